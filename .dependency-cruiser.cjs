@@ -1,0 +1,54 @@
+/** What each folder of src/ may import. What a folder may import, it may import through. */
+const direct = {
+  identifiers: [],
+  formats: [],
+  kafka: [],
+  registry: [],
+  rules: ["identifiers", "formats"],
+  config: ["rules"],
+  telemetry: ["rules"],
+  gate: ["config", "telemetry", "kafka", "registry"],
+  report: ["rules"],
+  sandbox: ["kafka"],
+  demo: ["gate", "report", "sandbox"],
+  cli: ["demo"],
+};
+
+const reach = (folder) => [folder, ...direct[folder].flatMap(reach)];
+
+module.exports = {
+  forbidden: [
+    ...Object.keys(direct).map((folder) => ({
+      name: `layer-${folder}`,
+      severity: "error",
+      from: { path: `^src/${folder}/` },
+      to: { path: "^src/", pathNot: `^src/(${reach(folder).join("|")})/` },
+    })),
+    {
+      name: "every-folder-has-a-layer",
+      severity: "error",
+      from: { path: "^src/[^/]+/", pathNot: `^src/(${Object.keys(direct).join("|")})/` },
+      to: {},
+    },
+    {
+      name: "identifiers-run-in-a-browser",
+      severity: "error",
+      from: { path: "^src/identifiers/" },
+      to: { pathNot: "^src/identifiers/" },
+    },
+    {
+      name: "verdicts-need-no-io",
+      severity: "error",
+      from: { path: "^src/(formats|rules)/" },
+      to: { dependencyTypes: ["core"], pathNot: "^(node:)?buffer$" },
+    },
+    {
+      name: "kafkajs-stays-behind-the-seam",
+      severity: "error",
+      from: { pathNot: "^src/kafka/seam\\.ts$" },
+      to: { path: "node_modules/kafkajs/" },
+    },
+    { name: "no-cycles", severity: "error", from: {}, to: { circular: true } },
+  ],
+  options: { doNotFollow: { path: "node_modules" }, tsPreCompilationDeps: true },
+};
