@@ -1,0 +1,153 @@
+/** From a value to its type and, where it has one, the single cause of its trouble. */
+import { accepted, definitionOf } from "./catalogue.ts";
+import {
+  firstFlaw,
+  isPlaceholder,
+  positionWithBlanks,
+  removeBlanks,
+  replaceTwins,
+  swapMisread,
+  toCapitals,
+  trimBlanks,
+  unformatNumber,
+} from "./cleaning.ts";
+import { type Definition, toBytes } from "./form.ts";
+import { SEVERITIES, type ValueProblem } from "./problem.ts";
+import type { FieldType, IdType } from "./types.ts";
+
+export interface Examination {
+  /** The type that the value has or was meant to have; else the field's own type or family. */
+  readonly type: FieldType;
+  readonly problem?: ValueProblem;
+  /** The cleaned value, where it is whole enough for its details to be read. */
+  readonly readable?: string;
+}
+
+/** The quick way: the type of a value that has no finding at all, else undefined. */
+export function flawlessType(
+  wanted: FieldType,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+): IdType | undefined {
+  let at = start + 1;
+  while (at < end && bytes[at] === bytes[start]) at++;
+  if (at >= end) return undefined;
+
+  for (const definition of accepted(wanted)) {
+    if (definition.inspect(bytes, start, end) === undefined) return definition.type;
+  }
+  return undefined;
+}
+
+/** The slow way, which also explains. Both ask the same definitions. */
+export function examine(value: string, wanted: FieldType): Examination {
+  const unspaced = removeBlanks(value);
+  const cleaned = toCapitals(unspaced);
+  if (isPlaceholder(cleaned)) {
+    return { type: byOutline(cleaned, wanted)?.type ?? wanted, problem: { code: "placeholder" } };
+  }
+
+  const asItIs = passes(value, wanted);
+  if (asItIs) return asItIs;
+
+  const code = unspaced === value ? "lowercase" : "whitespace";
+  const mend = (suggestion: string): Examination | undefined => {
+    const mended = passes(suggestion, wanted);
+    return mended && { ...mended, problem: { code, position: firstFlaw(value), suggestion } };
+  };
+  // The gentlest cleaning first, since an EEG key may hold blanks and small letters of its own.
+  for (const candidate of new Set([trimBlanks(value), unspaced, cleaned])) {
+    const mended = candidate === value ? undefined : mend(candidate);
+    if (mended) return mended;
+  }
+
+  const number = unformatNumber(cleaned);
+  if (number) {
+    const whole = number.lossless && !isPlaceholder(number.value) ? passes(number.value, wanted) : undefined;
+    if (whole) return { ...whole, problem: { code: "number-format", suggestion: number.value } };
+    return { type: byOutline(number.value, wanted)?.type ?? wanted, problem: { code: "number-format" } };
+  }
+
+  const other = passes(cleaned, "any");
+  if (other) return { type: wanted, problem: { code: "wrong-type", actual: other.type, wanted } };
+
+  return diagnose(value, cleaned, wanted);
+}
+
+function inspect(definition: Definition, value: string): ValueProblem | undefined {
+  const bytes = toBytes(value);
+  return definition.inspect(bytes, 0, bytes.length);
+}
+
+/** The examination of a value that is valid, with or without a warning. */
+function passes(value: string, wanted: FieldType): (Examination & { type: IdType }) | undefined {
+  const bytes = toBytes(value);
+  for (const { type, inspect } of accepted(wanted)) {
+    const problem = inspect(bytes, 0, bytes.length);
+    if (!problem || SEVERITIES[problem.code] === "warning") return { type, problem, readable: value };
+  }
+  return undefined;
+}
+
+function byOutline(value: string, wanted: FieldType): Definition | undefined {
+  return accepted(wanted).find(({ outline }) => outline.test(value));
+}
+
+/** Says what is wrong with a value that no cleaning mends. */
+function diagnose(value: string, cleaned: string, wanted: FieldType): Examination {
+  const meant = byOutline(replaceTwins(cleaned), wanted) ?? definitionOf(wanted);
+  const definition = meant ?? nearest(cleaned, wanted);
+  const type = meant?.type ?? wanted;
+  const problem = inspect(definition, cleaned);
+
+  if (!problem || type === "any") {
+    const length = toBytes(cleaned).length;
+    const lengths = problem?.code === "length" ? problem.lengths : [length];
+    return { type, problem: { code: "length", length, lengths, nearest: definition.type } };
+  }
+  if (problem.code === "length")
+    return { type, problem: meant ? problem : { ...problem, nearest: definition.type } };
+  if (!("position" in problem)) return { type, problem };
+
+  const position = positionWithBlanks(value, problem.position);
+  if (problem.code !== "character") {
+    return {
+      type,
+      problem: { ...problem, position },
+      ...(problem.code === "check-digit" && { readable: cleaned }),
+    };
+  }
+  const found = [...removeBlanks(value)][problem.position - 1];
+  const suggestion = withoutLookAlikes(cleaned, definition);
+  return {
+    type,
+    problem: { ...problem, position, ...(found && { found }), ...(suggestion && { suggestion }) },
+  };
+}
+
+function withoutLookAlikes(cleaned: string, definition: Definition): string | undefined {
+  let candidate: string | undefined = replaceTwins(cleaned);
+  for (let swaps = 0; candidate !== undefined && swaps <= cleaned.length; swaps++) {
+    const problem = inspect(definition, candidate);
+    if (!problem) return isPlaceholder(candidate) ? undefined : candidate;
+    candidate = problem.code === "character" ? swapMisread(candidate, problem.position) : undefined;
+  }
+  return undefined;
+}
+
+/** The type with an example most like `value`: in length, in how it begins and in its share of digits. */
+function nearest(value: string, wanted: FieldType): Definition {
+  const start = value.slice(0, 40);
+  const digitShare = (text: string) => text.replace(/\D/g, "").length / (text.length || 1);
+  const bothNumeric = (example: string) => /^\d\d/.test(example.charAt(0) + start.charAt(0));
+  const distance = (example: string) =>
+    Math.abs(example.length - value.length) +
+    (example[0] === start[0] ? 0 : bothNumeric(example) ? 0.25 : 1.5) +
+    (example[1] === start[1] ? 0 : 0.1) +
+    2 * Math.abs(digitShare(example) - digitShare(start));
+
+  return accepted(wanted)
+    .map((definition) => ({ definition, distance: Math.min(...definition.examples.map(distance)) }))
+    .reduce((best, next) => (next.distance < best.distance ? next : best)).definition;
+}

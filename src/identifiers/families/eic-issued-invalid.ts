@@ -1,0 +1,37 @@
+/**
+ * Codes that were issued although they break the EIC rule: a wrong check character, or a character
+ * outside the alphabet. Found in the code lists of ENTSO-E (August 2026), ENTSOG and BDEW (September 2025).
+ */
+export const ISSUED_INVALID: ReadonlySet<string> = new Set([
+  "10T1001A1001A110",
+  "10T1001C--001410",
+  "10YSE-4C-------R",
+  "10Z-AT-CZ-00004V",
+  "10Z-LT-PL-00002-",
+  "11XDIF-EVK-----P",
+  "11XDIF-SWMN----1",
+  "11XEEG-EVK-----4",
+  "11XEEG_SW_HILDEH",
+  "11XMAINOVADELlMK",
+  "11XN-ERGIE_UEWSD",
+  "11XNETZ-SWMN---1",
+  "11XRW_WUERMTAL-J",
+  "11XVER-EVK-----X",
+  "11XVER-SWMN----1",
+  "14VAPGCOREIDCCP0",
+  "18XBIOWA-1234-19",
+  "21X000000001109G",
+  "26X00000111484-A",
+  "27XWARPENERGYAS0",
+  "33XINFINITENERG0",
+  "33XSMARTENERGY-0",
+  "42X-CINQUE-SRO-0",
+  "44V0000000000940",
+  "44X-000000002400",
+  "44Y-000000005710",
+  "48WSTN0000MLBRK0",
+  "59Z50200701FCHN0",
+  "64XTRIUMVENG-F40",
+  "48ZILCHESTER-OF-",
+  "11WD4KAWST5CS--L",
+]);

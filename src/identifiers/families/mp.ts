@@ -1,0 +1,39 @@
+/**
+ * MP-ID: the thirteen digits of a Marktpartner. The first two name the issuer and so the check method.
+ * Sources: BDEW, Identifikatoren in der Marktkommunikation 1.2; the register of market partners for `19…`.
+ */
+import { bdew, gs1 } from "../check-digits.ts";
+import { checkDigit, type Definition, DIGIT, hasPrefix, layout } from "../form.ts";
+import type { Details } from "../types.ts";
+
+const NATIONAL: Record<string, Details> = {
+  "99": { issuer: "BDEW", sparte: "Strom" },
+  "98": { issuer: "DVGW", sparte: "Gas" },
+  "19": { issuer: "DB Energie", sparte: "Strom" },
+};
+const NATIONAL_PREFIXES = Object.keys(NATIONAL);
+
+/** BDEW's article and product codes pass the same check digit. */
+const PRODUCT_CODE = "999";
+
+const form = layout([13, DIGIT]);
+
+export const mp: Definition = {
+  type: "mp",
+  name: "MP-ID",
+  object: "Marktpartner",
+  form: "12 digits (`99` BDEW but not `999`, `98` DVGW, `19` DB Energie, else a GLN); check digit",
+  check: "BDEW or GS1",
+  outline: /^\d{12}.$/,
+  inspect(bytes, start, end) {
+    const problem = form(bytes, start, end);
+    if (problem) return problem;
+    if (hasPrefix(bytes, start, PRODUCT_CODE)) return { code: "prefix", position: 3, prefixes: [] };
+    for (const prefix of NATIONAL_PREFIXES) {
+      if (hasPrefix(bytes, start, prefix)) return checkDigit(bdew, bytes, start, end);
+    }
+    return checkDigit(gs1, bytes, start, end);
+  },
+  details: (value) => ({ ...(NATIONAL[value.slice(0, 2)] ?? { issuer: "GS1" }), assignedBy: "Codeinhaber" }),
+  examples: ["9900357000003", "9801234567895", "1900100300012", "4006381333931"],
+};

@@ -1,0 +1,53 @@
+import type { FieldType, IdType } from "./types.ts";
+
+export type Severity = "error" | "warning";
+
+/** The closed list of finding codes, each with the severity it has unless the config changes it. */
+export const SEVERITIES = {
+  missing: "error",
+  placeholder: "error",
+  whitespace: "error",
+  lowercase: "error",
+  "number-format": "error",
+  "wrong-type": "error",
+  length: "error",
+  character: "error",
+  prefix: "error",
+  suffix: "error",
+  "check-digit": "error",
+  "unknown-prefix": "warning",
+  "legacy-form": "warning",
+  "issued-invalid": "warning",
+  undecodable: "error",
+  "too-large": "error",
+  rejected: "error",
+} as const satisfies Record<Problem["code"], Severity>;
+
+export type Code = keyof typeof SEVERITIES;
+
+/** What is wrong, as data. `wording/` turns it into a sentence. Positions count characters from 1. */
+export type Problem = ValueProblem | RecordProblem;
+
+export type ValueProblem =
+  | { code: "missing" }
+  | { code: "placeholder" }
+  | { code: "whitespace"; position: number; suggestion: string }
+  | { code: "lowercase"; position: number; suggestion: string }
+  | { code: "number-format"; suggestion?: string }
+  | { code: "wrong-type"; actual: IdType | "object"; wanted: FieldType }
+  | { code: "length"; length: number; lengths: readonly number[]; nearest?: IdType }
+  /** `allowed` is the inside of a character class, such as `A-Z0-9`. */
+  | { code: "character"; position: number; allowed: string; found?: string; suggestion?: string }
+  | { code: "prefix"; position: number; prefixes: readonly string[] }
+  | { code: "suffix"; position: number; suffixes: readonly string[] }
+  | { code: "check-digit"; position: number; expected: string; found: string }
+  | { code: "unknown-prefix" }
+  | { code: "legacy-form" }
+  | { code: "issued-invalid" };
+
+export type RecordProblem =
+  | { code: "undecodable"; reason: "syntax" | "cut-off" | "trailing-bytes"; format: string; byte: number }
+  | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number }
+  | { code: "undecodable"; reason: "not-framed" }
+  | { code: "too-large"; limit: "recordBytes" | "depth" | "values"; maximum: number }
+  | { code: "rejected"; reason: "no-key" | "size" | "timestamp"; topic: string };

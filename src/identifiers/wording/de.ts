@@ -1,0 +1,96 @@
+import { EIC_CHARACTER } from "../families/eic.ts";
+import { OBIS_GROUP } from "../families/obis.ts";
+import { ALPHANUMERIC, DIGIT, LETTER, VISIBLE } from "../form.ts";
+import type { FieldType } from "../types.ts";
+import { listOf, nameOf, spell, type Wording } from "./catalogue.ts";
+
+const CLASSES: Record<string, string> = {
+  [DIGIT]: "eine Ziffer",
+  [LETTER]: "ein Großbuchstabe",
+  [ALPHANUMERIC]: "ein Großbuchstabe oder eine Ziffer",
+  [EIC_CHARACTER]: "ein Großbuchstabe, eine Ziffer oder ein Bindestrich",
+  [VISIBLE]: "ein sichtbares Zeichen",
+  [` ${VISIBLE}`]: "ein sichtbares Zeichen",
+  [OBIS_GROUP]: "eine Zahl von 0 bis 255",
+  "": "das Ende der Kennzahl",
+};
+
+const UNKNOWN_PREFIX: Partial<Record<FieldType, string>> = {
+  mastr: "Die Prüfziffer stimmt, aber Nummern mit diesem Anfang sind aus dem Register nicht bekannt.",
+  melo: "Der Wert beginnt nicht mit DE und ist daher keine deutsche Messlokation.",
+  "gas-bilanzkreis": "Der Wert enthält keine Ziffer und ist vielleicht ein Name statt eines Codes.",
+  zaehler: "Das erste Zeichen ist kein bekanntes Medium (0 bis 9, A bis G).",
+};
+
+const LIMITS = { recordBytes: "Bytes", depth: "Verschachtelungsebenen", values: "Werte" };
+
+export const de: Wording = {
+  missing: (_, type) => `Das Pflichtfeld (${nameOf(type)}) fehlt oder ist leer.`,
+  placeholder: (_, type) =>
+    `Das ist ein Platzhalter. Bitte den echten Wert (${nameOf(type)}) eintragen oder das Feld leer lassen.`,
+  whitespace: ({ position, suggestion }) =>
+    `An Stelle ${position} steht ein Leerzeichen oder ein unsichtbares Zeichen. Bereinigt lautet der Wert ${suggestion}.`,
+  lowercase: ({ suggestion }) =>
+    `Buchstaben müssen großgeschrieben sein. Bereinigt lautet der Wert ${suggestion}.`,
+  "number-format": ({ suggestion }) =>
+    suggestion === undefined
+      ? "Eine Tabellenkalkulation oder eine Zahlenspalte hat den Wert beschädigt; seine Ziffern lassen sich nicht wiederherstellen. Bitte erneut als Text aus der Quelle übernehmen."
+      : `Eine Tabellenkalkulation oder eine Zahlenspalte hat die Schreibweise verändert. Bereinigt lautet der Wert ${suggestion}.`,
+  "wrong-type": ({ actual, wanted }) =>
+    `Das ist ${actual === "object" ? "ein Objekt" : `ein gültiger Wert vom Typ ${nameOf(actual)}`}, das Feld verlangt aber den Typ ${nameOf(wanted)}.`,
+  length({ length, lengths, nearest }, type) {
+    const wanted = lengths.join(" bis ");
+    if (!nearest) return `Der Wert hat ${length} Zeichen, der Typ ${nameOf(type)} hat aber ${wanted}.`;
+    const but =
+      wanted === `${length}` ? "gleich lang, aber anders aufgebaut" : `${wanted} Zeichen statt ${length}`;
+    return `Der Wert passt zu keinem bekannten Typ. Am nächsten liegt ${nameOf(nearest)} (${but}).`;
+  },
+  character({ position, allowed, found, suggestion }) {
+    const wanted = CLASSES[allowed] ?? listOf([...allowed].map(spell), "oder");
+    const there = found === undefined ? "der Wert endet aber vorher" : `dort steht aber ${spell(found)}`;
+    const meant = suggestion === undefined ? "" : ` Gemeint ist vielleicht ${suggestion}.`;
+    return `An Stelle ${position} muss ${wanted} stehen${allowed === OBIS_GROUP ? "" : `, ${there}`}.${meant}`;
+  },
+  prefix: ({ prefixes }, type) =>
+    type === "mp"
+      ? "Nummern, die mit 999 beginnen, sind Artikel- und Produktcodes, keine Marktpartner."
+      : `Der Typ ${nameOf(type)} beginnt${type === "mastr" ? " bei dieser Länge" : ""} mit ${listOf(prefixes, "oder")}.`,
+  suffix: ({ suffixes }) =>
+    suffixes.length === 0
+      ? "Diese Buchstaben dürfen einer Nummer mit diesem Präfix nicht folgen."
+      : `Bei diesem Präfix muss die Rolle hinter der Nummer ${listOf(suffixes, "oder")} lauten.`,
+  "check-digit": ({ expected, found }) =>
+    expected === "-"
+      ? "Kein gültiger EIC beginnt mit diesen fünfzehn Zeichen. Jedes davon kann falsch sein."
+      : `Die Prüfziffer ist ${found}, die Stellen davor ergeben aber ${expected}. Der Fehler kann an jeder Stelle liegen.`,
+  "unknown-prefix": (_, type) => (type && UNKNOWN_PREFIX[type]) ?? "Der Wert beginnt ungewöhnlich.",
+  "legacy-form": (_, type) =>
+    type === "mastr"
+      ? "Die Nummer folgt dem Nummernkonzept von 2016, das vor dem Start des Registers abgelöst wurde."
+      : "Der Code hat die Form, die im Oktober 2008 abgelöst wurde.",
+  "issued-invalid": () => "Der Code verletzt die EIC-Regel, wurde aber so vergeben.",
+  undecodable(problem) {
+    switch (problem.reason) {
+      case "syntax":
+        return `Der Datensatz ist kein gültiges ${problem.format}: Das Lesen scheitert bei Byte ${problem.byte}.`;
+      case "cut-off":
+        return `Das ${problem.format} bricht nach ${problem.byte} Bytes ab.`;
+      case "trailing-bytes":
+        return `Das ${problem.format} endet nach ${problem.byte} Bytes, der Datensatz geht aber weiter.`;
+      case "unknown-schema":
+        return `Der Datensatz nennt das Schema ${problem.schemaId}, das die Registry nicht kennt.`;
+      case "no-registry":
+        return `Der Datensatz nennt das Schema ${problem.schemaId}, es ist aber keine Schema-Registry eingerichtet.`;
+      case "not-framed":
+        return "Der Datensatz beginnt nicht mit einem Nullbyte und einer Schema-ID, wie Avro aus einer Registry es tut.";
+    }
+  },
+  "too-large": ({ limit, maximum }) =>
+    `Der Datensatz hat mehr als ${maximum} ${LIMITS[limit]} (limits.${limit}).`,
+  rejected: ({ reason, topic }) =>
+    ({
+      "no-key": `Der Datensatz hat keinen Schlüssel, den das kompaktierte Topic "${topic}" verlangt.`,
+      size: `Der Datensatz ist größer, als das Topic "${topic}" erlaubt (max.message.bytes).`,
+      timestamp: `Der Zeitstempel liegt außerhalb des Bereichs, den das Topic "${topic}" annimmt.`,
+    })[reason],
+};
