@@ -1,0 +1,47 @@
+import { decodeText, type Name } from "./names.ts";
+
+/** One named value in a record. It points into the record's bytes; no string is made until one is needed. */
+export interface Field<M> {
+  readonly kind: "object" | "array" | "text" | "number" | "boolean" | "null";
+  /** An array's items have the array's name. */
+  readonly name: Name<M>;
+  /** The enclosing object or array. Only the record itself has none. */
+  readonly parent: Field<M> | undefined;
+  /** The position in the enclosing array, else -1. */
+  readonly index: number;
+  readonly depth: number;
+  /** The value's span in `bytes`, without quotes or a length prefix. */
+  readonly bytes: Buffer;
+  readonly start: number;
+  end: number;
+  /** The value, where the span does not spell it out: an escaped string, a binary number. */
+  readonly text: string | undefined;
+}
+
+export function textOf(field: Field<unknown>): string {
+  return field.text ?? decodeText(field.bytes, field.start, field.end);
+}
+
+/** The field that bears the name: for an item, its array. */
+export function bearerOf<M>(field: Field<M>): Field<M> {
+  return field.index >= 0 && field.parent ? bearerOf(field.parent) : field;
+}
+
+/** The enclosing object, whatever arrays lie between. Its other fields may qualify this one. */
+export function ownerOf<M>(field: Field<M>): Field<M> | undefined {
+  return bearerOf(field).parent;
+}
+
+export function isWithin<M>(field: Field<M>, ancestor: Field<M>): boolean {
+  let above = field.parent;
+  while (above && above.depth > ancestor.depth) above = above.parent;
+  return above === ancestor;
+}
+
+/** `partner[0].code`, from below `top`. */
+export function pathOf<M>(field: Field<M>, top: Field<M> | undefined): string {
+  if (field === top || !field.parent) return "";
+  const above = pathOf(field.parent, top);
+  if (field.index >= 0) return `${above}[${field.index}]`;
+  return above === "" ? field.name.text : `${above}.${field.name.text}`;
+}

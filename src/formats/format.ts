@@ -1,0 +1,97 @@
+/** The one interface that every format meets: a record's bytes in, its named fields out. */
+import type { Field } from "./field.ts";
+import type { Name, Names } from "./names.ts";
+
+/**
+ * Reads the record that begins at `start` and ends where `bytes` does. Returns, in the order of the
+ * record, the fields whose names mean something to the caller. Throws `Unreadable`.
+ */
+export type Read<M> = (bytes: Buffer, start: number) => Field<M>[];
+
+/** Binds a format to one caller's names, so that whatever can be worked out ahead is done once. */
+export type Format = <M>(names: Names<M>, limits: Limits) => Read<M>;
+
+export interface Limits {
+  readonly depth: number;
+  readonly values: number;
+}
+
+export type Fault =
+  | { code: "undecodable"; reason: "syntax" | "cut-off" | "trailing-bytes"; format: string; byte: number }
+  | { code: "too-large"; limit: keyof Limits; maximum: number };
+
+/** Not an `Error`: it is an answer about a record, it needs no stack, and it never quotes the record. */
+export class Unreadable {
+  readonly fault: Fault;
+
+  constructor(fault: Fault) {
+    this.fault = fault;
+  }
+}
+
+/** What every reader keeps while it walks one record. */
+export class Walk<M> {
+  readonly fields: Field<M>[] = [];
+  readonly bytes: Buffer;
+  readonly names: Names<M>;
+  private readonly format: string;
+  private readonly limits: Limits;
+  private values = 0;
+
+  constructor(format: string, bytes: Buffer, names: Names<M>, limits: Limits) {
+    this.format = format;
+    this.bytes = bytes;
+    this.names = names;
+    this.limits = limits;
+  }
+
+  count(values: number): void {
+    this.values += values;
+    if (this.values > this.limits.values) throw this.past("values");
+  }
+
+  /** Begins an object or an array. The caller sets its `end`. */
+  open(
+    kind: "object" | "array",
+    name: Name<M>,
+    parent: Field<M> | undefined,
+    index: number,
+    start: number,
+  ): Field<M> {
+    const depth = parent ? parent.depth + 1 : 0;
+    if (depth >= this.limits.depth) throw this.past("depth");
+    const field = { kind, name, parent, index, depth, bytes: this.bytes, start, end: start, text: undefined };
+    if (name.meaning !== undefined) this.fields.push(field);
+    return field;
+  }
+
+  /** Reports a plain value. */
+  add(
+    kind: Field<M>["kind"],
+    name: Name<M>,
+    parent: Field<M> | undefined,
+    index: number,
+    start: number,
+    end: number,
+    text?: string,
+  ): void {
+    const depth = parent ? parent.depth + 1 : 0;
+    this.fields.push({ kind, name, parent, index, depth, bytes: this.bytes, start, end, text });
+  }
+
+  malformed(byte: number): Unreadable {
+    const { format, bytes } = this;
+    return byte >= bytes.length
+      ? new Unreadable({ code: "undecodable", reason: "cut-off", format, byte: bytes.length })
+      : new Unreadable({ code: "undecodable", reason: "syntax", format, byte });
+  }
+
+  finish(byte: number): Field<M>[] {
+    if (byte >= this.bytes.length) return this.fields;
+    throw new Unreadable({ code: "undecodable", reason: "trailing-bytes", format: this.format, byte });
+  }
+
+  private past(limit: keyof Limits): Unreadable {
+    return new Unreadable({ code: "too-large", limit, maximum: this.limits[limit] });
+  }
+}

@@ -1,0 +1,83 @@
+import { isUtf8 } from "node:buffer";
+
+/** What a schema says of a field. */
+export interface Tags {
+  /** `makogate.type` */
+  readonly type: string | undefined;
+  /** `confluent:tags` */
+  readonly others: readonly string[];
+}
+
+export interface Name<M> {
+  readonly text: string;
+  /** What the caller makes of the name. Undefined: do not report the field. */
+  readonly meaning: M | undefined;
+}
+
+interface Entry<M> extends Name<M> {
+  readonly bytes: Uint8Array;
+  readonly next: Entry<M> | undefined;
+}
+
+const BUCKETS = 4096;
+/** Some records use data as names, so what is remembered has to be bounded. */
+const MOST_NAMES = 2 * BUCKETS;
+const MOST_IN_A_BUCKET = 8;
+const LONGEST_NAME = 200;
+
+/** Older systems send Latin-1 where UTF-8 is due. */
+export function decodeText(bytes: Buffer, start: number, end: number): string {
+  const text = bytes.toString("utf8", start, end);
+  return text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end))
+    ? bytes.toString("latin1", start, end)
+    : text;
+}
+
+/** Asks the caller what each field name means, and remembers the answer by the name's bytes. */
+export class Names<M> {
+  /** The name of the record itself. */
+  readonly none: Name<M> = { text: "", meaning: undefined };
+  private readonly interpret: (text: string, tags?: Tags) => M | undefined;
+  private readonly buckets = new Array<Entry<M> | undefined>(BUCKETS).fill(undefined);
+  private size = 0;
+
+  constructor(interpret: (text: string, tags?: Tags) => M | undefined) {
+    this.interpret = interpret;
+  }
+
+  of(text: string, tags?: Tags): Name<M> {
+    return { text, meaning: this.interpret(text, tags) };
+  }
+
+  /** Makes no string for a name that it has seen before. */
+  at(bytes: Buffer, start: number, end: number): Name<M> {
+    const length = end - start;
+    if (length === 0) return this.of("");
+    const sample = ((bytes[start] as number) * 31 + (bytes[start + (length >> 1)] as number)) * 31;
+    const bucket = ((sample + (bytes[end - 1] as number)) * 31 + length) & (BUCKETS - 1);
+
+    let chain = 0;
+    for (let entry = this.buckets[bucket]; entry; entry = entry.next, chain++) {
+      const known = entry.bytes;
+      if (known.length !== length) continue;
+      let at = 0;
+      while (at < length && known[at] === bytes[start + at]) at++;
+      if (at === length) return entry;
+    }
+
+    const { text, meaning } = this.of(decodeText(bytes, start, end));
+    if (length > LONGEST_NAME || chain >= MOST_IN_A_BUCKET) return { text, meaning };
+    if (++this.size > MOST_NAMES) {
+      this.buckets.fill(undefined);
+      this.size = 1;
+    }
+    const entry = {
+      text,
+      meaning,
+      bytes: new Uint8Array(bytes.subarray(start, end)),
+      next: this.buckets[bucket],
+    };
+    this.buckets[bucket] = entry;
+    return entry;
+  }
+}

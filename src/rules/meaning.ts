@@ -1,0 +1,80 @@
+/** What a field's name tells the rules. Worked out once for each name, and remembered by `Names`. */
+import type { Field as FormatField } from "../formats/field.ts";
+import { Names, type Tags } from "../formats/names.ts";
+import { type FieldType, isFieldType } from "../identifiers/types.ts";
+import { BUILT_IN, type BuiltIn, builtIn } from "./built-in-names.ts";
+import type { FieldOptions } from "./options.ts";
+import { fold } from "./spelling.ts";
+
+export type Field = FormatField<Meaning>;
+
+export interface Meaning {
+  readonly folded: string;
+  /** The config's entries that end in this name, the longest path first. */
+  readonly configured: readonly ConfiguredField[];
+  /** What the schema's tag says. */
+  readonly declared: FieldType | "ignore" | undefined;
+  readonly builtIn: BuiltIn | undefined;
+  /** Whether any of the three says something. */
+  readonly candidate: boolean;
+  readonly marker: Marker | undefined;
+}
+
+export interface ConfiguredField extends FieldOptions {
+  /** As the user wrote it. */
+  readonly path: string;
+  /** Folded. A single one matches at any depth; several are anchored at the row. */
+  readonly steps: readonly string[];
+}
+
+/** The parts of envelopes. Programs write these names, so they are matched to the letter. */
+const MARKERS = [
+  "schema",
+  "payload",
+  "op",
+  "before",
+  "after",
+  "source",
+  "objectType",
+  "operation",
+  "__deleted",
+  "ODQ_CHANGEMODE",
+  "RECORDMODE",
+] as const;
+
+export type Marker = (typeof MARKERS)[number];
+
+/** Fields that hold no identifier, but say something about their siblings. */
+const QUALIFIERS = new Set(
+  ["boTyp", "_typ", "produktCode", ...BUILT_IN.flatMap((entry) => entry.qualifier ?? [])].map(fold),
+);
+
+export function configuredFields(fields: Readonly<Record<string, FieldOptions>>): ConfiguredField[] {
+  return Object.entries(fields)
+    .map(([path, options]) => ({ ...options, path, steps: path.replaceAll("[]", "").split(".").map(fold) }))
+    .sort((a, b) => b.steps.length - a.steps.length);
+}
+
+function declaredBy({ type, others }: Tags): Meaning["declared"] {
+  if (type === undefined) return others.map((tag) => tag.toLowerCase()).find(isFieldType);
+  // A misspelt type still says that the field holds an identifier.
+  return type === "ignore" || isFieldType(type) ? type : "any";
+}
+
+export function namesFor(config: readonly ConfiguredField[]): Names<Meaning> {
+  const steps = new Set(config.flatMap((entry) => entry.steps));
+
+  return new Names<Meaning>((text, tags) => {
+    const folded = fold(text);
+    // A flat name such as `partner.code` or `Nr. der Einheit` is the whole path at once.
+    const configured = config.filter(
+      (entry) => entry.steps.at(-1) === folded || entry.steps.join("") === folded,
+    );
+    const declared = tags && declaredBy(tags);
+    const known = text === "_id" ? undefined : builtIn(folded);
+    const marker = MARKERS.find((name) => name === text);
+    const candidate = configured.length > 0 || declared !== undefined || known !== undefined;
+    if (!candidate && !marker && !QUALIFIERS.has(folded) && !steps.has(folded)) return undefined;
+    return { folded, configured, declared, builtIn: known, candidate, marker };
+  });
+}

@@ -1,0 +1,73 @@
+import { bearerOf, isWithin, ownerOf, textOf } from "../formats/field.ts";
+import type { ConfiguredField, Field } from "./meaning.ts";
+import { fold } from "./spelling.ts";
+
+const BO_TYP = fold("boTyp");
+const TYP = fold("_typ");
+
+/** The part of a record that is judged, and the questions that rules ask about a field's place in it. */
+export class Row {
+  /** Undefined where the record itself is the row. */
+  readonly top: Field | undefined;
+  readonly fields: readonly Field[];
+  private members: Map<Field | undefined, Map<string, Field>> | undefined;
+
+  constructor(fields: readonly Field[], top: Field | undefined) {
+    this.top = top;
+    this.fields = top ? fields.filter((field) => isWithin(field, top)) : fields;
+  }
+
+  /** A field of the same object, by its folded name. Only names that mean something can be found. */
+  sibling(field: Field, folded: string): Field | undefined {
+    this.members ??= this.index();
+    return this.members.get(ownerOf(field))?.get(folded);
+  }
+
+  /** The folded value of a sibling that holds a word. */
+  qualifier(field: Field, folded: string): string | undefined {
+    const sibling = this.sibling(field, folded);
+    return sibling?.kind === "text" || sibling?.kind === "number" ? fold(textOf(sibling)) : undefined;
+  }
+
+  /** The folded BO4E type of the object that holds `field`. */
+  objectType(field: Field): string | undefined {
+    return this.qualifier(field, BO_TYP) ?? this.qualifier(field, TYP);
+  }
+
+  /** The config's entry for this field, if it has one. */
+  entryFor(field: Field): ConfiguredField | undefined {
+    const meaning = field.name.meaning;
+    if (!meaning || meaning.configured.length === 0) return undefined;
+    return meaning.configured.find(
+      ({ steps }) => steps.join("") === meaning.folded || this.isAt(field, steps),
+    );
+  }
+
+  /** Whether the names from the row down to `field` are `steps`. Arrays are passed through. */
+  isAt(field: Field, steps: readonly string[]): boolean {
+    let current: Field | undefined = field;
+    for (let step = steps.length - 1; step >= 0; step--) {
+      if (!current || current.name.meaning?.folded !== steps[step]) return false;
+      current = ownerOf(current);
+    }
+    return current !== undefined && (this.top ? bearerOf(current) === this.top : !ownerOf(current));
+  }
+
+  /** Whether the config or the schema ignores an object around this field. */
+  isUnderIgnored(field: Field): boolean {
+    for (let above = ownerOf(field); above && above !== this.top; above = ownerOf(above)) {
+      if ((this.entryFor(above)?.type ?? above.name.meaning?.declared) === "ignore") return true;
+    }
+    return false;
+  }
+
+  private index(): Map<Field | undefined, Map<string, Field>> {
+    const members = new Map<Field | undefined, Map<string, Field>>();
+    for (const field of this.fields) {
+      if (field.index >= 0 || !field.name.meaning) continue;
+      const own = members.get(field.parent) ?? new Map<string, Field>();
+      members.set(field.parent, own.set(field.name.meaning.folded, field));
+    }
+    return members;
+  }
+}

@@ -1,0 +1,41 @@
+import type { Examination } from "../identifiers/examine.ts";
+import type { Problem, Severity } from "../identifiers/problem.ts";
+import type { FieldType } from "../identifiers/types.ts";
+import type { Field } from "./meaning.ts";
+
+/** An identifier in a record. For a flawless one, no string has been made. */
+export interface Sighting {
+  readonly field: Field;
+  readonly type: FieldType;
+  result: "valid" | "warning" | "invalid";
+  /** Set where the value had to be read as text; otherwise the field's bytes are the value. */
+  readonly value: string | undefined;
+  readonly examination: Examination | undefined;
+}
+
+export interface Finding {
+  readonly problem: Problem;
+  readonly severity: Severity;
+  /** Undefined for a finding about the whole record. */
+  readonly type?: FieldType;
+  readonly sighting?: Sighting;
+  /** Where a value is missing: the field or object, and the path from there. */
+  readonly absent?: { readonly from: Field | undefined; readonly path: string };
+}
+
+export interface Verdict {
+  /** No finding is an error. */
+  readonly valid: boolean;
+  /** Every identifier found, the faulty ones too. */
+  readonly ids: readonly Sighting[];
+  readonly findings: readonly Finding[];
+  /** A tombstone or a delete: it was not expected to hold an identifier. */
+  readonly deletion: boolean;
+  /** Where paths begin. */
+  readonly row: Field | undefined;
+}
+
+/** The same verdict with one more error about the whole record. */
+export function withError(verdict: Verdict, problem: Problem): Verdict {
+  return { ...verdict, valid: false, findings: [{ problem, severity: "error" }, ...verdict.findings] };
+}
