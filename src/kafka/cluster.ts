@@ -1,0 +1,155 @@
+/**
+ * One session's view of the cluster. Nothing here is repaired after a failure: the caller closes the
+ * cluster and connects afresh, which is the one way to recover.
+ */
+import type { NodeAddress } from "./calls.ts";
+import { CODE, hasCode, KafkaError, patiently, refusal } from "./errors.ts";
+import type { TopicPartition } from "./partition.ts";
+import { type Broker, type ConnectionOptions, Connections } from "./seam.ts";
+
+export const DEFAULT_TIMEOUTS = {
+  connection: 3000,
+  request: 5000,
+  produce: 4000,
+  session: 10_000,
+  rebalance: 10_000,
+  transaction: 10_000,
+};
+
+export interface ClusterOptions extends ConnectionOptions {
+  readonly brokers: readonly string[];
+  /** In milliseconds. */
+  readonly timeouts: Readonly<typeof DEFAULT_TIMEOUTS>;
+  readonly warn: (message: string) => void;
+}
+
+export interface TopicLayout {
+  readonly name: string;
+  readonly partitions: number;
+  readonly replicas: number;
+}
+
+/** Opens clusters, each at the next bootstrap broker: the first may accept connections and never answer. */
+export class Connector {
+  private readonly options: ClusterOptions;
+  private turn = 0;
+
+  constructor(options: ClusterOptions) {
+    this.options = options;
+  }
+
+  /** Tries each bootstrap broker once. The cluster closes when `signal` aborts. */
+  async connect(signal?: AbortSignal): Promise<Cluster> {
+    const { brokers } = this.options;
+    for (let left = brokers.length - 1; ; left--) {
+      signal?.throwIfAborted();
+      const cluster = new Cluster(this.options, brokers[this.turn++ % brokers.length] ?? "", signal);
+      try {
+        await cluster.layouts(["__consumer_offsets"]);
+        return cluster;
+      } catch (error) {
+        cluster.close();
+        if (left <= 0 || hasCode(error, CODE.UNSUPPORTED_VERSION)) throw error;
+      }
+    }
+  }
+}
+
+export class Cluster {
+  readonly options: ClusterOptions;
+  /** The bootstrap broker, for the requests that any broker answers. */
+  readonly seed: Broker;
+  private readonly connections: Connections;
+  private readonly signal: AbortSignal | undefined;
+  private readonly addresses = new Map<number, NodeAddress>();
+  private readonly brokers = new Map<string, Broker>();
+  private readonly leaders = new Map<string, number[]>();
+
+  constructor(options: ClusterOptions, bootstrap: string, signal: AbortSignal | undefined) {
+    const colon = bootstrap.lastIndexOf(":");
+    this.options = options;
+    this.connections = new Connections(options);
+    this.seed = this.connections.broker(
+      bootstrap.slice(0, colon).replace(/^\[|\]$/g, ""),
+      Number(bootstrap.slice(colon + 1)),
+    );
+    this.signal = signal;
+    signal?.addEventListener("abort", this.close);
+  }
+
+  /** Fails every request in flight and every later one. */
+  readonly close = (): void => {
+    this.signal?.removeEventListener("abort", this.close);
+    this.connections.close();
+  };
+
+  /** Each topic's layout or error code, and from then on its leaders. With no names, every topic's. */
+  async layouts(names: readonly string[]): Promise<Map<string, TopicLayout | number>> {
+    const { brokers, topicMetadata } = await this.seed.call("metadata", [...names]);
+    for (const address of brokers) this.addresses.set(address.nodeId, address);
+
+    const layouts = new Map<string, TopicLayout | number>();
+    for (const { topic: name, topicErrorCode, partitionMetadata } of topicMetadata) {
+      const partitions = partitionMetadata.toSorted((a, b) => a.partitionId - b.partitionId);
+      this.leaders.set(
+        name,
+        partitions.map(({ leader }) => leader),
+      );
+      layouts.set(
+        name,
+        topicErrorCode || {
+          name,
+          partitions: partitions.length,
+          replicas: partitions[0]?.replicas.length ?? 1,
+        },
+      );
+    }
+    return layouts;
+  }
+
+  /** Throws for a partition that `layouts` has not shown: nothing is ever sent into the void. */
+  leader({ topic, partition }: TopicPartition): Broker {
+    const nodeId = this.leaders.get(topic)?.[partition];
+    if (nodeId === undefined) throw refusal(`partition ${partition}`, CODE.UNKNOWN_TOPIC_OR_PARTITION, topic);
+    const address = this.addresses.get(nodeId);
+    if (!address)
+      throw new KafkaError(
+        `partition ${partition} of topic "${topic}" has no leader`,
+        CODE.LEADER_NOT_AVAILABLE,
+        topic,
+      );
+    return this.broker("data", address);
+  }
+
+  /**
+   * Finds a coordinator and makes the first request of it, for as long as it is loading or moving, as it is
+   * on a young cluster. It gets a connection of its own, so that a heartbeat never queues behind a Produce.
+   */
+  reachCoordinator<T>(
+    kind: "group" | "transaction",
+    id: string,
+    alsoAgain: number[],
+    request: (coordinator: Broker) => Promise<T>,
+  ): Promise<T> {
+    const again = [
+      CODE.COORDINATOR_LOAD_IN_PROGRESS,
+      CODE.COORDINATOR_NOT_AVAILABLE,
+      CODE.NOT_COORDINATOR,
+      ...alsoAgain,
+    ];
+    return patiently(again, this.options.warn, async () => {
+      const { coordinator } = await this.seed.call("findGroupCoordinator", {
+        groupId: id,
+        coordinatorType: kind === "group" ? 0 : 1,
+      });
+      return request(this.broker(kind, coordinator));
+    });
+  }
+
+  private broker(purpose: string, { host, port }: NodeAddress): Broker {
+    const key = `${purpose} ${host}:${port}`;
+    const broker = this.brokers.get(key) ?? this.connections.broker(host, port);
+    this.brokers.set(key, broker);
+    return broker;
+  }
+}

@@ -1,0 +1,122 @@
+/**
+ * Reads record batches. Written by hand because kafkajs's reader delivers aborted records, reorders
+ * headers, checks no CRC, stalls on a batch that compaction emptied, and is ten times slower.
+ */
+import { crc32c } from "@node-rs/crc32";
+import { BadBatch } from "./bad-batch.ts";
+import { AT, ATTRIBUTE, MAGIC } from "./batch-header.ts";
+import { CODECS, type Codec, decompress } from "./compression.ts";
+import { WireRecord } from "./record.ts";
+import { VarintReader } from "./varint.ts";
+
+export interface AbortedTransaction {
+  readonly producerId: bigint;
+  readonly firstOffset: number;
+}
+
+export interface Batch {
+  readonly bytes: Buffer;
+  readonly codec: Codec;
+  /** The offset after this batch. Compaction may have removed the records just before it. */
+  readonly next: number;
+}
+
+export interface Batches {
+  /** Without markers and aborted batches. */
+  readonly batches: Batch[];
+  /** Where to go on: past markers, aborted and empty batches too, so that lag reaches 0. */
+  readonly next: number;
+  /** Set where the batch at `next` cannot be read. */
+  readonly fault?: BadBatch;
+}
+
+const int64 = (bytes: Buffer, at: number) => bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
+
+const ABORT = 0;
+
+/** A marker's key is a version and a type. Only a control batch holds one, whatever a data key looks like. */
+function isAbortMarker(batch: Buffer): boolean {
+  const key = recordsOf(batch, batch.subarray(AT.records)).next().value?.key;
+  return key != null && key.length >= 4 && key.readInt16BE(2) === ABORT;
+}
+
+function verify(batch: Buffer): void {
+  const magic = batch[AT.magic];
+  if (magic === 0 || magic === 1) {
+    throw new BadBatch(
+      "old-format",
+      `it has message format ${magic}, from before Kafka 0.11, which makogate does not read`,
+    );
+  }
+  if (
+    magic !== MAGIC ||
+    batch.length < AT.records ||
+    crc32c(batch.subarray(AT.attributes)) !== batch.readUInt32BE(AT.crc)
+  ) {
+    throw new BadBatch("corrupt-batch", "its checksum is wrong");
+  }
+}
+
+/** Splits one partition's part of a fetch at offset `from`. The last batch may be cut off; it is left out. */
+export function splitBatches(data: Buffer, from: number, aborted: readonly AbortedTransaction[]): Batches {
+  const batches: Batch[] = [];
+  const upcoming = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
+  const aborting = new Set<bigint>();
+  let next = from;
+
+  try {
+    for (let at = 0; at + AT.leaderEpoch <= data.length; ) {
+      const end = at + AT.leaderEpoch + data.readUInt32BE(at + AT.length);
+      // A broker sends the first batch whole however large it is, but only for the first partition.
+      if (end > data.length) break;
+      const bytes = data.subarray(at, end);
+      at = end;
+      verify(bytes);
+
+      const attributes = bytes.readInt16BE(AT.attributes);
+      const codec = CODECS[attributes & ATTRIBUTE.codec];
+      if (!codec) throw new BadBatch("corrupt-batch", "it names a codec that Kafka does not have");
+      const last = int64(bytes, AT.baseOffset) + bytes.readInt32BE(AT.lastOffsetDelta);
+      const producerId = bytes.readBigInt64BE(AT.producerId);
+
+      // KIP-98: from its first offset until its abort marker, a listed producer's batches are dropped.
+      for (let first = upcoming.at(-1); first && first.firstOffset <= last; first = upcoming.at(-1)) {
+        aborting.add(first.producerId);
+        upcoming.pop();
+      }
+      if (attributes & ATTRIBUTE.control) {
+        if (isAbortMarker(bytes)) aborting.delete(producerId);
+      } else if (last >= from && !(attributes & ATTRIBUTE.transactional && aborting.has(producerId))) {
+        batches.push({ bytes, codec, next: last + 1 });
+      }
+      next = Math.max(next, last + 1);
+    }
+  } catch (error) {
+    if (error instanceof BadBatch) return { batches, next, fault: error };
+    throw error;
+  }
+  return { batches, next };
+}
+
+function* recordsOf(batch: Buffer, body: Buffer): Generator<WireRecord, undefined> {
+  const baseOffset = int64(batch, AT.baseOffset);
+  const baseTimestamp = int64(batch, AT.baseTimestamp);
+  const appendTime =
+    batch.readInt16BE(AT.attributes) & ATTRIBUTE.logAppendTime ? int64(batch, AT.maxTimestamp) : undefined;
+  const reader = new VarintReader(body, 0);
+
+  for (let left = batch.readInt32BE(AT.count); left > 0; left--) {
+    const length = reader.varint();
+    const end = reader.at + length;
+    reader.at++; // the record's attributes, which are unused
+    const timestamp = baseTimestamp + reader.varint();
+    const offset = baseOffset + reader.varint();
+    yield new WireRecord(reader, end, offset, appendTime ?? timestamp);
+  }
+}
+
+/** The batch's records, decoded as they are asked for. The first may lie before the offset that was fetched. */
+export async function openBatch({ bytes, codec }: Batch, mostBytes: number): Promise<Iterable<WireRecord>> {
+  if (bytes.readInt32BE(AT.count) <= 0) return [];
+  return recordsOf(bytes, await decompress(codec, bytes.subarray(AT.records), mostBytes));
+}

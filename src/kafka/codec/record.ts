@@ -1,0 +1,125 @@
+import { BadBatch } from "./bad-batch.ts";
+import { VarintReader, varintSize, writeVarint } from "./varint.ts";
+
+/** A list, not a map: order, repeats and null values are all part of a record. */
+export interface Header {
+  readonly key: Buffer | string;
+  readonly value: Buffer | string | null;
+}
+
+export interface RecordParts {
+  readonly key: Buffer | null;
+  readonly value: Buffer | null;
+  readonly headers: readonly Header[];
+}
+
+/** Headers that are encoded once and added to many records. */
+export interface HeaderBlock {
+  readonly count: number;
+  readonly bytes: Buffer;
+}
+
+function encodeBytes(items: readonly (Buffer | string | null)[]): Buffer {
+  const lengths = items.map((item) => (item === null ? -1 : Buffer.byteLength(item)));
+  const bytes = Buffer.allocUnsafe(
+    lengths.reduce((size, length) => size + varintSize(length) + Math.max(length, 0), 0),
+  );
+  let at = 0;
+  for (const [index, item] of items.entries()) {
+    at = writeVarint(bytes, at, lengths[index] as number);
+    if (item !== null) at += typeof item === "string" ? bytes.write(item, at) : item.copy(bytes, at);
+  }
+  return bytes;
+}
+
+export function headerBlock(headers: readonly Header[]): HeaderBlock {
+  const items: Header["value"][] = [];
+  for (const { key, value } of headers) items.push(key, value);
+  return { count: headers.length, bytes: encodeBytes(items) };
+}
+
+export const NO_HEADERS = headerBlock([]);
+
+/** A record as it lies in its batch, so that forwarding it is a copy of its bytes. */
+export class WireRecord implements RecordParts {
+  readonly offset: number;
+  readonly timestamp: number;
+  readonly bytes: Buffer;
+  /** Where the key's length begins. */
+  readonly start: number;
+  readonly valueStart: number;
+  /** The header count follows here. */
+  readonly valueEnd: number;
+  readonly headerCount: number;
+  readonly headersStart: number;
+  readonly end: number;
+  private readonly hasValue: boolean;
+
+  /** `reader` stands at the key, and is left at `end`. */
+  constructor(reader: VarintReader, end: number, offset: number, timestamp: number) {
+    this.offset = offset;
+    this.timestamp = timestamp;
+    this.bytes = reader.bytes;
+    this.start = reader.at;
+    reader.skipBytes();
+    const valueLength = reader.skipBytes();
+    this.hasValue = valueLength >= 0;
+    this.valueEnd = reader.at;
+    this.valueStart = reader.at - Math.max(valueLength, 0);
+    this.headerCount = reader.varint();
+    this.headersStart = reader.at;
+    this.end = end;
+    for (let part = 0; part < 2 * this.headerCount; part++) reader.skipBytes();
+    if (reader.at !== end || end > this.bytes.length || this.headerCount < 0) {
+      throw new BadBatch("corrupt-batch", "a record in it does not have the length that it declares");
+    }
+  }
+
+  static of({ key, value, headers }: RecordParts, timestamp: number): WireRecord {
+    const count = Buffer.allocUnsafe(varintSize(headers.length));
+    writeVarint(count, 0, headers.length);
+    const bytes = Buffer.concat([encodeBytes([key, value]), count, headerBlock(headers).bytes]);
+    return new WireRecord(new VarintReader(bytes, 0), bytes.length, -1, timestamp);
+  }
+
+  get key(): Buffer | null {
+    return new VarintReader(this.bytes, this.start).nullableBytes();
+  }
+
+  get value(): Buffer | null {
+    return this.hasValue ? this.bytes.subarray(this.valueStart, this.valueEnd) : null;
+  }
+
+  get headers(): { key: Buffer; value: Buffer | null }[] {
+    const reader = new VarintReader(this.bytes, this.headersStart);
+    return Array.from({ length: this.headerCount }, () => ({
+      key: reader.nullableBytes() ?? Buffer.alloc(0),
+      value: reader.nullableBytes(),
+    }));
+  }
+
+  /** The value of the last header of that name. */
+  header(name: string): Buffer | null | undefined {
+    return this.headers.findLast(({ key }) => key.toString() === name)?.value;
+  }
+
+  /** This record without the headers whose names begin with `prefix`; itself where it has none. */
+  withoutHeaders(prefix: Buffer): WireRecord {
+    const reader = new VarintReader(this.bytes, this.headersStart);
+    for (let header = 0; header < this.headerCount; header++) {
+      const length = reader.skipBytes();
+      if (beginsWith(this.bytes, reader.at - length, reader.at, prefix)) {
+        const headers = this.headers.filter(({ key }) => !beginsWith(key, 0, key.length, prefix));
+        return WireRecord.of({ key: this.key, value: this.value, headers }, this.timestamp);
+      }
+      reader.skipBytes();
+    }
+    return this;
+  }
+}
+
+function beginsWith(bytes: Buffer, start: number, end: number, prefix: Buffer): boolean {
+  if (end - start < prefix.length) return false;
+  for (let at = 0; at < prefix.length; at++) if (bytes[start + at] !== prefix[at]) return false;
+  return true;
+}

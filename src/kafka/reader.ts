@@ -1,0 +1,112 @@
+/** Fetches raw batches from any partitions and offsets. It knows nothing of groups. */
+import type { Cluster } from "./cluster.ts";
+import { type Batches, splitBatches } from "./codec/read-batches.ts";
+import { refusal } from "./errors.ts";
+import { groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
+import { type FetchOutcome, fetchRequest, type Isolation } from "./requests.ts";
+import type { Broker } from "./seam.ts";
+
+export interface Fetched extends TopicPartition, Batches {
+  /** The offset that was asked for. */
+  readonly from: number;
+  /** How far the partition can be read. Unknown, and -1, where `code` is set. */
+  readonly end: number;
+  /** The broker's error code. After one, or a `fault`, the partition is not fetched until the next `seek`. */
+  readonly code: number;
+}
+
+const FETCH = { waitMs: 500, maxBytes: 8 << 20, partitionBytes: 1 << 20 };
+
+interface Answer {
+  readonly broker: Broker;
+  readonly asked: readonly Position[];
+  readonly partitions: readonly FetchOutcome[];
+}
+
+/**
+ * Each broker has at most one fetch that is in flight or waiting to be polled, which bounds memory.
+ * The next is sent as soon as one is handed out, so it travels while the caller works.
+ */
+export class Reader {
+  private readonly cluster: Cluster;
+  private readonly isolation: Isolation;
+  /** An answer counts only while the very object that was asked for is still here. */
+  private readonly positions = new Map<string, Position>();
+  private readonly busy = new Set<Broker>();
+  private answers: Answer[] = [];
+  private failure: unknown;
+  private onNews: (() => void) | undefined;
+
+  constructor(cluster: Cluster, isolation: Isolation) {
+    this.cluster = cluster;
+    this.isolation = isolation;
+  }
+
+  /** Reads the partition from here on, and drops whatever was fetched ahead. */
+  seek({ topic, partition, offset }: Position): void {
+    const position = { topic, partition, offset };
+    // Last in line: a full response leaves out the last partitions, so those just served go there.
+    this.drop(position);
+    this.positions.set(keyOf(position), position);
+  }
+
+  drop(partition: TopicPartition): void {
+    this.positions.delete(keyOf(partition));
+  }
+
+  /** Makes a `poll` that is waiting return. */
+  readonly wake = (): void => this.onNews?.();
+
+  /** What has arrived, waiting up to `waitMs` if nothing has. */
+  async poll(waitMs: number): Promise<Fetched[]> {
+    this.fetch();
+    if (this.answers.length === 0 && !this.failure) {
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, waitMs);
+        this.onNews = () => {
+          clearTimeout(timer);
+          resolve();
+        };
+      });
+    }
+    if (this.failure) throw this.failure;
+
+    const answers = this.answers;
+    this.answers = [];
+    const fetched = answers.flatMap((answer) => this.accept(answer));
+    this.fetch();
+    return fetched;
+  }
+
+  private accept({ broker, asked, partitions }: Answer): Fetched[] {
+    this.busy.delete(broker);
+    const current = new Set(asked);
+    return partitions.flatMap(({ topic, partition, code, end, data, aborted }) => {
+      const position = this.positions.get(keyOf({ topic, partition }));
+      if (!position || !current.has(position)) return [];
+      const batches = splitBatches(data, position.offset, aborted);
+      if (code !== 0 || batches.fault) this.drop(position);
+      else if (batches.next > position.offset) this.seek({ topic, partition, offset: batches.next });
+      return { topic, partition, from: position.offset, end, code, ...batches };
+    });
+  }
+
+  private fetch(): void {
+    for (const [broker, asked] of groupBy(this.positions.values(), (position) =>
+      this.cluster.leader(position),
+    )) {
+      if (this.busy.has(broker)) continue;
+      this.busy.add(broker);
+      broker
+        .send(fetchRequest(asked, { ...FETCH, isolation: this.isolation }))
+        .then(({ code, partitions }) => {
+          if (code !== 0) throw refusal("Fetch", code);
+          this.answers.push({ broker, asked, partitions });
+        })
+        .catch((error: unknown) => {
+          this.failure ??= error;
+        })
+        .finally(this.wake);
+    }
+  }
+}

@@ -1,0 +1,180 @@
+/**
+ * The only file that touches kafkajs, which makes the connections and encodes most requests. It reaches
+ * past the public API, so the version is pinned exactly and `seam.test.ts` fails if any of this moves.
+ */
+import net from "node:net";
+import kafkajs from "kafkajs";
+import type { Calls } from "./calls.ts";
+import { CODE, KafkaError } from "./errors.ts";
+import { OWN_APIS, type Request } from "./requests.ts";
+
+export interface ConnectionOptions {
+  readonly clientId: string;
+  readonly timeouts: { readonly connection: number; readonly request: number };
+}
+
+export interface Broker {
+  call<Name extends keyof Calls>(
+    name: Name,
+    request: Parameters<Calls[Name]>[0],
+  ): Promise<ReturnType<Calls[Name]>>;
+  send<Answer>(request: Request<Answer>): Promise<Answer>;
+}
+
+interface Exchange {
+  request: { apiName: string; apiKey: number; apiVersion: number; encode(): unknown };
+  response: { decode(data: Buffer): unknown; parse(decoded: unknown): unknown };
+}
+
+interface InnerConnection {
+  connect(): Promise<unknown>;
+  requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void };
+}
+
+interface InnerPool {
+  pool: InnerConnection[];
+  send(exchange: Exchange): Promise<unknown>;
+}
+
+type InnerBroker = Record<keyof Calls, (request: unknown) => Promise<unknown>> & {
+  connect(): Promise<void>;
+  versions: Record<number, { minVersion: number; maxVersion: number } | undefined>;
+};
+
+interface InnerCluster {
+  rootLogger: unknown;
+  connectionPoolBuilder: { build(address: { host: string; port: number }): Promise<InnerPool> };
+  brokerPool: { createBroker(options: { connectionPool: InnerPool; logger: unknown }): InnerBroker };
+}
+
+/** kafkajs fails these as a whole for one topic's error, and does not say which. We read the codes. */
+const ITEM_BY_ITEM = new Set([
+  "Metadata",
+  "DescribeConfigs",
+  "CreateTopics",
+  "ListOffsets",
+  "AddPartitionsToTxn",
+]);
+
+const asItIs = (decoded: unknown) => decoded;
+
+function tame(connection: InnerConnection): void {
+  // Left alone, this runs a 1 ms timer on every idle connection.
+  const queue = connection.requestQueue;
+  const schedule = queue.scheduleCheckPendingRequests.bind(queue);
+  queue.scheduleCheckPendingRequests = () => {
+    if (queue.pending.length > 0) schedule();
+  };
+
+  // Concurrent sends on a closed connection would each open a socket, and an orphan later drops the live one.
+  const connect = connection.connect.bind(connection);
+  let attempt: Promise<unknown> | undefined;
+  connection.connect = () => {
+    attempt ??= connect().finally(() => {
+      attempt = undefined;
+    });
+    return attempt;
+  };
+}
+
+function translate(error: unknown, what: string): KafkaError {
+  if (error instanceof KafkaError) return error;
+  const { code, message } = error as { code?: unknown; message?: string };
+  return new KafkaError(`${what}: ${message}`, typeof code === "number" ? code : undefined);
+}
+
+/** All the sockets of one session, so that they can be ended together and for good. */
+export class Connections {
+  private readonly cluster: InnerCluster;
+  private readonly sockets = new Set<net.Socket>();
+  private closed = false;
+
+  constructor({ clientId, timeouts }: ConnectionOptions) {
+    const kafka = new kafkajs.Kafka({
+      clientId,
+      brokers: [],
+      connectionTimeout: timeouts.connection,
+      requestTimeout: timeouts.request,
+      logLevel: kafkajs.logLevel.NOTHING,
+      logCreator: () => () => {},
+      socketFactory: ({ host, port, onConnect }) => this.openSocket(host, port, onConnect),
+    });
+    // A consumer hands its cluster to its assigners at once. The consumer itself is never run.
+    let handedOver: unknown;
+    const takeCluster = ({ cluster }: { cluster: unknown }) => {
+      handedOver = cluster;
+      return {} as kafkajs.Assigner;
+    };
+    kafka.consumer({ groupId: "unused", allowAutoTopicCreation: false, partitionAssigners: [takeCluster] });
+    this.cluster = handedOver as InnerCluster;
+  }
+
+  /** Connects on first use. Fetches have a socket of their own; all other requests share one. */
+  broker(host: string, port: number): Broker {
+    let connected: Promise<[InnerBroker, InnerPool]> | undefined;
+    const use = async <T>(
+      name: string,
+      request: (broker: InnerBroker, pool: InnerPool) => Promise<unknown>,
+    ) => {
+      try {
+        connected ??= this.connect(host, port);
+        return (await request(...(await connected))) as T;
+      } catch (error) {
+        throw translate(error, `${name} at ${host}:${port}`);
+      }
+    };
+    return {
+      call: (name, request) => use(name, (broker) => broker[name](request)),
+      send: ({ body, decode, ...api }) =>
+        use(api.apiName, (_, pool) =>
+          // `buf` and `buffer` are all that kafkajs wants of an Encoder.
+          pool.send({
+            request: { ...api, encode: () => ({ buf: body, buffer: body }) },
+            response: { decode, parse: asItIs },
+          }),
+        ),
+    };
+  }
+
+  /** kafkajs's own `disconnect` waits for requests in flight, and any later request connects again. */
+  close(): void {
+    this.closed = true;
+    for (const socket of this.sockets) socket.destroy(new Error("the session has ended"));
+  }
+
+  private async connect(host: string, port: number): Promise<[InnerBroker, InnerPool]> {
+    const { connectionPoolBuilder, brokerPool, rootLogger } = this.cluster;
+    const pool = await connectionPoolBuilder.build({ host, port });
+    for (const connection of pool.pool) tame(connection);
+    const send = pool.send.bind(pool);
+    pool.send = (exchange) =>
+      send(
+        ITEM_BY_ITEM.has(exchange.request.apiName)
+          ? { ...exchange, response: { ...exchange.response, parse: asItIs } }
+          : exchange,
+      );
+
+    const broker = brokerPool.createBroker({ connectionPool: pool, logger: rootLogger });
+    await broker.connect();
+    for (const { apiName, apiKey, apiVersion } of OWN_APIS) {
+      const range = broker.versions[apiKey];
+      if (!range || apiVersion < range.minVersion || apiVersion > range.maxVersion) {
+        throw new KafkaError(
+          `the broker at ${host}:${port} does not offer ${apiName} version ${apiVersion}`,
+          CODE.UNSUPPORTED_VERSION,
+        );
+      }
+    }
+    return [broker, pool];
+  }
+
+  private openSocket(host: string, port: number, onConnect: () => void): net.Socket {
+    if (this.closed) throw new Error("the session has ended");
+    const socket = net.connect(
+      { host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 },
+      onConnect,
+    );
+    this.sockets.add(socket);
+    return socket.once("close", () => this.sockets.delete(socket));
+  }
+}

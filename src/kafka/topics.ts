@@ -1,0 +1,116 @@
+/** What a topic is like, how to make one, and where its partitions begin and end. */
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Cluster, TopicLayout } from "./cluster.ts";
+import { CODE, codeName, KafkaError, refusal } from "./errors.ts";
+import { byTopic, groupBy, type Position, type TopicPartition } from "./partition.ts";
+import { type Isolation, isolationLevel } from "./requests.ts";
+
+export interface Topic extends TopicLayout {
+  readonly config: Readonly<Record<string, string>>;
+  /** From the config: what a broker checks before it takes a batch. */
+  readonly maxBatchBytes: number;
+  readonly compacted: boolean;
+  readonly timestampBounds: { readonly beforeMs: number; readonly afterMs: number };
+}
+
+const TOPIC_RESOURCE = 2;
+
+function withConfig(layout: TopicLayout, config: Topic["config"]): Topic {
+  const bound = (side: string) =>
+    config["message.timestamp.type"] === "LogAppendTime"
+      ? Number.POSITIVE_INFINITY
+      : Math.min(
+          ...[side, "difference"].map((name) =>
+            Number(config[`message.timestamp.${name}.max.ms`] ?? "Infinity"),
+          ),
+        );
+  return {
+    ...layout,
+    config,
+    maxBatchBytes: Number(config["max.message.bytes"] ?? 1_048_588),
+    compacted: config["cleanup.policy"]?.includes("compact") ?? false,
+    timestampBounds: { beforeMs: bound("before"), afterMs: bound("after") },
+  };
+}
+
+/** Each topic, or the code that says why it cannot be described. */
+export async function describeTopics(
+  cluster: Cluster,
+  names: readonly string[],
+): Promise<Map<string, Topic | number>> {
+  const topics = new Map<string, Topic | number>();
+  const layouts = names.length > 0 ? await cluster.layouts(names) : new Map<string, number>();
+  const resources = names
+    .filter((name) => typeof layouts.get(name) === "object")
+    .map((name) => ({ type: TOPIC_RESOURCE, name }));
+  const configs =
+    resources.length > 0 ? (await cluster.seed.call("describeConfigs", { resources })).resources : [];
+  const configOf = new Map(configs.map((config) => [config.resourceName, config]));
+
+  for (const [name, layout] of layouts) {
+    const { errorCode = 0, configEntries = [] } = configOf.get(name) ?? {};
+    const entries = configEntries.flatMap(({ configName, configValue }) =>
+      configValue === null ? [] : [[configName, configValue]],
+    );
+    topics.set(
+      name,
+      typeof layout === "number" ? layout : errorCode || withConfig(layout, Object.fromEntries(entries)),
+    );
+  }
+  return topics;
+}
+
+/** Returns once the topic shows. Another instance may have made it first, which is no error. */
+export async function createTopic(
+  cluster: Cluster,
+  { name, partitions, replicas }: TopicLayout,
+  config: Topic["config"],
+): Promise<void> {
+  const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
+  const { topicErrors } = await cluster.seed.call("createTopics", {
+    topics: [{ topic: name, numPartitions: partitions, replicationFactor: replicas, configEntries }],
+    timeout: cluster.options.timeouts.produce,
+  });
+  for (const { errorCode, errorMessage } of topicErrors) {
+    if (errorCode !== 0 && errorCode !== CODE.TOPIC_ALREADY_EXISTS) {
+      throw new KafkaError(errorMessage ?? codeName(errorCode), errorCode, name);
+    }
+  }
+  for (
+    let tries = 0;
+    tries < 100 && (await cluster.layouts([name])).get(name) === CODE.UNKNOWN_TOPIC_OR_PARTITION;
+    tries++
+  ) {
+    await sleep(50);
+  }
+}
+
+const EDGES = { start: -2, end: -1 };
+
+/** The first offset of each partition, or the offset after its last record. */
+export async function listOffsets(
+  cluster: Cluster,
+  partitions: readonly TopicPartition[],
+  edge: keyof typeof EDGES,
+  isolation: Isolation = "read_committed",
+): Promise<Position[]> {
+  const answers = await Promise.all(
+    groupBy(partitions, (partition) => cluster.leader(partition)).map(([leader, own]) =>
+      leader.call("listOffsets", {
+        isolationLevel: isolationLevel(isolation),
+        topics: byTopic(own).map(([topic, list]) => ({
+          topic,
+          partitions: list.map(({ partition }) => ({ partition, timestamp: EDGES[edge] })),
+        })),
+      }),
+    ),
+  );
+  return answers
+    .flatMap(({ responses }) => responses)
+    .flatMap(({ topic, partitions }) =>
+      partitions.map(({ partition, errorCode, offset }) => {
+        if (errorCode !== 0) throw refusal("ListOffsets", errorCode, topic);
+        return { topic, partition, offset: Number(offset) };
+      }),
+    );
+}

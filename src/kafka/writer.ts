@@ -1,0 +1,193 @@
+/**
+ * Writes records, and a group's offsets with them, in transactions (KIP-98, KIP-447).
+ *
+ * Invariant: EndTxn is sent only after every partition of every Produce and of TxnOffsetCommit has
+ * answered 0. A failed send is never repeated and sequence numbers are never patched up: the writer is
+ * dead from then on. The next `Writer.open` with the same ID aborts what this one left, and the group's
+ * committed offsets then say what happened. The risk that remains is a slow recovery, not a wrong one.
+ */
+import type { Cluster } from "./cluster.ts";
+import { BatchBuilder, type Outgoing, type Producer } from "./codec/batch-builder.ts";
+import { CODE, KafkaError, patiently, refusal } from "./errors.ts";
+import type { Member } from "./group.ts";
+import { byTopic, groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
+import { type Outcome, produceRequest, txnOffsetCommitRequest } from "./requests.ts";
+import type { Broker } from "./seam.ts";
+import type { Topic } from "./topics.ts";
+
+/** Larger batches gain nothing, even where the topic would take them. */
+const BATCH_BYTES = 1 << 20;
+/** Past this much unsent data, `send` makes the caller wait. */
+const BUFFER_BYTES = 8 << 20;
+const SEQUENCE_WRAP = 2 ** 31;
+const TRY_AGAIN = [CODE.COORDINATOR_LOAD_IN_PROGRESS, CODE.CONCURRENT_TRANSACTIONS];
+
+/** One partition's batches, in the order in which they must arrive. */
+interface Lane extends TopicPartition {
+  readonly batches: BatchBuilder[];
+  sequence: number;
+  lastBatchBytes: number;
+}
+
+function expectSuccess(
+  request: string,
+  asked: readonly TopicPartition[],
+  outcomes: readonly Outcome[],
+): void {
+  const failures = outcomes.filter(({ code }) => code !== 0);
+  const failure = failures.find(({ code }) => code !== CODE.OPERATION_NOT_ATTEMPTED) ?? failures[0];
+  if (failure) throw refusal(request, failure.code, failure.topic);
+  const answered = new Set(outcomes.map(keyOf));
+  if (!asked.every((partition) => answered.has(keyOf(partition))))
+    throw new KafkaError(`${request}: a partition got no answer`);
+}
+
+export class Writer {
+  private readonly cluster: Cluster;
+  private readonly coordinator: Broker;
+  private readonly producer: Producer;
+  private readonly transaction: { transactionalId: string; producerId: string; producerEpoch: number };
+  private readonly lanes = new Map<string, Lane[]>();
+  private readonly waiting = new Set<Lane>();
+  private readonly enlisted = new Set<Lane>();
+  private sending: Promise<void> | undefined;
+  private failure: unknown;
+
+  private constructor(cluster: Cluster, coordinator: Broker, transaction: Writer["transaction"]) {
+    this.cluster = cluster;
+    this.coordinator = coordinator;
+    this.transaction = transaction;
+    this.producer = { id: BigInt(transaction.producerId), epoch: transaction.producerEpoch };
+  }
+
+  /** Fences every earlier writer of this ID, and aborts its open transaction. */
+  static open(cluster: Cluster, transactionalId: string): Promise<Writer> {
+    const transactionTimeout = cluster.options.timeouts.transaction;
+    return cluster.reachCoordinator("transaction", transactionalId, TRY_AGAIN, async (coordinator) => {
+      const { producerId, producerEpoch } = await coordinator.call("initProducerId", {
+        transactionalId,
+        transactionTimeout,
+      });
+      return new Writer(cluster, coordinator, { transactionalId, producerId, producerEpoch });
+    });
+  }
+
+  /** Adds a record to the current transaction. The caller has made sure that the topic takes it. */
+  add(topic: Topic, partition: number, outgoing: Outgoing): void {
+    const lane = this.lane(topic.name, partition);
+    if (lane.batches.at(-1)?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
+    lane.batches.push(new BatchBuilder(outgoing, lane.lastBatchBytes));
+    this.waiting.add(lane);
+  }
+
+  /** Gets what was added under way. Waits only where too much has piled up. */
+  async send(): Promise<void> {
+    const sending = this.startSending();
+    let unsent = 0;
+    for (const lane of this.waiting) for (const batch of lane.batches) unsent += batch.size;
+    if (unsent > BUFFER_BYTES) await sending;
+    if (this.failure) throw this.failure;
+  }
+
+  /** `positions` are those of the first records that are not in this or an earlier transaction. */
+  async commit(offsets?: { member: Member; positions: readonly Position[] }): Promise<void> {
+    while (!this.failure && (this.sending || this.waiting.size > 0)) await this.startSending();
+    if (this.failure) throw this.failure;
+
+    const hasOffsets = offsets !== undefined && offsets.positions.length > 0;
+    if (hasOffsets) await this.commitOffsets(offsets.member, offsets.positions);
+    if (!hasOffsets && this.enlisted.size === 0) return;
+    await this.patiently(() =>
+      this.coordinator.call("endTxn", { ...this.transaction, transactionResult: true }),
+    );
+    this.enlisted.clear();
+  }
+
+  private lane(topic: string, partition: number): Lane {
+    let lanes = this.lanes.get(topic);
+    if (!lanes) {
+      lanes = [];
+      this.lanes.set(topic, lanes);
+    }
+    lanes[partition] ??= { topic, partition, batches: [], sequence: 0, lastBatchBytes: 0 };
+    return lanes[partition];
+  }
+
+  private startSending(): Promise<void> | undefined {
+    if (this.failure || this.waiting.size === 0) return this.sending;
+    this.sending ??= this.sendAll()
+      .catch((error: unknown) => {
+        this.failure = error;
+      })
+      .finally(() => {
+        this.sending = undefined;
+      });
+    return this.sending;
+  }
+
+  /** A request holds one batch for a partition, and a partition has one request in flight. */
+  private async sendAll(): Promise<void> {
+    while (this.waiting.size > 0) {
+      const lanes = [...this.waiting];
+      await this.enlist(lanes.filter((lane) => !this.enlisted.has(lane)));
+      await Promise.all(
+        groupBy(lanes, (lane) => this.cluster.leader(lane)).map(([leader, own]) => this.produce(leader, own)),
+      );
+    }
+  }
+
+  private async produce(leader: Broker, lanes: readonly Lane[]): Promise<void> {
+    const batches = await Promise.all(lanes.map((lane) => this.takeBatch(lane)));
+    const request = produceRequest(
+      this.transaction.transactionalId,
+      batches,
+      this.cluster.options.timeouts.produce,
+    );
+    expectSuccess("Produce", lanes, await leader.send(request));
+  }
+
+  private async takeBatch(lane: Lane): Promise<TopicPartition & { batch: Buffer }> {
+    const { topic, partition, sequence } = lane;
+    const builder = lane.batches.shift() as BatchBuilder;
+    if (lane.batches.length === 0) this.waiting.delete(lane);
+    lane.sequence = (sequence + builder.count) % SEQUENCE_WRAP;
+    lane.lastBatchBytes = Math.min(builder.size, BATCH_BYTES);
+    return { topic, partition, batch: await builder.finish(this.producer, sequence) };
+  }
+
+  private async enlist(lanes: readonly Lane[]): Promise<void> {
+    if (lanes.length === 0) return;
+    const topics = byTopic(lanes).map(([topic, own]) => ({
+      topic,
+      partitions: own.map(({ partition }) => partition),
+    }));
+    await this.patiently(async () => {
+      const { errors } = await this.coordinator.call("addPartitionsToTxn", { ...this.transaction, topics });
+      const outcomes = errors.flatMap(({ topic, partitionErrors }) =>
+        partitionErrors.map(({ partition, errorCode }) => ({ topic, partition, code: errorCode })),
+      );
+      expectSuccess("AddPartitionsToTxn", lanes, outcomes);
+    });
+    for (const lane of lanes) this.enlisted.add(lane);
+  }
+
+  private async commitOffsets(member: Member, positions: readonly Position[]): Promise<void> {
+    await this.patiently(() =>
+      this.coordinator.call("addOffsetsToTxn", { ...this.transaction, groupId: member.group }),
+    );
+
+    const request = txnOffsetCommitRequest(
+      this.transaction.transactionalId,
+      this.producer,
+      member,
+      positions,
+    );
+    await this.patiently(async () =>
+      expectSuccess("TxnOffsetCommit", positions, await member.coordinator.send(request)),
+    );
+  }
+
+  private patiently<T>(request: () => Promise<T>): Promise<T> {
+    return patiently(TRY_AGAIN, this.cluster.options.warn, request);
+  }
+}
