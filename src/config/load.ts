@@ -1,0 +1,73 @@
+/** Puts the config together. Flags beat `MAKOGATE_*` variables, which beat the file. */
+import { CannotRun } from "./cannot-run.ts";
+import { type Environment, fromText, isTree, readConfigFile, type Tree } from "./file.ts";
+import { FLAG_NAMES, FLAGS, type FlagName, type Flags, flagOf, variableOf } from "./flags.ts";
+import { type Config, configSchema } from "./schema.ts";
+import { type Locate, validate } from "./validate.ts";
+
+interface Given {
+  readonly text: string;
+  readonly origin: string;
+}
+
+function given(name: FlagName | "config", flags: Flags, environment: Environment): Given | undefined {
+  const flag = flags[name];
+  if (flag !== undefined) return { text: flag, origin: flagOf(name) };
+  const text = environment[variableOf(name)];
+  // Kubernetes sets MAKOGATE_PORT=tcp://… in every Pod beside a Service named makogate.
+  return text && !(name === "port" && text.includes("://")) ? { text, origin: variableOf(name) } : undefined;
+}
+
+/** The routes that flags apply to. `--input` picks one of several, or names the input of the only one. */
+function chosenRoutes(routes: readonly Tree[], input: Given | undefined): readonly Tree[] {
+  if (routes.length <= 1) return [routes[0] ?? {}];
+  if (!input) return routes;
+  const chosen = routes.filter((route) => route.input === input.text);
+  if (chosen.length === 0)
+    throw new CannotRun(
+      `${input.origin}: none of the ${routes.length} routes in the config file reads "${input.text}".`,
+    );
+  return chosen;
+}
+
+export function loadConfig(flags: Flags, environment: Environment): Config {
+  const file = given("config", flags, environment)?.text;
+  const { tree, locate } =
+    file === undefined ? { tree: {} as Tree, locate: undefined } : readConfigFile(file, environment);
+  tree.kafka ??= {};
+  tree.routes ??= [];
+
+  const inFile = Array.isArray(tree.routes) && tree.routes.every(isTree) ? tree.routes : undefined;
+  const routes = inFile ? chosenRoutes(inFile, given("input", flags, environment)) : [];
+  if (inFile) tree.routes = routes;
+
+  const origins = new Map<string, string>();
+  for (const name of FLAG_NAMES) {
+    const setting = given(name, flags, environment);
+    if (!setting) continue;
+    const [section, key] = FLAGS[name].path;
+    if (routes.length > 1 && (name === "output" || name === "dlq")) {
+      throw new CannotRun(
+        `${setting.origin}: the config file has ${routes.length} routes. Choose one with --input.`,
+      );
+    }
+    tree[section] ??= {};
+    const value = fromText(setting.text, section === "routes" ? [section, 0, key] : [section, key]);
+    for (const target of section === "routes" ? routes : [tree[section]])
+      if (isTree(target)) target[key] = value;
+    origins.set(`${section}.${key}`, setting.origin);
+  }
+
+  if (!file && !origins.has("kafka.brokers"))
+    throw new CannotRun("no brokers are set. Give --brokers host:port, or a config file with -c.");
+  if (!file && !origins.has("routes.input"))
+    throw new CannotRun("no input topic is set. Give --input TOPIC, or a config file with -c.");
+
+  const locateAnywhere: Locate = (path) => {
+    const origin = origins.get(path.filter((step) => typeof step === "string").join("."));
+    const [section, index, ...rest] = path;
+    const route = section === "routes" && typeof index === "number" ? routes[index] : undefined;
+    return origin ?? locate?.(route && inFile ? ["routes", inFile.indexOf(route), ...rest] : path);
+  };
+  return validate(configSchema, tree, locateAnywhere);
+}

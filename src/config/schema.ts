@@ -1,0 +1,194 @@
+/** Every setting, declared once. Validation, the JSON Schema for editors and the reference page come from here. */
+import { z } from "zod";
+import { type Code, SEVERITIES } from "../identifiers/problem.ts";
+import { FIELD_TYPES } from "../identifiers/types.ts";
+import { FORMATS } from "../rules/options.ts";
+import { inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
+
+const MIB = 1024 * 1024;
+
+const positive = (fallback: number, description: string) =>
+  z.int().min(1).default(fallback).describe(description);
+
+const address = z
+  .string()
+  .refine(
+    (text) => Number(/^(?:[\w.-]+|\[[\da-f:]+\]):(\d+)$/i.exec(text)?.[1]) < 65_536,
+    "must be host:port, such as localhost:9092",
+  );
+
+const kafka = z
+  .strictObject({
+    brokers: z.array(address).min(1).describe("Bootstrap brokers, as `host:port`."),
+    group: z
+      .string()
+      .min(1)
+      .default("makogate")
+      .describe("The consumer group. Transactional IDs begin with it."),
+    clientId: z.string().min(1).default("makogate").describe("The name in the brokers' logs and quotas."),
+    compression: z
+      .enum(["input", "none", "gzip", "snappy", "lz4", "zstd"])
+      .default("input")
+      .describe("The codec to write. `input` is that of the batch that a record came in."),
+    commitIntervalMs: positive(
+      100,
+      "How long a transaction stays open. Readers see a record about this much later.",
+    ),
+    recheckIntervalMs: positive(
+      10_000,
+      "How often topics are looked at again and paused partitions are tried again.",
+    ),
+    timeouts: z
+      .strictObject({
+        connection: positive(3000, "For a connection to open, in milliseconds like all of these."),
+        request: positive(5000, "For a broker to answer. At least 1000, since a fetch waits 500."),
+        produce: positive(4000, "For the replicas to take a write. Keep it below `request`."),
+        session: positive(10_000, "Until the group gives up on a silent instance."),
+        rebalance: positive(10_000, "For every instance to join again."),
+        transaction: positive(10_000, "Until Kafka aborts a dead instance's transaction."),
+      })
+      .refine(({ request }) => request >= 1000, { path: ["request"], message: "must be at least 1000" })
+      .prefault({}),
+  })
+  .refine(({ commitIntervalMs, timeouts }) => commitIntervalMs <= timeouts.transaction / 2, {
+    path: ["commitIntervalMs"],
+    message: "must be at most half of kafka.timeouts.transaction",
+  });
+
+const registry = z.strictObject({
+  url: z
+    .string()
+    .refine(
+      (url) => /^https?:\/\/[^/@]+(\/|$)/.test(url) && URL.canParse(url),
+      "must be an http or https URL with no user name in it",
+    )
+    .describe("A Confluent-compatible schema registry. The URL may have a path."),
+  copySubjects: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Register each schema under the output's subject too, for Connect sinks and validating brokers.",
+    ),
+  timeoutMs: positive(5000, "For the registry to answer."),
+});
+
+const limits = z
+  .strictObject({
+    recordBytes: positive(16 * MIB, "A larger record is `too-large`."),
+    depth: z
+      .int()
+      .min(1)
+      .max(1000)
+      .default(64)
+      .describe("A record with more levels of nesting is `too-large`."),
+    values: positive(5_000_000, "A record with more values is `too-large`."),
+    batchBytes: positive(256 * MIB, "A batch that may inflate past this pauses its partition."),
+  })
+  .prefault({});
+
+const fieldType = z.enum([...FIELD_TYPES, "ignore"]);
+
+const field = z
+  .union([
+    fieldType,
+    z.strictObject({
+      type: fieldType.describe("A type, a family, or `ignore` for the field and all that is in it."),
+      required: z.boolean().optional().describe("An absent, null or empty value is `missing`."),
+      empty: z.array(z.string()).optional().describe('Further values that mean "no value".'),
+    }),
+  ])
+  .transform((given) => (typeof given === "string" ? { type: given } : given));
+
+/** A record that the output refuses cannot be forwarded, whatever the config says. */
+const adjustable = Object.keys(SEVERITIES).filter((code) => code !== "rejected") as Exclude<
+  Code,
+  "rejected"
+>[];
+
+const rules = {
+  format: z.enum(FORMATS).default("auto").describe("`auto` tells the formats apart record by record."),
+  fields: z
+    .record(z.string().min(1), field)
+    .default({})
+    .describe("Fields on top of the built-in names: a name or path, and its type."),
+  severity: z
+    .partialRecord(z.enum(adjustable), z.enum(["error", "warning"]))
+    .default({})
+    .describe("Changes the severity of finding codes."),
+};
+
+const topic = z
+  .string()
+  .refine(isTemplate, "must be a topic's name: letters, digits, dots, _ and -, and perhaps {input}");
+
+const route = z.strictObject({
+  input: z
+    .string()
+    .refine(
+      (input) => isTopicName(input) || inputPattern(input),
+      "must be a topic's name, or a regular expression such as stammdaten\\..*",
+    )
+    .describe("A topic, or a regular expression for the whole name."),
+  output: topic.default("{input}.valid").describe("Where good records go."),
+  dlq: topic.default("{input}.dlq").describe("Where faulty records go."),
+  findings: topic.optional().describe("A topic that gets one record for each finding."),
+  mode: z
+    .enum(["enforce", "mark", "observe"])
+    .default("enforce")
+    .describe(
+      "`mark` forwards faulty records too, with the error headers. `observe` writes only metrics and findings.",
+    ),
+  onFault: z
+    .enum(["dead-letter", "stop"])
+    .default("dead-letter")
+    .describe("`stop` pauses the partition at a faulty record, for streams of deltas."),
+  annotate: z
+    .enum(["counts", "fields", "none"])
+    .default("counts")
+    .describe("What the header `__makogate.ids` holds."),
+  start: z
+    .enum(["earliest", "latest"])
+    .optional()
+    .describe(
+      "Where a route with no offsets begins. Unset: at the earliest, unless the output already holds records.",
+    ),
+  createTopics: z.boolean().optional().describe("Overrides the top-level `createTopics` for this route."),
+  ...rules,
+});
+
+export const configSchema = z.strictObject({
+  kafka,
+  registry: registry.optional(),
+  http: z
+    .strictObject({
+      host: z.string().min(1).default("0.0.0.0").describe("The address to listen on."),
+      port: z
+        .int()
+        .min(0)
+        .max(65_535)
+        .default(9464)
+        .describe("Serves `/metrics`, `/healthz` and `/readyz`. With 0, any free port."),
+    })
+    .prefault({}),
+  log: z
+    .strictObject({
+      level: z
+        .enum(["debug", "info", "warn", "error", "silent"])
+        .default("info")
+        .describe("Logs are JSON lines on standard error."),
+    })
+    .prefault({}),
+  createTopics: z
+    .boolean()
+    .default(true)
+    .describe("Create a missing output, dead-letter or findings topic to match the input."),
+  limits,
+  routes: z.array(route).min(1),
+});
+
+/** What `createJudge` takes: a route's rules, and the limits. */
+export const judgeSchema = z.strictObject({ ...rules, limits });
+
+export type ConfigInput = z.input<typeof configSchema>;
+export type Config = z.output<typeof configSchema>;
+export type RouteConfig = Config["routes"][number];

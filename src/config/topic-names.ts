@@ -1,0 +1,25 @@
+/** A route's input is a topic or a pattern, and the names of its other topics may be made from the input's. */
+
+const INPUT = "{input}";
+
+export const isTopicName = (name: string): boolean =>
+  /^[a-zA-Z0-9._-]{1,249}$/.test(name) && !/^\.\.?$/.test(name);
+
+export const isTemplate = (template: string): boolean => isTopicName(fillIn(template, "x"));
+
+export const fillIn = (template: string, input: string): string => template.replaceAll(INPUT, input);
+
+/** Whatever is no topic's name is a regular expression for the whole name. Undefined if it is not that either. */
+export function inputPattern(input: string): RegExp | undefined {
+  if (!/[*+?|[\]()\\^$]/.test(input)) return undefined;
+  try {
+    return new RegExp(`^(?:${input.replace(/^\/(.*)\/$/, "$1")})$`);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Every name that the template can give. */
+export function templatePattern(template: string): RegExp {
+  return new RegExp(`^${fillIn(template.replaceAll(".", "\\."), ".+")}$`);
+}

@@ -1,0 +1,70 @@
+import { CannotRun } from "../config/cannot-run.ts";
+import { VERSION } from "../config/package.ts";
+import type { Config } from "../config/schema.ts";
+import { type Endpoints, serve } from "../telemetry/http.ts";
+import { createLog, type Log } from "../telemetry/log.ts";
+import { Metrics } from "../telemetry/metrics.ts";
+import { checkRoutes } from "./plan.ts";
+import { schemaSupply } from "./schemas.ts";
+import { Worker } from "./worker.ts";
+
+export interface Gate {
+  readonly metrics: Metrics;
+  readonly port: number;
+  /** Settles when the gate has stopped and holds no socket any more. */
+  readonly stopped: Promise<void>;
+}
+
+async function listen(...[address, registry, health]: Parameters<typeof serve>): Promise<Endpoints> {
+  try {
+    return await serve(address, registry, health);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const why = code === "EADDRINUSE" ? "the port is in use" : code;
+    throw new CannotRun(
+      `cannot serve metrics on ${address.host}:${address.port}: ${why}. Choose another with --port.`,
+    );
+  }
+}
+
+/** Returns once the start-up checks have passed. The gate runs until `signal` aborts. */
+export async function startGate(
+  config: Config,
+  signal: AbortSignal,
+  log: Log = createLog(config.log.level),
+): Promise<Gate> {
+  checkRoutes(config.routes);
+  const failed = new AbortController();
+  const stop = AbortSignal.any([signal, failed.signal]);
+  const metrics: Metrics = new Metrics(VERSION, () =>
+    workers.flatMap(({ partitions }) => [...partitions.values()]),
+  );
+  metrics.addProcessMetrics();
+  const schemas = schemaSupply(config, log, stop);
+  // The group that writes comes first: it may create a topic that the other observes.
+  const workers = [false, true]
+    .filter((observing) => config.routes.some(({ mode }) => (mode === "observe") === observing))
+    .map((observing) => new Worker(config, observing, schemas, metrics, log));
+
+  const endpoints = await listen(config.http, metrics.registry, {
+    alive: () => workers.every(({ alive }) => alive),
+    ready: () => workers.every(({ ready }) => ready),
+  });
+  try {
+    for (const worker of workers) await worker.startUp(stop);
+  } catch (error) {
+    endpoints.close();
+    throw error;
+  }
+  log.info({ version: VERSION, port: endpoints.port }, "started");
+
+  async function runAll(): Promise<void> {
+    await Promise.all(
+      workers.map((worker) => worker.run(stop).catch((error: unknown) => failed.abort(error))),
+    );
+    endpoints.close();
+    failed.signal.throwIfAborted();
+    log.info("stopped");
+  }
+  return { metrics, port: endpoints.port, stopped: runAll() };
+}

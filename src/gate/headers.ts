@@ -1,0 +1,124 @@
+/** The headers that makogate adds. They are part of what it stores, so their names and forms are frozen. */
+import { createHash } from "node:crypto";
+import { VERSION } from "../config/package.ts";
+import type { RouteConfig } from "../config/schema.ts";
+import { FIELD_TYPES } from "../identifiers/types.ts";
+import {
+  type Header,
+  type HeaderBlock,
+  headerBlock,
+  NO_HEADERS,
+  type WireRecord,
+} from "../kafka/codec/record.ts";
+import type { TopicPartition } from "../kafka/partition.ts";
+import { describeFindings, describeId, detailsIn, type ReportedFinding } from "../rules/describe.ts";
+import type { RuleOptions } from "../rules/options.ts";
+import type { Sighting, Verdict } from "../rules/verdict.ts";
+
+const PREFIX = "__makogate.";
+
+/** Headers with this prefix are never trusted on input, and never piled up. */
+export const OWN_PREFIX = Buffer.from(PREFIX);
+
+export const HEADER = {
+  ids: `${PREFIX}ids`,
+  warnings: `${PREFIX}warnings`,
+  topic: `${PREFIX}errors.topic`,
+  partition: `${PREFIX}errors.partition`,
+  offset: `${PREFIX}errors.offset`,
+  timestamp: `${PREFIX}errors.timestamp`,
+  message: `${PREFIX}errors.message`,
+  findings: `${PREFIX}errors.findings`,
+  rules: `${PREFIX}errors.rules`,
+  omitted: `${PREFIX}errors.omitted`,
+} as const;
+
+const MOST_FINDINGS = 50;
+const MOST_FIELDS = 1000;
+
+const sha256 = (data: Buffer | string) => createHash("sha256").update(data).digest("hex");
+
+/** Tells whether two dead letters were judged alike: `0.1.0+3f2a9c1b7d4e`. */
+export function rulesLabel(rules: RuleOptions): string {
+  return `${VERSION}+${sha256(JSON.stringify(rules)).slice(0, 12)}`;
+}
+
+/** `malo=1,mp=2` */
+function counts(ids: readonly Sighting[]): string {
+  const perType = new Map<string, number>();
+  for (const { type } of ids) perType.set(type, (perType.get(type) ?? 0) + 1);
+  return [...perType.keys()]
+    .sort()
+    .map((type) => `${type}=${perType.get(type)}`)
+    .join(",");
+}
+
+/** The classification, and the warnings of a record that is valid. */
+export function annotations(verdict: Verdict, annotate: RouteConfig["annotate"]): Header[] {
+  const { ids, findings, valid } = verdict;
+  const headers: Header[] = [];
+  if (annotate === "none") return headers;
+  if (ids.length > 0) {
+    const fields = () =>
+      ids.slice(0, MOST_FIELDS).map((id) => {
+        const { path, type } = describeId(id, verdict);
+        return { path, type, details: detailsIn(id) };
+      });
+    headers.push({ key: HEADER.ids, value: annotate === "counts" ? counts(ids) : JSON.stringify(fields()) });
+  }
+  if (valid && findings.length > 0)
+    headers.push({ key: HEADER.warnings, value: JSON.stringify(describeFindings(verdict, MOST_FINDINGS)) });
+  return headers;
+}
+
+const TYPE_NUMBERS = new Map(FIELD_TYPES.map((type, index) => [type, index + 1]));
+/** Ten types of five bits each make a number that is still exact. */
+const MOST_IDS_IN_KEY = 10;
+const MOST_REMEMBERED = 10_000;
+const remembered = new Map<number, HeaderBlock>();
+
+/** `annotations`, encoded. Most records of a topic have the same few types, so the usual case is looked up. */
+export function annotationBlock(verdict: Verdict, annotate: RouteConfig["annotate"]): HeaderBlock {
+  if (annotate === "none") return NO_HEADERS;
+  if (annotate !== "counts" || verdict.findings.length > 0 || verdict.ids.length > MOST_IDS_IN_KEY) {
+    return headerBlock(annotations(verdict, annotate));
+  }
+  let key = 0;
+  for (const { type } of verdict.ids) key = key * 32 + (TYPE_NUMBERS.get(type) as number);
+  let block = remembered.get(key);
+  if (!block) {
+    if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+    block = headerBlock(annotations(verdict, annotate));
+    remembered.set(key, block);
+  }
+  return block;
+}
+
+function summary([first]: readonly ReportedFinding[], count: number): string {
+  const sentence = `${first?.path ? `${first.path}: ` : ""}${first?.message}`.replace(/\p{Cc}/gu, "\ufffd");
+  return count > 1 ? `${sentence} (${count - 1} more finding${count > 2 ? "s" : ""})` : sentence;
+}
+
+/** Where a faulty record came from and what is wrong with it. */
+export function errorHeaders(
+  { topic, partition }: TopicPartition,
+  record: WireRecord,
+  verdict: Verdict,
+  rules: string,
+): Header[] {
+  const findings = describeFindings(verdict, MOST_FINDINGS);
+  return [
+    { key: HEADER.topic, value: topic },
+    { key: HEADER.partition, value: `${partition}` },
+    { key: HEADER.offset, value: `${record.offset}` },
+    { key: HEADER.timestamp, value: `${record.timestamp}` },
+    { key: HEADER.message, value: summary(findings, verdict.findings.length) },
+    { key: HEADER.findings, value: JSON.stringify(findings) },
+    { key: HEADER.rules, value: rules },
+  ];
+}
+
+/** Stands for a value that was too large for its dead letter, and lets it be recognised in the input. */
+export function omittedHeader(value: Buffer): Header {
+  return { key: HEADER.omitted, value: JSON.stringify({ size: value.length, sha256: sha256(value) }) };
+}

@@ -1,0 +1,26 @@
+/** Why a partition is paused. These are the values of the label `reason`. */
+export type PauseReason =
+  | "missing-topic"
+  | "not-authorised"
+  | "compacted-dlq"
+  | "refused"
+  | "dead-letter-too-large"
+  | "fault"
+  | "registry"
+  | "no-registry"
+  | "unsupported-schema"
+  | "log-cut"
+  | "corrupt-batch"
+  | "old-format"
+  | "batch-too-large";
+
+/** Something that is not a record's own fault, or that no record may be skipped for. It pauses a partition. */
+export class Obstacle extends Error {
+  readonly reason: PauseReason;
+
+  /** The message is logged, so it holds nothing from a record. */
+  constructor(reason: PauseReason, message: string) {
+    super(message);
+    this.reason = reason;
+  }
+}

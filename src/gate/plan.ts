@@ -1,0 +1,82 @@
+/** From the config's routes and the cluster's topics to the name of every topic that is read or written. */
+import { CannotRun } from "../config/cannot-run.ts";
+import type { RouteConfig } from "../config/schema.ts";
+import { fillIn, inputPattern, isTopicName, templatePattern } from "../config/topic-names.ts";
+
+export const ROLES = ["output", "dlq", "findings"] as const;
+
+export type Role = (typeof ROLES)[number];
+
+/** A route for one input topic. It has only the topics that its mode writes to. */
+export interface Plan extends Partial<Record<Role, string>> {
+  readonly config: RouteConfig;
+  readonly input: string;
+}
+
+export const isPattern = (route: RouteConfig): boolean => !isTopicName(route.input);
+
+function planFor(config: RouteConfig, input: string): Plan {
+  const name = (template: string | undefined) => template && fillIn(template, input);
+  const writes = config.mode !== "observe";
+  return {
+    config,
+    input,
+    findings: name(config.findings),
+    ...(writes && { output: name(config.output), dlq: name(config.dlq) }),
+  };
+}
+
+const targetsOf = (plan: Plan) => ROLES.flatMap((role) => plan[role] ?? []);
+
+/** A topic that is named beats a pattern, and an earlier pattern a later one. No pattern matches what a route writes. */
+export function planRoutes(routes: readonly RouteConfig[], topics: readonly string[]): Plan[] {
+  const named = routes.filter((route) => !isPattern(route)).map((route) => planFor(route, route.input));
+  const patterns = routes.filter(isPattern);
+  const taken = new Set(named.flatMap((plan) => [plan.input, ...targetsOf(plan)]));
+  const written = patterns.flatMap((route) =>
+    ROLES.flatMap((role) => route[role] ?? []).map(templatePattern),
+  );
+
+  const matched = topics
+    .filter(
+      (topic) =>
+        !topic.startsWith("__") && !taken.has(topic) && !written.some((pattern) => pattern.test(topic)),
+    )
+    .sort()
+    .flatMap((topic) => {
+      const route = patterns.find(({ input }) => inputPattern(input)?.test(topic));
+      return route ? planFor(route, topic) : [];
+    });
+  return [...named, ...matched];
+}
+
+/** Refuses routes that would double records, mix good ones with bad, or send them round for ever. */
+export function checkRoutes(routes: readonly RouteConfig[]): void {
+  const plans = routes.map((route) => planFor(route, route.input));
+  const roles = new Map<string, Role>();
+
+  for (const plan of plans) {
+    if (plans.some((other) => other !== plan && other.input === plan.input)) {
+      throw new CannotRun(`two routes read "${plan.input}". Give each input one route.`);
+    }
+    for (const role of ROLES) {
+      const topic = plan[role];
+      if (topic === undefined) continue;
+      const other = roles.get(topic) ?? role;
+      if (other !== role)
+        throw new CannotRun(
+          `"${topic}" is both the ${other} and the ${role} topic. Give each a topic of its own.`,
+        );
+      roles.set(topic, role);
+    }
+
+    const reached = new Set(targetsOf(plan));
+    for (const topic of reached) {
+      if (topic === plan.input)
+        throw new CannotRun(
+          `the route from "${topic}" would read its own records again. Write to another topic.`,
+        );
+      for (const next of plans.filter(({ input }) => input === topic).flatMap(targetsOf)) reached.add(next);
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import { CODE, codeName, hasCode } from "../kafka/errors.ts";
+import { Obstacle } from "./obstacle.ts";
+import { type Plan, ROLES } from "./plan.ts";
+
+const REFUSALS = [
+  CODE.CORRUPT_MESSAGE,
+  CODE.MESSAGE_TOO_LARGE,
+  CODE.RECORD_LIST_TOO_LARGE,
+  CODE.INVALID_TIMESTAMP,
+  CODE.INVALID_RECORD,
+];
+
+/**
+ * Remembers the topics that refused a write. The first refusal may mean that the topic's config has changed,
+ * which the next session reads. If it recurs, or is for lack of rights, the routes to that topic pause.
+ */
+export class Refusals {
+  private readonly holdMs: number;
+  private readonly topics = new Map<string, { at: number; obstacle: Obstacle | undefined }>();
+
+  constructor(holdMs: number) {
+    this.holdMs = holdMs;
+  }
+
+  note(error: unknown): void {
+    if (!hasCode(error, CODE.TOPIC_AUTHORIZATION_FAILED, ...REFUSALS) || error.topic === undefined) return;
+    const { topic, code = 0 } = error;
+    const at = performance.now();
+    const recurs = at - (this.topics.get(topic)?.at ?? Number.NEGATIVE_INFINITY) < 2 * this.holdMs + 60_000;
+    const obstacle =
+      code === CODE.TOPIC_AUTHORIZATION_FAILED
+        ? new Obstacle("not-authorised", `cannot write to "${topic}": not authorised. Grant Write on it.`)
+        : new Obstacle(
+            "refused",
+            `"${topic}" keeps refusing a batch with ${codeName(code)}. The broker's log says why.`,
+          );
+    this.topics.set(topic, {
+      at,
+      obstacle: recurs || obstacle.reason === "not-authorised" ? obstacle : undefined,
+    });
+  }
+
+  blocking(plan: Plan): Obstacle | undefined {
+    for (const role of ROLES) {
+      const refusal = this.topics.get(plan[role] ?? "");
+      if (refusal?.obstacle && performance.now() - refusal.at < this.holdMs) return refusal.obstacle;
+    }
+    return undefined;
+  }
+}

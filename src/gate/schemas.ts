@@ -1,0 +1,170 @@
+/** Has every schema at hand before its records are judged, so that no transaction waits for the registry. */
+import type { Config } from "../config/schema.ts";
+import { avro } from "../formats/avro/index.ts";
+import type { Format } from "../formats/format.ts";
+import { schemaIdAt } from "../formats/framing.ts";
+import { json } from "../formats/json.ts";
+import type { WireRecord } from "../kafka/codec/record.ts";
+import { SchemaCache } from "../registry/cache.ts";
+import { RegistryClient, RegistryError, type ResolvedSchema } from "../registry/client.ts";
+import type { Schemas } from "../rules/options.ts";
+import type { Log } from "../telemetry/log.ts";
+import { FINDING_SCHEMA } from "./finding-records.ts";
+import { Obstacle } from "./obstacle.ts";
+import type { Plan } from "./plan.ts";
+
+interface Loaded {
+  readonly schema: ResolvedSchema;
+  readonly format: Format;
+  /** The outputs whose subject has been seen to. */
+  readonly outputs: Set<string | undefined>;
+}
+
+const PARALLEL_REQUESTS = 8;
+/** With no registry, a stray framed record is a dead letter. This many, and most of a topic, are a forgotten flag. */
+const FRAMED_WITHOUT_REGISTRY = 20;
+
+const schemaIdOf = (record: WireRecord) => schemaIdAt(record.bytes, record.valueStart, record.valueEnd);
+
+function prepare(schema: ResolvedSchema, id: number): Loaded {
+  const { schemaType = "AVRO", referenced } = schema;
+  const unsupported = (why: string) => new Obstacle("unsupported-schema", `schema ${id} ${why}.`);
+  if (schemaType !== "AVRO" && schemaType !== "JSON")
+    throw unsupported(`is of type ${schemaType}, which makogate does not read`);
+  try {
+    const format =
+      schemaType === "JSON"
+        ? json
+        : avro(
+            schema.schema,
+            referenced.map((other) => other.schema),
+          );
+    return { schema, format, outputs: new Set([undefined]) };
+  } catch (error) {
+    throw unsupported(`is not valid Avro: ${(error as Error).message.slice(0, 200)}`);
+  }
+}
+
+export interface SchemaSupply {
+  readonly formatOf: Schemas;
+  /** How many of the records, from the first, can be judged now. */
+  ready(plan: Plan, records: readonly WireRecord[]): number;
+  /** Fetches what the records lack. Fails with an `Obstacle`. */
+  load(plan: Plan, records: readonly WireRecord[]): Promise<void>;
+  /** The ID with which findings are framed, where they are Avro. */
+  findingSchemaId(topic: string): number | undefined;
+}
+
+export function schemaSupply({ registry }: Config, log: Log, stop: AbortSignal): SchemaSupply {
+  return registry
+    ? new FromRegistry(new RegistryClient(registry, stop), registry.copySubjects, log)
+    : withoutRegistry();
+}
+
+/** The input may have been empty at start-up, when the same is checked on a sample. */
+function withoutRegistry(): SchemaSupply {
+  const seen = new Map<string, { framed: number; plain: number }>();
+  return {
+    formatOf: () => "no-registry",
+    findingSchemaId: () => undefined,
+    ready({ input, config }, records) {
+      if (config.format === "json") return records.length;
+      const counts = seen.get(input) ?? { framed: 0, plain: 0 };
+      seen.set(input, counts);
+      let framed = 0;
+      let plain = 0;
+      for (const record of records) {
+        if (schemaIdOf(record) !== undefined) framed++;
+        else if (record.valueEnd > record.valueStart) plain++;
+      }
+      if (framed > 0 && counts.framed + framed > Math.max(FRAMED_WITHOUT_REGISTRY, counts.plain + plain)) {
+        return records.findIndex((record) => schemaIdOf(record) !== undefined);
+      }
+      counts.framed += framed;
+      counts.plain += plain;
+      return records.length;
+    },
+    load: () =>
+      Promise.reject(
+        new Obstacle(
+          "no-registry",
+          "most records name a schema, but no schema registry is set. Give --registry URL.",
+        ),
+      ),
+  };
+}
+
+class FromRegistry implements SchemaSupply {
+  private readonly client: RegistryClient;
+  private readonly copySubjects: boolean;
+  private readonly log: Log;
+  private readonly cache: SchemaCache<Loaded>;
+  private readonly findingSchemaIds = new Map<string, number>();
+
+  constructor(client: RegistryClient, copySubjects: boolean, log: Log) {
+    this.client = client;
+    this.copySubjects = copySubjects;
+    this.log = log;
+    this.cache = new SchemaCache(client, prepare);
+  }
+
+  readonly formatOf: Schemas = (id) => {
+    const loaded = this.cache.get(id);
+    if (!loaded) throw new RegistryError(`schema ${id} left the cache before its records were judged`);
+    return loaded === "unknown" ? "unknown-schema" : loaded.format;
+  };
+
+  findingSchemaId(topic: string): number | undefined {
+    return this.findingSchemaIds.get(topic);
+  }
+
+  ready(plan: Plan, records: readonly WireRecord[]): number {
+    if (plan.findings && !this.findingSchemaIds.has(plan.findings)) return 0;
+    if (plan.config.format === "json") return records.length;
+    let last: number | undefined;
+    for (const [index, record] of records.entries()) {
+      const id = schemaIdOf(record);
+      if (id === undefined || id === last) continue;
+      const loaded = this.cache.has(id) && this.cache.get(id);
+      if (!loaded || (loaded !== "unknown" && !loaded.outputs.has(plan.output))) return index;
+      last = id;
+    }
+    return records.length;
+  }
+
+  async load(plan: Plan, records: readonly WireRecord[]): Promise<void> {
+    try {
+      if (plan.findings && !this.findingSchemaIds.has(plan.findings)) {
+        this.findingSchemaIds.set(
+          plan.findings,
+          await this.client.register(`${plan.findings}-value`, { schema: FINDING_SCHEMA }),
+        );
+      }
+      const ids =
+        plan.config.format === "json"
+          ? []
+          : [...new Set(records.flatMap((record) => schemaIdOf(record) ?? []))];
+      while (ids.length > 0)
+        await Promise.all(ids.splice(0, PARALLEL_REQUESTS).map((id) => this.loadOne(id, plan.output)));
+    } catch (error) {
+      throw error instanceof RegistryError ? new Obstacle("registry", error.message) : error;
+    }
+  }
+
+  /** Connect sinks and validating brokers look for the schema under the subject of the topic that they read. */
+  private async loadOne(id: number, output: string | undefined): Promise<void> {
+    await this.cache.load(id);
+    const loaded = this.cache.get(id);
+    if (typeof loaded !== "object" || loaded.outputs.has(output)) return;
+
+    const subject = `${output}-value`;
+    if (this.copySubjects) await this.client.register(subject, loaded.schema);
+    loaded.outputs.add(output);
+    if (!this.copySubjects && !(await this.client.isRegistered(subject, loaded.schema).catch(() => true))) {
+      this.log.warn(
+        { schemaId: id, subject },
+        "a schema is not registered under the output's subject; registry.copySubjects: true registers it",
+      );
+    }
+  }
+}

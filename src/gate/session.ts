@@ -1,0 +1,125 @@
+/**
+ * One session: a fresh producer epoch, a generation of the group, the committed offsets, and then the main
+ * loop. Nothing is carried over from the last session that says what has been written.
+ */
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Cluster } from "../kafka/cluster.ts";
+import { CODE, hasCode } from "../kafka/errors.ts";
+import { committedOffsets, type Generation, type Membership } from "../kafka/group.ts";
+import { keyOf } from "../kafka/partition.ts";
+import { listOffsets } from "../kafka/topics.ts";
+import { Writer } from "../kafka/writer.ts";
+import { Progress } from "./progress.ts";
+import { type Observers, pump } from "./pump.ts";
+import { Route } from "./route.ts";
+import { type Assigned, Source, type SourceContext } from "./source.ts";
+import { fingerprint, type Surveyed, type Surveyor } from "./survey.ts";
+import { Transaction } from "./transaction.ts";
+
+/** What one group's sessions share. */
+export interface SessionContext extends SourceContext, Observers {
+  readonly transactionalId: string;
+  readonly membership: Membership;
+  readonly surveyor: Surveyor;
+  /** The partitions of the latest generation. */
+  readonly partitions: Map<string, Progress>;
+  /** From `start: latest`, for partitions that have no offset. Each is used until one is committed. */
+  readonly beginnings: Map<string, number>;
+}
+
+export interface Session {
+  /** Returns after a last commit: on `stop`, on a rebalance or when the topics change. Throws on all else. */
+  run(stop: AbortSignal): Promise<void>;
+}
+
+/** Heartbeats go on until `closed` aborts. */
+export async function openSession(
+  cluster: Cluster,
+  context: SessionContext,
+  closed: AbortSignal,
+): Promise<Session> {
+  const { config, log, metrics, pulse } = context;
+  // First, since it aborts what this instance left open, and others may be waiting for that.
+  const writer = await Writer.open(cluster, context.transactionalId);
+  pulse();
+  const surveyed = await context.surveyor.survey(cluster);
+  const subscription = new Map(
+    surveyed.flatMap(({ topics: { input } }) => (input ? [[input.name, input.partitions]] : [])),
+  );
+  for (const topic of subscription.keys()) metrics.expect(topic);
+  for (const { plan, obstacle } of surveyed)
+    if (!subscription.has(plan.input)) log.error({ topic: plan.input }, obstacle?.message);
+
+  const generation = await context.membership.join(cluster, subscription, closed);
+  pulse();
+  const transaction = new Transaction(writer, generation, config.kafka.commitIntervalMs);
+  const assigned = await takeOver(cluster, context, generation, surveyed, transaction);
+  log.info(
+    { generation: generation.generation, partitions: generation.partitions.map(keyOf) },
+    "joined the group",
+  );
+
+  return {
+    async run(stop) {
+      const over = new AbortController();
+      const signal = over.signal;
+      const causes = [stop, generation.ended];
+      const end = () => over.abort();
+      for (const cause of causes)
+        cause.aborted ? end() : cause.addEventListener("abort", end, { signal: closed });
+      let surveyFailure: unknown;
+      untilTopicsChange(cluster, context, fingerprint(surveyed), closed)
+        .catch((error: unknown) => {
+          surveyFailure = error;
+        })
+        .finally(end);
+
+      await pump(new Source(cluster, context, assigned), transaction, signal, context);
+      if (stop.aborted) return context.membership.leave(generation);
+      const failure = generation.ended.reason ?? surveyFailure;
+      if (failure && !hasCode(failure, CODE.REBALANCE_IN_PROGRESS)) throw failure;
+    },
+  };
+}
+
+/** Finds where each assigned partition goes on. A first position is committed at once, so that it holds. */
+async function takeOver(
+  cluster: Cluster,
+  context: SessionContext,
+  generation: Generation,
+  surveyed: readonly Surveyed[],
+  transaction: Transaction,
+): Promise<Assigned[]> {
+  const { config, schemas, log, partitions, beginnings } = context;
+  const committed = await committedOffsets(cluster, generation.group, generation.partitions);
+  const offsets = new Map(committed.map((position) => [keyOf(position), position.offset]));
+  for (const key of offsets.keys()) beginnings.delete(key);
+  const fresh = generation.partitions.filter((partition) => !offsets.has(keyOf(partition)));
+  const earliest = new Map(
+    (await listOffsets(cluster, fresh, "start")).map((position) => [keyOf(position), position.offset]),
+  );
+
+  const routes = new Map(surveyed.map((route) => [route.plan.input, new Route(route, config, schemas)]));
+  const assigned = generation.partitions.map((partition) => {
+    const key = keyOf(partition);
+    const progress = partitions.get(key) ?? new Progress(partition, log);
+    progress.restartAt(offsets.get(key) ?? beginnings.get(key) ?? (earliest.get(key) as number));
+    if (!offsets.has(key)) transaction.advance(progress, progress.next);
+    return { route: routes.get(partition.topic) as Route, progress };
+  });
+  partitions.clear();
+  for (const { progress } of assigned) partitions.set(keyOf(progress), progress);
+  if (transaction.open) context.metrics.add(await transaction.commit());
+  return assigned;
+}
+
+async function untilTopicsChange(
+  cluster: Cluster,
+  { config, surveyor, log }: SessionContext,
+  known: string,
+  signal: AbortSignal,
+): Promise<void> {
+  do await sleep(config.kafka.recheckIntervalMs, undefined, { signal });
+  while (fingerprint(await surveyor.survey(cluster)) === known);
+  log.info("the topics have changed");
+}

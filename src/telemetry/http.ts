@@ -1,0 +1,42 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import type { Registry } from "prom-client";
+
+export interface Health {
+  /** False only where a restart would help. */
+  alive(): boolean;
+  ready(): boolean;
+}
+
+export interface Endpoints {
+  readonly port: number;
+  close(): void;
+}
+
+/** Serves `/metrics`, `/healthz` and `/readyz`. */
+export async function serve(
+  { host, port }: { host: string; port: number },
+  registry: Registry,
+  health: Health,
+): Promise<Endpoints> {
+  async function answer(path: string | undefined): Promise<[status: number, body: string]> {
+    if (path === "/metrics") return [200, await registry.metrics()];
+    if (path === "/healthz") return health.alive() ? [200, "ok\n"] : [503, "the main loop hangs\n"];
+    if (path === "/readyz") return health.ready() ? [200, "ok\n"] : [503, "no working Kafka session\n"];
+    return [404, "try /metrics, /healthz or /readyz\n"];
+  }
+
+  const server = createServer((request, response) => {
+    answer(request.url?.split("?")[0])
+      .then(([status, body]) =>
+        response.writeHead(status, { "content-type": registry.contentType }).end(body),
+      )
+      .catch(() => response.writeHead(500).end());
+  });
+  await once(server.listen(port, host), "listening");
+  return {
+    port: (server.address() as AddressInfo).port,
+    close: () => server.close().closeAllConnections(),
+  };
+}

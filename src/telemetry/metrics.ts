@@ -1,0 +1,131 @@
+/** The Prometheus metrics. No label holds anything from a record. */
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { FIELD_TYPES } from "../identifiers/types.ts";
+import type { Tally } from "./tally.ts";
+
+export interface Commit {
+  readonly tallies: ReadonlyMap<string, Tally>;
+  readonly seconds: number;
+}
+
+export interface PartitionStatus {
+  readonly topic: string;
+  readonly partition: number;
+  /** Undefined until the partition has been fetched. */
+  readonly lag: number | undefined;
+  readonly pausedFor: string | undefined;
+}
+
+/** Gauges with a counter's suffix, which `promtool check metrics` refuses. */
+const MISNAMED = ["handles", "requests", "resources"].map((name) => `nodejs_active_${name}_total`);
+
+export class Metrics {
+  readonly registry = new Registry();
+  private readonly records = this.counter("records_total", "Records read and committed, by verdict.", [
+    "topic",
+    "verdict",
+  ]);
+  private readonly identifiers = this.counter(
+    "identifiers_total",
+    "Identifiers checked, by type and result.",
+    ["topic", "id_type", "result"],
+  );
+  private readonly findings = this.counter("findings_total", "Findings, by type, code and severity.", [
+    "topic",
+    "id_type",
+    "code",
+    "severity",
+  ]);
+  private readonly deadLetters = this.counter(
+    "dead_letters_total",
+    "Records written to the dead-letter topic.",
+    ["topic"],
+  );
+  private readonly withoutIdentifiers = this.counter(
+    "records_without_identifiers_total",
+    "Valid records in which no identifier was found, tombstones and deletes aside.",
+    ["topic"],
+  );
+  private readonly lost = this.counter(
+    "records_lost_to_retention_total",
+    "Offsets that were deleted from the input before they were read.",
+    ["topic"],
+  );
+  private readonly transactions = this.counter("transactions_total", "Transactions committed.", []);
+  private readonly duration = new Histogram({
+    ...this.named("transaction_duration_seconds", "From a transaction's first record to its commit."),
+    buckets: [0.05, 0.1, 0.125, 0.15, 0.2, 0.3, 0.5, 1, 2.5, 5, 10],
+  });
+  private readonly lastCommit = new Gauge(
+    this.named(
+      "last_commit_timestamp_seconds",
+      "When the last transaction was committed; 0 before the first.",
+    ),
+  );
+
+  constructor(version: string, partitions: () => Iterable<PartitionStatus>) {
+    new Gauge({ ...this.named("build_info", "Always 1."), labelNames: ["version"] }).set({ version }, 1);
+    new Gauge({
+      ...this.named(
+        "consumer_lag_records",
+        "Offsets between the last commit and the end of what can be read.",
+      ),
+      labelNames: ["topic", "partition"],
+      collect() {
+        this.reset();
+        for (const { topic, partition, lag } of partitions())
+          if (lag !== undefined) this.set({ topic, partition }, lag);
+      },
+    });
+    new Gauge({
+      ...this.named("partition_paused", "1 while a partition is paused; otherwise absent."),
+      labelNames: ["topic", "partition", "reason"],
+      collect() {
+        this.reset();
+        for (const { topic, partition, pausedFor } of partitions())
+          if (pausedFor) this.set({ topic, partition, reason: pausedFor }, 1);
+      },
+    });
+  }
+
+  addProcessMetrics(): void {
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+    for (const name of MISNAMED) this.registry.removeSingleMetric(name);
+  }
+
+  /** Starts a topic's counters at 0, so that `rate()` sees the very first fault. */
+  expect(topic: string): void {
+    for (const verdict of ["valid", "faulty"]) this.records.inc({ topic, verdict }, 0);
+    for (const id_type of FIELD_TYPES) {
+      for (const result of ["valid", "warning", "invalid"])
+        this.identifiers.inc({ topic, id_type, result }, 0);
+    }
+    for (const counter of [this.deadLetters, this.withoutIdentifiers, this.lost]) counter.inc({ topic }, 0);
+  }
+
+  add({ tallies, seconds }: Commit): void {
+    for (const [topic, tally] of tallies) {
+      this.records.inc({ topic, verdict: "valid" }, tally.valid);
+      this.records.inc({ topic, verdict: "faulty" }, tally.faulty);
+      this.deadLetters.inc({ topic }, tally.deadLetters);
+      this.withoutIdentifiers.inc({ topic }, tally.withoutIdentifiers);
+      this.lost.inc({ topic }, tally.lost);
+      for (const [id_type, counts] of tally.identifiers) {
+        for (const [result, count] of Object.entries(counts))
+          this.identifiers.inc({ topic, id_type, result }, count);
+      }
+      for (const [key, count] of tally.findings) this.findings.labels(topic, ...key.split(" ")).inc(count);
+    }
+    this.transactions.inc();
+    this.duration.observe(seconds);
+    this.lastCommit.setToCurrentTime();
+  }
+
+  private named(name: string, help: string) {
+    return { name: `makogate_${name}`, help, registers: [this.registry] };
+  }
+
+  private counter(name: string, help: string, labelNames: string[]): Counter {
+    return new Counter({ ...this.named(name, help), labelNames });
+  }
+}
