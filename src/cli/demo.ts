@@ -1,0 +1,21 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { untilSignal } from "./exit.ts";
+
+function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1.");
+  return Number(text);
+}
+
+export function addDemo(program: Command): void {
+  program
+    .command("demo")
+    .description("start a local Kafka, feed it realistic events, and watch the gate at work")
+    .option("--records <count>", "end after this many records", count)
+    .option("--brokers <hosts>", "use your own Kafka; the demo's topics begin with makogate-demo", (text) =>
+      text.split(","),
+    )
+    .option("--registry <url>", "use your own schema registry; with --brokers and none, every event is JSON")
+    .action((options) =>
+      untilSignal(async (signal) => (await import("../demo/demo.ts")).runDemo(options, signal)),
+    );
+}

@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+/** Each command loads what it needs only when it runs, so that `makogate id` starts quickly. */
+import { Command, CommanderError } from "commander";
+import { VERSION } from "../config/package.ts";
+import { addDemo } from "./demo.ts";
+import { EXIT } from "./exit.ts";
+import { addId } from "./id.ts";
+import { addRun } from "./run.ts";
+
+const program = new Command("makogate")
+  .description("Checks every identifier in the master data of the German energy market.")
+  .version(VERSION)
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "makogate:")) })
+  .addHelpText("after", "\nExit 0: clean. 1: faults found. 2: could not run.")
+  .exitOverride();
+
+for (const add of [addRun, addDemo, addId]) add(program);
+
+// `makogate id … | head` closes the pipe, which is no error.
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? undefined : EXIT.cannotRun),
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.clean : EXIT.cannotRun;
+  if (!(error instanceof CommanderError)) {
+    const { name, message, stack } = error as Error;
+    const isExpected = ["CannotRun", "SandboxError", "KafkaError"].includes(name);
+    process.stderr.write(
+      `makogate: ${isExpected ? message : `this is a bug; please report it.\n${stack}`}\n`,
+    );
+  }
+}

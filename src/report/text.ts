@@ -1,0 +1,33 @@
+/** Text from records stays text: nothing in it can move the cursor, recolour a terminal or reorder a line. */
+
+const UNSAFE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
+
+/** One visible character for each that is not, so that positions still line up. */
+export const printable = (text: string): string => text.replace(UNSAFE, "\ufffd");
+
+/** One line of JSON, with the characters escaped that `JSON.stringify` lets through to a terminal. */
+export function jsonLine(value: unknown): string {
+  const escaped = (character: string) =>
+    character
+      .split("")
+      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)
+      .join("");
+  return `${JSON.stringify(value).replace(UNSAFE, escaped)}\n`;
+}
+
+/** Columns of numbers are set flush right, with separators. */
+export function table(head: readonly string[], rows: readonly (readonly (string | number)[])[]): string[] {
+  const cells = [head, ...rows].map((row) =>
+    row.map((cell) => (typeof cell === "number" ? cell.toLocaleString("en") : cell)),
+  );
+  const widths = head.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
+  const isNumeric = (column: number) => typeof rows[0]?.[column] === "number";
+  return cells.map((row) =>
+    row
+      .map((cell, column) =>
+        isNumeric(column) ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0),
+      )
+      .join("  ")
+      .trimEnd(),
+  );
+}

@@ -1,0 +1,93 @@
+/** Downloads the servers through Maven, once, into the user's cache folder. */
+import { execFile } from "node:child_process";
+import { existsSync } from "node:fs";
+import { mkdir, mkdtemp, rename, writeFile } from "node:fs/promises";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { guarded, runToEnd } from "./guarded.ts";
+import { KAFKA_VERSION, REGISTRY_VERSION, type SandboxOptions } from "./sandbox.ts";
+
+/** Short runs gain nothing from the optimising compiler, and it costs a small machine a core. */
+export const JAVA = ["java", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:-UsePerfData"];
+
+export async function hasJavaAndMaven(): Promise<boolean> {
+  const version = (command: string) =>
+    promisify(execFile)(command, ["--version"]).then(
+      ({ stdout }) => stdout,
+      () => "",
+    );
+  const [java, maven] = await Promise.all([version("java"), version("mvn")]);
+  return Number(/\d+/.exec(java)?.[0]) >= 17 && maven !== "";
+}
+
+function pom(artifacts: readonly string[]): string {
+  const dependencies = artifacts.map((artifact) => {
+    const [group, name, version] = artifact.split(":");
+    return `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version></dependency>`;
+  });
+  return `<project><modelVersion>4.0.0</modelVersion><groupId>makogate</groupId><artifactId>sandbox</artifactId><version>1</version><dependencies>${dependencies.join("")}</dependencies></project>`;
+}
+
+/** The folder appears whole or not at all, so a download that was cut short is simply done again. */
+async function download(
+  name: string,
+  doing: string,
+  artifacts: readonly string[],
+  goal: readonly string[],
+  options: SandboxOptions,
+): Promise<string> {
+  const cache = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "makogate");
+  const folder = join(cache, name);
+  if (existsSync(folder)) return folder;
+
+  await mkdir(cache, { recursive: true });
+  const scratch = await mkdtemp(join(cache, "download-"));
+  const cleanUp = guarded([], scratch);
+  try {
+    await writeFile(join(scratch, "pom.xml"), pom(artifacts));
+    await runToEnd(
+      doing,
+      [
+        "mvn",
+        "-q",
+        "-B",
+        "-f",
+        join(scratch, "pom.xml"),
+        ...goal,
+        `-DoutputDirectory=${join(scratch, "out")}`,
+      ],
+      options,
+    );
+    await rename(join(scratch, "out"), folder).catch((error: unknown) => {
+      if (!existsSync(folder)) throw error;
+    });
+    return folder;
+  } finally {
+    await cleanUp.stop();
+  }
+}
+
+/** A class path with the broker and Kafka's Java client. */
+export async function kafkaClassPath(options: SandboxOptions = {}, version = KAFKA_VERSION): Promise<string> {
+  const artifacts = [`org.apache.kafka:kafka_2.13:${version}`, "org.slf4j:slf4j-simple:1.7.36"];
+  const doing = `Downloading Apache Kafka ${version}, about 45 MB, once`;
+  return join(
+    await download(`kafka-${version}`, doing, artifacts, ["dependency:copy-dependencies"], options),
+    "*",
+  );
+}
+
+export function registryFolder(options: SandboxOptions): Promise<string> {
+  const goal = [
+    "dependency:unpack",
+    `-Dartifact=io.apicurio:apicurio-registry-app:${REGISTRY_VERSION}:tar.gz:all`,
+  ];
+  return download(
+    `apicurio-${REGISTRY_VERSION}`,
+    "Downloading Apicurio Registry, about 100 MB, once",
+    [],
+    goal,
+    options,
+  );
+}

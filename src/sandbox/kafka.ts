@@ -1,0 +1,119 @@
+/** Apache Kafka on Java, on loopback, in KRaft mode. Every node is a broker and a controller. */
+import { mkdtemp, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { Connector, DEFAULT_TIMEOUTS } from "../kafka/cluster.ts";
+import { type Guarded, guarded, runToEnd, untilUp } from "./guarded.ts";
+import { JAVA, kafkaClassPath } from "./jars.ts";
+import { freePort, LOOPBACK } from "./ports.ts";
+import type { SandboxOptions } from "./sandbox.ts";
+
+export interface KafkaOptions extends SandboxOptions {
+  readonly nodes?: number;
+}
+
+export interface KafkaNode {
+  readonly address: string;
+  /** Where its logs lie. */
+  readonly folder: string;
+  /** The running process. */
+  server: Guarded;
+  /** Starts it again after it was stopped or killed. */
+  restart(): void;
+}
+
+export interface LocalKafka {
+  readonly brokers: readonly string[];
+  /** Node IDs count from 1. */
+  readonly nodes: readonly KafkaNode[];
+  stop(): Promise<void>;
+}
+
+const CLUSTER_ID = "bWFrb2dhdGUtc2FuZGJveA";
+
+function settings(id: number, ports: readonly { broker: number; controller: number }[], folder: string) {
+  const own = ports[id - 1];
+  const replicas = Math.min(ports.length, 3);
+  return {
+    "process.roles": "broker,controller",
+    "node.id": id,
+    "controller.quorum.voters": ports
+      .map(({ controller }, index) => `${index + 1}@${LOOPBACK}:${controller}`)
+      .join(","),
+    listeners: `PLAINTEXT://${LOOPBACK}:${own?.broker},CONTROLLER://${LOOPBACK}:${own?.controller}`,
+    "controller.listener.names": "CONTROLLER",
+    "log.dirs": folder,
+    "offsets.topic.replication.factor": replicas,
+    "offsets.topic.num.partitions": 3,
+    "transaction.state.log.replication.factor": replicas,
+    "transaction.state.log.min.isr": Math.min(replicas, 2),
+    "transaction.state.log.num.partitions": 3,
+    "group.initial.rebalance.delay.ms": 0,
+    "auto.create.topics.enable": false,
+  };
+}
+
+async function seesAll(address: string, nodes: number): Promise<boolean> {
+  const cluster = await new Connector({
+    brokers: [address],
+    clientId: "makogate-sandbox",
+    timeouts: DEFAULT_TIMEOUTS,
+    warn() {},
+  }).connect();
+  const { brokers } = await cluster.seed.call("metadata", []).finally(cluster.close);
+  return brokers.length === nodes;
+}
+
+export async function startKafka(options: KafkaOptions = {}): Promise<LocalKafka> {
+  const java = [
+    ...JAVA,
+    "-Xmx1g",
+    "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
+    "-cp",
+    await kafkaClassPath(options),
+  ];
+  const ports: { broker: number; controller: number }[] = [];
+  while (ports.length < (options.nodes ?? 1))
+    ports.push({ broker: await freePort(), controller: await freePort() });
+
+  const home = await mkdtemp(join(tmpdir(), "makogate-kafka-"));
+  const cleanUp = guarded([], home);
+  const nodes: KafkaNode[] = [];
+  async function stop(): Promise<void> {
+    await Promise.all(nodes.map(({ server }) => server.stop()));
+    await cleanUp.stop();
+  }
+
+  async function prepare(id: number): Promise<() => KafkaNode> {
+    const folder = join(home, `node-${id}`);
+    const file = `${folder}.properties`;
+    const lines = Object.entries({ ...settings(id, ports, folder), ...options.properties }).map(
+      ([name, value]) => `${name}=${value}\n`,
+    );
+    await writeFile(file, lines.join(""));
+    await runToEnd(
+      "Starting Kafka",
+      [...java, "kafka.tools.StorageTool", "format", "-t", CLUSTER_ID, "-c", file],
+      options,
+    );
+    const start = () => guarded([...java, "kafka.Kafka", file]);
+    return () => ({
+      address: `${LOOPBACK}:${ports[id - 1]?.broker}`,
+      folder,
+      server: start(),
+      restart() {
+        this.server = start();
+      },
+    });
+  }
+
+  try {
+    for (const start of await Promise.all(ports.map((_, index) => prepare(index + 1)))) nodes.push(start());
+    for (const { address, server } of nodes)
+      await untilUp("Kafka", server, () => seesAll(address, nodes.length), options);
+    return { brokers: nodes.map(({ address }) => address), nodes, stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
