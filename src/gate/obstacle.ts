@@ -1,18 +1,21 @@
 /** Why a partition is paused. These are the values of the label `reason`. */
-export type PauseReason =
-  | "missing-topic"
-  | "not-authorised"
-  | "compacted-dlq"
-  | "refused"
-  | "dead-letter-too-large"
-  | "fault"
-  | "registry"
-  | "no-registry"
-  | "unsupported-schema"
-  | "log-cut"
-  | "corrupt-batch"
-  | "old-format"
-  | "batch-too-large";
+export const PAUSE_REASONS = [
+  "missing-topic",
+  "not-authorised",
+  "compacted-dlq",
+  "refused",
+  "dead-letter-too-large",
+  "fault",
+  "registry",
+  "no-registry",
+  "unsupported-schema",
+  "log-cut",
+  "corrupt-batch",
+  "old-format",
+  "batch-too-large",
+] as const;
+
+export type PauseReason = (typeof PAUSE_REASONS)[number];
 
 /** Something that is not a record's own fault, or that no record may be skipped for. It pauses a partition. */
 export class Obstacle extends Error {

@@ -1,0 +1,141 @@
+/** What stock kafkajs gets wrong on reading, each as a test of the gate, and logs that are not what they were. */
+import { expect, test } from "vitest";
+import { gateFor, keysOf, throughGate } from "../support/gate.ts";
+import { java, uniqueName } from "../support/java.ts";
+import { good, times } from "../support/records.ts";
+
+const transactional = () => ({ "transactional.id": uniqueName("tx") });
+
+test("aborted records stay out when transactions interleave, or a key looks like an abort marker", async () => {
+  const input = await java.createTopic();
+  const [a, b] = [transactional(), transactional()];
+  const markerLike = Buffer.alloc(4);
+  await java.produce(input, [good("a-aborted")], { properties: a, begin: true });
+  await java.produce(input, [good("b-aborted")], { properties: b, begin: true });
+  await java.produce(input, [good(markerLike)], { properties: a });
+  await java.produce(input, [good("plain")]);
+  await java.produce(input, [good("b-aborted")], { properties: b, end: "abort" });
+  await java.produce(input, [good("b-committed")], { properties: b, begin: true });
+  await java.produce(input, [good("a-aborted")], { properties: a, end: "abort" });
+  await java.produce(input, [good(markerLike)], { properties: b, end: "commit" });
+  await java.produce(input, [good("a-committed")], { properties: a, begin: true, end: "commit" });
+  await java.produce(input, [good("a-aborted")], { properties: a, begin: true, end: "abort" });
+
+  const expected = ["plain", "b-committed", markerLike.toString(), "a-committed"];
+  expect(await java.keys(input)).toEqual(expected);
+  const gate = await gateFor(input);
+  await gate.caughtUp();
+  expect(await java.keys(`${input}.valid`)).toEqual(expected);
+  await expect.poll(() => gate.samples("consumer_lag_records")).toEqual([expect.stringMatching(/ 0$/)]);
+});
+
+test("10,000 headers keep their order", async () => {
+  const headers = times(10_000, (n) => [`${(n * 7919) % 100}`, n % 3 ? `${n}` : null]);
+  const { valid } = await throughGate([good("k", { headers })]);
+  expect(valid[0].headers.slice(0, -1)).toEqual(headers);
+});
+
+test("a batch of 140,000 records goes through", async () => {
+  const properties = { "batch.size": 8_000_000, "linger.ms": 60_000 };
+  const { valid } = await throughGate(
+    times(140_000, (n) => ({ key: null, value: `${n}`, partition: 0 })),
+    { properties, topic: { config: { "max.message.bytes": "8000000" } } },
+  );
+  expect(valid).toHaveLength(140_000);
+  expect(valid.every(({ value }, n) => `${value}` === `${n}`)).toBe(true);
+});
+
+test("a compacted input is read past its gaps and emptied batches", async () => {
+  const config = { "cleanup.policy": "compact", "segment.ms": "50", "min.cleanable.dirty.ratio": "0" };
+  const input = await java.createTopic({ config });
+  // Compaction keeps an idempotent producer's last batch as an empty shell.
+  await java.produce(input, [good("a"), good("b")], { properties: { "client.id": uniqueName() } });
+  await java.produce(input, [good("a"), good("c"), { key: "b", value: null }, good("a")], {
+    properties: { "linger.ms": 1000 },
+  });
+  await expect
+    .poll(
+      async () => {
+        await java.produce(input, [good(uniqueName("roll"))]);
+        return (await java.keys(input)).filter((key) => !key.startsWith("roll"));
+      },
+      { interval: 200 },
+    )
+    .toEqual(["c", "b", "a"]);
+
+  const output = await java.createTopic();
+  await (await gateFor({ input, output })).caughtUp();
+  const essence = (records) => records.map(({ key, value, timestamp }) => ({ key, value, timestamp }));
+  expect(essence(await java.read(output))).toEqual(essence(await java.read(input)));
+});
+
+test("with LogAppendTime a record is forwarded with the broker's time", async () => {
+  const { input, valid } = await throughGate(
+    [good("a", { timestamp: 1000 }), good("b", { timestamp: 2000 })],
+    { topic: { config: { "message.timestamp.type": "LogAppendTime" } } },
+  );
+  expect(valid.map(({ timestamp }) => timestamp)).toEqual(
+    (await java.read(input)).map(({ timestamp }) => timestamp),
+  );
+  expect(valid[0].timestamp).toBeGreaterThan(2000);
+});
+
+async function withOffset(offset) {
+  const input = await java.createTopic();
+  const group = uniqueName("g");
+  await java.produce(
+    input,
+    times(6, (n) => good(`${n}`)),
+    { properties: { "linger.ms": 1000 } },
+  );
+  await java.call("setOffset", { topic: input, group, offset });
+  return { input, start: () => gateFor(input, { kafka: { group } }) };
+}
+
+test("an offset in the middle of a batch is kept to", async () => {
+  const { input, start } = await withOffset(4);
+  await (await start()).caughtUp();
+  expect(await java.keys(`${input}.valid`)).toEqual(["4", "5"]);
+});
+
+test("where retention has overtaken the group, the loss is logged and counted, and the rest flows", async () => {
+  const { input, start } = await withOffset(1);
+  await java.call("deleteRecords", { topic: input, before: 4 });
+  const gate = await start();
+  await gate.caughtUp();
+
+  expect(await java.keys(`${input}.valid`)).toEqual(["4", "5"]);
+  await expect.poll(() => gate.metric("records_lost_to_retention_total")).toBe(3);
+  expect(gate.logs).toContainEqual(expect.objectContaining({ level: 50, lost: 3 }));
+});
+
+test("an offset past the end pauses the partition, even once the log has grown past it", async () => {
+  const { input, start } = await withOffset(8);
+  const gate = await start();
+  await expect.poll(gate.pauses).toEqual(["log-cut"]);
+
+  await java.produce(
+    input,
+    times(6, () => good("later")),
+  );
+  await java.call("addPartitions", { topic: input, partitions: 2 });
+  await expect
+    .poll(() => gate.logs.filter(({ msg }) => msg === "joined the group").length)
+    .toBeGreaterThan(1);
+  await java.produce(input, [good("other", { partition: 1 })], { properties: { "client.id": uniqueName() } });
+  await expect.poll(() => java.keys(`${input}.valid`)).toEqual(["other"]);
+  expect(await gate.pauses()).toEqual(["log-cut"]);
+});
+
+test("a batch that inflates past the limit pauses its partition and no other", async () => {
+  const input = await java.createTopic({ partitions: 2 });
+  await java.produce(input, [{ key: "bomb", value: `"${"x".repeat(3_000_000)}"`, partition: 0 }], {
+    properties: { "compression.type": "gzip" },
+  });
+  await java.produce(input, [good("free", { partition: 1 })]);
+  const gate = await gateFor(input, { limits: { batchBytes: 1_000_000 } });
+
+  await expect.poll(gate.pauses).toEqual(["batch-too-large"]);
+  await expect.poll(async () => keysOf(await java.read(`${input}.valid`))).toEqual(["free"]);
+  expect(await java.read(`${input}.dlq`)).toEqual([]);
+});

@@ -1,0 +1,25 @@
+import { once } from "node:events";
+import { createServer, request as send } from "node:http";
+import { onTestFinished } from "vitest";
+
+/** Stands before the real registry on loopback. While `fault` is set, that answers in its place. */
+export async function registryProxy(target) {
+  const { origin, pathname } = new URL(target);
+  const proxy = { url: "", fault: undefined, paths: [] };
+  const server = createServer((request, response) => {
+    proxy.paths.push(request.url);
+    if (proxy.fault) return proxy.fault(request, response);
+    const onward = send(
+      origin + request.url,
+      { method: request.method, headers: request.headers, agent: false },
+      (answer) => {
+        answer.pipe(response.writeHead(answer.statusCode, answer.headers));
+      },
+    );
+    request.pipe(onward.on("error", () => response.destroy()));
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close().closeAllConnections());
+  proxy.url = `http://127.0.0.1:${server.address().port}${pathname}`;
+  return proxy;
+}
