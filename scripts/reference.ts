@@ -1,0 +1,89 @@
+/** The tables in docs/ that are made from the code. Each stands between `<!-- name -->` and `<!-- /name -->`. */
+import { readdirSync, readFileSync } from "node:fs";
+import { FLAG_NAMES, FLAGS, flagOf, variableOf } from "../src/config/flags.ts";
+import { jsonSchema, settings } from "../src/config/json-schema.ts";
+import { DEFINITIONS } from "../src/identifiers/catalogue.ts";
+import { BUILT_IN } from "../src/rules/built-in-names.ts";
+import { GUARDS } from "../src/rules/guards.ts";
+import { Metrics } from "../src/telemetry/metrics.ts";
+
+const code = (text: unknown) => `\`${text}\``;
+const codes = (texts: readonly unknown[] = []) => texts.map(code).join(", ");
+
+function table(head: string[], rows: string[][]): string {
+  return [head, head.map(() => "---"), ...rows]
+    .map((row) => `| ${row.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`)
+    .join("\n");
+}
+
+const TABLES: Record<string, () => string> = {
+  types: () =>
+    table(
+      ["type", "name", "form", "check", "example", "details"],
+      Object.values(DEFINITIONS).map(({ type, name, object, form, check, examples, details }) => [
+        code(type),
+        `${name} (${object})`,
+        form,
+        check,
+        code(examples[0]),
+        codes([...new Set(examples.flatMap((example) => Object.keys(details(example))))]),
+      ]),
+    ),
+  names: () =>
+    table(
+      ["type", "stems", "names", "only where"],
+      BUILT_IN.map(({ type, stems, names, guard, qualifier }) => [
+        `${code(type)}${qualifier ? `, narrowed by ${code(qualifier)}` : ""}`,
+        codes(stems),
+        codes(names),
+        guard ? GUARDS[guard].when : "",
+      ]),
+    ),
+  settings: () =>
+    table(
+      ["key", "default", "meaning"],
+      settings()
+        .filter(({ node }) => node.description)
+        .map(({ path, node }) => [
+          code(path),
+          node.default === undefined || typeof node.default === "object" ? "" : code(node.default),
+          `${node.description}${node.enum && node.enum.length < 10 ? ` One of ${codes(node.enum)}.` : ""}`,
+        ]),
+    ),
+  flags: () =>
+    table(
+      ["flag", "variable", "key"],
+      FLAG_NAMES.map((name) => [
+        code(flagOf(name)),
+        code(variableOf(name)),
+        code(FLAGS[name].path.join(".").replace("routes", "routes[]")),
+      ]),
+    ),
+  metrics: () =>
+    table(
+      ["name", "labels", "meaning"],
+      new Metrics("", () => []).registry
+        .getMetricsAsArray()
+        .map((metric) => [
+          code(metric.name),
+          codes((metric as { labelNames?: string[] }).labelNames),
+          metric.help,
+        ]),
+    ),
+};
+
+/** Every file that has a generated part, as it should be. */
+export function referenceFiles(): Map<string, string> {
+  const pages = readdirSync("docs")
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`);
+  const fill = (text: string) =>
+    text.replace(
+      /<!-- (\w+) -->\n.*?<!-- \/\1 -->/gs,
+      (_, name) => `<!-- ${name} -->\n${TABLES[name]?.()}\n<!-- /${name} -->`,
+    );
+  return new Map([
+    ...pages.map((page): [string, string] => [page, fill(readFileSync(page, "utf8"))]),
+    ["docs/config.schema.json", `${JSON.stringify(jsonSchema(), null, 2)}\n`],
+  ]);
+}
