@@ -5,13 +5,15 @@ const direct = {
   kafka: [],
   registry: [],
   rules: ["identifiers", "formats"],
-  config: ["rules"],
+  files: ["formats"],
+  config: ["rules", "files"],
   telemetry: ["rules"],
   gate: ["config", "telemetry", "kafka", "registry"],
   report: ["rules"],
   sandbox: ["kafka"],
   demo: ["gate", "report", "sandbox"],
-  cli: ["demo"],
+  inspect: ["gate", "report"],
+  cli: ["demo", "inspect"],
 };
 
 const reach = (folder) => [folder, ...direct[folder].flatMap(reach)];

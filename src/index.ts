@@ -2,17 +2,38 @@
 import type { z } from "zod";
 import { type ConfigInput, configSchema, judgeSchema } from "./config/schema.ts";
 import { validate } from "./config/validate.ts";
-import { avro } from "./formats/avro/index.ts";
+import { formatFor } from "./formats/registered.ts";
 import { describeFinding, describeId, type ReportedFinding, type ReportedId } from "./rules/describe.ts";
 import { buildJudge } from "./rules/judge.ts";
 
 export * from "./identifiers/index.ts";
 export type { ConfigInput as Config, ReportedFinding as Finding, ReportedId as Identifier };
 
+/** As text, or parsed. */
+type SchemaText = string | object;
+
 export type JudgeOptions = z.input<typeof judgeSchema> & {
-  /** Avro schemas by their ID in the registry, each as JSON or parsed. `references` come before what refers to them. */
-  schemas?: Record<number, string | object | { schema: string | object; references: (string | object)[] }>;
+  /** By ID or GUID: an Avro schema, or a schema with its type and the schemas that it refers to, by name. */
+  schemas?: Record<
+    number | string,
+    | SchemaText
+    | {
+        schema: SchemaText;
+        schemaType?: "AVRO" | "JSON" | "PROTOBUF";
+        references?: Record<string, SchemaText>;
+      }
+  >;
 };
+
+type Bytes = Uint8Array | string | null;
+
+export interface InputRecord {
+  value: Bytes;
+  key?: Bytes;
+  /** In epoch milliseconds. */
+  timestamp?: number;
+  headers?: Record<string, Bytes>;
+}
 
 export interface Verdict {
   /** No finding is an error. */
@@ -22,31 +43,40 @@ export interface Verdict {
   findings: ReportedFinding[];
 }
 
-const asText = (schema: string | object) => (typeof schema === "string" ? schema : JSON.stringify(schema));
+const asText = (schema: SchemaText) => (typeof schema === "string" ? schema : JSON.stringify(schema));
 
-/** The gate's own judgement as a pure function. The options are a route's `format`, `fields` and `severity`, and `limits`. */
-export function createJudge(
-  options: JudgeOptions = {},
-): (record: { value: Uint8Array | string | null }) => Verdict {
+function asBuffer(bytes: Bytes | undefined): Buffer | null {
+  if (bytes === null || bytes === undefined) return null;
+  return typeof bytes === "string"
+    ? Buffer.from(bytes)
+    : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** The gate's own judgement as a pure function. The options are a route's `format`, `key`, `fields` and `severity`, and `limits`. */
+export function createJudge(options: JudgeOptions = {}): (record: InputRecord) => Verdict {
   const { schemas, ...rules } = options;
   const formats = new Map(
     Object.entries(schemas ?? {}).map(([id, given]) => {
-      const { schema, references } =
-        typeof given === "object" && "references" in given ? given : { schema: given, references: [] };
-      return [Number(id), avro(asText(schema), references.map(asText))];
+      const {
+        schema,
+        schemaType,
+        references = {},
+      } = typeof given === "object" && "schema" in given ? given : { schema: given };
+      const referenced = Object.entries(references).map(([name, other]) => ({ name, schema: asText(other) }));
+      return [id, formatFor({ schemaType, schema: asText(schema), referenced })];
     }),
   );
-  const judge = buildJudge(
-    validate(judgeSchema, rules),
-    (id) => formats.get(id) ?? (schemas ? "unknown-schema" : "no-registry"),
-  );
+  const judge = buildJudge(validate(judgeSchema, rules), {
+    schemas: (id) => formats.get(`${id}`) ?? (schemas ? "unknown-schema" : "no-registry"),
+  });
 
-  return ({ value }) => {
-    const bytes =
-      typeof value === "string"
-        ? Buffer.from(value)
-        : value && Buffer.from(value.buffer, value.byteOffset, value.length);
-    const verdict = judge({ value: bytes });
+  return ({ value, key, timestamp, headers }) => {
+    const verdict = judge({
+      value: asBuffer(value),
+      key: asBuffer(key),
+      timestamp,
+      header: (name) => asBuffer(headers?.[name]),
+    });
     return {
       valid: verdict.valid,
       ids: verdict.ids.map((id) => describeId(id, verdict)),

@@ -1,10 +1,6 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { untilSignal } from "./exit.ts";
-
-function count(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1.");
-  return Number(text);
-}
+import { count } from "./options.ts";
 
 export function addDemo(program: Command): void {
   program

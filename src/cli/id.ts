@@ -1,13 +1,14 @@
-import { once } from "node:events";
 import { createInterface } from "node:readline";
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { CannotRun } from "../config/cannot-run.ts";
 import { identifyIn } from "../identifiers/identify.ts";
-import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
+import type { FieldType } from "../identifiers/types.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { identificationLines } from "../report/identifier.ts";
+import { Output } from "../report/output.ts";
 import { jsonLine } from "../report/text.ts";
 import { EXIT } from "./exit.ts";
+import { languageOption, typeOption } from "./options.ts";
 
 /** A line keeps its blanks, which may be the very fault. Empty lines are passed over. */
 async function* linesOfInput(): AsyncGenerator<string> {
@@ -24,24 +25,18 @@ export function addId(program: Command): void {
     .command("id")
     .description("classify identifiers and explain what is wrong with them")
     .argument("[value...]", "with none, lines are read from standard input")
-    .addOption(
-      new Option("--type <type>", "the type or family that the values must have")
-        .choices(FIELD_TYPES)
-        .default("any"),
-    )
-    .addOption(
-      new Option("--lang <language>", "the language of the messages").choices(["en", "de"]).default("en"),
-    )
+    .addOption(typeOption("the type or family that the values must have"))
+    .addOption(languageOption())
     .option("--json", "one object a line")
     .action(
       async (values: string[], { type, lang, json }: { type: FieldType; lang: Language; json?: boolean }) => {
+        const output = new Output();
         let checked = 0;
         for await (const value of values.length > 0 ? values : linesOfInput()) {
           const result = identifyIn(lang, value, type);
           checked++;
           if (!result.valid) process.exitCode = EXIT.faults;
-          const text = json ? jsonLine(result) : `${identificationLines(result, lang).join("\n")}\n`;
-          if (!process.stdout.write(text)) await once(process.stdout, "drain");
+          await output.result(json ? jsonLine(result) : `${identificationLines(result, lang).join("\n")}\n`);
         }
         if (checked === 0)
           throw new CannotRun("there is no value to check. Give one, as in: makogate id 41373559241");

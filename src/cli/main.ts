@@ -2,7 +2,9 @@
 /** Each command loads what it needs only when it runs, so that `makogate id` starts quickly. */
 import { Command, CommanderError } from "commander";
 import { VERSION } from "../config/package.ts";
+import { addCheck } from "./check.ts";
 import { addDemo } from "./demo.ts";
+import { addDiscover } from "./discover.ts";
 import { EXIT } from "./exit.ts";
 import { addId } from "./id.ts";
 import { addRun } from "./run.ts";
@@ -14,7 +16,7 @@ const program = new Command("makogate")
   .addHelpText("after", "\nExit 0: clean. 1: faults found. 2: could not run.")
   .exitOverride();
 
-for (const add of [addRun, addDemo, addId]) add(program);
+for (const add of [addRun, addDemo, addId, addCheck, addDiscover]) add(program);
 
 // `makogate id … | head` closes the pipe, which is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

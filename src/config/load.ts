@@ -1,8 +1,9 @@
 /** Puts the config together. Flags beat `MAKOGATE_*` variables, which beat the file. */
+import { dirname, isAbsolute, join } from "node:path";
 import { CannotRun } from "./cannot-run.ts";
 import { type Environment, fromText, isTree, readConfigFile, type Tree } from "./file.ts";
 import { FLAG_NAMES, FLAGS, type FlagName, type Flags, flagOf, variableOf } from "./flags.ts";
-import { type Config, configSchema } from "./schema.ts";
+import { type Config, configSchema, type RouteConfig } from "./schema.ts";
 import { type Locate, validate } from "./validate.ts";
 
 interface Given {
@@ -30,7 +31,8 @@ function chosenRoutes(routes: readonly Tree[], input: Given | undefined): readon
   return chosen;
 }
 
-export function loadConfig(flags: Flags, environment: Environment): Config {
+/** `standIn` is the input for a command that reads a file, and so needs neither a topic nor brokers to be set. */
+export function loadConfig(flags: Flags, environment: Environment, standIn?: string): Config {
   const file = given("config", flags, environment)?.text;
   const { tree, locate } =
     file === undefined ? { tree: {} as Tree, locate: undefined } : readConfigFile(file, environment);
@@ -58,9 +60,14 @@ export function loadConfig(flags: Flags, environment: Environment): Config {
     origins.set(`${section}.${key}`, setting.origin);
   }
 
-  if (!file && !origins.has("kafka.brokers"))
+  if (standIn !== undefined) {
+    if (isTree(tree.kafka)) tree.kafka.brokers ??= ["localhost:9092"];
+    for (const route of routes) route.input ??= standIn;
+  }
+  const hasDefaults = file !== undefined || standIn !== undefined;
+  if (!hasDefaults && !origins.has("kafka.brokers"))
     throw new CannotRun("no brokers are set. Give --brokers host:port, or a config file with -c.");
-  if (!file && !origins.has("routes.input"))
+  if (!hasDefaults && !origins.has("routes.input"))
     throw new CannotRun("no input topic is set. Give --input TOPIC, or a config file with -c.");
 
   const locateAnywhere: Locate = (path) => {
@@ -69,5 +76,26 @@ export function loadConfig(flags: Flags, environment: Environment): Config {
     const route = section === "routes" && typeof index === "number" ? routes[index] : undefined;
     return origin ?? locate?.(route && inFile ? ["routes", inFile.indexOf(route), ...rest] : path);
   };
-  return validate(configSchema, tree, locateAnywhere);
+  const config = validate(configSchema, tree, locateAnywhere);
+  return file === undefined ? config : withPathsFrom(dirname(file), config);
+}
+
+/** The files that a config names lie beside it, wherever the command is started. */
+function withPathsFrom(folder: string, config: Config): Config {
+  const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
+  const lists = Object.fromEntries(Object.entries(config.lists).map(([type, path]) => [type, beside(path)]));
+  return { ...config, lists, waivers: config.waivers && beside(config.waivers) };
+}
+
+/** For a command that works with one route's rules. */
+export function loadOneRoute(
+  flags: Flags,
+  environment: Environment,
+  standIn?: string,
+): { config: Config; route: RouteConfig } {
+  const config = loadConfig(flags, environment, standIn);
+  const [route, ...others] = config.routes;
+  if (!route || others.length > 0)
+    throw new CannotRun(`the config file has ${config.routes.length} routes. Choose one with --input.`);
+  return { config, route };
 }

@@ -1,8 +1,8 @@
 /** Every setting, declared once. Validation, the JSON Schema for editors and the reference page come from here. */
 import { z } from "zod";
 import { type Code, SEVERITIES } from "../identifiers/problem.ts";
-import { FIELD_TYPES } from "../identifiers/types.ts";
-import { FORMATS } from "../rules/options.ts";
+import { FIELD_TYPES, ID_TYPES } from "../identifiers/types.ts";
+import { FORMATS, type RuleOptions } from "../rules/options.ts";
 import { inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
 
 const MIB = 1024 * 1024;
@@ -36,7 +36,7 @@ const kafka = z
     ),
     recheckIntervalMs: positive(
       10_000,
-      "How often topics are looked at again and paused partitions are tried again.",
+      "How often topics, lists and waivers are looked at again, and paused partitions are tried again.",
     ),
     timeouts: z
       .strictObject({
@@ -94,6 +94,12 @@ const field = z
     z.strictObject({
       type: fieldType.describe("A type, a family, or `ignore` for the field and all that is in it."),
       required: z.boolean().optional().describe("An absent, null or empty value is `missing`."),
+      own: z
+        .boolean()
+        .optional()
+        .describe(
+          "Whether it is the object's own ID, which may not change. Unset: as its object type or table says.",
+        ),
       empty: z.array(z.string()).optional().describe('Further values that mean "no value".'),
     }),
   ])
@@ -107,6 +113,10 @@ const adjustable = Object.keys(SEVERITIES).filter((code) => code !== "rejected")
 
 const rules = {
   format: z.enum(FORMATS).default("auto").describe("`auto` tells the formats apart record by record."),
+  key: z
+    .enum(FIELD_TYPES)
+    .optional()
+    .describe("The type of the identifier in the record's key. Unset: the key is not checked."),
   fields: z
     .record(z.string().min(1), field)
     .default({})
@@ -183,6 +193,11 @@ export const configSchema = z.strictObject({
     .default(true)
     .describe("Create a missing output, dead-letter or findings topic to match the input."),
   limits,
+  lists: z
+    .partialRecord(z.enum(ID_TYPES), z.string().min(1))
+    .default({})
+    .describe("For a type, the file of the identifiers that exist. Others are `not-listed`."),
+  waivers: z.string().min(1).optional().describe("The file of known faults that pass as warnings."),
   routes: z.array(route).min(1),
 });
 
@@ -192,3 +207,7 @@ export const judgeSchema = z.strictObject({ ...rules, limits });
 export type ConfigInput = z.input<typeof configSchema>;
 export type Config = z.output<typeof configSchema>;
 export type RouteConfig = Config["routes"][number];
+
+export function rulesOf({ limits }: Config, { format, key, fields, severity }: RouteConfig): RuleOptions {
+  return { format, key, fields, severity, limits };
+}

@@ -5,8 +5,8 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { type Config, configSchema } from "../config/schema.ts";
 import { validate } from "../config/validate.ts";
 import { startGate } from "../gate/gate.ts";
-import { unreachable } from "../gate/start-up.ts";
-import { type Cluster, Connector } from "../kafka/cluster.ts";
+import { connectOnce } from "../gate/start-up.ts";
+import type { Cluster } from "../kafka/cluster.ts";
 import { partitionsOf } from "../kafka/partition.ts";
 import { scan } from "../kafka/scan.ts";
 import { createTopic, describeTopics, listOffsets, type Topic } from "../kafka/topics.ts";
@@ -52,9 +52,7 @@ export async function runDemo(options: DemoOptions, signal: AbortSignal): Promis
       http: { host: "127.0.0.1", port: 0 },
       routes: [{ input: INPUT, start: "earliest", fields: DEMO_FIELDS }],
     });
-    const cluster = await new Connector({ ...config.kafka, warn() {} }).connect().catch((error: Error) => {
-      throw unreachable(config, error);
-    });
+    const cluster = await connectOnce(config);
     await show(cluster, config, records, signal).finally(cluster.close);
   } finally {
     await sandbox?.stop();

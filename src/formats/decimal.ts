@@ -11,3 +11,7 @@ export function decimalText(unscaled: Buffer, scale: number): string {
   const digits = `${number < 0n ? -number : number}`.padStart(places + 1, "0");
   return `${number < 0n ? "-" : ""}${digits.slice(0, -places)}.${digits.slice(-places)}`;
 }
+
+/** A float holds seven digits. Written with an exponent, it shows that the others are lost. */
+export const floatText = (value: number): string =>
+  Math.abs(value) < 2 ** 24 ? `${value}` : value.toExponential(6);

@@ -1,8 +1,9 @@
-import { decodeText, type Name } from "./names.ts";
+import type { Name } from "./names.ts";
+import { decodeText } from "./text.ts";
 
 /** One named value in a record. It points into the record's bytes; no string is made until one is needed. */
 export interface Field<M> {
-  readonly kind: "object" | "array" | "text" | "number" | "boolean" | "null";
+  readonly kind: "object" | "array" | "text" | "bytes" | "number" | "boolean" | "null";
   /** An array's items have the array's name. */
   readonly name: Name<M>;
   /** The enclosing object or array. Only the record itself has none. */
@@ -10,7 +11,7 @@ export interface Field<M> {
   /** The position in the enclosing array, else -1. */
   readonly index: number;
   readonly depth: number;
-  /** The value's span in `bytes`, without quotes or a length prefix. */
+  /** The value's span in `bytes`, without quotes or a length prefix. In XML, just where it stands. */
   readonly bytes: Buffer;
   readonly start: number;
   end: number;

@@ -1,10 +1,11 @@
 /** The one interface that every format meets: a record's bytes in, its named fields out. */
 import type { Field } from "./field.ts";
-import type { Name, Names } from "./names.ts";
+import { LINK, type Name, type Names } from "./names.ts";
+import { spells } from "./text.ts";
 
 /**
- * Reads the record that begins at `start` and ends where `bytes` does. Returns, in the order of the
- * record, the fields whose names mean something to the caller. Throws `Unreadable`.
+ * Reads the record that begins at `start` and ends where `bytes` does. Returns the fields whose names mean
+ * something to the caller, values in the order of the record. Throws `Unreadable`.
  */
 export type Read<M> = (bytes: Buffer, start: number) => Field<M>[];
 
@@ -18,7 +19,10 @@ export interface Limits {
 
 export type Fault =
   | { code: "undecodable"; reason: "syntax" | "cut-off" | "trailing-bytes"; format: string; byte: number }
-  | { code: "too-large"; limit: keyof Limits; maximum: number };
+  | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number | string }
+  | { code: "undecodable"; reason: "not-framed" | "open-quote" }
+  | { code: "undecodable"; reason: "columns"; cells: number; columns: number }
+  | { code: "too-large"; limit: keyof Limits | "recordBytes"; maximum: number };
 
 /** Not an `Error`: it is an answer about a record, it needs no stack, and it never quotes the record. */
 export class Unreadable {
@@ -51,7 +55,7 @@ export class Walk<M> {
   }
 
   /** Begins an object or an array. The caller sets its `end`. */
-  open(
+  enter(
     kind: "object" | "array",
     name: Name<M>,
     parent: Field<M> | undefined,
@@ -60,9 +64,24 @@ export class Walk<M> {
   ): Field<M> {
     const depth = parent ? parent.depth + 1 : 0;
     if (depth >= this.limits.depth) throw this.past("depth");
-    const field = { kind, name, parent, index, depth, bytes: this.bytes, start, end: start, text: undefined };
+    return { kind, name, parent, index, depth, bytes: this.bytes, start, end: start, text: undefined };
+  }
+
+  /** The same, and reports it if its name means something. */
+  open(
+    kind: "object" | "array",
+    name: Name<M>,
+    parent: Field<M> | undefined,
+    index: number,
+    start: number,
+  ): Field<M> {
+    const field = this.enter(kind, name, parent, index, start);
     if (name.meaning !== undefined) this.fields.push(field);
     return field;
+  }
+
+  isLink(start: number): boolean {
+    return this.bytes[start] === 0x62 && spells(this.bytes, start, LINK);
   }
 
   /** Reports a plain value. */

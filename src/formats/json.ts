@@ -4,8 +4,9 @@
  * It accepts exactly what `JSON.parse` accepts, and a byte order mark.
  */
 import type { Field } from "./field.ts";
-import { type Format, Walk } from "./format.ts";
-import { decodeText, type Name } from "./names.ts";
+import { type Format, type Limits, type Read, Walk } from "./format.ts";
+import type { Name, Names } from "./names.ts";
+import { afterBlanks, afterByteOrderMark, decodeText } from "./text.ts";
 
 const QUOTE = 0x22;
 const PLUS = 0x2b;
@@ -37,7 +38,8 @@ class JsonWalk<M> extends Walk<M> {
     const wanted = name.meaning !== undefined;
     if (first === QUOTE) {
       const end = this.string(at);
-      if (wanted) this.add("text", name, parent, index, at + 1, end - 1, this.unescaped(at, end));
+      if (wanted || this.isLink(at + 1))
+        this.add("text", name, parent, index, at + 1, end - 1, this.unescaped(at, end));
       return end;
     }
     const word = first === 0x6e ? "null" : first === 0x74 ? "true" : first === 0x66 ? "false" : undefined;
@@ -46,29 +48,20 @@ class JsonWalk<M> extends Walk<M> {
     return end;
   }
 
-  blanks(from: number): number {
-    const { bytes } = this;
-    let at = from;
-    for (; at < bytes.length; at++) {
-      const byte = bytes[at] as number;
-      if (byte > 0x20 || (byte !== 0x20 && byte !== 0x0a && byte !== 0x0d && byte !== 0x09)) break;
-    }
-    return at;
-  }
-
   private object(object: Field<M>): number {
     const { bytes, names } = this;
-    let at = this.blanks(object.start + 1);
+    let at = afterBlanks(bytes, object.start + 1);
     for (let more = bytes[at] !== CLOSE_OBJECT; more; ) {
       if (bytes[at] !== QUOTE) throw this.malformed(at);
       const end = this.string(at);
       const text = this.unescaped(at, end);
-      const name = text === undefined ? names.at(bytes, at + 1, end - 1) : names.of(text);
-      at = this.blanks(end);
+      const plain = text === undefined ? names.at(bytes, at + 1, end - 1) : names.of(text);
+      const name = object.name.members?.get(plain.text) ?? plain;
+      at = afterBlanks(bytes, end);
       if (bytes[at] !== COLON) throw this.malformed(at);
-      at = this.blanks(this.value(this.blanks(at + 1), name, object, -1));
+      at = afterBlanks(bytes, this.value(afterBlanks(bytes, at + 1), name, object, -1));
       more = bytes[at] === COMMA;
-      if (more) at = this.blanks(at + 1);
+      if (more) at = afterBlanks(bytes, at + 1);
     }
     if (bytes[at] !== CLOSE_OBJECT) throw this.malformed(at);
     object.end = at + 1;
@@ -77,11 +70,11 @@ class JsonWalk<M> extends Walk<M> {
 
   private array(array: Field<M>): number {
     const { bytes } = this;
-    let at = this.blanks(array.start + 1);
+    let at = afterBlanks(bytes, array.start + 1);
     for (let index = 0, more = bytes[at] !== CLOSE_ARRAY; more; index++) {
-      at = this.blanks(this.value(at, array.name, array, index));
+      at = afterBlanks(bytes, this.value(at, array.name, array, index));
       more = bytes[at] === COMMA;
-      if (more) at = this.blanks(at + 1);
+      if (more) at = afterBlanks(bytes, at + 1);
     }
     if (bytes[at] !== CLOSE_ARRAY) throw this.malformed(at);
     array.end = at + 1;
@@ -140,9 +133,13 @@ class JsonWalk<M> extends Walk<M> {
   }
 }
 
-export const json: Format = (names, limits) => (bytes, start) => {
-  const walk = new JsonWalk("JSON", bytes, names, limits);
-  const marked = bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf;
-  const end = walk.value(walk.blanks(marked ? start + 3 : start), names.none, undefined, -1);
-  return walk.finish(walk.blanks(end));
-};
+/** `root` is the record's own name, which may bring the names of its members with it. */
+export function jsonUnder<M>(root: Name<M>, names: Names<M>, limits: Limits): Read<M> {
+  return (bytes, start) => {
+    const walk = new JsonWalk("JSON", bytes, names, limits);
+    const end = walk.value(afterBlanks(bytes, afterByteOrderMark(bytes, start)), root, undefined, -1);
+    return walk.finish(afterBlanks(bytes, end));
+  };
+}
+
+export const json: Format = (names, limits) => jsonUnder(names.none, names, limits);

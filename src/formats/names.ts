@@ -1,18 +1,16 @@
-import { isUtf8 } from "node:buffer";
-
-/** What a schema says of a field. */
-export interface Tags {
-  /** `makogate.type` */
-  readonly type: string | undefined;
-  /** `confluent:tags` */
-  readonly others: readonly string[];
-}
+import type { Tags } from "./tags.ts";
+import { decodeText } from "./text.ts";
 
 export interface Name<M> {
   readonly text: string;
   /** What the caller makes of the name. Undefined: do not report the field. */
   readonly meaning: M | undefined;
+  /** Where a JSON Schema describes this object: its fields' names, with their tags. */
+  readonly members?: ReadonlyMap<string, Name<M>>;
 }
+
+/** A text that begins like this is reported whatever its name: it is a link that may hold an identifier. */
+export const LINK = "bo4e:";
 
 interface Entry<M> extends Name<M> {
   readonly bytes: Uint8Array;
@@ -25,24 +23,17 @@ const MOST_NAMES = 2 * BUCKETS;
 const MOST_IN_A_BUCKET = 8;
 const LONGEST_NAME = 200;
 
-/** Older systems send Latin-1 where UTF-8 is due. */
-export function decodeText(bytes: Buffer, start: number, end: number): string {
-  const text = bytes.toString("utf8", start, end);
-  return text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end))
-    ? bytes.toString("latin1", start, end)
-    : text;
-}
-
 /** Asks the caller what each field name means, and remembers the answer by the name's bytes. */
 export class Names<M> {
   /** The name of the record itself. */
-  readonly none: Name<M> = { text: "", meaning: undefined };
+  readonly none: Name<M>;
   private readonly interpret: (text: string, tags?: Tags) => M | undefined;
   private readonly buckets = new Array<Entry<M> | undefined>(BUCKETS).fill(undefined);
   private size = 0;
 
   constructor(interpret: (text: string, tags?: Tags) => M | undefined) {
     this.interpret = interpret;
+    this.none = this.of("");
   }
 
   of(text: string, tags?: Tags): Name<M> {

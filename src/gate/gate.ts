@@ -1,5 +1,7 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
+import { ReferenceKeeper } from "../config/reference.ts";
 import type { Config } from "../config/schema.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
@@ -27,6 +29,20 @@ async function listen(...[address, registry, health]: Parameters<typeof serve>):
   }
 }
 
+async function keepCurrent(
+  keeper: ReferenceKeeper,
+  everyMs: number,
+  log: Log,
+  signal: AbortSignal,
+): Promise<void> {
+  while (await sleep(everyMs, true, { signal }).catch(() => false)) {
+    for (const { file, error } of await keeper.refresh()) {
+      if (error) log.error({ file }, `the old file stays in force: ${error}`);
+      else log.info({ file }, "reloaded");
+    }
+  }
+}
+
 /** Returns once the start-up checks have passed. The gate runs until `signal` aborts. */
 export async function startGate(
   config: Config,
@@ -40,11 +56,12 @@ export async function startGate(
     workers.flatMap(({ partitions }) => [...partitions.values()]),
   );
   metrics.addProcessMetrics();
-  const schemas = schemaSupply(config, log, stop);
+  const keeper = await ReferenceKeeper.load(config);
+  const shared = { config, schemas: schemaSupply(config, log, stop), reference: () => keeper.current };
   // The group that writes comes first: it may create a topic that the other observes.
-  const workers = [false, true]
+  const workers: Worker[] = [false, true]
     .filter((observing) => config.routes.some(({ mode }) => (mode === "observe") === observing))
-    .map((observing) => new Worker(config, observing, schemas, metrics, log));
+    .map((observing) => new Worker(observing, shared, metrics, log));
 
   const endpoints = await listen(config.http, metrics.registry, {
     alive: () => workers.every(({ alive }) => alive),
@@ -59,9 +76,11 @@ export async function startGate(
   log.info({ version: VERSION, port: endpoints.port }, "started");
 
   async function runAll(): Promise<void> {
-    await Promise.all(
-      workers.map((worker) => worker.run(stop).catch((error: unknown) => failed.abort(error))),
-    );
+    const tasks = [
+      ...workers.map((worker) => worker.run(stop)),
+      keepCurrent(keeper, config.kafka.recheckIntervalMs, log, stop),
+    ];
+    await Promise.all(tasks.map((task) => task.catch((error: unknown) => failed.abort(error))));
     endpoints.close();
     failed.signal.throwIfAborted();
     log.info("stopped");

@@ -13,6 +13,7 @@ import {
 import type { TopicPartition } from "../kafka/partition.ts";
 import { describeFindings, describeId, detailsIn, type ReportedFinding } from "../rules/describe.ts";
 import type { RuleOptions } from "../rules/options.ts";
+import type { Reference } from "../rules/reference.ts";
 import type { Sighting, Verdict } from "../rules/verdict.ts";
 
 const PREFIX = "__makogate.";
@@ -39,8 +40,15 @@ const MOST_FIELDS = 1000;
 const sha256 = (data: Buffer | string) => createHash("sha256").update(data).digest("hex");
 
 /** Tells whether two dead letters were judged alike: `0.1.0+3f2a9c1b7d4e`. */
-export function rulesLabel(rules: RuleOptions): string {
-  return `${VERSION}+${sha256(JSON.stringify(rules)).slice(0, 12)}`;
+export function rulesLabel(rules: RuleOptions, reference: () => Reference): () => string {
+  let [labelled, label]: [Reference?, string?] = [];
+  return () => {
+    if (labelled !== reference() || !label) {
+      labelled = reference();
+      label = `${VERSION}+${sha256(JSON.stringify([rules, labelled.hash])).slice(0, 12)}`;
+    }
+    return label;
+  };
 }
 
 /** `malo=1,mp=2` */

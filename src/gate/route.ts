@@ -1,11 +1,12 @@
 /** Decides what is written, and where, for each record of one input topic. */
-import type { Config } from "../config/schema.ts";
+import { type Config, rulesOf } from "../config/schema.ts";
 import type { Outgoing } from "../kafka/codec/batch-builder.ts";
 import type { Codec } from "../kafka/codec/compression.ts";
 import { headerBlock, NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
+import type { Reference } from "../rules/reference.ts";
 import { type Verdict, withError } from "../rules/verdict.ts";
 import { findingRecords } from "./finding-records.ts";
 import { fitsPlain, fitted, partitionIn, refusalOf } from "./fit.ts";
@@ -43,6 +44,12 @@ export interface Placement {
   readonly deadLettered: boolean;
 }
 
+export interface RouteContext {
+  readonly config: Config;
+  readonly schemas: SchemaSupply;
+  readonly reference: () => Reference;
+}
+
 const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
 
 export class Route {
@@ -52,18 +59,17 @@ export class Route {
   private readonly topics: Surveyed["topics"];
   private readonly schemas: SchemaSupply;
   private readonly compression: Config["kafka"]["compression"];
-  private readonly rules: string;
+  private readonly rules: () => string;
 
-  constructor({ plan, topics, obstacle }: Surveyed, config: Config, schemas: SchemaSupply) {
-    const { format, fields, severity } = plan.config;
-    const rules = { format, fields, severity, limits: config.limits };
+  constructor({ plan, topics, obstacle }: Surveyed, { config, schemas, reference }: RouteContext) {
+    const rules = rulesOf(config, plan.config);
     this.plan = plan;
     this.topics = topics;
     this.obstacle = obstacle;
     this.schemas = schemas;
     this.compression = config.kafka.compression;
-    this.judge = buildJudge(rules, schemas.formatOf);
-    this.rules = rulesLabel(rules);
+    this.judge = buildJudge(rules, { schemas: schemas.formatOf, reference });
+    this.rules = rulesLabel(rules, reference);
   }
 
   /** The usual case, with no waiting: a record with no finding that fits. Otherwise ask `place`. */
@@ -113,7 +119,7 @@ export class Route {
     record: WireRecord,
     verdict: Verdict,
   ): Promise<Write | undefined> {
-    const errors = verdict.valid ? [] : errorHeaders(origin, record, verdict, this.rules);
+    const errors = verdict.valid ? [] : errorHeaders(origin, record, verdict, this.rules());
     // A producer may have compressed harder than we do. The classification may be left out, a mark never.
     const others = origin.codec === "none" ? [] : [origin.codec, ...STRONG_CODECS];
     for (const headers of [[...annotations(verdict, this.plan.config.annotate), ...errors], errors]) {
@@ -129,7 +135,7 @@ export class Route {
 
   /** Stamped with the time of writing, or retention would delete a replayed one at once. */
   private async deadLetter(dlq: Topic, origin: Origin, record: WireRecord, verdict: Verdict): Promise<Write> {
-    const errors = errorHeaders(origin, record, verdict, this.rules);
+    const errors = errorHeaders(origin, record, verdict, this.rules());
     let outgoing = await fitted(
       dlq,
       this.outgoing(origin, record, headerBlock(errors), origin.now),
@@ -151,13 +157,17 @@ export class Route {
   private findings(origin: Origin, record: WireRecord, verdict: Verdict): Write[] {
     const { findings: topic } = this.topics;
     if (!topic || verdict.findings.length === 0) return [];
-    return findingRecords(origin, record, verdict, this.rules, this.schemas.findingSchemaId(topic.name)).map(
-      (finding) => {
-        const outgoing = this.outgoing(origin, finding, NO_HEADERS, origin.now);
-        if (!fitsPlain(topic, outgoing)) throw tooSmall(topic);
-        return this.write(topic, origin, record, outgoing);
-      },
-    );
+    return findingRecords(
+      origin,
+      record,
+      verdict,
+      this.rules(),
+      this.schemas.findingSchemaId(topic.name),
+    ).map((finding) => {
+      const outgoing = this.outgoing(origin, finding, NO_HEADERS, origin.now);
+      if (!fitsPlain(topic, outgoing)) throw tooSmall(topic);
+      return this.write(topic, origin, record, outgoing);
+    });
   }
 
   private outgoing(

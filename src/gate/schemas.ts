@@ -1,13 +1,13 @@
 /** Has every schema at hand before its records are judged, so that no transaction waits for the registry. */
 import type { Config } from "../config/schema.ts";
-import { avro } from "../formats/avro/index.ts";
 import type { Format } from "../formats/format.ts";
-import { schemaIdAt } from "../formats/framing.ts";
-import { json } from "../formats/json.ts";
+import { SCHEMA_HEADER, type SchemaId, schemaIdAt, schemaIdInHeader, unframe } from "../formats/framing.ts";
+import { formatFor } from "../formats/registered.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { SchemaCache } from "../registry/cache.ts";
 import { RegistryClient, RegistryError, type ResolvedSchema } from "../registry/client.ts";
-import type { Schemas } from "../rules/options.ts";
+import { isLongKey } from "../rules/key.ts";
+import { mayBeFramed, type Schemas } from "../rules/options.ts";
 import type { Log } from "../telemetry/log.ts";
 import { FINDING_SCHEMA } from "./finding-records.ts";
 import { Obstacle } from "./obstacle.ts";
@@ -24,24 +24,25 @@ const PARALLEL_REQUESTS = 8;
 /** With no registry, a stray framed record is a dead letter. This many, and most of a topic, are a forgotten flag. */
 const FRAMED_WITHOUT_REGISTRY = 20;
 
-const schemaIdOf = (record: WireRecord) => schemaIdAt(record.bytes, record.valueStart, record.valueEnd);
+const valueSchema = (record: WireRecord) =>
+  schemaIdInHeader(record.header(SCHEMA_HEADER.value)) ??
+  schemaIdAt(record.bytes, record.valueStart, record.valueEnd);
 
-function prepare(schema: ResolvedSchema, id: number): Loaded {
-  const { schemaType = "AVRO", referenced } = schema;
-  const unsupported = (why: string) => new Obstacle("unsupported-schema", `schema ${id} ${why}.`);
-  if (schemaType !== "AVRO" && schemaType !== "JSON")
-    throw unsupported(`is of type ${schemaType}, which makogate does not read`);
+function keySchema(record: WireRecord): SchemaId | undefined {
+  const [key, header] = [record.key, record.header(SCHEMA_HEADER.key)];
+  return key && (header || !isLongKey(key)) ? unframe(key, header)?.id : undefined;
+}
+
+export const namesSchema = (record: WireRecord): boolean => valueSchema(record) !== undefined;
+
+function prepare(schema: ResolvedSchema, id: SchemaId): Loaded {
   try {
-    const format =
-      schemaType === "JSON"
-        ? json
-        : avro(
-            schema.schema,
-            referenced.map((other) => other.schema),
-          );
-    return { schema, format, outputs: new Set([undefined]) };
+    return { schema, format: formatFor(schema), outputs: new Set([undefined]) };
   } catch (error) {
-    throw unsupported(`is not valid Avro: ${(error as Error).message.slice(0, 200)}`);
+    throw new Obstacle(
+      "unsupported-schema",
+      `schema ${id} cannot be used: ${(error as Error).message.slice(0, 200)}`,
+    );
   }
 }
 
@@ -68,17 +69,17 @@ function withoutRegistry(): SchemaSupply {
     formatOf: () => "no-registry",
     findingSchemaId: () => undefined,
     ready({ input, config }, records) {
-      if (config.format === "json") return records.length;
+      if (!mayBeFramed(config.format)) return records.length;
       const counts = seen.get(input) ?? { framed: 0, plain: 0 };
       seen.set(input, counts);
       let framed = 0;
       let plain = 0;
       for (const record of records) {
-        if (schemaIdOf(record) !== undefined) framed++;
+        if (namesSchema(record)) framed++;
         else if (record.valueEnd > record.valueStart) plain++;
       }
       if (framed > 0 && counts.framed + framed > Math.max(FRAMED_WITHOUT_REGISTRY, counts.plain + plain)) {
-        return records.findIndex((record) => schemaIdOf(record) !== undefined);
+        return records.findIndex(namesSchema);
       }
       counts.framed += framed;
       counts.plain += plain;
@@ -120,16 +121,22 @@ class FromRegistry implements SchemaSupply {
 
   ready(plan: Plan, records: readonly WireRecord[]): number {
     if (plan.findings && !this.findingSchemaIds.has(plan.findings)) return 0;
-    if (plan.config.format === "json") return records.length;
-    let last: number | undefined;
-    for (const [index, record] of records.entries()) {
-      const id = schemaIdOf(record);
-      if (id === undefined || id === last) continue;
-      const loaded = this.cache.has(id) && this.cache.get(id);
-      if (!loaded || (loaded !== "unknown" && !loaded.outputs.has(plan.output))) return index;
-      last = id;
-    }
-    return records.length;
+    const { format, key } = plan.config;
+    const lacking = (schemaOf: typeof valueSchema, output: string | undefined) => {
+      let last: SchemaId | undefined;
+      const index = records.findIndex((record) => {
+        const id = schemaOf(record);
+        if (id === undefined || id === last) return false;
+        last = id;
+        const loaded = this.cache.has(id) && this.cache.get(id);
+        return !loaded || (loaded !== "unknown" && !loaded.outputs.has(output));
+      });
+      return index < 0 ? records.length : index;
+    };
+    return Math.min(
+      mayBeFramed(format) ? lacking(valueSchema, plan.output) : records.length,
+      key ? lacking(keySchema, undefined) : records.length,
+    );
   }
 
   async load(plan: Plan, records: readonly WireRecord[]): Promise<void> {
@@ -140,19 +147,24 @@ class FromRegistry implements SchemaSupply {
           await this.client.register(`${plan.findings}-value`, { schema: FINDING_SCHEMA }),
         );
       }
-      const ids =
-        plan.config.format === "json"
-          ? []
-          : [...new Set(records.flatMap((record) => schemaIdOf(record) ?? []))];
-      while (ids.length > 0)
-        await Promise.all(ids.splice(0, PARALLEL_REQUESTS).map((id) => this.loadOne(id, plan.output)));
+      if (mayBeFramed(plan.config.format)) await this.loadAll(records.map(valueSchema), plan.output);
+      if (plan.config.key) await this.loadAll(records.map(keySchema), undefined);
     } catch (error) {
       throw error instanceof RegistryError ? new Obstacle("registry", error.message) : error;
     }
   }
 
+  private async loadAll(
+    wanted: readonly (SchemaId | undefined)[],
+    output: string | undefined,
+  ): Promise<void> {
+    const ids = [...new Set(wanted)].filter((id) => id !== undefined);
+    while (ids.length > 0)
+      await Promise.all(ids.splice(0, PARALLEL_REQUESTS).map((id) => this.loadOne(id, output)));
+  }
+
   /** Connect sinks and validating brokers look for the schema under the subject of the topic that they read. */
-  private async loadOne(id: number, output: string | undefined): Promise<void> {
+  private async loadOne(id: SchemaId, output: string | undefined): Promise<void> {
     await this.cache.load(id);
     const loaded = this.cache.get(id);
     if (typeof loaded !== "object" || loaded.outputs.has(output)) return;

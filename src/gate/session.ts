@@ -90,7 +90,7 @@ async function takeOver(
   surveyed: readonly Surveyed[],
   transaction: Transaction,
 ): Promise<Assigned[]> {
-  const { config, schemas, log, partitions, beginnings } = context;
+  const { log, partitions, beginnings } = context;
   const committed = await committedOffsets(cluster, generation.group, generation.partitions);
   const offsets = new Map(committed.map((position) => [keyOf(position), position.offset]));
   for (const key of offsets.keys()) beginnings.delete(key);
@@ -99,7 +99,7 @@ async function takeOver(
     (await listOffsets(cluster, fresh, "start")).map((position) => [keyOf(position), position.offset]),
   );
 
-  const routes = new Map(surveyed.map((route) => [route.plan.input, new Route(route, config, schemas)]));
+  const routes = new Map(surveyed.map((route) => [route.plan.input, new Route(route, context)]));
   const assigned = generation.partitions.map((partition) => {
     const key = keyOf(partition);
     const progress = partitions.get(key) ?? new Progress(partition, log);

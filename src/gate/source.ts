@@ -4,7 +4,7 @@
  * holds up no other partition.
  */
 import { setImmediate as breathe } from "node:timers/promises";
-import type { Config } from "../config/schema.ts";
+
 import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import { type Batch, openBatch } from "../kafka/codec/read-batches.ts";
@@ -15,8 +15,7 @@ import { type Fetched, Reader } from "../kafka/reader.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Obstacle } from "./obstacle.ts";
 import type { Progress } from "./progress.ts";
-import type { Origin, Route } from "./route.ts";
-import type { SchemaSupply } from "./schemas.ts";
+import type { Origin, Route, RouteContext } from "./route.ts";
 
 export interface Assigned {
   readonly route: Route;
@@ -38,9 +37,7 @@ const BREATHE_MS = 5;
 const IDLE_MS = 1000;
 const REGISTRY_RETRY_MS = 2000;
 
-export interface SourceContext {
-  readonly config: Config;
-  readonly schemas: SchemaSupply;
+export interface SourceContext extends RouteContext {
   /** What keeps a route from writing, beyond what its survey showed. */
   readonly blocked: (route: Route) => Obstacle | undefined;
 }

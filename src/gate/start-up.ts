@@ -1,14 +1,16 @@
 /** What is checked once, before the first record moves. Each failure is one sentence and exit 2. */
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Config } from "../config/schema.ts";
-import { schemaIdAt } from "../formats/framing.ts";
-import type { Cluster } from "../kafka/cluster.ts";
+
+import { type Cluster, Connector } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { committedOffsets } from "../kafka/group.ts";
-import { keyOf, type Position, partitionsOf } from "../kafka/partition.ts";
-import { scan } from "../kafka/scan.ts";
+import { type Position, partitionsOf } from "../kafka/partition.ts";
+import { scan, wholeTopic } from "../kafka/scan.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
+import { mustBeFramed } from "../rules/options.ts";
+import { namesSchema } from "./schemas.ts";
 import type { Surveyed } from "./survey.ts";
 
 const SAMPLE = 100;
@@ -19,6 +21,13 @@ export function unreachable({ kafka }: Config, cause: Error): CannotRun {
   );
 }
 
+/** For a command that does one thing and ends. The cluster closes when `signal` aborts. */
+export function connectOnce(config: Config, signal?: AbortSignal): Promise<Cluster> {
+  return new Connector({ ...config.kafka, warn() {} }).connect(signal).catch((error: Error) => {
+    throw unreachable(config, error);
+  });
+}
+
 /** Up to `most` committed records, from `positions` or else from the start of each partition. */
 async function sample(
   cluster: Cluster,
@@ -27,19 +36,11 @@ async function sample(
   most: number,
   positions: readonly Position[] = [],
 ): Promise<WireRecord[]> {
-  const partitions = partitionsOf(topic.name, topic.partitions);
-  const offsetsAt = async (edge: "start" | "end") =>
-    new Map((await listOffsets(cluster, partitions, edge)).map((at) => [keyOf(at), at.offset]));
-  const [starts, ends] = [await offsetsAt("start"), await offsetsAt("end")];
-  const given = new Map(positions.map((at) => [keyOf(at), at.offset]));
-  const ranges = partitions.map((partition) => {
-    const key = keyOf(partition);
-    return {
-      ...partition,
-      offset: Math.max(starts.get(key) ?? 0, given.get(key) ?? 0),
-      end: ends.get(key) ?? 0,
-    };
-  });
+  const given = new Map(positions.map(({ partition, offset }) => [partition, offset]));
+  const ranges = (await wholeTopic(cluster, topic)).map((range) => ({
+    ...range,
+    offset: Math.max(range.offset, given.get(range.partition) ?? 0),
+  }));
 
   const records: WireRecord[] = [];
   for await (const { record } of scan(cluster, ranges, config.limits.batchBytes))
@@ -81,19 +82,16 @@ export async function checkRoute(
   const beginning =
     start === "latest" && committed.length === 0 ? await listOffsets(cluster, partitions, "end") : [];
 
-  if (!config.registry && format === "avro")
+  if (!config.registry && mustBeFramed(format))
     throw new CannotRun(
-      `the route from "${input.name}" has format: avro, but no schema registry is set. Give --registry URL.`,
+      `the route from "${input.name}" has format: ${format}, but no schema registry is set. Give --registry URL.`,
     );
   if (!config.registry && format === "auto") {
     const records = await sample(cluster, config, input, SAMPLE, [...committed, ...beginning]).catch(
       unlessBadBatch([]),
     );
-    const values = records.flatMap(({ value }) => (value ? [value] : []));
-    if (
-      values.filter((value) => schemaIdAt(value, 0, value.length) !== undefined).length >
-      values.length / 2
-    ) {
+    const values = records.filter(({ value }) => value !== null);
+    if (values.filter(namesSchema).length > values.length / 2) {
       throw new CannotRun(
         `most records in "${input.name}" name a schema, but no schema registry is set. Give --registry URL, or set format: json to dead-letter them.`,
       );

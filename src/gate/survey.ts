@@ -38,7 +38,7 @@ function configFor(role: Role, input: Topic): Topic["config"] {
   };
 }
 
-function obstacleFor(
+export function obstacleFor(
   role: Role | "input",
   name: string,
   found: Topic | number | undefined,

@@ -5,7 +5,7 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
-import type { Config } from "../config/schema.ts";
+
 import { type Cluster, Connector } from "../kafka/cluster.ts";
 import { CODE, KafkaError } from "../kafka/errors.ts";
 import { Membership } from "../kafka/group.ts";
@@ -15,7 +15,7 @@ import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { Progress } from "./progress.ts";
 import { Refusals } from "./refusals.ts";
-import type { SchemaSupply } from "./schemas.ts";
+import type { RouteContext } from "./route.ts";
 import { openSession, type SessionContext } from "./session.ts";
 import { checkRoute, unreachable } from "./start-up.ts";
 import { Surveyor } from "./survey.ts";
@@ -55,14 +55,14 @@ export class Worker {
   private hasWorked = false;
 
   /** Routes that only observe have a group of their own, so that switching them to `enforce` skips nothing. */
-  constructor(config: Config, observing: boolean, schemas: SchemaSupply, metrics: Metrics, rootLog: Log) {
+  constructor(observing: boolean, shared: RouteContext, metrics: Metrics, rootLog: Log) {
+    const { config } = shared;
     const group = observing ? `${config.kafka.group}.observe` : config.kafka.group;
     const log = rootLog.child({ group });
     this.connector = new Connector({ ...config.kafka, warn: (message) => log.warn(message) });
     this.refusals = new Refusals(3 * config.kafka.recheckIntervalMs);
     this.context = {
-      config,
-      schemas,
+      ...shared,
       metrics,
       log,
       // Random for each process: two gates must never fence each other.

@@ -18,6 +18,11 @@ export const SEVERITIES = {
   "unknown-prefix": "warning",
   "legacy-form": "warning",
   "issued-invalid": "warning",
+  "issuer-mismatch": "warning",
+  "sparte-mismatch": "error",
+  "id-changed": "error",
+  "not-listed": "error",
+  "paket-state": "error",
   undecodable: "error",
   "too-large": "error",
   rejected: "error",
@@ -26,7 +31,7 @@ export const SEVERITIES = {
 export type Code = keyof typeof SEVERITIES;
 
 /** What is wrong, as data. `wording/` turns it into a sentence. Positions count characters from 1. */
-export type Problem = ValueProblem | RecordProblem;
+export type Problem = ValueProblem | ContextProblem | RecordProblem;
 
 export type ValueProblem =
   | { code: "missing" }
@@ -34,7 +39,7 @@ export type ValueProblem =
   | { code: "whitespace"; position: number; suggestion: string }
   | { code: "lowercase"; position: number; suggestion: string }
   | { code: "number-format"; suggestion?: string }
-  | { code: "wrong-type"; actual: IdType | "object"; wanted: FieldType }
+  | { code: "wrong-type"; actual: IdType | "object"; wanted: FieldType; among?: readonly IdType[] }
   | { code: "length"; length: number; lengths: readonly number[]; nearest?: IdType }
   /** `allowed` is the inside of a character class, such as `A-Z0-9`. */
   | { code: "character"; position: number; allowed: string; found?: string; suggestion?: string }
@@ -45,9 +50,29 @@ export type ValueProblem =
   | { code: "legacy-form" }
   | { code: "issued-invalid" };
 
+/** A valid identifier, or its record, is at odds with something else. */
+export type ContextProblem =
+  | { code: "issuer-mismatch"; issuer: string; named: string }
+  /** `sparte` is the identifier's. */
+  | { code: "sparte-mismatch"; sparte: "Strom" | "Gas" }
+  | { code: "id-changed"; before: string }
+  | { code: "not-listed"; suggestion?: string | undefined }
+  | {
+      code: "paket-state";
+      reason:
+        | "state"
+        | "same-operator"
+        | "too-long"
+        | "not-a-date"
+        | "not-first-of-month"
+        | "not-in-future"
+        | "final";
+    };
+
 export type RecordProblem =
   | { code: "undecodable"; reason: "syntax" | "cut-off" | "trailing-bytes"; format: string; byte: number }
-  | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number }
-  | { code: "undecodable"; reason: "not-framed" }
+  | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number | string }
+  | { code: "undecodable"; reason: "columns"; cells: number; columns: number }
+  | { code: "undecodable"; reason: "not-framed" | "open-quote" }
   | { code: "too-large"; limit: "recordBytes" | "depth" | "values"; maximum: number }
   | { code: "rejected"; reason: "no-key" | "size" | "timestamp"; topic: string };

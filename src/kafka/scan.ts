@@ -1,9 +1,10 @@
-import type { Cluster } from "./cluster.ts";
+import type { Cluster, TopicLayout } from "./cluster.ts";
 import { openBatch } from "./codec/read-batches.ts";
 import type { WireRecord } from "./codec/record.ts";
 import { refusal } from "./errors.ts";
-import type { Position, TopicPartition } from "./partition.ts";
+import { type Position, partitionsOf, type TopicPartition } from "./partition.ts";
 import { Reader } from "./reader.ts";
+import { listOffsets } from "./topics.ts";
 
 export interface Range extends Position {
   /** The offset to stop before. May be infinite. */
@@ -38,4 +39,17 @@ export async function* scan(
       }
     }
   }
+}
+
+/** From the first offset of each partition to its last committed record, as they are now. */
+export async function wholeTopic(
+  cluster: Cluster,
+  { name, partitions: count }: TopicLayout,
+): Promise<Range[]> {
+  const partitions = partitionsOf(name, count);
+  const starts = await listOffsets(cluster, partitions, "start");
+  const ends = new Map(
+    (await listOffsets(cluster, partitions, "end")).map(({ partition, offset }) => [partition, offset]),
+  );
+  return starts.map((start) => ({ ...start, end: ends.get(start.partition) ?? 0 }));
 }

@@ -1,5 +1,5 @@
 /**
- * The three requests that makogate makes of a Confluent-compatible schema registry. Written by hand because
+ * The few requests that makogate makes of a Confluent-compatible schema registry. Written by hand because
  * @kafkajs/confluent-schema-registry sets no timeout, reports a reset connection as status 400 and discards
  * `error_code`: it cannot tell an unknown schema, which dead-letters a record, from an outage, which must not.
  */
@@ -8,6 +8,9 @@ export interface RegistryOptions {
   readonly url: string;
   readonly timeoutMs: number;
 }
+
+/** An ID, or a GUID. */
+export type SchemaId = number | string;
 
 interface Reference {
   readonly name: string;
@@ -54,10 +57,12 @@ export class RegistryClient {
   }
 
   /** Undefined only where the registry itself says that it has no such schema. */
-  async schema(id: number): Promise<ResolvedSchema | undefined> {
-    const found = await this.getSchema(`/schemas/ids/${id}`).catch((error: unknown) => {
-      if (!hasErrorCode(error, SCHEMA_NOT_FOUND)) throw error;
-    });
+  async schema(id: SchemaId): Promise<ResolvedSchema | undefined> {
+    const found = await this.getSchema(`/schemas/${typeof id === "number" ? "ids" : "guids"}/${id}`).catch(
+      (error: unknown) => {
+        if (!hasErrorCode(error, SCHEMA_NOT_FOUND)) throw error;
+      },
+    );
     if (!found) return undefined;
 
     const referenced: (Schema & { name: string })[] = [];

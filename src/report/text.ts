@@ -31,3 +31,7 @@ export function table(head: readonly string[], rows: readonly (readonly (string 
       .trimEnd(),
   );
 }
+
+/** So that it can be pasted into a shell. */
+export const shellWord = (text: string): string =>
+  /^[\w.=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

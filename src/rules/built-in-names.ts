@@ -4,11 +4,19 @@
  * The reference page is made from this table.
  */
 import type { FieldType } from "../identifiers/types.ts";
+import { PAKET_NAMES } from "./across/paket-names.ts";
 import { fold } from "./spelling.ts";
 
 /** When a name counts. `guards.ts` applies these. */
 export type Guard =
-  "code" | "colon" | "mastr-like" | "paket" | "mabis" | "in-bilanzkreis" | "bilanzkreis-product";
+  | "code"
+  | "colon"
+  | "mastr-like"
+  | "paket"
+  | "in-paket-entry"
+  | "mabis"
+  | "in-bilanzkreis"
+  | "bilanzkreis-product";
 
 export interface BuiltIn {
   readonly type: FieldType;
@@ -94,9 +102,10 @@ export const BUILT_IN: readonly BuiltIn[] = [
   },
   {
     type: "mp",
-    names: ["networkOperator", "Einsatzverantwortlicher", "netzbetreiberAlt", "netzbetreiberNeu"],
+    names: ["networkOperator", "Einsatzverantwortlicher"],
     guard: "code",
   },
+  { type: "mp", names: [...PAKET_NAMES.alt, ...PAKET_NAMES.neu], guard: "in-paket-entry" },
   { type: "mastr", stems: ["mastr"], names: ["*MastrNummer", "*MastrNummern", "MaStR-Nr*"] },
   { type: "mastr", names: ["grid_code", "leadingGrid_code"], guard: "mastr-like" },
   {

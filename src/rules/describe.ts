@@ -3,8 +3,8 @@ import { pathOf, textOf } from "../formats/field.ts";
 import { detailsOf, reportedType } from "../identifiers/identify.ts";
 import type { Problem, Severity } from "../identifiers/problem.ts";
 import type { Details, FieldType } from "../identifiers/types.ts";
-import { explain } from "../identifiers/wording/index.ts";
-import type { Finding, Sighting, Verdict } from "./verdict.ts";
+import { explain, type Language } from "../identifiers/wording/index.ts";
+import { type Finding, type Sighting, type Verdict, valueIn } from "./verdict.ts";
 
 export interface ReportedId {
   path: string;
@@ -19,6 +19,8 @@ export type ReportedFinding = Problem & {
   value: string | null;
   severity: Severity;
   message: string;
+  /** The reason of the waiver that made it a warning. */
+  waiver?: string;
 };
 
 /** A value or a name can be megabytes long. The record itself keeps all of it. */
@@ -27,11 +29,9 @@ const LONGEST = 200;
 export const shorten = (text: string): string =>
   text.length > LONGEST ? `${text.slice(0, LONGEST).replace(/[\ud800-\udbff]$/, "")}…` : text;
 
-const valueIn = (sighting: Sighting) => sighting.value ?? textOf(sighting.field);
-
 export function describeId(sighting: Sighting, { row }: Verdict): ReportedId {
   return {
-    path: shorten(pathOf(sighting.field, row)),
+    path: shorten(pathOf(sighting.field, row?.top)),
     type: reportedType(sighting.type),
     value: shorten(valueIn(sighting)),
   };
@@ -41,17 +41,30 @@ export function detailsIn(sighting: Sighting): Details {
   return detailsOf(sighting.examination ?? { type: sighting.type, readable: valueIn(sighting) });
 }
 
-export function describeFinding(finding: Finding, verdict: Verdict): ReportedFinding {
-  const { problem, severity, sighting, absent } = finding;
+function placeOf(
+  { sighting, field, absent }: Finding,
+  verdict: Verdict,
+): { path: string | null; value: string | null } {
+  const top = verdict.row?.top;
+
+  if (field) return { path: shorten(pathOf(field, top)), value: shorten(textOf(field)) };
+  if (sighting) return describeId(sighting, verdict);
+  const path =
+    absent && shorten([absent.from && pathOf(absent.from, top), absent.path].filter(Boolean).join("."));
+  return { path: path ?? null, value: null };
+}
+
+export function describeFinding(finding: Finding, verdict: Verdict, language?: Language): ReportedFinding {
+  const { problem, severity, waiver } = finding;
   const type = finding.type ? reportedType(finding.type) : null;
-  const id = sighting && describeId(sighting, verdict);
-  const absentPath =
-    absent &&
-    shorten([absent.from && pathOf(absent.from, verdict.row), absent.path].filter(Boolean).join("."));
-  const place = { path: id?.path ?? absentPath ?? null, type, value: id?.value ?? null };
-  return Object.assign({ ...place, code: problem.code, severity }, problem, {
-    message: explain(problem, type),
-  });
+  const { path, value } = placeOf(finding, verdict);
+  const message = explain(problem, type, language);
+  return Object.assign(
+    { path, type, value, code: problem.code, severity },
+    problem,
+    { message },
+    waiver === undefined ? {} : { waiver },
+  );
 }
 
 /** The first `most` findings, errors before warnings. */

@@ -1,43 +1,85 @@
 /** Checks every field of a row that holds an identifier. The config outranks a tag, and a tag a built-in name. */
 import { textOf } from "../formats/field.ts";
+import { LINK } from "../formats/names.ts";
 import { accepted } from "../identifiers/catalogue.ts";
 import { isBlank, trimBlanks } from "../identifiers/cleaning.ts";
 import { type Examination, examine, flawlessType } from "../identifiers/examine.ts";
-import type { Code, Severity } from "../identifiers/problem.ts";
-import type { FieldType } from "../identifiers/types.ts";
+import type { FieldType, IdType } from "../identifiers/types.ts";
 import type { BuiltIn } from "./built-in-names.ts";
+import type { Change } from "./envelope.ts";
+import type { Findings } from "./findings.ts";
 import { placeCounts, qualifiedType, valueCounts } from "./guards.ts";
-import type { ConfiguredField, Field } from "./meaning.ts";
+import { linkedId } from "./links.ts";
+import type { Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
-import type { Finding, Sighting } from "./verdict.ts";
+import { base64Number, isEmpty, numberIn, UNAVAILABLE } from "./values.ts";
+import type { Sighting } from "./verdict.ts";
 
-export type Severities = Readonly<Record<Code, Severity>>;
-
-/** What Debezium sends for a large column that an update did not touch. */
-export const UNAVAILABLE = "__debezium_unavailable_value";
-
-/** Null, nothing but blanks (SAP's empty), or one of the field's own words for it. */
-export function isEmpty(field: Field, entry: ConfiguredField | undefined): boolean {
-  if (field.kind === "null" || field.kind === "array") return true;
-  if (field.kind === "object") return false;
-  const value = textOf(field);
-  return isBlank(value) || (entry?.empty?.includes(value) ?? false);
-}
+/** Six digits and then only zeros: what a spreadsheet leaves of a long number that it showed as `9,90036E+12`. */
+const ROUNDED = /^\d{6}0{5,}$/;
 
 export class FieldCheck {
   readonly ids: Sighting[] = [];
-  readonly findings: Finding[] = [];
   private readonly row: Row;
-  private readonly severities: Severities;
+  private readonly fromConnect: boolean;
+  private readonly findings: Findings;
 
-  constructor(row: Row, severities: Severities) {
+  constructor({ row, fromConnect = false }: Change, findings: Findings) {
     this.row = row;
-    this.severities = severities;
+    this.fromConnect = fromConnect;
+    this.findings = findings;
   }
 
-  field(field: Field): void {
-    const { meaning } = field.name;
-    if (!meaning?.candidate || field.kind === "null" || field.kind === "array") return;
+  all(): Sighting[] {
+    for (const field of this.row.fields) this.field(field);
+    return this.ids;
+  }
+
+  /** Judges the field as `wanted`, whatever its name. */
+  check(field: Field, wanted: FieldType, builtIn?: BuiltIn): void {
+    if (field.kind === "object") {
+      const number = numberIn(field, this.row);
+      if (number) this.check(number, wanted, builtIn);
+      else
+        this.add(field, "{…}", { type: wanted, problem: { code: "wrong-type", actual: "object", wanted } });
+      return;
+    }
+    const among = field.name.meaning?.declared === wanted ? field.name.meaning.tags?.among : undefined;
+    const type =
+      field.text === undefined ? flawlessType(wanted, field.bytes, field.start, field.end) : undefined;
+    if (type && (!among || among.includes(type))) {
+      this.ids.push({ field, type, result: "valid", value: undefined, examination: undefined });
+      return;
+    }
+
+    const text = textOf(field);
+    if (text.startsWith(LINK) && this.link(field, text)) return;
+    for (const value of this.valuesIn(field, text, wanted)) {
+      if (isBlank(value) || value === UNAVAILABLE) continue;
+      let examination = among ? examineAmong(value, wanted, among) : examine(value, wanted);
+      if (field.kind === "number" && examination.problem?.code === "check-digit" && ROUNDED.test(value)) {
+        examination = { type: examination.type, problem: { code: "number-format" } };
+      }
+      if (!builtIn || speaksForItself(examination) || valueCounts(builtIn, value, field, this.row))
+        this.add(field, value, examination, builtIn);
+    }
+  }
+
+  private field(field: Field): void {
+    const { meaning, text: name } = field.name;
+    if (!meaning?.candidate) {
+      // A link may stand under any name, or be the name.
+      const hasLinkName = field.index < 0 && name.startsWith(LINK);
+      const hasLink =
+        field.kind === "text" &&
+        (field.text?.startsWith(LINK) ?? field.bytes[field.start] === LINK.charCodeAt(0));
+      if ((hasLinkName || hasLink) && !this.row.isUnderIgnored(field)) {
+        if (hasLinkName) this.link(field, name);
+        if (hasLink) this.link(field, textOf(field));
+      }
+      return;
+    }
+    if (field.kind === "null" || field.kind === "array") return;
 
     const entry = this.row.entryFor(field);
     const type = entry?.type ?? meaning.declared;
@@ -45,45 +87,34 @@ export class FieldCheck {
     const isFullPath = entry !== undefined && entry.steps.length > 1;
     if (!isFullPath && field.depth > 1 && this.row.isUnderIgnored(field)) return;
 
+    const { builtIn } = meaning;
     if (type !== undefined) {
-      if (!entry?.empty || !isEmpty(field, entry)) this.check(field, type, undefined);
-    } else if (meaning.builtIn && placeCounts(meaning.builtIn, field, this.row)) {
-      this.check(
-        field,
-        qualifiedType(meaning.builtIn, field, this.row) ?? meaning.builtIn.type,
-        meaning.builtIn,
-      );
+      if (!entry?.empty || !isEmpty(field, entry)) this.check(field, type);
+    } else if (builtIn) {
+      const value = field.kind === "object" ? (numberIn(field, this.row) ?? field) : field;
+      if (placeCounts(builtIn, value, this.row))
+        this.check(value, qualifiedType(builtIn, value, this.row) ?? builtIn.type, builtIn);
     }
   }
 
-  private check(field: Field, wanted: FieldType, builtIn: BuiltIn | undefined): void {
-    if (field.kind === "object") {
-      this.add(
-        field,
-        "{…}",
-        { type: wanted, problem: { code: "wrong-type", actual: "object", wanted } },
-        undefined,
-      );
-      return;
-    }
-    const type =
-      field.text === undefined ? flawlessType(wanted, field.bytes, field.start, field.end) : undefined;
-    if (type) {
-      this.ids.push({ field, type, result: "valid", value: undefined, examination: undefined });
-      return;
-    }
-
-    const text = textOf(field);
-    const values = wanted === "mastr" && /[;,]/.test(text) ? text.split(/[;,]/).map(trimBlanks) : [text];
-    for (const value of values) {
-      if (isBlank(value) || value === UNAVAILABLE) continue;
-      const examination = examine(value, wanted);
-      if (!builtIn || speaksForItself(examination) || valueCounts(builtIn, value))
-        this.add(field, value, examination, builtIn);
-    }
+  private valuesIn(field: Field, text: string, wanted: FieldType): string[] {
+    if (wanted === "mastr" && /[;,]/.test(text)) return text.split(/[;,]/).map(trimBlanks);
+    if (field.kind !== "text" || !accepted(wanted).some(({ type }) => type === "malo" || type === "mp"))
+      return [text];
+    const digits = base64Number(text, this.fromConnect);
+    // Nothing says what scale the column has, so zeros past the identifier's length are taken for decimals.
+    const unscaled = (length: number) =>
+      digits && /^0*$/.test(digits.slice(length)) ? digits.slice(0, length) : digits;
+    return [unscaled(wanted === "malo" ? 11 : 13) ?? text];
   }
 
-  private add(field: Field, value: string, examination: Examination, builtIn: BuiltIn | undefined): void {
+  private link(field: Field, text: string): boolean {
+    const linked = linkedId(text);
+    if (linked) this.add(field, linked.value, examine(linked.value, linked.type));
+    return text.startsWith(`${LINK}//`);
+  }
+
+  private add(field: Field, value: string, examination: Examination, builtIn?: BuiltIn): void {
     const { type, problem } = examination;
     const sighting: Sighting = { field, type, result: "valid", value, examination };
     this.ids.push(sighting);
@@ -94,13 +125,27 @@ export class FieldCheck {
       problem.code === "wrong-type" &&
       builtIn?.qualifier &&
       accepted(builtIn.type).some(({ type }) => type === problem.actual);
-    const severity = onlyTheSibling ? "warning" : this.severities[problem.code];
-    sighting.result = severity === "error" ? "invalid" : "warning";
-    this.findings.push({ problem, severity, type, sighting });
+    this.findings.about(sighting, problem, onlyTheSibling ? "warning" : undefined);
   }
 }
 
 /** Valid once it is cleaned, in a form that no name or word has by chance. */
 function speaksForItself({ type, problem, readable }: Examination): boolean {
   return !problem || (readable !== undefined && type !== "gas-bilanzkreis");
+}
+
+/** For a place that takes only some of a family's types, and perhaps a Netzkopplungspunkt beside them. */
+function examineAmong(value: string, family: FieldType, among: readonly string[]): Examination {
+  if (among.includes("gas-nkp") && /^\s*\d\dZ/i.test(value)) return examine(value, "gas-nkp");
+  const examination = examine(value, family);
+  if (examination.problem || among.includes(examination.type)) return examination;
+  return {
+    type: family,
+    problem: {
+      code: "wrong-type",
+      actual: examination.type as IdType,
+      wanted: family,
+      among: among as IdType[],
+    },
+  };
 }

@@ -14,17 +14,18 @@ interface Condition {
   readonly when: string;
   readonly place?: (field: Field, row: Row) => boolean;
   /** Asked only of a value that has a finding. */
-  readonly value?: (value: string) => boolean;
+  readonly value?: (value: string, field: Field, row: Row) => boolean;
 }
 
-const UUID = /^\s*\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?\s*$/i;
+export const UUID = /^\s*\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?\s*$/i;
 const SHORTEST_CODE = 8;
 const BILANZKREIS_PRODUCT = "9991000002082";
 const PRODUKT_CODE = fold("produktCode");
+const PAKET_ID = fold("paketId");
 const MABIS = fold("MabisZaehlpunkt");
 
 /** No word in small letters, and no word of capitals after a blank: `50HERTZ TRANSMISSION` is a name. */
-const looksLikeCode = (value: string) =>
+export const looksLikeCode = (value: string) =>
   value.length >= SHORTEST_CODE && /\d/.test(value) && !/\p{Ll}{3}|\S\s+\p{L}{4}/u.test(value);
 
 const isLongEnough = (field: Field) => (field.text?.length ?? field.end - field.start) >= SHORTEST_CODE;
@@ -45,6 +46,10 @@ export const GUARDS: Readonly<Record<Guard, Condition>> = {
     when: "the value is not a number of up to seven digits, as on a Produktpaket",
     value: (value) => !/^\d{1,7}$/.test(value),
   },
+  "in-paket-entry": {
+    when: "it stands beside a `paketId`, or the value looks like a code",
+    value: (value, field, row) => row.sibling(field, PAKET_ID) !== undefined || looksLikeCode(value),
+  },
   mabis: {
     when: "it is on a MabisZaehlpunkt",
     place: (field, row) =>
@@ -62,12 +67,12 @@ export const GUARDS: Readonly<Record<Guard, Condition>> = {
 };
 
 export function placeCounts({ guard }: BuiltIn, field: Field, row: Row): boolean {
-  if (field.kind !== "text" && field.kind !== "number") return false;
+  if (field.kind === "boolean" || field.kind === "object") return false;
   return (guard && GUARDS[guard].place?.(field, row)) ?? true;
 }
 
-export function valueCounts({ guard }: BuiltIn, value: string): boolean {
-  return !UUID.test(value) && ((guard && GUARDS[guard].value?.(value)) ?? true);
+export function valueCounts({ guard }: BuiltIn, value: string, field: Field, row: Row): boolean {
+  return !UUID.test(value) && ((guard && GUARDS[guard].value?.(value, field, row)) ?? true);
 }
 
 const QUALIFIED = new Map(

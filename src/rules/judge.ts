@@ -1,81 +1,117 @@
 /** The one function from a record to its verdict. It reads neither the clock nor the network. */
-import { type Format, type Read, Unreadable } from "../formats/format.ts";
-import { FRAME_LENGTH, schemaIdAt } from "../formats/framing.ts";
-import { json } from "../formats/json.ts";
-import { type RecordProblem, SEVERITIES } from "../identifiers/problem.ts";
-import { envelopeOf } from "./envelope.ts";
+import { type Format, Unreadable } from "../formats/format.ts";
+import { SCHEMA_HEADER } from "../formats/framing.ts";
+import { checkIdChanged } from "./across/id-changed.ts";
+import { checkPaketEntry } from "./across/paket.ts";
+import { checkIssuer, checkSparte } from "./across/partners.ts";
+import { Decoder } from "./decoder.ts";
+import { type Change, changeIn } from "./envelope.ts";
 import { FieldCheck } from "./fields.ts";
-import { configuredFields, type Field, type Meaning, namesFor } from "./meaning.ts";
+import { Findings } from "./findings.ts";
+import { keyColumns, keyField } from "./key.ts";
+import { configuredFields, namesFor } from "./meaning.ts";
 import type { RuleOptions, Schemas } from "./options.ts";
+import { listKey, NO_REFERENCE, nearMatch, type Reference } from "./reference.ts";
 import { findMissing } from "./required.ts";
-import { Row } from "./row.ts";
-import type { Verdict } from "./verdict.ts";
+import { isSound, type Sighting, type Verdict, valueIn } from "./verdict.ts";
 
 export interface InputRecord {
   readonly value: Buffer | null;
+  readonly key?: Buffer | null;
+  readonly timestamp?: number;
+  /** The value of the last header of that name. */
+  header?(name: string): Buffer | null | undefined;
+  /** Where a file has settled the format, or holds the schema. */
+  readonly format?: Format | undefined;
 }
 
 export type Judge = (record: InputRecord) => Verdict;
 
+export interface Surroundings {
+  readonly schemas: Schemas;
+  /** Asked for each record, since the gate swaps it when its files change. */
+  readonly reference?: () => Reference;
+  /** The records come from a file, whose dates need not lie in the future. */
+  readonly inFile?: boolean;
+  /** The verdict's row has every field, and not just those that the rules ask for. */
+  readonly everyField?: boolean;
+}
+
 const DELETION: Verdict = { valid: true, ids: [], findings: [], deletion: true, row: undefined };
 
-export function buildJudge(options: RuleOptions, schemas: Schemas): Judge {
-  const { limits } = options;
-  const severities = { ...SEVERITIES, ...options.severity };
+export function buildJudge(
+  options: RuleOptions,
+  { schemas, reference, inFile, everyField }: Surroundings,
+): Judge {
   const configured = configuredFields(options.fields);
   const required = configured.filter((entry) => entry.required);
-  const names = namesFor(configured);
-  const readJson = json(names, limits);
-  const readers = new WeakMap<Format, Read<Meaning>>();
+  const decoder = new Decoder(namesFor(configured, everyField), options.limits, schemas);
+  const keyDecoder = new Decoder(namesFor(configured, true), options.limits, schemas);
 
-  function read(value: Buffer): Field[] | RecordProblem {
-    if (value.length > limits.recordBytes)
-      return { code: "too-large", limit: "recordBytes", maximum: limits.recordBytes };
-
-    const schemaId = options.format === "json" ? undefined : schemaIdAt(value, 0, value.length);
-    if (schemaId === undefined) {
-      return options.format === "avro" ? { code: "undecodable", reason: "not-framed" } : readJson(value, 0);
+  function judgeChange(
+    record: InputRecord,
+    change: Change,
+    lists: Reference["lists"],
+    findings: Findings,
+  ): Sighting[] {
+    const { row } = change;
+    const check = new FieldCheck(change, findings);
+    const ids = check.all();
+    if (options.key && record.key) {
+      const key = keyField(keyColumns(record.key, keyDecoder, record.header?.(SCHEMA_HEADER.key)));
+      if (key) check.check(key, options.key);
     }
-    const format = schemas(schemaId);
-    if (typeof format === "string") return { code: "undecodable", reason: format, schemaId };
-    const reader = readers.get(format) ?? format(names, limits);
-    readers.set(format, reader);
-    return reader(value, FRAME_LENGTH);
+    for (const entry of required) findMissing(row, entry, findings);
+
+    for (const id of ids) {
+      if (!isSound(id)) continue;
+      if (id.type === "mp") checkIssuer(id, row, findings);
+      if (id.type === "paket")
+        checkPaketEntry(id, change, { dated: !inFile, recordTime: record.timestamp }, findings);
+      checkSparte(id, row, findings);
+      if (lists.size > 0) checkListed(id, lists, findings);
+    }
+    if (change.operation === "update" || change.operation === "create") {
+      const oldKey = () => {
+        const header = record.header?.("__debezium.oldkey");
+        return header?.[0] === 0x7b ? keyColumns(header, keyDecoder) : [];
+      };
+      checkIdChanged(change, ids, oldKey, findings);
+    }
+    return ids;
   }
 
-  function judgeFields(fields: Field[]): Verdict {
-    const envelope = envelopeOf(fields);
-    if (envelope.kind === "no-row") return DELETION;
-
-    const row = new Row(fields, envelope.row);
-    const check = new FieldCheck(row, severities);
-    for (const field of row.fields) check.field(field);
-
-    let { findings } = check;
-    for (const entry of required) findings = findings.concat(findMissing(row, entry, severities));
-    const valid = findings.every(({ severity }) => severity === "warning");
-    return { valid, ids: check.ids, findings, deletion: false, row: row.top };
-  }
-
-  function unread(problem: RecordProblem): Verdict {
-    const severity = severities[problem.code];
-    return {
-      valid: severity === "warning",
-      ids: [],
-      findings: [{ problem, severity }],
-      deletion: false,
-      row: undefined,
-    };
-  }
-
-  return ({ value }) => {
+  return (record) => {
+    const { value, format } = record;
     if (value === null) return DELETION;
+    const { lists, waivers } = reference?.() ?? NO_REFERENCE;
+    let findings = new Findings(options.severity, waivers);
     try {
-      const fields = read(value);
-      return Array.isArray(fields) ? judgeFields(fields) : unread(fields);
+      const fields = format
+        ? decoder.readAs(format, value, 0)
+        : decoder.read(value, options.format, record.header?.(SCHEMA_HEADER.value));
+      const change = changeIn(fields, decoder);
+      if (!change) return DELETION;
+      const ids = judgeChange(record, change, lists, findings);
+      return { valid: findings.valid, ids, findings: findings.all, deletion: false, row: change.row };
     } catch (error) {
-      if (error instanceof Unreadable) return unread(error.fault);
-      throw error;
+      if (!(error instanceof Unreadable)) throw error;
+      findings = new Findings(options.severity, waivers);
+      findings.add(error.fault, {});
+      return { valid: findings.valid, ids: [], findings: findings.all, deletion: false, row: undefined };
     }
   };
+}
+
+function checkListed(id: Sighting, lists: Reference["lists"], findings: Findings): void {
+  const list = lists.get(id.type);
+  const value = list && listKey(id.type, valueIn(id));
+  if (!list || value === undefined || list.has(value)) return;
+  findings.about(id, {
+    code: "not-listed",
+    // Hundreds of look-ups, so only for a finding that is shown.
+    get suggestion() {
+      return nearMatch(list, value);
+    },
+  });
 }

@@ -1,7 +1,9 @@
 /** What a field's name tells the rules. Worked out once for each name, and remembered by `Names`. */
 import type { Field as FormatField } from "../formats/field.ts";
-import { Names, type Tags } from "../formats/names.ts";
+import { LINK, Names } from "../formats/names.ts";
+import type { Tags } from "../formats/tags.ts";
 import { type FieldType, isFieldType } from "../identifiers/types.ts";
+import { PAKET_NAMES } from "./across/paket-names.ts";
 import { BUILT_IN, type BuiltIn, builtIn } from "./built-in-names.ts";
 import type { FieldOptions } from "./options.ts";
 import { fold } from "./spelling.ts";
@@ -14,8 +16,9 @@ export interface Meaning {
   readonly configured: readonly ConfiguredField[];
   /** What the schema's tag says. */
   readonly declared: FieldType | "ignore" | undefined;
+  readonly tags: Tags | undefined;
   readonly builtIn: BuiltIn | undefined;
-  /** Whether any of the three says something. */
+  /** Whether the config, a tag or the built-in names say something. */
   readonly candidate: boolean;
   readonly marker: Marker | undefined;
 }
@@ -40,13 +43,36 @@ const MARKERS = [
   "__deleted",
   "ODQ_CHANGEMODE",
   "RECORDMODE",
+  "table",
+  "collection",
+  "ts_ms",
+  "time",
+  "specversion",
+  "data",
+  "data_base64",
+  "iodebeziumop",
+  "iodebeziumtable",
 ] as const;
 
 export type Marker = (typeof MARKERS)[number];
 
-/** Fields that hold no identifier, but say something about their siblings. */
-const QUALIFIERS = new Set(
-  ["boTyp", "_typ", "produktCode", ...BUILT_IN.flatMap((entry) => entry.qualifier ?? [])].map(fold),
+/** Fields that hold no identifier, but say something about their siblings or the object around them. */
+const CONTEXT = new Set(
+  [
+    ...[
+      "boTyp",
+      "_typ",
+      "produktCode",
+      "sparte",
+      "rollencodetyp",
+      "scale",
+      "value",
+      "$numberLong",
+      "$numberDecimal",
+    ],
+    ...BUILT_IN.flatMap((entry) => entry.qualifier ?? []),
+    ...Object.values(PAKET_NAMES).flat(),
+  ].map(fold),
 );
 
 export function configuredFields(fields: Readonly<Record<string, FieldOptions>>): ConfiguredField[] {
@@ -55,13 +81,14 @@ export function configuredFields(fields: Readonly<Record<string, FieldOptions>>)
     .sort((a, b) => b.steps.length - a.steps.length);
 }
 
-function declaredBy({ type, others }: Tags): Meaning["declared"] {
+function declaredBy({ type, others = [] }: Tags): Meaning["declared"] {
   if (type === undefined) return others.map((tag) => tag.toLowerCase()).find(isFieldType);
   // A misspelt type still says that the field holds an identifier.
   return type === "ignore" || isFieldType(type) ? type : "any";
 }
 
-export function namesFor(config: readonly ConfiguredField[]): Names<Meaning> {
+/** With `every`, a format reports every field, and not just those that the rules ask for. */
+export function namesFor(config: readonly ConfiguredField[], every = false): Names<Meaning> {
   const steps = new Set(config.flatMap((entry) => entry.steps));
 
   return new Names<Meaning>((text, tags) => {
@@ -74,7 +101,8 @@ export function namesFor(config: readonly ConfiguredField[]): Names<Meaning> {
     const known = text === "_id" ? undefined : builtIn(folded);
     const marker = MARKERS.find((name) => name === text);
     const candidate = configured.length > 0 || declared !== undefined || known !== undefined;
-    if (!candidate && !marker && !QUALIFIERS.has(folded) && !steps.has(folded)) return undefined;
-    return { folded, configured, declared, builtIn: known, candidate, marker };
+    const matters = candidate || marker || CONTEXT.has(folded) || steps.has(folded) || text.startsWith(LINK);
+    if (!matters && !every) return undefined;
+    return { folded, configured, declared, tags, builtIn: known, candidate, marker };
   });
 }

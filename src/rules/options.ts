@@ -1,25 +1,37 @@
 import type { Format, Limits } from "../formats/format.ts";
+import type { SchemaId } from "../formats/framing.ts";
 import type { Code, Severity } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 
-export const FORMATS = ["auto", "json", "avro"] as const;
+export const FORMATS = ["auto", "json", "xml", "edifact", "avro", "protobuf"] as const;
+
+export type FormatName = (typeof FORMATS)[number];
+
+/** Whether records in this format may name a schema in the registry. */
+export const mayBeFramed = (format: FormatName): boolean => format === "auto" || mustBeFramed(format);
+
+export const mustBeFramed = (format: FormatName): boolean => format === "avro" || format === "protobuf";
 
 export interface FieldOptions {
   readonly type: FieldType | "ignore";
   readonly required?: boolean;
+  /** It is the object's own ID, which never changes. */
+  readonly own?: boolean;
   /** Further values that mean "no value". */
   readonly empty?: readonly string[];
 }
 
 export interface RuleOptions {
-  readonly format: (typeof FORMATS)[number];
+  readonly format: FormatName;
+  /** What the record's key holds. */
+  readonly key?: FieldType | undefined;
   readonly fields: Readonly<Record<string, FieldOptions>>;
   readonly severity: Readonly<Partial<Record<Code, Severity>>>;
   readonly limits: Limits & { readonly recordBytes: number };
 }
 
 /**
- * The format of the records framed with a schema ID, or why there is none. The caller has fetched the
- * schema before it asks for a verdict.
+ * The format of the records that name a schema, or why there is none. The caller has fetched the schema
+ * before it asks for a verdict.
  */
-export type Schemas = (id: number) => Format | "unknown-schema" | "no-registry";
+export type Schemas = (id: SchemaId) => Format | "unknown-schema" | "no-registry";

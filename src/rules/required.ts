@@ -1,14 +1,14 @@
 import { ownerOf } from "../formats/field.ts";
-import { isEmpty, type Severities } from "./fields.ts";
+import type { Findings } from "./findings.ts";
 import type { ConfiguredField, Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
-import type { Finding } from "./verdict.ts";
+import { isEmpty } from "./values.ts";
 
 /**
  * A required field needs a value in every object that names it. With a path such as `partner.code`,
  * every `partner` needs one, named or not.
  */
-export function findMissing(row: Row, entry: ConfiguredField, severities: Severities): Finding[] {
+export function findMissing(row: Row, entry: ConfiguredField, findings: Findings): void {
   const parentSteps = entry.steps.slice(0, -1);
   const lacking = new Set<Field | undefined>();
   const filled = new Set<Field | undefined>();
@@ -25,10 +25,5 @@ export function findMissing(row: Row, entry: ConfiguredField, severities: Severi
       ? [{ from: undefined, path: entry.path }]
       : [...lacking].filter((owner) => !filled.has(owner)).map((from) => ({ from, path: name }));
   const type = entry.type === "ignore" ? undefined : entry.type;
-  return places.map((absent) => ({
-    problem: { code: "missing" },
-    severity: severities.missing,
-    type,
-    absent,
-  }));
+  for (const absent of places) findings.add({ code: "missing" }, { type, absent });
 }

@@ -4,6 +4,8 @@ import { fold } from "./spelling.ts";
 
 const BO_TYP = fold("boTyp");
 const TYP = fold("_typ");
+/** Up to here, looking through the fields is quicker than indexing them. */
+const FEW_FIELDS = 40;
 
 /** The part of a record that is judged, and the questions that rules ask about a field's place in it. */
 export class Row {
@@ -17,10 +19,24 @@ export class Row {
     this.fields = top ? fields.filter((field) => isWithin(field, top)) : fields;
   }
 
-  /** A field of the same object, by its folded name. Only names that mean something can be found. */
+  /** A field of `object`, by its folded name. Only names that mean something can be found. */
+  member(object: Field | undefined, folded: string): Field | undefined {
+    if (this.fields.length > FEW_FIELDS) {
+      this.members ??= this.index();
+      return this.members.get(object)?.get(folded);
+    }
+    return this.fields.findLast(
+      (field) => field.parent === object && field.name.meaning?.folded === folded && field.index < 0,
+    );
+  }
+
   sibling(field: Field, folded: string): Field | undefined {
-    this.members ??= this.index();
-    return this.members.get(ownerOf(field))?.get(folded);
+    return this.member(ownerOf(field), folded);
+  }
+
+  /** Whether the field is one of the row's own, and not in an object or array within it. */
+  isTopLevel(field: Field): boolean {
+    return field.index < 0 && (this.top ? field.parent === this.top : field.depth === 1);
   }
 
   /** The folded value of a sibling that holds a word. */

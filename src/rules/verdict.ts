@@ -1,7 +1,9 @@
+import { textOf } from "../formats/field.ts";
 import type { Examination } from "../identifiers/examine.ts";
-import type { Problem, Severity } from "../identifiers/problem.ts";
+import { type Problem, SEVERITIES, type Severity } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { Field } from "./meaning.ts";
+import type { Row } from "./row.ts";
 
 /** An identifier in a record. For a flawless one, no string has been made. */
 export interface Sighting {
@@ -13,12 +15,22 @@ export interface Sighting {
   readonly examination: Examination | undefined;
 }
 
+export const valueIn = (sighting: Sighting): string => sighting.value ?? textOf(sighting.field);
+
+/** Valid by its own rule, whatever the config or a waiver makes of its finding. Rules across fields see only these. */
+export const isSound = ({ examination }: Sighting): boolean =>
+  !examination?.problem || SEVERITIES[examination.problem.code] === "warning";
+
 export interface Finding {
   readonly problem: Problem;
   readonly severity: Severity;
   /** Undefined for a finding about the whole record. */
   readonly type?: FieldType;
   readonly sighting?: Sighting;
+  /** Where the fault is in a field beside the identifier. */
+  readonly field?: Field;
+  /** The reason of the waiver that made it a warning. */
+  readonly waiver?: string;
   /** Where a value is missing: the field or object, and the path from there. */
   readonly absent?: { readonly from: Field | undefined; readonly path: string };
 }
@@ -31,8 +43,8 @@ export interface Verdict {
   readonly findings: readonly Finding[];
   /** A tombstone or a delete: it was not expected to hold an identifier. */
   readonly deletion: boolean;
-  /** Where paths begin. */
-  readonly row: Field | undefined;
+  /** What was judged. Paths begin here. */
+  readonly row: Row | undefined;
 }
 
 /** The same verdict with one more error about the whole record. */

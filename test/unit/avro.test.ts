@@ -119,7 +119,7 @@ test("a block with a negative count, and a default that does not fit its type, a
 });
 
 test("references are resolved", () => {
-  const references = [record([{ name: "mp_id", type: "string" }], "Partner")];
+  const references = { Partner: record([{ name: "mp_id", type: "string" }], "Partner") };
   const schemas = { 1: { schema: record([{ name: "p", type: "Partner" }]), references } };
   expect(idsIn(framed(1, [26, ...Buffer.from(MP)]), { schemas })).toEqual(["p.mp_id:mp"]);
 });

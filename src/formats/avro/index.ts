@@ -2,10 +2,13 @@
  * Avro's binary encoding, read in place by a reader compiled from the schema. Written by hand because
  * avsc trusts declared lengths (six bytes can exhaust the heap) and throws on longs past 2^53.
  */
-import { decimalText } from "../decimal.ts";
+import { decimalText, floatText } from "../decimal.ts";
 import type { Field } from "../field.ts";
-import { type Format, Walk } from "../format.ts";
-import { decodeText, type Name, type Names, type Tags } from "../names.ts";
+import { type Format, type Limits, Walk } from "../format.ts";
+import { uuidText } from "../framing.ts";
+import { type Name, Names } from "../names.ts";
+import type { Tags } from "../tags.ts";
+import { decodeText } from "../text.ts";
 import { parseShape, type Shape } from "./shape.ts";
 
 class AvroWalk<M> extends Walk<M> {
@@ -57,11 +60,6 @@ function longText(bytes: Buffer, start: number, end: number): string {
   return `${(zigzag >> 1n) ^ -(zigzag & 1n)}`;
 }
 
-/** A float holds seven digits. Written with an exponent, it shows that the others are lost. */
-const floatText = (value: number) => (Math.abs(value) < 2 ** 24 ? `${value}` : value.toExponential(6));
-
-const uuidText = (hex: string) => hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
-
 function fixedWidth<M>(
   kind: Field<M>["kind"],
   width: number,
@@ -96,10 +94,10 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
           walk.add("number", name, parent, index, start, walk.at, text);
         };
       case "bytes": {
-        const { size, scale, uuid } = shape;
+        const { kind, size, scale, uuid } = shape;
         return (walk, name, parent, index) => {
           const start = walk.take(size ?? walk.integer());
-          if (name.meaning === undefined) return;
+          if (name.meaning === undefined && !walk.isLink(start)) return;
           const { bytes, at: end } = walk;
           if (scale !== undefined) {
             walk.add(
@@ -113,7 +111,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
             );
           } else {
             walk.add(
-              "text",
+              kind,
               name,
               parent,
               index,
@@ -200,5 +198,17 @@ export function avro(schema: string, references: readonly string[] = []): Format
       step(walk, names.none, undefined, -1);
       return walk.finish(walk.at);
     };
+  };
+}
+
+/** Finds where a record ends, for files in which they lie end to end. Throws as `avro` and its reader do. */
+export function avroEnd(schema: string, limits: Limits): (bytes: Buffer, start: number) => number {
+  const names = new Names<never>(() => undefined);
+  const step = compile(parseShape(schema, []), names);
+  return (bytes, start) => {
+    const walk = new AvroWalk("Avro", bytes, names, limits);
+    walk.at = start;
+    step(walk, names.none, undefined, -1);
+    return walk.at;
   };
 }

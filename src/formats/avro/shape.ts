@@ -1,31 +1,29 @@
 /** An Avro schema, reduced to what it takes to walk its bytes. avsc parses it and resolves its names. */
 import avsc from "avsc";
-import type { Tags } from "../names.ts";
+import { type Attributes, attributesOf, listOf, type Tags, tagsOn } from "../tags.ts";
 
 export type Shape =
   | { readonly is: "null" | "boolean" | "integer" | "float" | "double" }
   /** A string, bytes, or with `size` a fixed. `scale` makes it a decimal. */
-  | { readonly is: "bytes"; readonly size?: number; readonly scale?: number; readonly uuid?: boolean }
+  | {
+      readonly is: "bytes";
+      readonly kind: "text" | "bytes";
+      readonly size?: number;
+      readonly scale?: number;
+      readonly uuid?: boolean;
+    }
   | { readonly is: "enum"; readonly symbols: readonly string[] }
   | { readonly is: "array" | "map"; readonly items: Shape }
   | { readonly is: "union"; readonly branches: readonly Shape[] }
   | { readonly is: "record"; readonly fields: { name: string; tags: Tags | undefined; shape: Shape }[] };
 
-type Attributes = Record<string, unknown>;
-
-const attributesOf = (raw: unknown): Attributes =>
-  typeof raw === "object" && raw ? (raw as Attributes) : {};
-const listOf = (raw: unknown): unknown[] => (Array.isArray(raw) ? raw : []);
-
 /** A tag may stand on the field, on its type, or on a union's branch or an array's items. */
-function tagsOf(raw: unknown): Tags | undefined {
-  if (Array.isArray(raw)) return raw.map(tagsOf).find(Boolean);
-  const { type, items, values, "makogate.type": declared, "confluent:tags": tags } = attributesOf(raw);
-  const others = listOf(tags).filter((tag) => typeof tag === "string");
-  if (typeof declared === "string") return { type: declared, others };
-  if (type === undefined || type === "record") return undefined;
-  const inner = tagsOf([type, items, values]);
-  return others.length > 0 ? { type: inner?.type, others: [...others, ...(inner?.others ?? [])] } : inner;
+function taggable(raw: unknown): Attributes[] {
+  if (Array.isArray(raw)) return raw.flatMap(taggable);
+  const own = attributesOf(raw);
+  return own.type === undefined || own.type === "record"
+    ? []
+    : [own, ...taggable([own.type, own.items, own.values])];
 }
 
 /** `references` come in the order in which they depend on each other. Throws if a schema is not valid. */
@@ -48,14 +46,20 @@ export function parseShape(schema: string, references: readonly string[]): Shape
         const rawField = attributesOf(listOf(fields)[at]);
         record.fields.push({
           name: field.name,
-          tags: tagsOf(rawField),
+          tags: tagsOn(taggable(rawField)),
           shape: shapeOf(field.type, rawField.type),
         });
       }
       return record;
     }
     if (type instanceof types.FixedType) {
-      const fixed: Shape = { is: "bytes", size: type.size, uuid: logicalType === "uuid", ...decimal };
+      const fixed: Shape = {
+        is: "bytes",
+        kind: "bytes",
+        size: type.size,
+        uuid: logicalType === "uuid",
+        ...decimal,
+      };
       named.set(type, fixed);
       return fixed;
     }
@@ -70,7 +74,7 @@ export function parseShape(schema: string, references: readonly string[]): Shape
     const name = type.typeName;
     if (name === "int" || name === "long") return { is: "integer" };
     if (name === "null" || name === "boolean" || name === "float" || name === "double") return { is: name };
-    return { is: "bytes", ...(name === "bytes" && decimal) };
+    return name === "bytes" ? { is: "bytes", kind: "bytes", ...decimal } : { is: "bytes", kind: "text" };
   }
 
   function parse(text: string): Shape {

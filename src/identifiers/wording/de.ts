@@ -36,8 +36,8 @@ export const de: Wording = {
     suggestion === undefined
       ? "Eine Tabellenkalkulation oder eine Zahlenspalte hat den Wert beschädigt; seine Ziffern lassen sich nicht wiederherstellen. Bitte erneut als Text aus der Quelle übernehmen."
       : `Eine Tabellenkalkulation oder eine Zahlenspalte hat die Schreibweise verändert. Bereinigt lautet der Wert ${suggestion}.`,
-  "wrong-type": ({ actual, wanted }) =>
-    `Das ist ${actual === "object" ? "ein Objekt" : `ein gültiger Wert vom Typ ${nameOf(actual)}`}, das Feld verlangt aber den Typ ${nameOf(wanted)}.`,
+  "wrong-type": ({ actual, wanted, among }) =>
+    `Das ist ${actual === "object" ? "ein Objekt" : `ein gültiger Wert vom Typ ${nameOf(actual)}`}, das Feld verlangt aber den Typ ${listOf((among ?? [wanted]).map(nameOf), "oder")}.`,
   length({ length, lengths, nearest }, type) {
     const wanted = lengths.join(" bis ");
     if (!nearest) return `Der Wert hat ${length} Zeichen, der Typ ${nameOf(type)} hat aber ${wanted}.`;
@@ -69,6 +69,25 @@ export const de: Wording = {
       ? "Die Nummer folgt dem Nummernkonzept von 2016, das vor dem Start des Registers abgelöst wurde."
       : "Der Code hat die Form, die im Oktober 2008 abgelöst wurde.",
   "issued-invalid": () => "Der Code verletzt die EIC-Regel, wurde aber so vergeben.",
+  "issuer-mismatch": ({ issuer, named }) =>
+    `Diese MP-ID stammt von ${issuer}, der Code daneben nennt aber ${named}.`,
+  "sparte-mismatch": ({ sparte }) =>
+    `Der Wert gehört zur Sparte ${sparte}, sein Objekt nennt aber ${sparte === "Gas" ? "Strom" : "Gas"}.`,
+  "id-changed": ({ before }) => `Die ID bleibt, solange ihr Objekt besteht, lautete aber zuvor ${before}.`,
+  "not-listed": ({ suggestion }) =>
+    `Der Wert ist richtig gebildet, steht aber nicht in der Referenzliste.${suggestion ? ` Einen Tippfehler entfernt steht dort ${suggestion}.` : ""}`,
+  "paket-state": ({ reason }) =>
+    ({
+      state:
+        "Ein Eintrag hat entweder einen geplanten Zeitpunkt (offen), oder einen neuen Netzbetreiber und einen Zeitpunkt (feststehend), oder nur das Kennzeichen, dass der Wechsel nicht stattfindet.",
+      "same-operator":
+        "Der neue Netzbetreiber muss ein anderer sein als der alte. Sonst findet der Wechsel nicht statt.",
+      "too-long": "Die Bezeichnung darf höchstens 250 Zeichen haben.",
+      "not-a-date": "Das ist kein Datum wie 2026-04-01 oder 01.04.2026.",
+      "not-first-of-month": "Der Zeitpunkt muss ein Monatserster sein, 00:00 Uhr deutscher Zeit.",
+      "not-in-future": "Der Zeitpunkt muss in der Zukunft liegen, wenn er gesetzt wird.",
+      final: "Der Eintrag ist abgeschlossen und darf sich nicht mehr ändern.",
+    })[reason],
   undecodable(problem) {
     switch (problem.reason) {
       case "syntax":
@@ -82,7 +101,11 @@ export const de: Wording = {
       case "no-registry":
         return `Der Datensatz nennt das Schema ${problem.schemaId}, es ist aber keine Schema-Registry eingerichtet.`;
       case "not-framed":
-        return "Der Datensatz beginnt nicht mit einem Nullbyte und einer Schema-ID, wie Avro aus einer Registry es tut.";
+        return "Der Datensatz nennt kein Schema: weder ein Nullbyte mit Schema-ID am Anfang noch einen Header dafür.";
+      case "open-quote":
+        return "Ein Anführungszeichen in dieser Zeile wird nie geschlossen; der Rest der Datei ist daher nicht lesbar.";
+      case "columns":
+        return `Die Zeile hat ${problem.cells} Zellen, die Kopfzeile aber ${problem.columns}.`;
     }
   },
   "too-large": ({ limit, maximum }) =>

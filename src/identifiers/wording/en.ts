@@ -46,8 +46,8 @@ export const en: Wording = {
     suggestion === undefined
       ? "a spreadsheet or a numeric column has damaged this value, and its digits cannot be restored. Take it from the source again, as text."
       : `a spreadsheet or a numeric column has changed how this value is written. The clean value is ${suggestion}.`,
-  "wrong-type": ({ actual, wanted }) =>
-    `this is ${actual === "object" ? "an object" : `a valid ${nameOf(actual)}`}, but the field is for ${one(wanted)}.`,
+  "wrong-type": ({ actual, wanted, among }) =>
+    `this is ${actual === "object" ? "an object" : `a valid ${nameOf(actual)}`}, but the field is for ${listOf((among ?? [wanted]).map(one), "or")}.`,
   length({ length, lengths, nearest }, type) {
     const wanted = lengths.join(" to ");
     if (!nearest)
@@ -90,6 +90,29 @@ export const en: Wording = {
       ? "it follows the numbering concept of 2016, which was replaced before the register opened."
       : "it has the form that was replaced in October 2008.",
   "issued-invalid": () => "this code breaks the EIC rule, but it was issued as it is.",
+  "issuer-mismatch": ({ issuer, named }) =>
+    `this MP-ID was issued by ${issuer}, but the code beside it says ${named}.`,
+  "sparte-mismatch": ({ sparte }, type) =>
+    `this ${nameOf(type)} belongs to the Sparte ${sparte}, but its object says ${sparte === "Gas" ? "Strom" : "Gas"}.`,
+  "id-changed": ({ before }, type) =>
+    `${one(type)} stays for the life of its object, but this one was ${before} before.`,
+  "not-listed": ({ suggestion }) =>
+    withSuggestion(
+      "it is well formed, but not in the reference list.",
+      suggestion,
+      "One typo away, the list has",
+    ),
+  "paket-state": ({ reason }) =>
+    ({
+      state:
+        "an entry has either a planned date (open), or a new operator and a date (settled), or only the flag that the change is off (cancelled).",
+      "same-operator": "the new grid operator must differ from the old one. If it stays, cancel the entry.",
+      "too-long": "the Bezeichnung may have at most 250 characters.",
+      "not-a-date": "this is not a date such as 2026-04-01 or 01.04.2026.",
+      "not-first-of-month": "the date must be the first of a month, at 00:00 German time.",
+      "not-in-future": "the date must lie in the future when it is set.",
+      final: "the entry is settled or cancelled, so it may not change any more.",
+    })[reason],
   undecodable(problem) {
     switch (problem.reason) {
       case "syntax":
@@ -103,7 +126,11 @@ export const en: Wording = {
       case "no-registry":
         return `the record names schema ${problem.schemaId}, but no schema registry is configured.`;
       case "not-framed":
-        return "the record does not begin with a zero byte and a schema ID, as Avro from a registry does.";
+        return "the record names no schema: it has neither a zero byte and a schema ID in front, nor a header with one.";
+      case "open-quote":
+        return "a quotation mark in this row is never closed, so the rest of the file cannot be read.";
+      case "columns":
+        return `the row has ${problem.cells} cells, but the header has ${problem.columns}.`;
     }
   },
   "too-large": ({ limit, maximum }) =>

@@ -98,9 +98,17 @@ export class WireRecord implements RecordParts {
     }));
   }
 
-  /** The value of the last header of that name. */
+  /** The value of the last header of that name, which is ASCII. */
   header(name: string): Buffer | null | undefined {
-    return this.headers.findLast(({ key }) => key.toString() === name)?.value;
+    const reader = new VarintReader(this.bytes, this.headersStart);
+    let found: Buffer | null | undefined;
+    for (let header = 0; header < this.headerCount; header++) {
+      const length = reader.skipBytes();
+      if (length === name.length && this.bytes.toString("latin1", reader.at - length, reader.at) === name)
+        found = reader.nullableBytes();
+      else reader.skipBytes();
+    }
+    return found;
   }
 
   /** This record without the headers whose names begin with `prefix`; itself where it has none. */

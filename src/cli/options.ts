@@ -1,0 +1,21 @@
+/** The options that several commands share. */
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { FLAGS, type FlagName, flagOf } from "../config/flags.ts";
+import { FIELD_TYPES } from "../identifiers/types.ts";
+
+export function withConfigFlags(command: Command, names: readonly FlagName[]): Command {
+  command.option("-c, --config <file>", "a YAML config; flags and MAKOGATE_* variables beat it");
+  for (const name of names) command.option(`${flagOf(name)} <${FLAGS[name].value}>`, FLAGS[name].help);
+  return command;
+}
+
+export function count(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1.");
+  return Number(text);
+}
+
+export const typeOption = (help: string): Option =>
+  new Option("--type <type>", help).choices(FIELD_TYPES).default("any");
+
+export const languageOption = (): Option =>
+  new Option("--lang <language>", "the language of the findings").choices(["en", "de"]).default("en");

@@ -1,0 +1,95 @@
+/** Keeps the lists and waivers current: it reloads a file that has changed, and drops waivers as they expire. */
+import { stat } from "node:fs/promises";
+import type { IdType } from "../identifiers/types.ts";
+import { germanDay } from "../rules/german-time.ts";
+import type { IdSet } from "../rules/id-set.ts";
+import { NO_REFERENCE, type Reference } from "../rules/reference.ts";
+import { CannotRun } from "./cannot-run.ts";
+import { type Loaded, loadList, loadWaivers, type Waiver } from "./reference-files.ts";
+import type { Config } from "./schema.ts";
+
+export interface Reload {
+  readonly file: string;
+  /** Set where the new file is broken, and the old one stays in force. */
+  readonly error?: string;
+}
+
+class Watched<T> {
+  loaded: Loaded<T> | undefined;
+  private readonly file: string;
+  private readonly load: (file: string) => Promise<Loaded<T>>;
+  private stamp: string | undefined;
+
+  constructor(file: string, load: (file: string) => Promise<Loaded<T>>) {
+    this.file = file;
+    this.load = load;
+  }
+
+  async refresh(): Promise<Reload[]> {
+    const { file } = this;
+    const stamp = await this.stampNow();
+    if (stamp === this.stamp) return [];
+    try {
+      const loaded = await this.load(file);
+      // Still being written: half a list would fail good records.
+      if (this.loaded && stamp !== (await this.stampNow())) return [];
+      this.loaded = loaded;
+      this.stamp = stamp;
+      return [{ file }];
+    } catch (error) {
+      if (!(error instanceof CannotRun) || !this.loaded) throw error;
+      this.stamp = stamp;
+      return [{ file, error: error.message }];
+    }
+  }
+
+  private stampNow(): Promise<string> {
+    return stat(this.file).then(
+      ({ ino, size, mtimeMs, ctimeMs }) => `${ino} ${size} ${mtimeMs} ${ctimeMs}`,
+      () => "absent",
+    );
+  }
+}
+
+export class ReferenceKeeper {
+  current: Reference = NO_REFERENCE;
+  private readonly lists: [IdType, Watched<IdSet>][];
+  private readonly waivers: Watched<Waiver[]> | undefined;
+  private day = "";
+
+  private constructor({ lists, waivers, limits }: Pick<Config, "lists" | "waivers" | "limits">) {
+    this.lists = (Object.entries(lists) as [IdType, string][]).map(([type, file]) => [
+      type,
+      new Watched(file, () => loadList(file, type, limits)),
+    ]);
+    this.waivers =
+      waivers === undefined ? undefined : new Watched(waivers, () => loadWaivers(waivers, limits));
+  }
+
+  /** Throws `CannotRun` if a file is broken, since there is no old one to keep. */
+  static async load(
+    config: Pick<Config, "lists" | "waivers" | "limits">,
+    now = Date.now(),
+  ): Promise<ReferenceKeeper> {
+    const keeper = new ReferenceKeeper(config);
+    await keeper.refresh(now);
+    return keeper;
+  }
+
+  async refresh(now = Date.now()): Promise<Reload[]> {
+    const files = [...this.lists.map(([, list]) => list), ...(this.waivers ? [this.waivers] : [])];
+    const reloads: Reload[] = [];
+    for (const file of files) reloads.push(...(await file.refresh()));
+
+    const day = germanDay(now);
+    if (reloads.length === 0 && day === this.day) return reloads;
+    this.day = day;
+    const inForce = (this.waivers?.loaded?.content ?? []).filter(({ lastDay }) => lastDay >= day);
+    this.current = {
+      lists: new Map(this.lists.flatMap(([type, { loaded }]) => (loaded ? [[type, loaded.content]] : []))),
+      waivers: new Map(inForce.map(({ key, reason }) => [key, reason])),
+      hash: [...files.map(({ loaded }) => loaded?.hash), inForce.length].join(),
+    };
+    return reloads;
+  }
+}

@@ -1,0 +1,71 @@
+/** Streams of bytes: looking ahead, inflating, and making one encoding of several. */
+import { pipeline, Readable } from "node:stream";
+import { createGunzip } from "node:zlib";
+import { afterByteOrderMark, utf16Of } from "../formats/text.ts";
+
+export type Chunks = AsyncIterable<Buffer>;
+
+export interface Peeked {
+  /** The first bytes: at least as many as were asked for, unless `whole`. */
+  readonly head: Buffer;
+  readonly whole: boolean;
+  /** All the bytes, the first ones too. */
+  readonly chunks: Chunks;
+}
+
+export async function peek(source: Chunks, size: number): Promise<Peeked> {
+  const iterator = source[Symbol.asyncIterator]();
+  const first: Buffer[] = [];
+  let whole = false;
+  let failure: unknown;
+  try {
+    for (let length = 0; length < size && !whole; ) {
+      const { done, value } = await iterator.next();
+      whole = done === true;
+      if (!done) length += first[first.push(value) - 1]?.length ?? 0;
+    }
+  } catch (error) {
+    // What came before the damage is still worth reading.
+    if (first.length === 0) throw error;
+    failure = error;
+  }
+  async function* chunks(): Chunks {
+    try {
+      yield* first;
+      if (failure) throw failure;
+      if (!whole) yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return { head: Buffer.concat(first), whole, chunks: chunks() };
+}
+
+export async function inflated(source: Chunks): Promise<Chunks> {
+  const { head, chunks } = await peek(source, 2);
+  return head[0] === 0x1f && head[1] === 0x8b
+    ? pipeline(Readable.from(chunks), createGunzip({ chunkSize: 1 << 16 }), () => {})
+    : chunks;
+}
+
+/**
+ * UTF-16 becomes UTF-8, a byte order mark goes, and the lone carriage returns of old Macs become line feeds.
+ * Other bytes stay as they are: whether they are UTF-8 or Windows-1252 is settled value by value.
+ */
+export async function* asText({ head, chunks }: Peeked): Chunks {
+  const utf16 = utf16Of(head);
+  const decoder = utf16 && new TextDecoder(utf16);
+  const oldMac = head.includes(0x0d) && !head.includes(0x0a);
+  let skip = afterByteOrderMark(head, 0);
+  for await (const chunk of chunks) {
+    const bytes = decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk.subarray(skip);
+    skip = Math.max(0, skip - chunk.length);
+    yield oldMac ? Buffer.from(bytes.map((byte) => (byte === 0x0d ? 0x0a : byte))) : bytes;
+  }
+}
+
+export async function readAll(chunks: Chunks): Promise<Buffer> {
+  const all: Buffer[] = [];
+  for await (const chunk of chunks) all.push(chunk);
+  return Buffer.concat(all);
+}

@@ -1,0 +1,60 @@
+/** A file or a stream as records. What it is shows in its bytes; its name is only a hint. */
+import { detect } from "../formats/detect.ts";
+import { spells } from "../formats/text.ts";
+import { AVRO_MAGIC, avroRecords } from "./avro.ts";
+import { asText, type Chunks, inflated, peek } from "./chunks.ts";
+import { csvRecords } from "./csv.ts";
+import { interchanges } from "./edifact.ts";
+import { isJsonLines, jsonDocuments, jsonLines } from "./json.ts";
+import { FileError, type FileOptions, type Records } from "./record.ts";
+import { xlsxRecords } from "./xlsx.ts";
+import { XML_HEAD, xmlRecords } from "./xml.ts";
+
+const REASONS: Partial<Record<string, string>> = {
+  ENOENT: "there is no such file",
+  EACCES: "permission denied",
+  EISDIR: "it is a folder",
+  Z_BUF_ERROR: "its gzip data is cut off",
+  Z_DATA_ERROR: "its gzip data is damaged",
+};
+
+export function asFileError(error: unknown): unknown {
+  const { code } = error as NodeJS.ErrnoException;
+  return typeof code === "string" && /^(E[A-Z]+$|Z_)/.test(code)
+    ? new FileError(REASONS[code] ?? code)
+    : error;
+}
+
+async function split(name: string, source: Chunks, options: FileOptions): Promise<Records> {
+  const raw = await peek(await inflated(source), 1 << 16);
+  if (spells(raw.head, 0, "PK\x03\x04")) return xlsxRecords(raw.chunks, options);
+  if (spells(raw.head, 0, AVRO_MAGIC)) return avroRecords(raw.chunks, options);
+  if (spells(raw.head, 0, "\xd0\xcf\x11\xe0"))
+    throw new FileError(
+      "it is an old or a password-protected Excel file. Save it as XLSX, without a password",
+    );
+
+  const text = await peek(asText(raw), XML_HEAD);
+  const { head, chunks } = text;
+  const format = detect(head);
+  if (format === "xml") return xmlRecords(text, options);
+  if (format === "edifact") return interchanges(chunks, options);
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || isJsonLines(head)) return jsonLines(chunks, options);
+  if (
+    /\.json(\.gz)?$/i.test(name) ||
+    (format === "json" && !/^\s*\[\p{L}/u.test(head.toString("utf8", 0, 20)))
+  )
+    return jsonDocuments(chunks, options);
+  if (head.subarray(0, 4096).includes(0) || spells(head, 0, "%PDF"))
+    throw new FileError("it is in no format that makogate reads");
+  return csvRecords(text, options);
+}
+
+/** Throws `FileError`. */
+export async function* readRecords(name: string, source: Chunks, options: FileOptions): Records {
+  try {
+    yield* await split(name, source, options);
+  } catch (error) {
+    throw asFileError(error);
+  }
+}

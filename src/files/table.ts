@@ -1,0 +1,79 @@
+/** Rows of cells, from CSV or a sheet, as records: it finds the header, and gives each row as a JSON object. */
+import { json } from "../formats/json.ts";
+import { type FileOptions, type FileRecord, faulty } from "./record.ts";
+
+export type Cell = string | number | boolean;
+
+export interface TableRow {
+  readonly line: number;
+  readonly cells: readonly Cell[];
+}
+
+/** How many rows show a table's structure. */
+export const HEAD_ROWS = 100;
+
+const isFilled = (cell: Cell) => typeof cell !== "string" || cell.trim() !== "";
+const filledIn = ({ cells }: TableRow) => cells.filter(isFilled);
+
+/** Loose on purpose: the lines of a list that need checking are the faulty ones. */
+const couldBeId = (cell: Cell) =>
+  /^\W*[\w-]{0,3}\d|\d{4}/.test(`${cell}`) && !/\p{L}{3} |\p{Ll}{5}|^\d\d?\.\d\d?\.\d+$/u.test(`${cell}`);
+
+/** The first row with a known name, else the first that is about as wide as the table. */
+function headerIn(head: readonly TableRow[], isKnown: FileOptions["isKnown"]): TableRow | undefined {
+  const width = Math.max(...head.map((row) => filledIn(row).length));
+  const named = head.filter((row) => filledIn(row).some((cell) => typeof cell === "string" && isKnown(cell)));
+  const isWide = (row: TableRow) => 2 * filledIn(row).length > width;
+  return named.find(isWide) ?? named[0] ?? (width > 1 ? head.find(isWide) : undefined);
+}
+
+/** With one column and no known name over it, a table is a plain list. What stands above its first value is a title. */
+function listReader(head: readonly TableRow[], sheet: string | undefined) {
+  const first = head.find((row) => filledIn(row).some(couldBeId));
+  return (row: TableRow): FileRecord | undefined => {
+    const [value] = filledIn(row);
+    if (!first || row.line < first.line || value === undefined || `${value}`.startsWith("#"))
+      return undefined;
+    return {
+      line: row.line,
+      value: Buffer.from(JSON.stringify({ value })),
+      format: json,
+      listed: true,
+      sheet,
+    };
+  };
+}
+
+/** Given the first rows, returns what turns any row into its record. `isCutOff` is for a last row with no line end. */
+export function rowReader(
+  head: readonly TableRow[],
+  options: FileOptions,
+  sheet?: string,
+): (row: TableRow, isCutOff?: boolean) => FileRecord | undefined {
+  const header = headerIn(head, options.isKnown);
+  if (!header) return listReader(head, sheet);
+  const columns = header.cells.map((cell) => `${cell}`.trim());
+  const names = columns.map((name, column) => JSON.stringify(name || `column ${column + 1}`));
+
+  return ({ line, cells }, isCutOff = false) => {
+    if (line <= header.line || !cells.some(isFilled)) return undefined;
+    // Exports that were joined, or printed page by page, repeat their header.
+    if (columns.every((name, column) => name === `${cells[column] ?? ""}`.trim())) return undefined;
+    // More cells than columns means that a delimiter in a value has shifted the rest.
+    const isShifted = sheet === undefined && cells.findLastIndex(isFilled) >= columns.length;
+    if (isShifted || (isCutOff && cells.length <= columns.findLastIndex(isFilled))) {
+      return faulty(line, {
+        code: "undecodable",
+        reason: "columns",
+        cells: cells.length,
+        columns: columns.length,
+      });
+    }
+
+    let members = "";
+    for (let column = 0; column < cells.length && column < names.length; column++) {
+      if (cells[column] !== "") members += `,${names[column]}:${JSON.stringify(cells[column])}`;
+    }
+    return { line, value: Buffer.from(`{${members.slice(1)}}`), format: json, sheet };
+  };
+}

@@ -1,0 +1,268 @@
+/**
+ * Protobuf's wire format, read in place. protobufjs parses the schema; its decoder is not used because it
+ * builds an object for every record, keeps no byte positions and has no limits.
+ */
+import { floatText } from "../decimal.ts";
+import type { Field } from "../field.ts";
+import { type Format, type Limits, Walk } from "../format.ts";
+import type { Name, Names } from "../names.ts";
+import type { Tags } from "../tags.ts";
+import { decodeText } from "../text.ts";
+import {
+  hasStringKeys,
+  isMap,
+  isMessage,
+  type Message,
+  type MessageField,
+  messagesIn,
+  parseMessages,
+  tagsOf,
+  typeOf,
+} from "./schema.ts";
+
+const VARINT = 0;
+const FIXED64 = 1;
+const DELIMITED = 2;
+const FIXED32 = 5;
+
+/** One value on the wire. */
+interface Span {
+  readonly wireType: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+class ProtobufWalk<M> extends Walk<M> {
+  /** Returns the value, exact up to 2^53, and the position after it. */
+  varint(start: number, end: number): [value: number, next: number] {
+    let value = 0;
+    for (let at = start; at < end && at < start + 10; at++) {
+      const byte = this.bytes[at] as number;
+      value += (byte & 0x7f) * 2 ** (7 * (at - start));
+      if (byte < 0x80) return [value, at + 1];
+    }
+    throw this.malformed(Math.min(end, start + 10));
+  }
+
+  span(wireType: number, at: number, limit: number): Span {
+    this.count(1);
+    let start = at;
+    let end = at + (wireType === FIXED64 ? 8 : 4);
+    if (wireType === VARINT || wireType === DELIMITED) {
+      const [length, next] = this.varint(at, limit);
+      [start, end] = wireType === VARINT ? [at, next] : [next, next + length];
+    } else if (wireType !== FIXED64 && wireType !== FIXED32) {
+      throw this.malformed(at - 1);
+    }
+    if (end > limit) throw this.malformed(limit);
+    return { wireType, start, end };
+  }
+
+  members({ start, end }: Span, visit: (number: number, span: Span) => void): void {
+    for (let at = start; at < end; ) {
+      const [tag, next] = this.varint(at, end);
+      if (tag < 8) throw this.malformed(at);
+      const span = this.span(tag % 8, next, end);
+      visit(Math.floor(tag / 8), span);
+      at = span.end;
+    }
+  }
+
+  /** The last value of one field of a small message, such as a wrapper or a map's entry. */
+  member(message: Span, wanted: number): Span | undefined {
+    let found: Span | undefined;
+    this.members(message, (number, span) => {
+      if (number === wanted) found = span;
+    });
+    return found;
+  }
+}
+
+function bits(bytes: Buffer, { start, end }: Span): bigint {
+  let value = 0n;
+  for (let at = end - 1; at >= start; at--) value = (value << 7n) | BigInt((bytes[at] as number) & 0x7f);
+  return value;
+}
+
+type Scalar = readonly [
+  wireType: number,
+  text: (bytes: Buffer, span: Span) => string | bigint | number | boolean,
+];
+
+const signed: Scalar = [VARINT, (bytes, span) => BigInt.asIntN(64, bits(bytes, span))];
+const zigzag: Scalar = [VARINT, (bytes, span) => (bits(bytes, span) >> 1n) ^ -(bits(bytes, span) & 1n)];
+
+const SCALARS: Readonly<Record<string, Scalar>> = {
+  int32: signed,
+  int64: signed,
+  sint32: zigzag,
+  sint64: zigzag,
+  uint32: [VARINT, bits],
+  uint64: [VARINT, bits],
+  bool: [VARINT, (bytes, span) => bits(bytes, span) !== 0n],
+  fixed32: [FIXED32, (bytes, { start }) => bytes.readUInt32LE(start)],
+  sfixed32: [FIXED32, (bytes, { start }) => bytes.readInt32LE(start)],
+  float: [FIXED32, (bytes, { start }) => floatText(bytes.readFloatLE(start))],
+  fixed64: [FIXED64, (bytes, { start }) => bytes.readBigUInt64LE(start)],
+  sfixed64: [FIXED64, (bytes, { start }) => bytes.readBigInt64LE(start)],
+  double: [FIXED64, (bytes, { start }) => bytes.readDoubleLE(start)],
+};
+
+interface Step<M> {
+  /** Undefined for a type that no file defines: its values are passed over. */
+  readonly wireType: number | undefined;
+  readonly read: (
+    walk: ProtobufWalk<M>,
+    span: Span,
+    name: Name<M>,
+    parent: Field<M> | undefined,
+    index: number,
+  ) => void;
+}
+
+function compile<M>(names: Names<M>): (message: Message) => Step<M> {
+  const steps = new Map<Message, Step<M>>();
+
+  function scalarStep(kind: Field<M>["kind"], wireType: number, text?: Scalar[1]): Step<M> {
+    return {
+      wireType,
+      read(walk, span, name, parent, index) {
+        if (name.meaning !== undefined || (kind === "text" && walk.isLink(span.start))) {
+          walk.add(kind, name, parent, index, span.start, span.end, text && `${text(walk.bytes, span)}`);
+        }
+      },
+    };
+  }
+
+  function valueStep(field: MessageField): Step<M> {
+    const scalar = Object.hasOwn(SCALARS, field.type) ? SCALARS[field.type] : undefined;
+    if (scalar) return scalarStep(field.type === "bool" ? "boolean" : "number", ...scalar);
+    if (field.type === "string" || field.type === "bytes")
+      return scalarStep(field.type === "string" ? "text" : "bytes", DELIMITED);
+    const type = typeOf(field);
+    if (!type) return { wireType: undefined, read() {} };
+    if (!isMessage(type))
+      return scalarStep("text", VARINT, (bytes, span) => type[Number(bits(bytes, span))] ?? "");
+    if (!type.fullName.startsWith(".google.protobuf.")) return messageStep(type);
+
+    // A wrapper or a timestamp stands for the one value in it.
+    const inner = valueStep(type.fieldsArray[0] as MessageField);
+    return {
+      wireType: DELIMITED,
+      read(walk, span, name, parent, index) {
+        const value = walk.member(span, 1);
+        if (value) checked(inner, walk, value, name, parent, index);
+      },
+    };
+  }
+
+  function checked(step: Step<M>, ...[walk, span, ...place]: Parameters<Step<M>["read"]>): void {
+    if (step.wireType !== undefined && span.wireType !== step.wireType) throw walk.malformed(span.start - 1);
+    step.read(walk, span, ...place);
+  }
+
+  function entryName(
+    walk: ProtobufWalk<M>,
+    field: MessageField,
+    entry: Span,
+    tags: Tags | undefined,
+  ): Name<M> {
+    const key = walk.member(entry, 1);
+    const text = !key
+      ? ""
+      : hasStringKeys(field)
+        ? decodeText(walk.bytes, key.start, key.end)
+        : `${bits(walk.bytes, key)}`;
+    return names.of(text, tags);
+  }
+
+  function messageStep(message: Message): Step<M> {
+    const known = steps.get(message);
+    if (known) return known;
+    const members = new Map<
+      number,
+      { field: MessageField; tags: Tags | undefined; name: Name<M>; step: Step<M> }
+    >();
+
+    const read: Step<M>["read"] = (walk, whole, name, parent, index) => {
+      const object = walk.open("object", name, parent, index, whole.start);
+      object.end = whole.end;
+      // The items of one field need not lie side by side.
+      const collections = new Map<number, { field: Field<M>; length: number }>();
+
+      walk.members(whole, (number, span) => {
+        const member = members.get(number);
+        if (!member) return;
+        const { field, tags, name, step } = member;
+        if (!field.repeated && !isMap(field)) return checked(step, walk, span, name, object, -1);
+
+        const collection = collections.get(number) ?? {
+          field: walk.open(isMap(field) ? "object" : "array", name, object, -1, span.start),
+          length: 0,
+        };
+        collections.set(number, collection);
+        collection.field.end = span.end;
+        if (isMap(field)) {
+          const value = walk.member(span, 2);
+          if (value) checked(step, walk, value, entryName(walk, field, span, tags), collection.field, -1);
+        } else if (
+          span.wireType === DELIMITED &&
+          step.wireType !== DELIMITED &&
+          step.wireType !== undefined
+        ) {
+          for (let at = span.start; at < span.end; ) {
+            const item = walk.span(step.wireType, at, span.end);
+            step.read(walk, item, name, collection.field, collection.length++);
+            at = item.end;
+          }
+        } else {
+          checked(step, walk, span, name, collection.field, collection.length++);
+        }
+      });
+    };
+
+    // Known before its members are compiled, since one of them may be this message again.
+    const step = { wireType: DELIMITED, read };
+    steps.set(message, step);
+    for (const field of message.fieldsArray) {
+      const tags = tagsOf(field);
+      members.set(field.id, {
+        field,
+        tags,
+        name: names.of(field.name, isMap(field) ? undefined : tags),
+        step: valueStep(field),
+      });
+    }
+    return step;
+  }
+
+  return messageStep;
+}
+
+/** The payload begins with the path to its message in the file: a count and indexes, or 0 for the first. */
+export function protobuf(schema: string, references: readonly string[]): Format {
+  const topLevel = parseMessages(schema, references);
+  return <M>(names: Names<M>, limits: Limits) => {
+    const stepFor = compile(names);
+    return (bytes, start) => {
+      const walk = new ProtobufWalk("Protobuf", bytes, names, limits);
+      let [zigzagCount, at] = walk.varint(start, bytes.length);
+      let message = zigzagCount === 0 ? topLevel[0] : undefined;
+      for (let left = zigzagCount / 2; left > 0; left--) {
+        const [zigzagIndex, next] = walk.varint(at, bytes.length);
+        message = (message ? messagesIn(message) : topLevel)[zigzagIndex / 2];
+        if (!message) break;
+        at = next;
+      }
+      if (!message) throw walk.malformed(start);
+      stepFor(message).read(
+        walk,
+        { wireType: DELIMITED, start: at, end: bytes.length },
+        names.none,
+        undefined,
+        -1,
+      );
+      return walk.fields;
+    };
+  };
+}

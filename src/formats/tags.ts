@@ -1,0 +1,27 @@
+/** What a schema or a standard says of a field. Formats pass it on without knowing the types. */
+export interface Tags {
+  /** `makogate.type`, or what the standard puts at this place. */
+  readonly type: string | undefined;
+  /** `confluent:tags` */
+  readonly others?: readonly string[];
+  /** Where the standard allows only some of a family's types here. */
+  readonly among?: readonly string[];
+  /** The code beside an MP-ID that names its issuer. */
+  readonly agency?: string;
+}
+
+export type Attributes = Readonly<Record<string, unknown>>;
+
+export const attributesOf = (raw: unknown): Attributes =>
+  typeof raw === "object" && raw ? (raw as Attributes) : {};
+
+export const listOf = (raw: unknown): unknown[] => (Array.isArray(raw) ? raw : []);
+
+/** The tags on any of these parts of an Avro or JSON schema. */
+export function tagsOn(parts: readonly Attributes[]): Tags | undefined {
+  const type = parts.map((part) => part["makogate.type"]).find((found) => typeof found === "string");
+  const others = parts
+    .flatMap((part) => listOf(part["confluent:tags"]))
+    .filter((tag) => typeof tag === "string");
+  return type !== undefined || others.length > 0 ? { type, others } : undefined;
+}

@@ -1,0 +1,69 @@
+/** The files, folders and standard input that a command is given, as records with their verdicts. */
+import { createReadStream } from "node:fs";
+import { readdir, stat } from "node:fs/promises";
+import { join } from "node:path";
+import { readRecords } from "../files/open.ts";
+import type { FileRecord, Records } from "../files/record.ts";
+import type { FieldType } from "../identifiers/types.ts";
+import { buildJudge, type Surroundings } from "../rules/judge.ts";
+import { configuredFields, namesFor } from "../rules/meaning.ts";
+import type { RuleOptions } from "../rules/options.ts";
+import type { Verdict } from "../rules/verdict.ts";
+
+export const STANDARD_INPUT = "-";
+
+const DATA_FILE = /\.(jsonl?|ndjson|csv|tsv|txt|xlsx|edi|edifact|xml|avro)(\.gz)?$/i;
+
+/** A folder stands for the data files in it, at any depth. `skipped` are the others, hidden ones aside. */
+export async function expand(path: string): Promise<{ files: string[]; skipped: string[] }> {
+  const isFolder = path !== STANDARD_INPUT && (await stat(path).catch(() => undefined))?.isDirectory();
+  const entries = isFolder ? await readdir(path, { withFileTypes: true }).catch(() => undefined) : undefined;
+  if (!entries) return { files: [path], skipped: [] };
+
+  const found = { files: [] as string[], skipped: [] as string[] };
+  // Excel keeps a lock file named ~$… beside an open workbook.
+  for (const entry of entries
+    .filter(({ name }) => !/^(\.|~\$)/.test(name))
+    .sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    const inner = join(path, entry.name);
+    if (!entry.isDirectory()) {
+      found[DATA_FILE.test(entry.name) ? "files" : "skipped"].push(inner);
+      continue;
+    }
+    const { files, skipped } = await expand(inner);
+    found.files = found.files.concat(files);
+    found.skipped = found.skipped.concat(skipped);
+  }
+  return found;
+}
+
+/** `onRead` is told how many of the file's own bytes have been read. */
+export function recordsIn(file: string, rules: RuleOptions, onRead?: (bytes: number) => void): Records {
+  async function* chunks(): AsyncIterable<Buffer> {
+    let read = 0;
+    for await (const chunk of file === STANDARD_INPUT
+      ? process.stdin
+      : createReadStream(file, { highWaterMark: 1 << 17 })) {
+      read += chunk.length;
+      onRead?.(read);
+      yield chunk;
+    }
+  }
+  const names = namesFor(configuredFields(rules.fields));
+  return readRecords(file, chunks(), {
+    limits: rules.limits,
+    isKnown: (name) => names.of(name).meaning?.candidate === true,
+  });
+}
+
+/** The lines of a plain list have no field's name to go by, so they are judged as `listType`. */
+export function fileJudge(
+  rules: RuleOptions,
+  listType: FieldType,
+  surroundings: Partial<Surroundings>,
+): (record: FileRecord) => Verdict {
+  const all = { schemas: () => "no-registry" as const, inFile: true, ...surroundings };
+  const judge = buildJudge(rules, all);
+  const judgeListed = buildJudge({ ...rules, fields: { value: { type: listType } } }, all);
+  return (record) => (record.listed ? judgeListed : judge)(record);
+}

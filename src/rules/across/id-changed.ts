@@ -1,0 +1,83 @@
+/**
+ * An object keeps its ID for life, even when its grid operator changes. A reference to another object may
+ * change, a first assignment is no change, and neither is the correction of an invalid ID.
+ */
+import { pathOf, textOf } from "../../formats/field.ts";
+import type { FieldType } from "../../identifiers/types.ts";
+import type { Change } from "../envelope.ts";
+import { FieldCheck } from "../fields.ts";
+import { Findings } from "../findings.ts";
+import type { Field } from "../meaning.ts";
+import { fold } from "../spelling.ts";
+import { isSound, type Sighting, valueIn } from "../verdict.ts";
+
+/** The objects whose IDs never change, by the words that their types, tables and own fields are named with. */
+const OBJECTS = (
+  [
+    ["malo", "marktlokation", "malo", "marketLocation"],
+    ["malo", "tranche"],
+    ["nelo", "netzlokation", "nelo"],
+    ["nebe", "netzbereich", "nebe"],
+    ["tr", "technischeRessource", "tr", "ressource"],
+    ["sr", "steuerbareRessource", "sr", "ressource"],
+    ["sg", "steuergruppe", "sg"],
+    ["cr", "clusterRessource", "cr"],
+    ["paket", "paket", "paketliste"],
+  ] as [FieldType, ...string[]][]
+).map(([type, ...words]) => ({ type, words: words.map(fold) }));
+
+const PLURALS = ["", "n", "e", "en", "s"];
+
+function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly Sighting[]): boolean {
+  const entry = row.entryFor(field);
+  if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
+  if (!row.isTopLevel(field)) return false;
+
+  const names = [row.objectType(field), object && fold(textOf(object))];
+  const kind = OBJECTS.find(
+    (kind) =>
+      kind.type === type &&
+      kind.words.some((word) => PLURALS.some((ending) => names.includes(word + ending))),
+  );
+  if (!kind) return false;
+  const isNamedForIt = (other: Field) =>
+    kind.words.some((word) => other.name.meaning?.folded.startsWith(word));
+  if (isNamedForIt(field)) return true;
+  // A column with a name of the user's own counts where it is the only one of its type.
+  return (
+    !field.name.meaning?.builtIn &&
+    !ids.some((other) => other.field !== field && other.type === type && row.isTopLevel(other.field))
+  );
+}
+
+/** `oldKey` gives the columns of `__debezium.oldkey`, where the record has that header. */
+export function checkIdChanged(
+  change: Change,
+  ids: readonly Sighting[],
+  oldKey: () => readonly Field[],
+  findings: Findings,
+): void {
+  const isUpdate = change.operation === "update";
+  const columns = isUpdate ? [] : oldKey();
+  if (!isUpdate && columns.length === 0) return;
+  const own = ids.filter((id) => isSound(id) && isOwn(id, change, ids));
+  if (own.length === 0) return;
+
+  const before = isUpdate ? change.before?.() : undefined;
+  const old = new FieldCheck({ ...change, row: before ?? change.row }, new Findings({}, new Map()));
+  if (before) old.all();
+  for (const { field, type } of own) {
+    const column = columns.find(({ name }) => name.meaning?.folded === field.name.meaning?.folded);
+    if (column) old.check(column, type);
+  }
+
+  const placeOf = ({ field }: Sighting, top: Field | undefined) =>
+    before ? pathOf(field, top) : field.name.meaning?.folded;
+  const earlier = new Map(old.ids.filter(isSound).map((id) => [placeOf(id, before?.top), valueIn(id)]));
+  for (const id of own) {
+    const was = earlier.get(placeOf(id, change.row.top));
+    // Where the ID is the table's key, the delete of the old one has passed already, so the create has to as well.
+    if (was !== undefined && was !== valueIn(id))
+      findings.about(id, { code: "id-changed", before: was }, isUpdate ? undefined : "warning");
+  }
+}

@@ -1,0 +1,56 @@
+/** An identifier against what its object says: the issuer's code beside it, and the Sparte. */
+import { definitionOf } from "../../identifiers/catalogue.ts";
+import type { FieldType } from "../../identifiers/types.ts";
+import type { Findings } from "../findings.ts";
+import type { Row } from "../row.ts";
+import { fold } from "../spelling.ts";
+import { type Sighting, valueIn } from "../verdict.ts";
+
+const ROLLENCODENUMMER = fold("rollencodenummer");
+const ROLLENCODETYP = fold("rollencodetyp");
+const SPARTE = fold("sparte");
+
+/** The words of BO4E, and the codes of EDIFACT and Redispatch. */
+const AGENCIES = new Map(
+  Object.entries({
+    BDEW: ["bdew", "293", "500"],
+    DVGW: ["dvgw", "332", "502"],
+    GS1: ["gs1", "gln", "9", "14", "a10"],
+    "BDEW/DVGW": ["nde"],
+  }).flatMap(([issuer, words]) => words.map((word) => [word, issuer])),
+);
+
+export function checkIssuer(sighting: Sighting, row: Row, findings: Findings): void {
+  const { meaning } = sighting.field.name;
+  const word =
+    meaning?.tags?.agency?.toLowerCase() ??
+    (meaning?.folded === ROLLENCODENUMMER ? row.qualifier(sighting.field, ROLLENCODETYP) : undefined);
+  const named = word && AGENCIES.get(word);
+  if (!named) return;
+  const { issuer = "" } = definitionOf("mp")?.details(valueIn(sighting)) ?? {};
+  // Railway power's codes travel under BDEW's qualifier.
+  if (!named.includes(issuer === "DB Energie" ? "BDEW" : issuer))
+    findings.about(sighting, { code: "issuer-mismatch", issuer, named });
+}
+
+/** Not a MaLo, which says nothing of its Sparte, nor a Bilanzkreis, whose gas codes turn up in Strom messages. */
+const SPARTEN = new Map<FieldType, "Strom" | "Gas">([
+  ...(["nelo", "nebe", "lobue", "cr", "sg", "sr", "tr", "paket"] as const).map(
+    (type) => [type, "Strom"] as const,
+  ),
+  ...(["gas-marktgebiet", "gas-vhp", "gas-nkp", "gas-ausspeisezone", "gas-mini-muet"] as const).map(
+    (type) => [type, "Gas"] as const,
+  ),
+]);
+const PARTNER_SPARTEN: Partial<Record<string, "Strom" | "Gas">> = { "99": "Strom", "98": "Gas" };
+
+/** Only the object's own `sparte` counts: a contract for gas may well name a location for power. */
+export function checkSparte(sighting: Sighting, row: Row, findings: Findings): void {
+  const { type, field } = sighting;
+  if (type !== "mp" && !SPARTEN.has(type)) return;
+  const said = row.qualifier(field, SPARTE);
+  if (said !== "strom" && said !== "gas") return;
+  const sparte = SPARTEN.get(type) ?? PARTNER_SPARTEN[valueIn(sighting).slice(0, 2)];
+  if (sparte && sparte.toLowerCase() !== said)
+    findings.about(sighting, { code: "sparte-mismatch", sparte }, type === "mp" ? "warning" : undefined);
+}

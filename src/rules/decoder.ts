@@ -1,0 +1,63 @@
+/** Picks the format of a key or a value, and reads it. */
+import { detect } from "../formats/detect.ts";
+import { edifact } from "../formats/edifact/index.ts";
+import { type Format, type Read, Unreadable } from "../formats/format.ts";
+import { unframe } from "../formats/framing.ts";
+import { json } from "../formats/json.ts";
+import type { Names } from "../formats/names.ts";
+import { utf16Of } from "../formats/text.ts";
+import { xml } from "../formats/xml/index.ts";
+import type { Field, Meaning } from "./meaning.ts";
+import { type FormatName, mayBeFramed, type RuleOptions, type Schemas } from "./options.ts";
+
+const TEXT_FORMATS: Partial<Record<FormatName, Format>> = { json, xml, edifact };
+
+/** Every method throws `Unreadable`. */
+export class Decoder {
+  private readonly names: Names<Meaning>;
+  private readonly limits: RuleOptions["limits"];
+  private readonly schemas: Schemas;
+  private readonly readers = new WeakMap<Format, Read<Meaning>>();
+
+  constructor(names: Names<Meaning>, limits: RuleOptions["limits"], schemas: Schemas) {
+    this.names = names;
+    this.limits = limits;
+    this.schemas = schemas;
+  }
+
+  /** `schemaHeader` is the header that may name the schema. */
+  read(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): Field[] {
+    const framed = mayBeFramed(name) ? unframe(data, schemaHeader) : undefined;
+    if (framed) {
+      const format = this.schemas(framed.id);
+      if (typeof format === "string")
+        throw new Unreadable({ code: "undecodable", reason: format, schemaId: framed.id });
+      return this.readAs(format, framed.bytes, framed.start);
+    }
+    const utf16 = data[0] === 0x7b && data[1] !== 0 ? undefined : utf16Of(data.subarray(0, 4));
+    const text =
+      utf16 && data.length <= this.limits.recordBytes
+        ? Buffer.from(new TextDecoder(utf16).decode(data))
+        : data;
+    const format = TEXT_FORMATS[name === "auto" ? (detect(text) ?? "json") : name];
+    if (!format) throw new Unreadable({ code: "undecodable", reason: "not-framed" });
+    return this.readAs(format, text, 0);
+  }
+
+  /** A document within a field. Undefined where it is plain text, or binary. */
+  readEmbedded(data: Buffer): Field[] | undefined {
+    const name = detect(data);
+    return name && this.read(data, name);
+  }
+
+  readAs(format: Format, bytes: Buffer, start: number): Field[] {
+    const maximum = this.limits.recordBytes;
+    if (bytes.length > maximum) throw new Unreadable({ code: "too-large", limit: "recordBytes", maximum });
+    let reader = this.readers.get(format);
+    if (!reader) {
+      reader = format(this.names, this.limits);
+      this.readers.set(format, reader);
+    }
+    return reader(bytes, start);
+  }
+}
