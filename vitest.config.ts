@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
 
-const corpus = process.env.MAKOGATE_CORPUS;
-if (!corpus) console.warn("MAKOGATE_CORPUS is not set, so the tests on public register data are left out.");
+const corpus = Boolean(process.env.MAKOGATE_CORPUS);
+const globalSetup = "test/support/global-setup.ts";
+
+const project = (name, include, options = {}) => ({ extends: true, test: { name, include, ...options } });
 
 export default defineConfig({
   test: {
@@ -10,22 +12,14 @@ export default defineConfig({
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 50 } },
     projects: [
-      {
-        extends: true,
-        test: {
-          name: "unit",
-          include: ["test/unit/**/*.test.ts", ...(corpus ? ["test/corpus/*.test.ts"] : [])],
-          exclude: ["**/*.kafka.test.ts"],
-        },
-      },
-      {
-        extends: true,
-        test: {
-          name: "kafka",
-          include: ["test/kafka/*.test.ts", ...(corpus ? ["test/corpus/*.kafka.test.ts"] : [])],
-          globalSetup: "test/support/global-setup.ts",
-        },
-      },
+      project("unit", ["test/unit/*.test.ts", ...(corpus ? ["test/corpus/*.test.ts"] : [])], {
+        exclude: ["**/*.kafka.test.ts"],
+        globalSetup: "test/support/corpus-notice.ts",
+      }),
+      project("kafka", ["test/kafka/*.test.ts", ...(corpus ? ["test/corpus/*.kafka.test.ts"] : [])], {
+        globalSetup,
+      }),
+      project("debezium", ["test/debezium/*.test.ts"], { globalSetup }),
     ],
   },
 });

@@ -99,6 +99,15 @@ async function* yamlEntries(file: string, hash: Hash): AsyncIterable<Entry> {
     yield { line: lineAt(item.range[0]), cells: isMap(item) ? item.toJSON() : {} };
 }
 
+/** A row that cannot be read has no cells, and is refused for that. */
+function cellsIn(row: Buffer): Entry["cells"] {
+  try {
+    return { ...JSON.parse(`${row}`) };
+  } catch {
+    return {};
+  }
+}
+
 async function* tableEntries(file: string, hash: Hash, limits: Limits): AsyncIterable<Entry> {
   let hasHeader = false;
   const isKnown = (name: string) => {
@@ -109,16 +118,7 @@ async function* tableEntries(file: string, hash: Hash, limits: Limits): AsyncIte
   for await (const records of readRecords(file, hashed(file, hash), { limits, isKnown })) {
     for (const { line, value } of records) {
       entries++;
-      try {
-        yield {
-          line,
-          cells: Object.fromEntries(
-            Object.entries(JSON.parse(`${value}`)).map(([name, cell]) => [fold(name), cell]),
-          ),
-        };
-      } catch {
-        throw new CannotRun(`${file}:${line}: this cannot be read as a waiver.`);
-      }
+      yield { line, cells: cellsIn(value) };
     }
   }
   if (entries === 0 && !hasHeader)
@@ -134,7 +134,7 @@ function waiverOf(file: string, { line, cells }: Entry): Waiver {
     "reason",
     "until",
   ].map((name) => {
-    const text = `${cells[fold(name)] ?? ""}`;
+    const text = `${Object.entries(cells).find(([column]) => fold(column) === fold(name))?.[1] ?? ""}`;
     if (text.trim() === "")
       throw wrong(`a waiver needs type, value, code, reason and until, and this one has no ${name}`);
     // A blank may be the very fault that is waived.

@@ -55,9 +55,12 @@ function report(
   if (!json && verdict.findings.length === 0) return "";
   const { line, sheet, listed } = record;
   const lineOf = lineFinder(record);
-  const findings = verdict.findings.map((finding) => ({
-    ...describeFinding(finding, verdict, language),
-    line: lineOf(finding) })).sort((a, b) => a.line - b.line);
+  const findings = verdict.findings
+    .map((finding) => ({
+      ...describeFinding(finding, verdict, language),
+      line: lineOf(finding),
+    }))
+    .sort((a, b) => a.line - b.line);
   if (json) {
     const ids = verdict.ids.map((id) => describeId(id, verdict));
     return jsonLine({ file, sheet, record: number, line, valid: verdict.valid, ids, findings });

@@ -9,6 +9,8 @@ import { fold } from "./spelling.ts";
 /** What Debezium sends for a large column that an update did not touch. */
 export const UNAVAILABLE = "__debezium_unavailable_value";
 
+const SCALE = fold("scale");
+const VALUE = fold("value");
 const MONGO_NUMBERS = ["$numberLong", "$numberDecimal"].map(fold);
 
 /** Null, nothing but blanks (SAP's empty), or one of the field's own words for it. */
@@ -21,7 +23,7 @@ export function isEmpty(field: Field, entry?: ConfiguredField): boolean {
 
 /** The number that an object stands for: Debezium's `{scale, value}`, or MongoDB's `{$numberLong}`. */
 export function numberIn(object: Field, row: Row): Field | undefined {
-  const [scale, unscaled] = [row.member(object, "scale"), row.member(object, "value")];
+  const [scale, unscaled] = [row.member(object, SCALE), row.member(object, VALUE)];
   const plain = MONGO_NUMBERS.map((name) => row.member(object, name)).find(Boolean);
   let text = plain && textOf(plain);
   if (unscaled?.kind === "text" || unscaled?.kind === "bytes") {

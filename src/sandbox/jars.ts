@@ -68,12 +68,21 @@ async function download(
   }
 }
 
+/** A folder with these Maven artifacts and all that they need. */
+export function jarsFolder(
+  name: string,
+  title: string,
+  artifacts: readonly string[],
+  options: SandboxOptions = {},
+): Promise<string> {
+  return download(name, `Downloading ${title}, once`, artifacts, ["dependency:copy-dependencies"], options);
+}
+
 /** A class path with the broker and Kafka's Java client. */
 export async function kafkaClassPath(options: SandboxOptions = {}, version = KAFKA_VERSION): Promise<string> {
   const artifacts = [`org.apache.kafka:kafka_2.13:${version}`, "org.slf4j:slf4j-simple:1.7.36"];
-  const doing = `Downloading Apache Kafka ${version}, about 45 MB, once`;
   return join(
-    await download(`kafka-${version}`, doing, artifacts, ["dependency:copy-dependencies"], options),
+    await jarsFolder(`kafka-${version}`, `Apache Kafka ${version}, about 45 MB`, artifacts, options),
     "*",
   );
 }

@@ -2,13 +2,14 @@
 import { readdirSync } from "node:fs";
 import { connect } from "node:net";
 import { expect, test } from "vitest";
+import { inventId } from "../../src/demo/identifiers.ts";
 import { runGate } from "../../src/index.ts";
 import { dockerAnswers } from "../../src/sandbox/docker.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
 import { cli, spawnCli, tempFile, tempFolder } from "../support/cli.ts";
 import { gateFor } from "../support/gate.ts";
 import { java, servers, uniqueName } from "../support/java.ts";
-import { bad, good } from "../support/records.ts";
+import { bad, good, seeded, times } from "../support/records.ts";
 
 const brokers = servers.brokers.join(",");
 const run = (...args) =>
@@ -52,6 +53,24 @@ test("runGate takes the config file's keys, and resolves once it is stopped", as
   await expect(runGate({ kafka: { brokers: [] }, routes: [{ input }] })).rejects.toThrow(
     "kafka.brokers must not be empty.",
   );
+});
+
+test("discover samples a topic, and run takes what it prints", async () => {
+  const [input, group, random] = [await java.createTopic({ partitions: 2 }), uniqueName("g"), seeded(1)];
+  await java.produce(
+    input,
+    times(50, (n) => ({
+      key: `${n}`,
+      value: { op: "c", after: { ZZ_LOK: n ? inventId(random, "malo") : "4137" } },
+    })),
+  );
+  const { stdout } = await cli(["discover", "--brokers", brokers, "--input", input]);
+  expect(stdout).toContain("ZZ_LOK: malo # 49 of 50 different values");
+
+  spawnCli(["run", "-c", tempFile("c.yaml", stdout), "--port", "0", "--group", group]);
+  await java.caughtUp(group, input);
+  expect(await java.keys(`${input}.dlq`)).toEqual(["0"]);
+  expectRefusal(await cli(["discover", "--brokers", brokers, "--input", "not-there"]), /does not exist/);
 });
 
 test("a missing input topic is one sentence and exit 2", async () => {

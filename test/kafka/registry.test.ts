@@ -1,6 +1,15 @@
 import { SchemaRegistry } from "@kafkajs/confluent-schema-registry";
 import { expect, test } from "vitest";
 import { publishedSchema } from "../../src/config/package.ts";
+import {
+  AVRO_SCHEMA,
+  asAvro,
+  CASES,
+  essence,
+  JSON_SCHEMA,
+  PROTO_SCHEMA,
+  writers,
+} from "../support/formats.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, servers, uniqueName } from "../support/java.ts";
 import { registryProxy } from "../support/proxy.ts";
@@ -186,4 +195,57 @@ test("a schema that the output's subject lacks is warned of, or copied there", a
 
   const { input } = await throughGate(records, { registry: { ...registry, copySubjects: true } });
   expect(await client.getLatestSchemaId(`${input}.valid-value`)).toBe(changeEventId);
+});
+
+test("one set of records gives the same verdicts in every format, mixed in one topic", async () => {
+  const ids = {
+    avro: await post(uniqueName(), { schema: JSON.stringify(AVRO_SCHEMA) }),
+    protobuf: await post(uniqueName(), { schemaType: "PROTOBUF", schema: PROTO_SCHEMA }),
+    json: await post(uniqueName(), { schemaType: "JSON", schema: JSON.stringify(JSON_SCHEMA) }),
+  };
+  const all = Object.entries(writers(ids)).flatMap(([format, write]) =>
+    CASES.map(([row, findings], n) => ({ key: `${format} ${n}`, value: write(row), findings })),
+  );
+  const { valid, dead } = await throughGate(
+    all.map(({ key, value }) => ({ key, value })),
+    { registry },
+  );
+
+  expect(keysOf(valid)).toEqual(keysOf(all.filter(({ findings }) => findings.length === 0)));
+  expect(dead.map((record) => [`${record.key}`, essence(findingsOf(record))])).toEqual(
+    all.filter(({ findings }) => findings.length > 0).map(({ key, findings }) => [key, findings]),
+  );
+});
+
+test("a schema's GUID in a header is looked up", async () => {
+  // This registry has no GUIDs, so the proxy answers as Confluent's does.
+  const proxy = await registryProxy(servers.registry);
+  proxy.fault = (request, response) =>
+    request.url.endsWith("/schemas/guids/abababab-abab-abab-abab-abababababab")
+      ? response.end(JSON.stringify({ schema: JSON.stringify(AVRO_SCHEMA) }))
+      : response.writeHead(404).end('{"error_code":40403}');
+  const record = (key, byte, [row]) => ({
+    key,
+    value: asAvro(row),
+    headers: [["__value_schema_id", Buffer.from(`01${byte.repeat(16)}`, "hex")]],
+  });
+  const { valid, dead } = await throughGate(
+    [record("good", "ab", CASES[0]), record("bad", "ab", CASES[1]), record("unknown", "cd", CASES[0])],
+    { registry: { url: proxy.url } },
+  );
+
+  expect(keysOf(valid)).toEqual(["good"]);
+  expect(dead.map((letter) => findingsOf(letter)[0].code)).toEqual(["check-digit", "undecodable"]);
+});
+
+test("a key's schema is fetched too, where the route checks keys", async () => {
+  const id = await post(uniqueName(), {
+    schema: JSON.stringify({ type: "record", name: "Key", fields: [{ name: "id", type: "string" }] }),
+  });
+  const records = await Promise.all(
+    [MALO, BAD_MALO].map(async (malo) => ({ key: await client.encode(id, { id: malo }), value: {} })),
+  );
+  const { valid, dead } = await throughGate(records, { registry, route: { key: "malo" } });
+  expect(valid[0].header("__makogate.ids")).toBe("malo=1");
+  expect(findingsOf(dead[0])).toMatchObject([{ path: "(key)", value: BAD_MALO }]);
 });

@@ -1,4 +1,6 @@
+import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { tempFile } from "../support/cli.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO } from "../support/records.ts";
@@ -161,4 +163,57 @@ test("aborted records in the output are no reason not to start", async () => {
   });
   await (await gateFor({ input, output })).caughtUp();
   expect(await java.keys(output)).toEqual(["a"]);
+});
+
+test("lists and waivers are reloaded while the gate runs, and a broken file changes nothing", async () => {
+  const header = "type;value;code;reason;until\n";
+  const [list, waivers] = [tempFile("l.txt", "12345678913\n"), tempFile("w.csv", header)];
+  const input = await java.createTopic();
+  const gate = await gateFor(input, { lists: { malo: list }, waivers });
+  async function after(step, text, told) {
+    const known = gate.logs.length;
+    for (const [file, content] of text) writeFileSync(file, content);
+    await expect
+      .poll(
+        () =>
+          new Set(
+            gate.logs
+              .slice(known)
+              .filter(({ msg }) => told.test(msg))
+              .map(({ file }) => file),
+          ).size,
+      )
+      .toBe(text.length);
+    await java.produce(input, [good(`${step} unlisted`), bad(`${step} faulty`)]);
+    await gate.caughtUp();
+  }
+  await after("first", [], /reloaded/);
+  await after(
+    "then",
+    [
+      [list, `${MALO}\n`],
+      [waivers, `${header}malo;${BAD_MALO};check-digit;legacy;2999-01-01\n`],
+    ],
+    /reloaded/,
+  );
+  await after(
+    "broken",
+    [
+      [list, "12345678913\n4137\n"],
+      [waivers, `${header}malo;${BAD_MALO}\n`],
+    ],
+    /stays in force/,
+  );
+
+  expect(await java.keys(`${input}.dlq`)).toEqual(["first unlisted", "first faulty"]);
+  expect(await java.keys(`${input}.valid`)).toEqual([
+    "then unlisted",
+    "then faulty",
+    "broken unlisted",
+    "broken faulty",
+  ]);
+  await expect
+    .poll(() => gate.metric("findings_total", { code: "check-digit", severity: "warning" }))
+    .toBe(2);
+  expect(JSON.stringify(gate.logs)).not.toContain("4137");
 });

@@ -1,0 +1,115 @@
+/** Speed and peak memory of `makogate check` on large files and with a large list. `npm run bench:files [MB]` */
+import { spawnSync } from "node:child_process";
+import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { bdew } from "../src/identifiers/check-digits.ts";
+import { table } from "../src/report/text.ts";
+
+const BYTES = Number(process.argv[2] ?? 1000) * 1e6;
+const LISTED = 5_000_000;
+const REPORT_PEAK =
+  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
+
+function malo(n: number): string {
+  const body = `${4e9 + n * 7}`;
+  return body + String.fromCharCode(bdew(Buffer.from(body), 0, 10));
+}
+
+/** Three identifiers among nine fields; one record in a hundred is faulty. */
+const row = (n: number) => ({
+  marktlokationsId: n % 100 ? malo(n) : malo(n).slice(1),
+  messlokationsId: `DE00056266802${`${n}`.padStart(20, "0")}`,
+  netzbetreiberCodeNr: "9900357000003",
+  sparte: "STROM",
+  strasse: "Mönckebergstraße",
+  hausnummer: `${n % 200}`,
+  plz: "20095",
+  ort: "Hamburg",
+  gueltigAb: "2026-04-01T00:00:00+02:00",
+});
+
+const folder = mkdtempSync(join(tmpdir(), "makogate-bench-"));
+
+function write(
+  name: string,
+  head: string,
+  line: (n: number) => string,
+  tail: string,
+  enough: (n: number, bytes: number) => boolean,
+): string {
+  const path = join(folder, name);
+  const file = openSync(path, "w");
+  for (let n = 0, bytes = writeSync(file, head); !enough(n, bytes); )
+    bytes += writeSync(file, Array.from({ length: 1000 }, () => line(n++)).join(""));
+  writeSync(file, tail);
+  closeSync(file);
+  return path;
+}
+
+function measure(what: string, file: string, args: string[]) {
+  const began = performance.now();
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    ["--import", REPORT_PEAK, "dist/cli/main.js", "check", ...args],
+    { stdio: ["ignore", "ignore", "pipe"] },
+  );
+  const seconds = (performance.now() - began) / 1000;
+  if (status !== 1) throw new Error(`${what}: exit ${status}\n${stderr}`);
+  const megabytes = statSync(file).size / 1e6;
+  rmSync(file);
+  return [
+    what,
+    ...[
+      megabytes,
+      seconds,
+      megabytes / seconds,
+      (Number(/peak (\d+)/.exec(`${stderr}`)?.[1]) * 1024) / 1e6,
+    ].map(Math.round),
+  ];
+}
+
+try {
+  const large = (_: number, bytes: number) => bytes >= BYTES;
+  const asXml = (n: number) =>
+    `<Row>${Object.entries(row(n))
+      .map(([name, value]) => `<${name}>${value}</${name}>`)
+      .join("")}</Row>\n`;
+  const files: [string, () => string][] = [
+    [
+      "CSV",
+      () =>
+        write(
+          "a.csv",
+          `${Object.keys(row(0)).join(";")}\n`,
+          (n) => `${Object.values(row(n)).join(";")}\n`,
+          "",
+          large,
+        ),
+    ],
+    ["JSON Lines", () => write("a.jsonl", "", (n) => `${JSON.stringify(row(n))}\n`, "", large)],
+    ["XML", () => write("a.xml", "<Rows>\n", asXml, "</Rows>", large)],
+  ];
+  const rows = files.map(([what, make]) => {
+    const file = make();
+    return measure(what, file, [file]);
+  });
+  const list = write(
+    "list.txt",
+    "",
+    (n) => `${malo(n)}\n`,
+    "",
+    (n) => n >= LISTED,
+  );
+  const few = write(
+    "few.jsonl",
+    "",
+    (n) => `${JSON.stringify(row(n))}\n`,
+    "",
+    (n) => n > 0,
+  );
+  rows.push(measure("a list of 5 million", list, ["--list", `malo=${list}`, few]));
+  console.log(table(["input", "MB", "s", "MB/s", "peak MB"], rows).join("\n"));
+} finally {
+  rmSync(folder, { recursive: true });
+}

@@ -1,0 +1,53 @@
+import { once } from "node:events";
+import avsc from "avsc";
+import writeXlsx from "write-excel-file/node";
+import { loadOneRoute } from "../../src/config/load.ts";
+import { rulesOf } from "../../src/config/schema.ts";
+import { readRecords } from "../../src/files/open.ts";
+import { fileJudge } from "../../src/inspect/inputs.ts";
+import { builtIn } from "../../src/rules/built-in-names.ts";
+import { describeFinding, describeId } from "../../src/rules/describe.ts";
+import { fold } from "../../src/rules/spelling.ts";
+
+const { config, route } = loadOneRoute({}, {}, "file");
+
+/** The verdicts on a file's records, read in chunks of `chunkSize`. */
+export async function verdictsOn(content, { name = "", chunkSize = 1 << 16, limits = {} } = {}) {
+  const bytes = Buffer.from(content);
+  async function* chunks() {
+    for (let at = 0; at < bytes.length; at += chunkSize) yield bytes.subarray(at, at + chunkSize);
+  }
+  const rules = { ...rulesOf(config, route), limits: { ...config.limits, ...limits } };
+  const judge = fileJudge(rules, "any", {});
+  const verdicts = [];
+  for await (const records of readRecords(name, chunks(), {
+    limits: rules.limits,
+    isKnown: (column) => builtIn(fold(column)) !== undefined,
+  })) {
+    for (const record of records) {
+      const verdict = judge(record);
+      if (record.incidental && verdict.row && verdict.ids.length === 0) continue;
+      const ids = verdict.ids.map((id) => describeId(id, verdict));
+      verdicts.push({
+        line: record.line,
+        ids,
+        findings: verdict.findings.map((finding) => describeFinding(finding, verdict)),
+      });
+    }
+  }
+  return verdicts;
+}
+
+export const xlsx = (sheets) =>
+  writeXlsx(
+    Object.entries(sheets).map(([sheet, data]) => ({ sheet, data, dateFormat: "dd.mm.yyyy" })),
+  ).toBuffer();
+
+export async function avroFile(schema, rows, options = {}) {
+  const encoder = new avsc.streams.BlockEncoder(schema, options);
+  const chunks = [];
+  encoder.on("data", (chunk) => chunks.push(chunk));
+  for (const row of rows) encoder.write(row);
+  await once(encoder.end(), "end");
+  return Buffer.concat(chunks);
+}
