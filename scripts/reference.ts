@@ -2,6 +2,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { FLAG_NAMES, FLAGS, flagOf, variableOf } from "../src/config/flags.ts";
 import { jsonSchema, settings } from "../src/config/json-schema.ts";
+import { CONDITIONS, POSITIONS } from "../src/formats/edifact/positions.ts";
+import { REDISPATCH } from "../src/formats/xml/redispatch.ts";
 import { DEFINITIONS } from "../src/identifiers/catalogue.ts";
 import { BUILT_IN } from "../src/rules/built-in-names.ts";
 import { GUARDS } from "../src/rules/guards.ts";
@@ -38,6 +40,22 @@ const TABLES: Record<string, () => string> = {
         codes(names),
         guard ? GUARDS[guard].when : "",
       ]),
+    ),
+  edifact: () =>
+    table(
+      ["segment", "at", "type", "messages", "only where"],
+      POSITIONS.map(({ tag, qualifiers, at, type, among, messages, when }) => [
+        `${code(tag)} ${qualifiers?.join(", ") ?? ""}`.trim(),
+        at.join("."),
+        codes(among ?? [type]),
+        messages?.join(", ") ?? "all",
+        when ? CONDITIONS[when] : "",
+      ]),
+    ),
+  redispatch: () =>
+    table(
+      ["type", "elements"],
+      Object.entries(REDISPATCH).map(([type, elements]) => [code(type), codes(elements)]),
     ),
   settings: () =>
     table(

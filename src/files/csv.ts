@@ -9,7 +9,7 @@ import { HEAD_ROWS, rowReader, type TableRow } from "./table.ts";
 
 const DELIMITERS = [";", "\t", ",", "|"];
 /** For a file of one column, in which a comma is part of the value. */
-const NO_DELIMITER = "\0";
+const NO_DELIMITER = "\x1f";
 
 /** Latin-1 keeps every byte, so each cell can be decoded for what it is. */
 const LENIENT: Options = {
@@ -50,13 +50,23 @@ function delimiterOf(head: Buffer, isKnown: FileOptions["isKnown"]): string {
   return scores.reduce((best, next) => (next.score > best.score ? next : best)).delimiter;
 }
 
+/** Where even the first line has a blank after every delimiter, that is the file's style and no fault of its values. */
+function withPadding(delimiter: string, head: Buffer): string[] {
+  const [, ...cells] = (
+    head
+      .toString("latin1", 0, 1 << 14)
+      .trimStart()
+      .split("\n", 1)[0] ?? ""
+  ).split(delimiter);
+  return cells.length > 0 && cells.every((cell) => cell.startsWith(" "))
+    ? [`${delimiter} `, delimiter]
+    : [delimiter];
+}
+
 export async function* csvRecords({ head, chunks }: Peeked, options: FileOptions): Records {
   const maximum = options.limits.recordBytes;
-  const parser = parse({
-    ...LENIENT,
-    delimiter: delimiterOf(head, options.isKnown),
-    max_record_size: maximum,
-  });
+  const delimiter = withPadding(delimiterOf(head, options.isKnown), head);
+  const parser = parse({ ...LENIENT, delimiter, max_record_size: maximum });
   let rows: TableRow[] = [];
   let line = 1;
   parser.on("data", (raw: string[]) => {

@@ -25,6 +25,14 @@ export function asFileError(error: unknown): unknown {
     : error;
 }
 
+/** A stray control character in a text file does not make it one. */
+function isBinary(head: Buffer): boolean {
+  const start = head.subarray(0, 4096);
+  return (
+    spells(head, 0, "%PDF") || start.filter((byte) => byte < 0x09).length > Math.max(1, start.length / 100)
+  );
+}
+
 async function split(name: string, source: Chunks, options: FileOptions): Promise<Records> {
   const raw = await peek(await inflated(source), 1 << 16);
   if (spells(raw.head, 0, "PK\x03\x04")) return xlsxRecords(raw.chunks, options);
@@ -45,8 +53,7 @@ async function split(name: string, source: Chunks, options: FileOptions): Promis
     (format === "json" && !/^\s*\[\p{L}/u.test(head.toString("utf8", 0, 20)))
   )
     return jsonDocuments(chunks, options);
-  if (head.subarray(0, 4096).includes(0) || spells(head, 0, "%PDF"))
-    throw new FileError("it is in no format that makogate reads");
+  if (isBinary(head)) throw new FileError("it is in no format that makogate reads");
   return csvRecords(text, options);
 }
 

@@ -8,6 +8,7 @@ import { printable, table } from "./text.ts";
 export interface Totals {
   readonly valid: number;
   readonly faulty: number;
+  readonly withoutIdentifiers: number;
   readonly identifiers: ReadonlyMap<FieldType, Record<Sighting["result"], number>>;
   readonly findings: ReadonlyMap<string, number>;
 }
@@ -24,7 +25,7 @@ export function findingLine(
   return `${printable(`${place}: ${severity} ${code}: ${subject && `${subject}: `}${message}${waiver ? ` Waived: ${waiver}` : ""}`)}\n`;
 }
 
-export function summaryLines({ valid, faulty, identifiers, findings }: Totals): string[] {
+export function summaryLines({ valid, faulty, withoutIdentifiers, identifiers, findings }: Totals): string[] {
   const rows = FIELD_TYPES.flatMap((type) => {
     const counts = identifiers.get(type);
     if (!counts) return [];
@@ -39,12 +40,14 @@ export function summaryLines({ valid, faulty, identifiers, findings }: Totals): 
       ],
     ];
   });
-  const [all, good, bad] = [valid + faulty, valid, faulty].map((count) => count.toLocaleString("en"));
+  const [all, good, bad, none] = [valid + faulty, valid, faulty, withoutIdentifiers].map((count) =>
+    count.toLocaleString("en"),
+  );
   return [
     ...(findings.size > 0 ? [""] : []),
     ...(rows.length > 0
       ? [...table(["type", "name", "checked", "valid", "warning", "invalid"], rows), ""]
       : []),
-    `${all} record${all === "1" ? "" : "s"}: ${good} valid, ${bad} faulty`,
+    `${all} record${all === "1" ? "" : "s"}: ${good} valid${withoutIdentifiers > 0 ? ` (${none} with no identifier)` : ""}, ${bad} faulty`,
   ];
 }

@@ -33,6 +33,11 @@ const FILES = {
   "JSON Lines in UTF-16 with CRLF and empty lines": utf16(jsonLines.replaceAll("\n", "\r\n\r\n")),
   CSV: csv(","),
   "CSV with ;": csv(";"),
+  "CSV with a blank after each delimiter": csv("; "),
+  "CSV with a stray NUL": csv(
+    ";",
+    TABLE.map((cells, row) => [...cells, row === 1 ? "a\0b" : "c"]),
+  ),
   TSV: csv("\t"),
   "CSV with a byte order mark and CRLF": `\ufeff${csv(";", TABLE, "\r\n")}`,
   "CSV from an old Mac": csv(";", TABLE, "\r"),
