@@ -19,6 +19,11 @@ export default defineConfig({
       project("kafka", ["test/kafka/*.test.ts", ...(corpus ? ["test/corpus/*.kafka.test.ts"] : [])], {
         globalSetup,
       }),
+      project("faults", ["test/faults/*.test.ts"], {
+        globalSetup,
+        fileParallelism: false,
+        testTimeout: 3_600_000,
+      }),
       project("debezium", ["test/debezium/*.test.ts"], { globalSetup }),
     ],
   },

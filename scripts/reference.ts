@@ -61,7 +61,7 @@ const TABLES: Record<string, () => string> = {
     table(
       ["key", "default", "meaning"],
       settings()
-        .filter(({ node }) => node.description)
+        .filter(({ path, node }) => node.description && !path.startsWith("registry.tls."))
         .map(({ path, node }) => [
           code(path),
           node.default === undefined || typeof node.default === "object" ? "" : code(node.default),

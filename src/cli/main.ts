@@ -5,6 +5,7 @@ import { VERSION } from "../config/package.ts";
 import { addCheck } from "./check.ts";
 import { addDemo } from "./demo.ts";
 import { addDiscover } from "./discover.ts";
+import { addDoctor } from "./doctor.ts";
 import { EXIT } from "./exit.ts";
 import { addId } from "./id.ts";
 import { addRun } from "./run.ts";
@@ -16,7 +17,7 @@ const program = new Command("makogate")
   .addHelpText("after", "\nExit 0: clean. 1: faults found. 2: could not run.")
   .exitOverride();
 
-for (const add of [addRun, addDemo, addId, addCheck, addDiscover]) add(program);
+for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor]) add(program);
 
 // `makogate id … | head` closes the pipe, which is no error.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

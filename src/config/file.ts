@@ -14,7 +14,7 @@ export const isTree = (value: unknown): value is Tree =>
 /** Text from a flag or a variable, as the kind of value that the setting at `path` takes. */
 export function fromText(text: string, path: Path): unknown {
   const type = nodeAt(path)?.type;
-  if (type === "integer" && /^\d+$/.test(text)) return Number(text);
+  if ((type === "integer" || type === "number") && /^\d+(\.\d+)?$/.test(text)) return Number(text);
   if (type === "boolean" && /^(true|false)$/.test(text)) return text === "true";
   return type === "array" ? splitList(text) : text;
 }

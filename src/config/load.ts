@@ -84,6 +84,13 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
 function withPathsFrom(folder: string, config: Config): Config {
   const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
   const lists = Object.fromEntries(Object.entries(config.lists).map(([type, path]) => [type, beside(path)]));
+  for (const section of [config.kafka.tls, config.kafka.sasl, config.registry, config.registry?.tls] as (
+    | Tree
+    | undefined
+  )[]) {
+    for (const [key, path] of Object.entries(section ?? {}))
+      if (section && key.endsWith("File") && typeof path === "string") section[key] = beside(path);
+  }
   return { ...config, lists, waivers: config.waivers && beside(config.waivers) };
 }
 

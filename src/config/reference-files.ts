@@ -4,19 +4,20 @@ import { createReadStream } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { isMap, isSeq, LineCounter, parseDocument } from "yaml";
 import { asFileError, readRecords } from "../files/open.ts";
-import { FileError, type FileOptions } from "../files/record.ts";
+import { FileError } from "../files/record.ts";
 import { SEVERITIES } from "../identifiers/problem.ts";
 import { type IdType, isFieldType } from "../identifiers/types.ts";
 import { builtIn } from "../rules/built-in-names.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
 import { IdSet } from "../rules/id-set.ts";
 import { buildJudge } from "../rules/judge.ts";
+import type { RuleOptions } from "../rules/options.ts";
 import { listKey, waiverKey } from "../rules/reference.ts";
 import { fold } from "../rules/spelling.ts";
 import { isSound, valueIn } from "../rules/verdict.ts";
 import { CannotRun } from "./cannot-run.ts";
 
-type Limits = FileOptions["limits"];
+type Limits = RuleOptions["limits"];
 
 export interface Loaded<T> {
   readonly content: T;

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { type Code, SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES, ID_TYPES } from "../identifiers/types.ts";
 import { FORMATS, type RuleOptions } from "../rules/options.ts";
+import { complete, httpUrl, registryLogin, registryNeeds, sasl, tls } from "./login-schema.ts";
 import { inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
 
 const MIB = 1024 * 1024;
@@ -26,6 +27,8 @@ const kafka = z
       .default("makogate")
       .describe("The consumer group. Transactional IDs begin with it."),
     clientId: z.string().min(1).default("makogate").describe("The name in the brokers' logs and quotas."),
+    tls: tls.describe("`true` for TLS with the public CAs, or the keys below."),
+    sasl,
     compression: z
       .enum(["input", "none", "gzip", "snappy", "lz4", "zstd"])
       .default("input")
@@ -55,22 +58,19 @@ const kafka = z
     message: "must be at most half of kafka.timeouts.transaction",
   });
 
-const registry = z.strictObject({
-  url: z
-    .string()
-    .refine(
-      (url) => /^https?:\/\/[^/@]+(\/|$)/.test(url) && URL.canParse(url),
-      "must be an http or https URL with no user name in it",
-    )
-    .describe("A Confluent-compatible schema registry. The URL may have a path."),
-  copySubjects: z
-    .boolean()
-    .default(false)
-    .describe(
-      "Register each schema under the output's subject too, for Connect sinks and validating brokers.",
-    ),
-  timeoutMs: positive(5000, "For the registry to answer."),
-});
+const registry = z
+  .strictObject({
+    url: httpUrl.describe("A Confluent-compatible schema registry. The URL may have a path."),
+    ...registryLogin,
+    copySubjects: z
+      .boolean()
+      .default(false)
+      .describe(
+        "Register each schema under the output's subject too, for Connect sinks and validating brokers.",
+      ),
+    timeoutMs: positive(5000, "For the registry to answer."),
+  })
+  .superRefine(complete(registryNeeds));
 
 const limits = z
   .strictObject({
@@ -81,7 +81,11 @@ const limits = z
       .max(1000)
       .default(64)
       .describe("A record with more levels of nesting is `too-large`."),
-    values: positive(5_000_000, "A record with more values is `too-large`."),
+    values: positive(
+      5_000_000,
+      "A record with more values is `too-large`. One that the rules look at counts twice.",
+    ),
+    findings: positive(100_000, "A record with more doubtful or faulty identifiers is `too-large`."),
     batchBytes: positive(256 * MIB, "A batch that may inflate past this pauses its partition."),
   })
   .prefault({});
@@ -152,6 +156,18 @@ const route = z.strictObject({
     .enum(["dead-letter", "stop"])
     .default("dead-letter")
     .describe("`stop` pauses the partition at a faulty record, for streams of deltas."),
+  breaker: z
+    .strictObject({
+      share: z
+        .number()
+        .min(0)
+        .lt(1)
+        .describe(
+          "The share of dead letters above which a partition pauses, such as 0.2. With no `breaker`, none does.",
+        ),
+      records: z.int().min(1).max(10_000_000).default(1000).describe("Among this many of its last records."),
+    })
+    .optional(),
   annotate: z
     .enum(["counts", "fields", "none"])
     .default("counts")

@@ -13,7 +13,7 @@ type Issue = z.core.$ZodIssue;
 
 const KINDS: Record<string, string> = {
   string: "text (put it in quotes)",
-  number: "a whole number",
+  number: "a number",
   int: "a whole number",
   boolean: "true or false",
   array: "a list",
@@ -83,7 +83,7 @@ function explain(issue: Issue, above: Path): { path: Path; sentence: string } {
           : `must be at least ${issue.minimum}.`,
       );
     case "too_big":
-      return about(`must be at most ${issue.maximum}.`);
+      return about(`must be ${issue.inclusive ? "at most" : "below"} ${issue.maximum}.`);
     default:
       return about(`${issue.message}.`);
   }

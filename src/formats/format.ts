@@ -22,7 +22,7 @@ export type Fault =
   | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number | string }
   | { code: "undecodable"; reason: "not-framed" | "open-quote" }
   | { code: "undecodable"; reason: "columns"; cells: number; columns: number }
-  | { code: "too-large"; limit: keyof Limits | "recordBytes"; maximum: number };
+  | { code: "too-large"; limit: keyof Limits | "recordBytes" | "findings"; maximum: number };
 
 /** Not an `Error`: it is an answer about a record, it needs no stack, and it never quotes the record. */
 export class Unreadable {
@@ -76,7 +76,7 @@ export class Walk<M> {
     start: number,
   ): Field<M> {
     const field = this.enter(kind, name, parent, index, start);
-    if (name.meaning !== undefined) this.fields.push(field);
+    if (name.meaning !== undefined && (index < 0 || name.withItems)) this.report(field);
     return field;
   }
 
@@ -94,8 +94,15 @@ export class Walk<M> {
     end: number,
     text?: string,
   ): void {
+    if (index >= 0 && !name.withItems && !(kind === "text" && this.isLink(start))) return;
     const depth = parent ? parent.depth + 1 : 0;
-    this.fields.push({ kind, name, parent, index, depth, bytes: this.bytes, start, end, text });
+    this.report({ kind, name, parent, index, depth, bytes: this.bytes, start, end, text });
+  }
+
+  /** A field that is kept takes memory, so it counts twice towards the limit. */
+  report(field: Field<M>): void {
+    this.count(1);
+    this.fields.push(field);
   }
 
   malformed(byte: number): Unreadable {

@@ -97,7 +97,7 @@ class JsonWalk<M> extends Walk<M> {
   private escape(at: number): number {
     this.escaped = true;
     const next = this.bytes[at + 1];
-    if (next === QUOTE || next === BACKSLASH) return at + 2;
+    if (next === QUOTE || next === BACKSLASH || next === 0x6e || next === 0x2f) return at + 2;
     const ahead = this.bytes.toString("latin1", at, at + 6);
     const found = ESCAPE.exec(ahead);
     if (!found) throw this.malformed(ESCAPE_SO_FAR.test(ahead) ? at + ahead.length : at);

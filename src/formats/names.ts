@@ -5,6 +5,8 @@ export interface Name<M> {
   readonly text: string;
   /** What the caller makes of the name. Undefined: do not report the field. */
   readonly meaning: M | undefined;
+  /** Whether the items of an array of this name are reported too. */
+  readonly withItems?: boolean;
   /** Where a JSON Schema describes this object: its fields' names, with their tags. */
   readonly members?: ReadonlyMap<string, Name<M>>;
 }
@@ -28,16 +30,22 @@ export class Names<M> {
   /** The name of the record itself. */
   readonly none: Name<M>;
   private readonly interpret: (text: string, tags?: Tags) => M | undefined;
+  private readonly wantsItems: (meaning: M) => boolean;
   private readonly buckets = new Array<Entry<M> | undefined>(BUCKETS).fill(undefined);
   private size = 0;
 
-  constructor(interpret: (text: string, tags?: Tags) => M | undefined) {
+  constructor(
+    interpret: (text: string, tags?: Tags) => M | undefined,
+    wantsItems: (meaning: M) => boolean = () => true,
+  ) {
+    this.wantsItems = wantsItems;
     this.interpret = interpret;
     this.none = this.of("");
   }
 
   of(text: string, tags?: Tags): Name<M> {
-    return { text, meaning: this.interpret(text, tags) };
+    const meaning = this.interpret(text, tags);
+    return { text, meaning, withItems: meaning !== undefined && this.wantsItems(meaning) };
   }
 
   /** Makes no string for a name that it has seen before. */
@@ -56,15 +64,17 @@ export class Names<M> {
       if (at === length) return entry;
     }
 
-    const { text, meaning } = this.of(decodeText(bytes, start, end));
-    if (length > LONGEST_NAME || chain >= MOST_IN_A_BUCKET) return { text, meaning };
+    const name = this.of(decodeText(bytes, start, end));
+    if (length > LONGEST_NAME || chain >= MOST_IN_A_BUCKET) return name;
     if (++this.size > MOST_NAMES) {
       this.buckets.fill(undefined);
       this.size = 1;
     }
+    const { text, meaning, withItems } = name;
     const entry = {
       text,
       meaning,
+      withItems,
       bytes: new Uint8Array(bytes.subarray(start, end)),
       next: this.buckets[bucket],
     };

@@ -6,7 +6,7 @@ import type { Config } from "../config/schema.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
 import { Metrics } from "../telemetry/metrics.ts";
-import { checkRoutes } from "./plan.ts";
+import { checkRoutes, groupsOf } from "./plan.ts";
 import { schemaSupply } from "./schemas.ts";
 import { Worker } from "./worker.ts";
 
@@ -58,10 +58,7 @@ export async function startGate(
   metrics.addProcessMetrics();
   const keeper = await ReferenceKeeper.load(config);
   const shared = { config, schemas: schemaSupply(config, log, stop), reference: () => keeper.current };
-  // The group that writes comes first: it may create a topic that the other observes.
-  const workers: Worker[] = [false, true]
-    .filter((observing) => config.routes.some(({ mode }) => (mode === "observe") === observing))
-    .map((observing) => new Worker(observing, shared, metrics, log));
+  const workers: Worker[] = groupsOf(config).map((group) => new Worker(group, shared, metrics, log));
 
   const endpoints = await listen(config.http, metrics.registry, {
     alive: () => workers.every(({ alive }) => alive),

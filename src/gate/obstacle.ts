@@ -6,6 +6,7 @@ export const PAUSE_REASONS = [
   "refused",
   "dead-letter-too-large",
   "fault",
+  "breaker",
   "registry",
   "no-registry",
   "unsupported-schema",

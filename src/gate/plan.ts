@@ -1,6 +1,6 @@
 /** From the config's routes and the cluster's topics to the name of every topic that is read or written. */
 import { CannotRun } from "../config/cannot-run.ts";
-import type { RouteConfig } from "../config/schema.ts";
+import type { Config, RouteConfig } from "../config/schema.ts";
 import { fillIn, inputPattern, isTopicName, templatePattern } from "../config/topic-names.ts";
 
 export const ROLES = ["output", "dlq", "findings"] as const;
@@ -14,6 +14,14 @@ export interface Plan extends Partial<Record<Role, string>> {
 }
 
 export const isPattern = (route: RouteConfig): boolean => !isTopicName(route.input);
+
+/** Routes that only observe have a group of their own, so that switching them to `enforce` skips nothing. */
+export const groupOf = ({ kafka }: Config, route: RouteConfig): string =>
+  route.mode === "observe" ? `${kafka.group}.observe` : kafka.group;
+
+/** The group that writes comes first: it may create a topic that the other observes. */
+export const groupsOf = (config: Config): string[] =>
+  [...new Set(config.routes.map((route) => groupOf(config, route)))].sort();
 
 function planFor(config: RouteConfig, input: string): Plan {
   const name = (template: string | undefined) => template && fillIn(template, input);

@@ -1,6 +1,7 @@
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { PartitionStatus } from "../telemetry/metrics.ts";
+import type { Breaker } from "./breaker.ts";
 import type { Obstacle, PauseReason } from "./obstacle.ts";
 
 /** Where one assigned partition stands. It outlives sessions, so that a pause is neither forgotten nor logged again. */
@@ -13,6 +14,7 @@ export class Progress implements PartitionStatus {
   end: number | undefined;
   /** When to fetch again. Undefined while the partition is being fetched. */
   heldUntil: number | undefined;
+  breaker: Breaker | undefined;
   private pause: { reason: PauseReason; offset: number } | undefined;
   private readonly log: Log;
 
@@ -33,6 +35,8 @@ export class Progress implements PartitionStatus {
   /** A new session tries everything again, except a cut log: that may since have grown past the offset. */
   restartAt(offset: number): void {
     if (this.pause?.reason !== "log-cut" || this.pause.offset !== offset) this.heldUntil = undefined;
+    // A topic that was made again has new records at the old offsets.
+    if (offset < this.committed) this.breaker = undefined;
     this.next = offset;
     this.committed = offset;
   }

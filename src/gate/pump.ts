@@ -8,8 +8,8 @@ import type { Transaction } from "./transaction.ts";
 export interface Observers {
   readonly metrics: Metrics;
   readonly log: Log;
-  /** Called at every turn of the loop, for the liveness probe. */
-  readonly pulse: () => void;
+  /** A sign of life for the probes. `settled` says that all that was read is committed. */
+  readonly pulse: (settled?: boolean) => void;
 }
 
 /** Runs until `signal` aborts, and then commits what is open. Any failure ends the session. */
@@ -20,10 +20,12 @@ export async function pump(
   { metrics, log, pulse }: Observers,
 ): Promise<void> {
   for await (const round of source.rounds(signal, () => transaction.remainingMs)) {
+    // A huge record may take seconds, which an open transaction does not have.
+    if (round?.isHuge && transaction.open) metrics.add(await transaction.commit());
     if (round) await take(round);
     await transaction.send();
     if (transaction.due) metrics.add(await transaction.commit());
-    pulse();
+    pulse(!transaction.open);
   }
   if (transaction.open) metrics.add(await transaction.commit());
 
@@ -36,14 +38,15 @@ export async function pump(
         "retention deleted records before they were read",
       );
     tally.lost += lost;
+    progress.breaker?.judgedBy(route.rules());
 
     for (const record of round.records) {
       const verdict = route.judge(record);
       try {
-        transaction.add(
-          route.placeAtOnce(round, record, verdict) ?? (await route.place(round, record, verdict)),
-          tally,
-        );
+        const placement =
+          route.placeAtOnce(round, record, verdict) ?? (await route.place(round, record, verdict));
+        progress.breaker?.count(record.offset, placement.deadLettered);
+        transaction.add(placement, tally);
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;
         if (record.offset > progress.next) transaction.advance(progress, record.offset);

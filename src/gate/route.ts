@@ -59,7 +59,7 @@ export class Route {
   private readonly topics: Surveyed["topics"];
   private readonly schemas: SchemaSupply;
   private readonly compression: Config["kafka"]["compression"];
-  private readonly rules: () => string;
+  readonly rules: () => string;
 
   constructor({ plan, topics, obstacle }: Surveyed, { config, schemas, reference }: RouteContext) {
     const rules = rulesOf(config, plan.config);

@@ -5,10 +5,11 @@ import { SCHEMA_HEADER, type SchemaId, schemaIdAt, schemaIdInHeader, unframe } f
 import { formatFor } from "../formats/registered.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { SchemaCache } from "../registry/cache.ts";
-import { RegistryClient, RegistryError, type ResolvedSchema } from "../registry/client.ts";
+import { type RegistryClient, RegistryError, type ResolvedSchema } from "../registry/client.ts";
 import { isLongKey } from "../rules/key.ts";
 import { mayBeFramed, type Schemas } from "../rules/options.ts";
 import type { Log } from "../telemetry/log.ts";
+import { registryClient } from "./connection.ts";
 import { FINDING_SCHEMA } from "./finding-records.ts";
 import { Obstacle } from "./obstacle.ts";
 import type { Plan } from "./plan.ts";
@@ -24,7 +25,7 @@ const PARALLEL_REQUESTS = 8;
 /** With no registry, a stray framed record is a dead letter. This many, and most of a topic, are a forgotten flag. */
 const FRAMED_WITHOUT_REGISTRY = 20;
 
-const valueSchema = (record: WireRecord) =>
+export const valueSchema = (record: WireRecord): SchemaId | undefined =>
   schemaIdInHeader(record.header(SCHEMA_HEADER.value)) ??
   schemaIdAt(record.bytes, record.valueStart, record.valueEnd);
 
@@ -58,7 +59,7 @@ export interface SchemaSupply {
 
 export function schemaSupply({ registry }: Config, log: Log, stop: AbortSignal): SchemaSupply {
   return registry
-    ? new FromRegistry(new RegistryClient(registry, stop), registry.copySubjects, log)
+    ? new FromRegistry(registryClient(registry, stop), registry.copySubjects, log)
     : withoutRegistry();
 }
 

@@ -9,6 +9,8 @@ import { committedOffsets, type Generation, type Membership } from "../kafka/gro
 import { keyOf } from "../kafka/partition.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
+import type { Throttle } from "../telemetry/throttle.ts";
+import { Breaker } from "./breaker.ts";
 import { Progress } from "./progress.ts";
 import { type Observers, pump } from "./pump.ts";
 import { Route } from "./route.ts";
@@ -19,6 +21,7 @@ import { Transaction } from "./transaction.ts";
 /** What one group's sessions share. */
 export interface SessionContext extends SourceContext, Observers {
   readonly transactionalId: string;
+  readonly throttle: Throttle;
   readonly membership: Membership;
   readonly surveyor: Surveyor;
   /** The partitions of the latest generation. */
@@ -38,7 +41,7 @@ export async function openSession(
   context: SessionContext,
   closed: AbortSignal,
 ): Promise<Session> {
-  const { config, log, metrics, pulse } = context;
+  const { config, log, metrics, pulse, throttle } = context;
   // First, since it aborts what this instance left open, and others may be waiting for that.
   const writer = await Writer.open(cluster, context.transactionalId);
   pulse();
@@ -48,14 +51,16 @@ export async function openSession(
   );
   for (const topic of subscription.keys()) metrics.expect(topic);
   for (const { plan, obstacle } of surveyed)
-    if (!subscription.has(plan.input)) log.error({ topic: plan.input }, obstacle?.message);
+    if (!subscription.has(plan.input) && throttle.allows(`input ${plan.input}`))
+      log.error({ topic: plan.input }, obstacle?.message);
 
   const generation = await context.membership.join(cluster, subscription, closed);
   pulse();
   const transaction = new Transaction(writer, generation, config.kafka.commitIntervalMs);
   const assigned = await takeOver(cluster, context, generation, surveyed, transaction);
-  log.info(
-    { generation: generation.generation, partitions: generation.partitions.map(keyOf) },
+  const partitions = generation.partitions.map(keyOf);
+  log[throttle.allows(`joined ${partitions}`) ? "info" : "debug"](
+    { generation: generation.generation, transactionalId: context.transactionalId, partitions },
     "joined the group",
   );
 
@@ -105,11 +110,25 @@ async function takeOver(
     const progress = partitions.get(key) ?? new Progress(partition, log);
     progress.restartAt(offsets.get(key) ?? beginnings.get(key) ?? (earliest.get(key) as number));
     if (!offsets.has(key)) transaction.advance(progress, progress.next);
-    return { route: routes.get(partition.topic) as Route, progress };
+    const route = routes.get(partition.topic) as Route;
+    const { breaker } = route.plan.config;
+    progress.breaker ??= breaker && new Breaker(breaker);
+    return { route, progress };
+  });
+
+  // The partitions of an input that has vanished are no one's, but stay in the metrics as paused.
+  const orphans = [...partitions.values()].flatMap((progress) => {
+    const route = surveyed.find(({ plan }) => plan.input === progress.topic);
+    if (!route?.obstacle || route.topics.input) return [];
+    progress.paused(route.obstacle, Number.POSITIVE_INFINITY);
+    return progress;
   });
   partitions.clear();
-  for (const { progress } of assigned) partitions.set(keyOf(progress), progress);
+  for (const progress of [...assigned.map(({ progress }) => progress), ...orphans])
+    partitions.set(keyOf(progress), progress);
+
   if (transaction.open) context.metrics.add(await transaction.commit());
+  for (const partition of fresh) beginnings.delete(keyOf(partition));
   return assigned;
 }
 

@@ -26,6 +26,8 @@ export interface Round extends Assigned, Origin {
   readonly records: readonly WireRecord[];
   /** The offset after the round. It may lie past markers, gaps and aborted records. */
   readonly next: number;
+  /** Its last record alone is more than a round should hold. */
+  readonly isHuge: boolean;
   /** How many offsets retention took before they were read. */
   readonly lost: number;
 }
@@ -195,6 +197,7 @@ function roundOf(
   records: Round["records"],
   next: number,
 ): Round {
+  const last = records.at(-1);
   return {
     route,
     progress,
@@ -205,6 +208,7 @@ function roundOf(
     records,
     next,
     lost: 0,
+    isHuge: last !== undefined && last.end - last.start > ROUND_BYTES,
   };
 }
 

@@ -2,16 +2,18 @@
 import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { CODE, KafkaError, refusal } from "../kafka/errors.ts";
-import { createTopic, describeTopics, type Topic } from "../kafka/topics.ts";
+import { createTopic, describeTopics, type Topic, withConfig } from "../kafka/topics.ts";
 import type { Log } from "../telemetry/log.ts";
 import { Obstacle } from "./obstacle.ts";
-import { isPattern, type Plan, planRoutes, ROLES, type Role } from "./plan.ts";
+import { groupOf, isPattern, type Plan, planRoutes, ROLES, type Role } from "./plan.ts";
 
 export interface Surveyed {
   readonly plan: Plan;
   /** Those that exist and may be looked at. */
   readonly topics: Readonly<Partial<Record<Role | "input", Topic>>>;
   readonly obstacle: Obstacle | undefined;
+  /** In a dry run, those of `topics` that would have been created. */
+  readonly planned: readonly string[];
 }
 
 const NINETY_DAYS_MS = `${90 * 24 * 60 * 60 * 1000}`;
@@ -79,21 +81,26 @@ export function fingerprint(routes: readonly Surveyed[]): string {
 
 export class Surveyor {
   private readonly config: Config;
-  private readonly belongs: (plan: Plan) => boolean;
+  private readonly group: string;
+  private readonly dryRun: boolean;
+  private readonly planned = new Set<string>();
   private readonly log: Log;
   /** A topic that vanishes from under a running route is not quietly made again: its records went with it. */
   private readonly established = new Set<string>();
 
-  constructor(config: Config, belongs: (plan: Plan) => boolean, log: Log) {
+  constructor(config: Config, group: string, log: Log, { dryRun = false } = {}) {
     this.config = config;
-    this.belongs = belongs;
+    this.group = group;
+    this.dryRun = dryRun;
     this.log = log;
   }
 
   async survey(cluster: Cluster): Promise<Surveyed[]> {
     const { routes } = this.config;
     const existing = routes.some(isPattern) ? [...(await cluster.layouts([])).keys()] : [];
-    const plans = planRoutes(routes, existing).filter(this.belongs);
+    const plans = planRoutes(routes, existing).filter(
+      (plan) => groupOf(this.config, plan.config) === this.group,
+    );
     const names = new Set(
       plans.flatMap((plan) => [plan.input, ...ROLES.flatMap((role) => plan[role] ?? [])]),
     );
@@ -119,8 +126,8 @@ export class Surveyor {
       if (typeof topic === "object") topics[role] = topic;
       obstacle ??= obstacleFor(role, name, topic);
     }
-    if (!obstacle) this.established.add(plan.input);
-    return { plan, topics, obstacle };
+    if (!obstacle && !this.dryRun) this.established.add(plan.input);
+    return { plan, topics, obstacle, planned: [...this.planned] };
   }
 
   private async createMissing(
@@ -136,13 +143,18 @@ export class Surveyor {
       const name = plan[role];
       if (name === undefined || found.get(name) !== CODE.UNKNOWN_TOPIC_OR_PARTITION) continue;
       try {
-        await createTopic(cluster, { ...input, name }, configFor(role, input));
+        await createTopic(cluster, { ...input, name }, configFor(role, input), this.dryRun);
       } catch (error) {
         if (!isVerdictOn(name, error)) throw error;
         return new Obstacle(
           "missing-topic",
-          `cannot create the ${NAMES[role]} topic "${name}" (${error.message}). Create it yourself.`,
+          `cannot create the ${NAMES[role]} topic "${name}" (${error.message}). Create it yourself, or grant Create on it.`,
         );
+      }
+      if (this.dryRun) {
+        this.planned.add(name);
+        found.set(name, withConfig({ ...input, name }, configFor(role, input)));
+        continue;
       }
       this.log.info({ topic: name, partitions: input.partitions }, `created the ${NAMES[role]} topic`);
       for (const [created, topic] of await describeTopics(cluster, [name])) found.set(created, topic);

@@ -5,75 +5,67 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
-
-import { type Cluster, Connector } from "../kafka/cluster.ts";
-import { CODE, KafkaError } from "../kafka/errors.ts";
+import { type ClusterOptions, Connector } from "../kafka/cluster.ts";
+import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
 import { Membership } from "../kafka/group.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { RegistryError } from "../registry/client.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
+import { Throttle } from "../telemetry/throttle.ts";
+import { clusterOptions } from "./connection.ts";
 import type { Progress } from "./progress.ts";
 import { Refusals } from "./refusals.ts";
 import type { RouteContext } from "./route.ts";
 import { openSession, type SessionContext } from "./session.ts";
-import { checkRoute, unreachable } from "./start-up.ts";
+import { startUpChecks } from "./start-up.ts";
 import { Surveyor } from "./survey.ts";
 
 const FIRST_BACK_OFF_MS = 50;
 const LONGEST_BACK_OFF_MS = 2000;
-const QUIET_MS = 30_000;
-/** A young cluster or a new topic needs a moment. Past this, start-up gives up. */
-const START_UP_MS = 15_000;
+/** A session that has lasted this long counts as a recovery. */
+const SETTLED_MS = 5000;
 const LAST_COMMIT_MS = 10_000;
 /** Longer than any two waits on brokers in a row, so that an outage never looks like a hang. */
 const HANG_MS = 180_000;
 
-/** What waiting cannot cure. */
-function advice(code: number | undefined, group: string): string | undefined {
-  const cures: Record<number, string> = {
-    [CODE.GROUP_AUTHORIZATION_FAILED]: `Grant Read on the group "${group}".`,
-    [CODE.TRANSACTIONAL_ID_AUTHORIZATION_FAILED]: `Grant Write and Describe on transactional IDs with the prefix "${group}.".`,
-    [CODE.TOPIC_AUTHORIZATION_FAILED]: "Grant Read on that topic.",
-    [CODE.INCONSISTENT_GROUP_PROTOCOL]: `Another kind of consumer uses the group "${group}". Give --group a name of its own.`,
-    [CODE.INVALID_SESSION_TIMEOUT]:
-      "Set kafka.timeouts.session within the broker's group.min.session.timeout.ms and group.max.session.timeout.ms.",
-    [CODE.INVALID_TRANSACTION_TIMEOUT]:
-      "Set kafka.timeouts.transaction below the broker's transaction.max.timeout.ms.",
-    [CODE.UNSUPPORTED_VERSION]: "makogate needs Apache Kafka 2.5 or later, with transactions.",
-  };
-  return code === undefined ? undefined : cures[code];
-}
-
 export class Worker {
+  /** From the first turn of the loop that leaves nothing uncommitted, until the session fails. A rebalance keeps it. */
   ready = false;
   readonly partitions = new Map<string, Progress>();
+  private readonly options: ClusterOptions;
   private readonly connector: Connector;
   private readonly refusals: Refusals;
   private readonly context: SessionContext;
   private lastPulse = performance.now();
-  private hasWorked = false;
+  private workingSince: number | undefined;
+  private hasJoined = false;
 
-  /** Routes that only observe have a group of their own, so that switching them to `enforce` skips nothing. */
-  constructor(observing: boolean, shared: RouteContext, metrics: Metrics, rootLog: Log) {
+  constructor(group: string, shared: RouteContext, metrics: Metrics, rootLog: Log) {
     const { config } = shared;
-    const group = observing ? `${config.kafka.group}.observe` : config.kafka.group;
     const log = rootLog.child({ group });
-    this.connector = new Connector({ ...config.kafka, warn: (message) => log.warn(message) });
+    const throttle = new Throttle();
+    this.options = clusterOptions(config, (message) =>
+      log[throttle.allows("slow") ? "warn" : "debug"](message),
+    );
+    this.connector = new Connector(this.options);
     this.refusals = new Refusals(3 * config.kafka.recheckIntervalMs);
     this.context = {
       ...shared,
       metrics,
       log,
+      throttle,
       // Random for each process: two gates must never fence each other.
       transactionalId: `${group}.${randomUUID()}`,
       membership: new Membership(group),
-      surveyor: new Surveyor(config, (plan) => (plan.config.mode === "observe") === observing, log),
+      surveyor: new Surveyor(config, group, log),
       partitions: this.partitions,
       beginnings: new Map(),
       blocked: (route) => this.refusals.blocking(route.plan),
-      pulse: () => {
+      pulse: (settled = false) => {
         this.lastPulse = performance.now();
+        this.ready ||= settled;
+        if (settled) this.workingSince ??= this.lastPulse;
       },
     };
   }
@@ -84,37 +76,31 @@ export class Worker {
 
   /** Throws `CannotRun` for whatever the user has to put right. */
   async startUp(stop: AbortSignal): Promise<void> {
-    const began = performance.now();
-    for (let reached = false; !stop.aborted; await sleep(200)) {
-      try {
-        const cluster = await this.connector.connect(stop);
-        reached = true;
-        return await this.check(cluster).finally(cluster.close);
-      } catch (error) {
-        if (stop.aborted) return;
-        if (!(error instanceof KafkaError)) throw error;
-        this.refuseIfIncurable(error);
-        if (!reached) throw unreachable(this.context.config, error);
-        if (performance.now() - began > START_UP_MS) {
-          throw new CannotRun(
-            `Kafka answers, but cannot be used (${error.message}). Check its advertised.listeners, and that every broker is up.`,
-          );
-        }
-      }
-    }
+    const { config, surveyor, membership, log } = this.context;
+    const { checks, beginnings } = await startUpChecks(
+      config,
+      this.options,
+      membership.group,
+      surveyor,
+      stop,
+    );
+    const failure = checks.find(({ status }) => status === "failed");
+    if (failure) throw new CannotRun(failure.message);
+    for (const { name, status, message } of checks)
+      log[status === "ok" ? "debug" : "warn"]({ check: name }, message);
+    for (const position of beginnings) this.context.beginnings.set(keyOf(position), position.offset);
   }
 
   async run(stop: AbortSignal): Promise<void> {
-    const { log, pulse } = this.context;
+    const { log, pulse, throttle } = this.context;
     let failures = 0;
-    let loggedAt = Number.NEGATIVE_INFINITY;
     while (!stop.aborted) {
-      const began = performance.now();
       pulse();
+      this.workingSince = undefined;
       try {
         await this.session(stop);
-        failures = 0;
       } catch (error) {
+        this.ready = false;
         if (stop.aborted) {
           if (error instanceof KafkaError)
             log.info(
@@ -124,35 +110,27 @@ export class Worker {
           return;
         }
         if (!(error instanceof KafkaError || error instanceof RegistryError)) throw error;
-        if (!this.hasWorked && error instanceof KafkaError) this.refuseIfIncurable(error);
+        if (!this.hasJoined) this.refuseIfBarred(error);
         this.refusals.note(error);
 
-        const now = performance.now();
-        failures = now - began > QUIET_MS ? 1 : failures + 1;
-        const level = now - loggedAt > QUIET_MS ? "warn" : "debug";
-        if (level === "warn") loggedAt = now;
-        log[level]({ cause: error.message, failures }, "the Kafka session failed; starting a new one");
+        failures =
+          performance.now() - (this.workingSince ?? Number.POSITIVE_INFINITY) > SETTLED_MS ? 1 : failures + 1;
+        log[throttle.allows("failed") ? "warn" : "debug"](
+          { cause: error.message, failures },
+          "the Kafka session failed; starting a new one",
+        );
         const backOff = Math.min(LONGEST_BACK_OFF_MS, FIRST_BACK_OFF_MS * 2 ** (failures - 1));
         await sleep(backOff * (0.5 + Math.random() / 2), undefined, { signal: stop }).catch(() => {});
       }
     }
   }
 
-  private async check(cluster: Cluster): Promise<void> {
-    const { config, surveyor, membership, beginnings, log } = this.context;
-    const routes = await surveyor.survey(cluster);
-    if (routes.length === 0) log.warn("no topic matches the routes yet");
-    for (const route of routes) {
-      for (const position of await checkRoute(cluster, config, membership.group, route))
-        beginnings.set(keyOf(position), position.offset);
-    }
-  }
-
   private async session(stop: AbortSignal): Promise<void> {
     const closed = new AbortController();
     let deadline: NodeJS.Timeout | undefined;
+    let isOpen = false;
     const onStop = () => {
-      deadline = setTimeout(() => closed.abort(), this.ready ? LAST_COMMIT_MS : 0);
+      deadline = setTimeout(() => closed.abort(), isOpen ? LAST_COMMIT_MS : 0);
     };
     stop.addEventListener("abort", onStop, { signal: closed.signal });
     try {
@@ -161,18 +139,26 @@ export class Worker {
         this.context,
         closed.signal,
       );
-      this.ready = true;
-      this.hasWorked = true;
+      isOpen = true;
+      this.hasJoined = true;
       await session.run(stop);
     } finally {
-      this.ready = false;
       clearTimeout(deadline);
       closed.abort();
     }
   }
 
-  private refuseIfIncurable({ code, message }: KafkaError): void {
-    const cure = advice(code, this.context.membership.group);
-    if (cure) throw new CannotRun(`Kafka refuses makogate (${message}). ${cure}`);
+  /** What only joining the group shows, and waiting cannot cure. */
+  private refuseIfBarred(error: unknown): void {
+    if (hasCode(error, CODE.INCONSISTENT_GROUP_PROTOCOL)) {
+      throw new CannotRun(
+        `another kind of consumer uses the group "${this.context.membership.group}". Give --group a name of its own.`,
+      );
+    }
+    if (hasCode(error, CODE.INVALID_SESSION_TIMEOUT)) {
+      throw new CannotRun(
+        "the broker refuses the session timeout. Set kafka.timeouts.session within its group.min.session.timeout.ms and group.max.session.timeout.ms.",
+      );
+    }
   }
 }

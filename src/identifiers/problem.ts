@@ -74,5 +74,5 @@ export type RecordProblem =
   | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number | string }
   | { code: "undecodable"; reason: "columns"; cells: number; columns: number }
   | { code: "undecodable"; reason: "not-framed" | "open-quote" }
-  | { code: "too-large"; limit: "recordBytes" | "depth" | "values"; maximum: number }
+  | { code: "too-large"; limit: "recordBytes" | "depth" | "values" | "findings"; maximum: number }
   | { code: "rejected"; reason: "no-key" | "size" | "timestamp"; topic: string };

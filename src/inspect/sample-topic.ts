@@ -1,8 +1,8 @@
 import { CannotRun } from "../config/cannot-run.ts";
 import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
+import { connectOnce } from "../gate/connection.ts";
 import { Obstacle } from "../gate/obstacle.ts";
 import { namesSchema, schemaSupply } from "../gate/schemas.ts";
-import { connectOnce } from "../gate/start-up.ts";
 import { obstacleFor } from "../gate/survey.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";

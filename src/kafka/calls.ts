@@ -42,6 +42,7 @@ export interface Calls {
       configEntries: { name: string; value: string }[];
     }[];
     timeout: number;
+    validateOnly: boolean;
   }): { topicErrors: { errorCode: number; errorMessage: string | null }[] };
   listOffsets(request: {
     isolationLevel: number;

@@ -3,7 +3,7 @@
  * cluster and connects afresh, which is the one way to recover.
  */
 import type { NodeAddress } from "./calls.ts";
-import { CODE, hasCode, KafkaError, patiently, refusal } from "./errors.ts";
+import { CODE, hasCode, KafkaError, type Patience, patiently, refusal } from "./errors.ts";
 import type { TopicPartition } from "./partition.ts";
 import { type Broker, type ConnectionOptions, Connections } from "./seam.ts";
 
@@ -16,11 +16,10 @@ export const DEFAULT_TIMEOUTS = {
   transaction: 10_000,
 };
 
-export interface ClusterOptions extends ConnectionOptions {
+export interface ClusterOptions extends ConnectionOptions, Patience {
   readonly brokers: readonly string[];
   /** In milliseconds. */
   readonly timeouts: Readonly<typeof DEFAULT_TIMEOUTS>;
-  readonly warn: (message: string) => void;
 }
 
 export interface TopicLayout {
@@ -107,6 +106,13 @@ export class Cluster {
     return layouts;
   }
 
+  everyBroker(): { address: string; broker: Broker }[] {
+    return [...this.addresses.values()].map((node) => ({
+      address: `${node.host}:${node.port}`,
+      broker: this.broker("data", node),
+    }));
+  }
+
   /** Throws for a partition that `layouts` has not shown: nothing is ever sent into the void. */
   leader({ topic, partition }: TopicPartition): Broker {
     const nodeId = this.leaders.get(topic)?.[partition];
@@ -137,7 +143,7 @@ export class Cluster {
       CODE.NOT_COORDINATOR,
       ...alsoAgain,
     ];
-    return patiently(again, this.options.warn, async () => {
+    return patiently(again, this.options, async () => {
       const { coordinator } = await this.seed.call("findGroupCoordinator", {
         groupId: id,
         coordinatorType: kind === "group" ? 0 : 1,

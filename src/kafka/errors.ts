@@ -25,11 +25,15 @@ export const CODE = {
   INVALID_TIMESTAMP: 32,
   UNSUPPORTED_VERSION: 35,
   TOPIC_ALREADY_EXISTS: 36,
+  INVALID_REQUEST: 42,
+  UNSUPPORTED_FOR_MESSAGE_FORMAT: 43,
   INVALID_PRODUCER_EPOCH: 47,
   INVALID_TRANSACTION_TIMEOUT: 50,
   CONCURRENT_TRANSACTIONS: 51,
   TRANSACTIONAL_ID_AUTHORIZATION_FAILED: 53,
   OPERATION_NOT_ATTEMPTED: 55,
+  SASL_AUTHENTICATION_FAILED: 58,
+  GROUP_ID_NOT_FOUND: 69,
   INVALID_RECORD: 87,
   UNSTABLE_OFFSET_COMMIT: 88,
 } as const;
@@ -61,7 +65,13 @@ export function hasCode(error: unknown, ...codes: number[]): error is KafkaError
 }
 
 const SLOW_MS = 5000;
-const GIVE_UP_MS = 60_000;
+const PATIENCE_MS = 60_000;
+
+export interface Patience {
+  readonly warn: (message: string) => void;
+  /** How long to repeat a request that the broker asks to be repeated. */
+  readonly patienceMs?: number;
+}
 
 /**
  * Repeats a request that the broker has asked to be repeated. That is routine after a commit, so the
@@ -69,7 +79,7 @@ const GIVE_UP_MS = 60_000;
  */
 export async function patiently<T>(
   codes: number[],
-  warn: (message: string) => void,
+  { warn, patienceMs = PATIENCE_MS }: Patience,
   request: () => Promise<T>,
 ): Promise<T> {
   const began = performance.now();
@@ -79,7 +89,7 @@ export async function patiently<T>(
       return await request();
     } catch (error) {
       const waited = performance.now() - began;
-      if (!hasCode(error, ...codes) || waited > GIVE_UP_MS) throw error;
+      if (!hasCode(error, ...codes) || waited > patienceMs) throw error;
       if (waited > SLOW_MS && !warned) {
         warn(`still waiting after ${SLOW_MS / 1000} s: ${error.message}`);
         warned = true;

@@ -3,13 +3,31 @@
  * past the public API, so the version is pinned exactly and `seam.test.ts` fails if any of this moves.
  */
 import net from "node:net";
+import tls from "node:tls";
 import kafkajs from "kafkajs";
 import type { Calls } from "./calls.ts";
 import { CODE, KafkaError } from "./errors.ts";
+import type { TokenSource } from "./oauth.ts";
 import { OWN_APIS, type Request } from "./requests.ts";
+import { RequestWriter } from "./wire.ts";
+
+/** Secrets are asked for at each login, so that rotated ones are picked up. */
+export type Login =
+  | {
+      readonly mechanism: "plain" | "scram-sha-256" | "scram-sha-512";
+      readonly username: () => string | undefined;
+      readonly password: () => string | undefined;
+    }
+  | {
+      readonly mechanism: "oauthbearer";
+      readonly tokens: TokenSource;
+      readonly extensions: Readonly<Record<string, string>>;
+    };
 
 export interface ConnectionOptions {
   readonly clientId: string;
+  readonly tls?: (() => tls.ConnectionOptions) | undefined;
+  readonly login?: Login | undefined;
   readonly timeouts: { readonly connection: number; readonly request: number };
 }
 
@@ -79,20 +97,64 @@ function tame(connection: InnerConnection): void {
 
 function translate(error: unknown, what: string): KafkaError {
   if (error instanceof KafkaError) return error;
-  const { code, message } = error as { code?: unknown; message?: string };
-  return new KafkaError(`${what}: ${message}`, typeof code === "number" ? code : undefined);
+  const { name, code, message = "" } = error as { name?: string; code?: unknown; message?: string };
+  const isRefusedLogin = /SASL/.test(`${name} ${message}`) && !/connect|timed out/i.test(message);
+  const isMissingApi = name === "KafkaJSServerDoesNotSupportApiKey";
+  const known = isRefusedLogin
+    ? CODE.SASL_AUTHENTICATION_FAILED
+    : isMissingApi
+      ? CODE.UNSUPPORTED_VERSION
+      : undefined;
+  return new KafkaError(`${what}: ${message}`, known ?? (typeof code === "number" ? code : undefined));
+}
+
+function saslFor(login: Login): kafkajs.SASLOptions | kafkajs.Mechanism {
+  if (login.mechanism !== "oauthbearer") {
+    return {
+      mechanism: login.mechanism as "plain",
+      get username() {
+        return login.username() ?? "";
+      },
+      get password() {
+        return login.password() ?? "";
+      },
+    };
+  }
+  // kafkajs's own takes the broker's refusal, which comes as a challenge (RFC 7628), for a success.
+  return {
+    mechanism: login.mechanism,
+    authenticationProvider: ({ saslAuthenticate }) => ({
+      async authenticate() {
+        const pairs = Object.entries({ auth: `Bearer ${await login.tokens.token()}`, ...login.extensions });
+        const message = Buffer.from(
+          `n,,\x01${pairs.map(([key, value]) => `${key}=${value}\x01`).join("")}\x01`,
+        );
+        const challenge = await saslAuthenticate({
+          request: { encode: () => new RequestWriter().bytes(message).finish() },
+          response: { decode: (data) => data.subarray(4), parse: (data) => data },
+        });
+        if (!challenge || challenge.length === 0) return;
+        login.tokens.forget();
+        throw new KafkaError("the broker refuses the token", CODE.SASL_AUTHENTICATION_FAILED);
+      },
+    }),
+  };
 }
 
 /** All the sockets of one session, so that they can be ended together and for good. */
 export class Connections {
   private readonly cluster: InnerCluster;
   private readonly sockets = new Set<net.Socket>();
+  private readonly tls: ConnectionOptions["tls"];
   private closed = false;
 
-  constructor({ clientId, timeouts }: ConnectionOptions) {
+  constructor({ clientId, timeouts, tls, login }: ConnectionOptions) {
+    this.tls = tls;
     const kafka = new kafkajs.Kafka({
       clientId,
       brokers: [],
+      sasl: login && saslFor(login),
+      reauthenticationThreshold: 2000,
       connectionTimeout: timeouts.connection,
       requestTimeout: timeouts.request,
       logLevel: kafkajs.logLevel.NOTHING,
@@ -170,10 +232,11 @@ export class Connections {
 
   private openSocket(host: string, port: number, onConnect: () => void): net.Socket {
     if (this.closed) throw new Error("the session has ended");
-    const socket = net.connect(
-      { host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000 },
-      onConnect,
-    );
+    const servername = net.isIP(host) ? undefined : host;
+    const socket = this.tls
+      ? tls.connect({ ...this.tls(), host, port, servername }, onConnect)
+      : net.connect({ host, port }, onConnect);
+    socket.setNoDelay(true).setKeepAlive(true, 60_000);
     this.sockets.add(socket);
     return socket.once("close", () => this.sockets.delete(socket));
   }

@@ -15,7 +15,7 @@ export interface Topic extends TopicLayout {
 
 const TOPIC_RESOURCE = 2;
 
-function withConfig(layout: TopicLayout, config: Topic["config"]): Topic {
+export function withConfig(layout: TopicLayout, config: Topic["config"]): Topic {
   const bound = (side: string) =>
     config["message.timestamp.type"] === "LogAppendTime"
       ? Number.POSITIVE_INFINITY
@@ -65,11 +65,13 @@ export async function createTopic(
   cluster: Cluster,
   { name, partitions, replicas }: TopicLayout,
   config: Topic["config"],
+  validateOnly = false,
 ): Promise<void> {
   const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
   const { topicErrors } = await cluster.seed.call("createTopics", {
     topics: [{ topic: name, numPartitions: partitions, replicationFactor: replicas, configEntries }],
     timeout: cluster.options.timeouts.produce,
+    validateOnly,
   });
   for (const { errorCode, errorMessage } of topicErrors) {
     if (errorCode !== 0 && errorCode !== CODE.TOPIC_ALREADY_EXISTS) {
@@ -78,7 +80,9 @@ export async function createTopic(
   }
   for (
     let tries = 0;
-    tries < 100 && (await cluster.layouts([name])).get(name) === CODE.UNKNOWN_TOPIC_OR_PARTITION;
+    tries < 100 &&
+    !validateOnly &&
+    (await cluster.layouts([name])).get(name) === CODE.UNKNOWN_TOPIC_OR_PARTITION;
     tries++
   ) {
     await sleep(50);

@@ -12,6 +12,7 @@ import { CODE, KafkaError, patiently, refusal } from "./errors.ts";
 import type { Member } from "./group.ts";
 import { byTopic, groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type Outcome, produceRequest, txnOffsetCommitRequest } from "./requests.ts";
+import { NO_SUCH_PARTITION } from "./rights.ts";
 import type { Broker } from "./seam.ts";
 import type { Topic } from "./topics.ts";
 
@@ -70,6 +71,17 @@ export class Writer {
       });
       return new Writer(cluster, coordinator, { transactionalId, producerId, producerEpoch });
     });
+  }
+
+  /** Begins no transaction: see `rights.ts`. */
+  async mayWrite(topic: string): Promise<boolean> {
+    const { errors } = await this.coordinator.call("addPartitionsToTxn", {
+      ...this.transaction,
+      topics: [{ topic, partitions: [NO_SUCH_PARTITION] }],
+    });
+    return errors
+      .flatMap(({ partitionErrors }) => partitionErrors)
+      .every(({ errorCode }) => errorCode !== CODE.TOPIC_AUTHORIZATION_FAILED);
   }
 
   /** Adds a record to the current transaction. The caller has made sure that the topic takes it. */
@@ -188,6 +200,6 @@ export class Writer {
   }
 
   private patiently<T>(request: () => Promise<T>): Promise<T> {
-    return patiently(TRY_AGAIN, this.cluster.options.warn, request);
+    return patiently(TRY_AGAIN, this.cluster.options, request);
   }
 }

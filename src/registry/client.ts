@@ -4,9 +4,16 @@
  * `error_code`: it cannot tell an unknown schema, which dead-letters a record, from an outage, which must not.
  */
 
+import { setMaxListeners } from "node:events";
+import type { ConnectionOptions } from "node:tls";
+import { exchange } from "./http.ts";
+
 export interface RegistryOptions {
   readonly url: string;
   readonly timeoutMs: number;
+  /** These two are asked for each request, so that rotated secrets are picked up. */
+  readonly authorization: () => string | undefined;
+  readonly tls: (() => ConnectionOptions) | undefined;
 }
 
 /** An ID, or a GUID. */
@@ -54,6 +61,7 @@ export class RegistryClient {
   constructor(options: RegistryOptions, stop: AbortSignal) {
     this.options = options;
     this.stop = stop;
+    setMaxListeners(0, stop);
   }
 
   /** Undefined only where the registry itself says that it has no such schema. */
@@ -104,35 +112,41 @@ export class RegistryClient {
   }
 
   private async request(path: string, post?: Schema): Promise<Record<string, unknown>> {
-    const { url, timeoutMs } = this.options;
+    const { url, timeoutMs, tls } = this.options;
     const type = "application/vnd.schemaregistry.v1+json";
-    let response: Response;
-    let text: string;
-    try {
-      response = await fetch(url.replace(/\/+$/, "") + path, {
-        headers: { accept: `${type}, application/json`, ...(post && { "content-type": type }) },
-        signal: AbortSignal.any([this.stop, AbortSignal.timeout(timeoutMs)]),
-        ...(post && {
-          method: "POST",
-          body: JSON.stringify({
-            schema: post.schema,
-            schemaType: post.schemaType,
-            references: post.references,
-          }),
-        }),
-      });
-      text = await response.text();
-    } catch (error) {
-      const { cause, message } = error as Error & { cause?: Error };
-      throw new RegistryError(`the schema registry does not answer: ${cause?.message || message}`);
-    }
+    const authorization = this.options.authorization();
+    const { ca, cert, key, passphrase, rejectUnauthorized = true } = tls?.() ?? {};
+    const headers = {
+      accept: `${type}, application/json`,
+      ...(post && { "content-type": type }),
+      ...(authorization && { authorization }),
+    };
+    const payload =
+      post &&
+      JSON.stringify({ schema: post.schema, schemaType: post.schemaType, references: post.references });
 
-    const body = parseObject(text);
-    if (response.ok && body) return body;
+    const abort = new AbortController();
+    const giveUp = () => abort.abort();
+    const timer = setTimeout(giveUp, timeoutMs);
+    this.stop.addEventListener("abort", giveUp);
+    const options = { headers, ca, cert, key, passphrase, rejectUnauthorized, signal: abort.signal };
+    const response = await exchange(url.replace(/\/+$/, "") + path, options, payload)
+      .catch(({ message, code }: NodeJS.ErrnoException) => {
+        throw new RegistryError(
+          `the schema registry does not answer: ${abort.signal.aborted ? `nothing in ${timeoutMs} ms` : message.trim() || code}`,
+        );
+      })
+      .finally(() => {
+        clearTimeout(timer);
+        this.stop.removeEventListener("abort", giveUp);
+      });
+
+    const body = parseObject(response.text);
+    if (response.status === 200 && body) return body;
     const errorCode = typeof body?.error_code === "number" ? body.error_code : undefined;
     const detail = errorCode ? `error code ${errorCode}` : "and not as a registry does";
     throw new RegistryError(
-      `the schema registry answered ${path} with status ${response.status}, ${detail}`,
+      `the schema registry answered with status ${response.status}, ${detail}`,
       errorCode,
     );
   }

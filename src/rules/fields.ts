@@ -4,11 +4,12 @@ import { LINK } from "../formats/names.ts";
 import { accepted } from "../identifiers/catalogue.ts";
 import { isBlank, trimBlanks } from "../identifiers/cleaning.ts";
 import { type Examination, examine, flawlessType } from "../identifiers/examine.ts";
+import { toBytes } from "../identifiers/form.ts";
 import type { FieldType, IdType } from "../identifiers/types.ts";
 import type { BuiltIn } from "./built-in-names.ts";
 import type { Change } from "./envelope.ts";
 import type { Findings } from "./findings.ts";
-import { placeCounts, qualifiedType, valueCounts } from "./guards.ts";
+import { placeCounts, qualifiedType, UUID, valueCounts } from "./guards.ts";
 import { linkedId } from "./links.ts";
 import type { Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
@@ -55,7 +56,9 @@ export class FieldCheck {
     const text = textOf(field);
     if (text.startsWith(LINK) && this.link(field, text)) return;
     for (const value of this.valuesIn(field, text, wanted)) {
-      if (isBlank(value) || value === UNAVAILABLE) continue;
+      if (isBlank(value) || value === UNAVAILABLE || (builtIn && UUID.test(value))) continue;
+      if (!among && this.addIfFlawless(field, value, wanted)) continue;
+      this.findings.doubt();
       let examination = among ? examineAmong(value, wanted, among) : examine(value, wanted);
       if (field.kind === "number" && examination.problem?.code === "check-digit" && ROUNDED.test(value)) {
         examination = { type: examination.type, problem: { code: "number-format" } };
@@ -108,9 +111,17 @@ export class FieldCheck {
     return [unscaled(wanted === "malo" ? 11 : 13) ?? text];
   }
 
+  private addIfFlawless(field: Field, value: string, wanted: FieldType): boolean {
+    const bytes = toBytes(value);
+    const type = flawlessType(wanted, bytes, 0, bytes.length);
+    if (type) this.ids.push({ field, type, result: "valid", value, examination: undefined });
+    return type !== undefined;
+  }
+
   private link(field: Field, text: string): boolean {
     const linked = linkedId(text);
-    if (linked) this.add(field, linked.value, examine(linked.value, linked.type));
+    if (linked && !this.addIfFlawless(field, linked.value, linked.type))
+      this.add(field, linked.value, examine(linked.value, linked.type));
     return text.startsWith(`${LINK}//`);
   }
 

@@ -1,3 +1,4 @@
+import { Unreadable } from "../formats/format.ts";
 import { type Problem, SEVERITIES, type Severity } from "../identifiers/problem.ts";
 import type { Field } from "./meaning.ts";
 import type { RuleOptions } from "./options.ts";
@@ -8,10 +9,16 @@ import { type Finding, type Sighting, valueIn } from "./verdict.ts";
 export class Findings {
   readonly all: Finding[] = [];
   private readonly configured: RuleOptions["severity"];
+  private readonly maximum: number;
+  private doubts = 0;
   private readonly waivers: Reference["waivers"];
 
-  constructor(configured: RuleOptions["severity"], waivers: Reference["waivers"]) {
-    this.configured = configured;
+  constructor(
+    { severity, limits }: { severity: RuleOptions["severity"]; limits: { findings: number } },
+    waivers: Reference["waivers"],
+  ) {
+    this.configured = severity;
+    this.maximum = limits.findings;
     this.waivers = waivers;
   }
 
@@ -19,7 +26,20 @@ export class Findings {
     return this.all.every(({ severity }) => severity === "warning");
   }
 
+  /** Explaining a value is slow, so one record may have only so many that need it. Throws `Unreadable` past that. */
+  doubt(): void {
+    const { maximum } = this;
+    if (++this.doubts > maximum || this.all.length > maximum)
+      throw new Unreadable({ code: "too-large", limit: "findings", maximum });
+  }
+
+  /** An empty collection with the same limit, for a row whose findings are of no interest. */
+  scratch(): Findings {
+    return new Findings({ severity: {}, limits: { findings: this.maximum } }, new Map());
+  }
+
   add(problem: Problem, place: Pick<Finding, "type" | "absent">): void {
+    if (this.all.length > this.maximum) this.doubt();
     this.all.push({ problem, severity: this.configured[problem.code] ?? SEVERITIES[problem.code], ...place });
   }
 
@@ -30,6 +50,7 @@ export class Findings {
     usual: Severity = SEVERITIES[problem.code],
     field?: Field,
   ): void {
+    if (this.all.length > this.maximum) this.doubt();
     const { type } = sighting;
     const waiver =
       this.waivers.size > 0 ? this.waivers.get(waiverKey(type, valueIn(sighting), problem.code)) : undefined;

@@ -72,7 +72,7 @@ export function placeCounts({ guard }: BuiltIn, field: Field, row: Row): boolean
 }
 
 export function valueCounts({ guard }: BuiltIn, value: string, field: Field, row: Row): boolean {
-  return !UUID.test(value) && ((guard && GUARDS[guard].value?.(value, field, row)) ?? true);
+  return (guard && GUARDS[guard].value?.(value, field, row)) ?? true;
 }
 
 const QUALIFIED = new Map(

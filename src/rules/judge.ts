@@ -85,7 +85,7 @@ export function buildJudge(
     const { value, format } = record;
     if (value === null) return DELETION;
     const { lists, waivers } = reference?.() ?? NO_REFERENCE;
-    let findings = new Findings(options.severity, waivers);
+    let findings = new Findings(options, waivers);
     try {
       const fields = format
         ? decoder.readAs(format, value, 0)
@@ -96,7 +96,7 @@ export function buildJudge(
       return { valid: findings.valid, ids, findings: findings.all, deletion: false, row: change.row };
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
-      findings = new Findings(options.severity, waivers);
+      findings = new Findings(options, waivers);
       findings.add(error.fault, {});
       return { valid: findings.valid, ids: [], findings: findings.all, deletion: false, row: undefined };
     }

@@ -91,18 +91,22 @@ function declaredBy({ type, others = [] }: Tags): Meaning["declared"] {
 export function namesFor(config: readonly ConfiguredField[], every = false): Names<Meaning> {
   const steps = new Set(config.flatMap((entry) => entry.steps));
 
-  return new Names<Meaning>((text, tags) => {
-    const folded = fold(text);
-    // A flat name such as `partner.code` or `Nr. der Einheit` is the whole path at once.
-    const configured = config.filter(
-      (entry) => entry.steps.at(-1) === folded || entry.steps.join("") === folded,
-    );
-    const declared = tags && declaredBy(tags);
-    const known = text === "_id" ? undefined : builtIn(folded);
-    const marker = MARKERS.find((name) => name === text);
-    const candidate = configured.length > 0 || declared !== undefined || known !== undefined;
-    const matters = candidate || marker || CONTEXT.has(folded) || steps.has(folded) || text.startsWith(LINK);
-    if (!matters && !every) return undefined;
-    return { folded, configured, declared, tags, builtIn: known, candidate, marker };
-  });
+  return new Names<Meaning>(
+    (text, tags) => {
+      const folded = fold(text);
+      // A flat name such as `partner.code` or `Nr. der Einheit` is the whole path at once.
+      const configured = config.filter(
+        (entry) => entry.steps.at(-1) === folded || entry.steps.join("") === folded,
+      );
+      const declared = tags && declaredBy(tags);
+      const known = text === "_id" ? undefined : builtIn(folded);
+      const marker = MARKERS.find((name) => name === text);
+      const candidate = configured.length > 0 || declared !== undefined || known !== undefined;
+      const matters =
+        candidate || marker || CONTEXT.has(folded) || steps.has(folded) || text.startsWith(LINK);
+      if (!matters && !every) return undefined;
+      return { folded, configured, declared, tags, builtIn: known, candidate, marker };
+    },
+    ({ candidate, folded }) => every || candidate || steps.has(folded),
+  );
 }

@@ -27,7 +27,7 @@ export interface RuleOptions {
   readonly key?: FieldType | undefined;
   readonly fields: Readonly<Record<string, FieldOptions>>;
   readonly severity: Readonly<Partial<Record<Code, Severity>>>;
-  readonly limits: Limits & { readonly recordBytes: number };
+  readonly limits: Limits & { readonly recordBytes: number; readonly findings: number };
 }
 
 /**

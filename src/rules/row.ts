@@ -12,7 +12,8 @@ export class Row {
   /** Undefined where the record itself is the row. */
   readonly top: Field | undefined;
   readonly fields: readonly Field[];
-  private members: Map<Field | undefined, Map<string, Field>> | undefined;
+  /** By name, and then by object. A name is indexed when it is first asked for. */
+  private members: Map<string, Map<Field | undefined, Field>> | undefined;
 
   constructor(fields: readonly Field[], top: Field | undefined) {
     this.top = top;
@@ -21,10 +22,7 @@ export class Row {
 
   /** A field of `object`, by its folded name. Only names that mean something can be found. */
   member(object: Field | undefined, folded: string): Field | undefined {
-    if (this.fields.length > FEW_FIELDS) {
-      this.members ??= this.index();
-      return this.members.get(object)?.get(folded);
-    }
+    if (this.fields.length > FEW_FIELDS) return this.index(folded).get(object);
     return this.fields.findLast(
       (field) => field.parent === object && field.name.meaning?.folded === folded && field.index < 0,
     );
@@ -77,13 +75,15 @@ export class Row {
     return false;
   }
 
-  private index(): Map<Field | undefined, Map<string, Field>> {
-    const members = new Map<Field | undefined, Map<string, Field>>();
-    for (const field of this.fields) {
-      if (field.index >= 0 || !field.name.meaning) continue;
-      const own = members.get(field.parent) ?? new Map<string, Field>();
-      members.set(field.parent, own.set(field.name.meaning.folded, field));
+  private index(folded: string): Map<Field | undefined, Field> {
+    this.members ??= new Map();
+    let byObject = this.members.get(folded);
+    if (!byObject) {
+      byObject = new Map();
+      for (const field of this.fields)
+        if (field.index < 0 && field.name.meaning?.folded === folded) byObject.set(field.parent, field);
+      this.members.set(folded, byObject);
     }
-    return members;
+    return byObject;
   }
 }

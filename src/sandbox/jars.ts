@@ -79,7 +79,8 @@ export function jarsFolder(
 }
 
 /** A class path with the broker and Kafka's Java client. */
-export async function kafkaClassPath(options: SandboxOptions = {}, version = KAFKA_VERSION): Promise<string> {
+export async function kafkaClassPath(options: SandboxOptions = {}): Promise<string> {
+  const { version = KAFKA_VERSION } = options;
   const artifacts = [`org.apache.kafka:kafka_2.13:${version}`, "org.slf4j:slf4j-simple:1.7.36"];
   return join(
     await jarsFolder(`kafka-${version}`, `Apache Kafka ${version}, about 45 MB`, artifacts, options),

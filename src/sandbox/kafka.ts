@@ -8,8 +8,18 @@ import { JAVA, kafkaClassPath } from "./jars.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
 import type { SandboxOptions } from "./sandbox.ts";
 
+export interface Listener {
+  readonly name: string;
+  readonly protocol: string;
+  readonly port: number;
+  /** The port that clients are told, where a proxy stands in front. */
+  readonly advertised?: number;
+}
+
 export interface KafkaOptions extends SandboxOptions {
   readonly nodes?: number;
+  /** A node's listeners beside the plain one, all on loopback. */
+  readonly listeners?: (id: number) => readonly Listener[];
 }
 
 export interface KafkaNode {
@@ -31,8 +41,15 @@ export interface LocalKafka {
 
 const CLUSTER_ID = "bWFrb2dhdGUtc2FuZGJveA";
 
-function settings(id: number, ports: readonly { broker: number; controller: number }[], folder: string) {
-  const own = ports[id - 1];
+function settings(
+  id: number,
+  ports: readonly { broker: number; controller: number }[],
+  folder: string,
+  others: readonly Listener[],
+) {
+  const { broker = 0, controller = 0 } = ports[id - 1] ?? {};
+  const open: Listener[] = [{ name: "PLAINTEXT", protocol: "PLAINTEXT", port: broker }, ...others];
+  const all = [...open, { name: "CONTROLLER", protocol: "PLAINTEXT", port: controller }];
   const replicas = Math.min(ports.length, 3);
   return {
     "process.roles": "broker,controller",
@@ -40,7 +57,12 @@ function settings(id: number, ports: readonly { broker: number; controller: numb
     "controller.quorum.voters": ports
       .map(({ controller }, index) => `${index + 1}@${LOOPBACK}:${controller}`)
       .join(","),
-    listeners: `PLAINTEXT://${LOOPBACK}:${own?.broker},CONTROLLER://${LOOPBACK}:${own?.controller}`,
+    listeners: all.map(({ name, port }) => `${name}://${LOOPBACK}:${port}`).join(","),
+    "advertised.listeners": open
+      .map(({ name, port, advertised = port }) => `${name}://${LOOPBACK}:${advertised}`)
+      .join(","),
+    "listener.security.protocol.map": all.map(({ name, protocol }) => `${name}:${protocol}`).join(","),
+    "inter.broker.listener.name": "PLAINTEXT",
     "controller.listener.names": "CONTROLLER",
     "log.dirs": folder,
     "offsets.topic.replication.factor": replicas,
@@ -87,9 +109,10 @@ export async function startKafka(options: KafkaOptions = {}): Promise<LocalKafka
   async function prepare(id: number): Promise<() => KafkaNode> {
     const folder = join(home, `node-${id}`);
     const file = `${folder}.properties`;
-    const lines = Object.entries({ ...settings(id, ports, folder), ...options.properties }).map(
-      ([name, value]) => `${name}=${value}\n`,
-    );
+    const lines = Object.entries({
+      ...settings(id, ports, folder, options.listeners?.(id) ?? []),
+      ...options.properties,
+    }).map(([name, value]) => `${name}=${value}\n`);
     await writeFile(file, lines.join(""));
     await runToEnd(
       "Starting Kafka",

@@ -9,6 +9,8 @@ export interface Sandbox {
 export interface SandboxOptions {
   /** Broker settings on top of the sandbox's own. */
   readonly properties?: Readonly<Record<string, string>>;
+  /** Of Kafka on Java. */
+  readonly version?: string | undefined;
   /** Told what is being waited for, about once a second. */
   readonly progress?: (message: string) => void;
   readonly signal?: AbortSignal;

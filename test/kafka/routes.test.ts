@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { tempFile } from "../support/cli.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { BAD_MALO, bad, good, MALO } from "../support/records.ts";
+import { BAD_MALO, bad, good, MALO, times } from "../support/records.ts";
 
 async function topicWith(records, topic = {}) {
   const input = await java.createTopic(topic);
@@ -216,4 +216,41 @@ test("lists and waivers are reloaded while the gate runs, and a broken file chan
     .poll(() => gate.metric("findings_total", { code: "check-digit", severity: "warning" }))
     .toBe(2);
   expect(JSON.stringify(gate.logs)).not.toContain("4137");
+});
+
+test("an input that is deleted and made again is read from its new start", async () => {
+  const input = await topicWith([good("a"), good("b")]);
+  const gate = await gateFor(input);
+  await gate.caughtUp();
+  await java.call("deleteTopic", { topic: input });
+  await expect.poll(gate.pauses).toEqual(["missing-topic"]);
+
+  await java.createTopic({ name: input });
+  await java.produce(input, [good("c"), good("d"), good("e")], { properties: { "client.id": uniqueName() } });
+  await gate.caughtUp();
+  expect(await java.keys(`${input}.valid`)).toEqual(["a", "b", "c", "d", "e"]);
+  await expect.poll(gate.pauses).toEqual([]);
+});
+
+test("the breaker pauses a partition that turns faulty, and a waiver lets it go on", async () => {
+  const header = "type;value;code;reason;until\n";
+  const waivers = tempFile("w.csv", header);
+  const usual = (partition) => times(200, (n) => (n % 10 ? good : bad)("usual", { partition }));
+  const input = await topicWith(
+    [...usual(0), ...times(300, () => bad("flood", { partition: 0 })), ...usual(1)],
+    { partitions: 2 },
+  );
+  const gate = await gateFor({ input, breaker: { share: 0.2, records: 50 } }, { waivers });
+  await expect.poll(gate.pauses).toEqual(["breaker"]);
+  // The last 50 records hold 5 dead letters already, and one of those leaves the window.
+  await expect.poll(() => gate.metric("records_total")).toBe(406);
+  expect(gate.logs.filter(({ reason }) => reason === "breaker")).toMatchObject([
+    { partition: 0, offset: 206 },
+  ]);
+
+  writeFileSync(waivers, `${header}malo;${BAD_MALO};check-digit;known;2999-01-01\n`);
+  await gate.caughtUp();
+  expect([(await java.keys(`${input}.dlq`)).length, (await java.keys(`${input}.valid`)).length]).toEqual([
+    46, 654,
+  ]);
 });

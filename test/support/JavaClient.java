@@ -8,7 +8,9 @@ import org.apache.kafka.clients.admin.*;
 import org.apache.kafka.clients.consumer.*;
 import org.apache.kafka.clients.producer.*;
 import org.apache.kafka.common.*;
+import org.apache.kafka.common.acl.*;
 import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.resource.*;
 import org.apache.kafka.common.serialization.*;
 
 /**
@@ -129,14 +131,39 @@ public class JavaClient {
         var leaders = partitions.stream().map(info -> info.leader() == null ? -1 : info.leader().id()).toList();
         return Map.of("partitions", partitions.size(), "replicas", partitions.get(0).replicas().size(), "leaders", leaders, "config", config);
       }
-      case "lag" -> {
+      case "positions" -> {
         var committed = admin.listConsumerGroupOffsets(request.get("group").asText()).partitionsToOffsetAndMetadata().get();
-        long lag = 0;
-        for (var end : ends(admin, topic, IsolationLevel.READ_UNCOMMITTED).entrySet()) {
-          var offset = committed.get(end.getKey());
-          lag += offset == null ? end.getValue() + 1 : Math.abs(end.getValue() - offset.offset());
+        Map<Integer, List<Long>> positions = new TreeMap<>();
+        ends(admin, topic, IsolationLevel.READ_UNCOMMITTED).forEach((key, end) -> {
+          var offset = committed.get(key);
+          positions.put(key.partition(), List.of(offset == null ? -1 : offset.offset(), end));
+        });
+        return positions.values();
+      }
+      case "inSync" -> {
+        var names = admin.listTopics(new ListTopicsOptions().listInternal(true).timeoutMs(2000)).names().get();
+        var topics = admin.describeTopics(names, new DescribeTopicsOptions().timeoutMs(2000)).allTopicNames().get().values();
+        return topics.stream().flatMap(described -> described.partitions().stream()).allMatch(info -> info.leader() != null && info.isr().size() == info.replicas().size());
+      }
+      case "transactions" -> {
+        return admin.listTransactions().all().get().stream().map(TransactionListing::transactionalId).toList();
+      }
+      case "setPassword" -> {
+        List<UserScramCredentialAlteration> change = List.of(new UserScramCredentialUpsertion(request.get("user").asText(),
+            new ScramCredentialInfo(ScramMechanism.fromMechanismName(request.get("mechanism").asText()), 4096), request.get("password").asText()));
+        admin.alterUserScramCredentials(change).all().get();
+      }
+      case "grant", "revoke" -> {
+        List<AclBinding> rights = new ArrayList<>();
+        for (JsonNode right : request.get("rights")) {
+          var pattern = new ResourcePattern(ResourceType.fromString(right.get(1).asText()), right.get(2).asText().replace("*", ""),
+              right.get(2).asText().endsWith("*") ? PatternType.PREFIXED : PatternType.LITERAL);
+          var entry = new AccessControlEntry(request.get("principal").asText(), "*", AclOperation.fromString(right.get(0).asText()), AclPermissionType.ALLOW);
+          rights.add(new AclBinding(pattern, entry));
         }
-        return lag;
+        if (operation.equals("grant")) admin.createAcls(rights).all().get();
+        else admin.deleteAcls(rights.stream().map(AclBinding::toFilter).toList()).all().get();
+        for (var right : rights) while (admin.describeAcls(right.toFilter()).values().get().isEmpty() == operation.equals("grant")) Thread.sleep(10);
       }
       case "members" -> {
         String group = request.get("group").asText();

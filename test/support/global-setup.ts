@@ -30,7 +30,11 @@ export default async function setup(project) {
     `${port}`,
   ]);
   const url = `http://127.0.0.1:${port}`;
-  const sandbox = await startSandbox({ progress, properties: IMPATIENT_BROKER });
+  const sandbox = await startSandbox({
+    progress,
+    properties: IMPATIENT_BROKER,
+    version: process.env.KAFKA_VERSION,
+  });
   await untilUp(
     "the Java client",
     client,

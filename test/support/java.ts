@@ -67,7 +67,30 @@ export function javaClient(brokers, clientProperties = {}) {
       return (await this.read(topic)).map(({ key }) => key?.toString() ?? null);
     },
     /** Until the group has committed the end of every partition. */
-    caughtUp: (group, topic) => expect.poll(() => call("lag", { group, topic })).toBe(0),
+    caughtUp: (group, topic) =>
+      expect
+        .poll(async () =>
+          (await call("positions", { group, topic })).filter(([committed, end]) => committed !== end),
+        )
+        .toEqual([]),
+    /** Until the group has committed all that is in the topic now, while more keeps coming. */
+    async gotPastNow(group, topic) {
+      let marks;
+      await expect
+        .poll(
+          async () => {
+            const positions = await call(
+              "positions",
+              { group, topic },
+              { "default.api.timeout.ms": 3000, "request.timeout.ms": 1500 },
+            );
+            marks ??= positions.map(([, end]) => end);
+            return positions.every(([committed], partition) => committed >= marks[partition]);
+          },
+          { timeout: 120_000, interval: 100 },
+        )
+        .toBe(true);
+    },
   };
 }
 

@@ -4,18 +4,29 @@ import { bad, good, times } from "./records.ts";
 
 const FAULTY_EVERY = 17;
 
-/** Numbered records, some faulty, written without a break until `stop`. Record n goes to partition n modulo the count. */
-export function steadyLoad(client, topic, partitions, { perTick = 100 } = {}) {
+/** Numbered records, some faulty, written without a break until `stop`. Record n goes to partition n modulo the count. With `aborting`, some are also sent in transactions that abort. */
+export function steadyLoad(client, topic, partitions, { perTick = 100, aborting = false } = {}) {
   let sent = 0;
   let running = true;
+  let goodValue;
   const writing = (async () => {
     while (running) {
       const batch = times(perTick, (index) => sent + index).map((n) =>
-        (n % FAULTY_EVERY ? good : bad)(`record-${n}`, { partition: n % partitions }),
+        (n % FAULTY_EVERY ? good : bad)(`record-${n}`, {
+          partition: n % partitions,
+          ...(n % FAULTY_EVERY && goodValue && { value: goodValue }),
+        }),
       );
       await client.produce(topic, batch, {
         properties: { "request.timeout.ms": 3000, "delivery.timeout.ms": 280_000, "max.block.ms": 280_000 },
       });
+      if (aborting && sent % (10 * perTick) === 0) {
+        await client.produce(topic, batch, {
+          properties: { "transactional.id": `${topic}-aborting` },
+          begin: true,
+          end: "abort",
+        });
+      }
       sent += perTick;
       await sleep(30);
     }
@@ -31,6 +42,10 @@ export function steadyLoad(client, topic, partitions, { perTick = 100 } = {}) {
       return sent;
     },
     stop,
+    /** From here on, good records have this value. */
+    use(value) {
+      goodValue = value;
+    },
     /** Nothing lost, nothing doubled, each in the right topic and partition, and in order. */
     async expectExactlyOnce() {
       for (const [suffix, faulty] of [

@@ -1,13 +1,15 @@
 import { once } from "node:events";
 import { createServer, request as send } from "node:http";
+import { createServer as createSecureServer } from "node:https";
 import { onTestFinished } from "vitest";
 
 /** Stands before the real registry on loopback. While `fault` is set, that answers in its place. */
-export async function registryProxy(target) {
+export async function registryProxy(target, { tls = undefined, admits = () => true } = {}) {
   const { origin, pathname } = new URL(target);
   const proxy = { url: "", fault: undefined, paths: [] };
-  const server = createServer((request, response) => {
+  const server = (tls ? createSecureServer : createServer)(tls ?? {}, (request, response) => {
     proxy.paths.push(request.url);
+    if (!admits(request.headers.authorization)) return response.writeHead(401).end('{"error_code":401}');
     if (proxy.fault) return proxy.fault(request, response);
     const onward = send(
       origin + request.url,
@@ -20,6 +22,6 @@ export async function registryProxy(target) {
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  proxy.url = `http://127.0.0.1:${server.address().port}${pathname}`;
+  proxy.url = `http${tls ? "s" : ""}://127.0.0.1:${server.address().port}${pathname}`;
   return proxy;
 }

@@ -80,7 +80,7 @@ test.each([
   ["routes:\n  - input: a b", ":4: routes[0].input must be a topic's name"],
   ["routes:\n  - output: a", ":4: routes[0].input is missing."],
   ["routes: a", ":3: routes must be a list."],
-  ["http:\n  port: many\nroutes: [{ input: a }]", ":4: http.port must be a whole number."],
+  ["http:\n  port: many\nroutes: [{ input: a }]", ":4: http.port must be a number."],
   ["routes:\n  - input: ${TOPIC}", ":4: the variable TOPIC is not set."],
   ["routes: [\n", "this is not valid YAML"],
 ])("%j is refused with its line", (yaml, message) => {

@@ -9,7 +9,7 @@ import { tempFile } from "../support/cli.ts";
 import { fuzz } from "../support/fuzz.ts";
 import { BAD_MALO, MALO, MP, times } from "../support/records.ts";
 
-const limits = { recordBytes: 1e6, depth: 64, values: 1e6 };
+const limits = { recordBytes: 1e6, depth: 64, values: 1e6, findings: 1e3 };
 const HEADER = "type;value;code;reason;until\n";
 
 async function keeping(files, now = Date.now()) {

@@ -67,7 +67,10 @@ export class Segment {
       bytes[tagEnd] !== syntax.component
     )
       tagEnd++;
-    this.tag = this.plain(start, tagEnd);
+    this.tag =
+      tagEnd - start === 3
+        ? String.fromCharCode(bytes[start] as number, bytes[start + 1] as number, bytes[start + 2] as number)
+        : this.plain(start, tagEnd);
   }
 
   value([element, component]: At): Value | undefined {

@@ -95,7 +95,7 @@ export const xml: Format = <M>(names: Names<M>, limits: Limits) => {
       const { object, name, coded, hasChildren, text } = open.pop() as Element<M>;
       if (coded) return;
       if (!hasChildren) add(name, object.parent ?? object, object.start, withoutLayout(text));
-      else if (object.name.meaning !== undefined) walk.fields.push(object);
+      else if (object.name.meaning !== undefined) walk.report(object);
     });
 
     parser.write(source);

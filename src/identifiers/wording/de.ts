@@ -22,7 +22,12 @@ const UNKNOWN_PREFIX: Partial<Record<FieldType, string>> = {
   zaehler: "Das erste Zeichen ist kein bekanntes Medium (0 bis 9, A bis G).",
 };
 
-const LIMITS = { recordBytes: "Bytes", depth: "Verschachtelungsebenen", values: "Werte" };
+const LIMITS = {
+  recordBytes: "Bytes",
+  depth: "Verschachtelungsebenen",
+  values: "Werte",
+  findings: "zweifelhafte Identifikatoren",
+};
 
 export const de: Wording = {
   missing: (_, type) => `Das Pflichtfeld (${nameOf(type)}) fehlt oder ist leer.`,

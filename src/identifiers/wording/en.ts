@@ -24,7 +24,12 @@ const UNKNOWN_PREFIX: Partial<Record<FieldType, string>> = {
   zaehler: "its first character is not a known medium (0 to 9, A to G).",
 };
 
-const LIMITS = { recordBytes: "bytes", depth: "levels of nesting", values: "values" };
+const LIMITS = {
+  recordBytes: "bytes",
+  depth: "levels of nesting",
+  values: "values",
+  findings: "doubtful identifiers",
+};
 
 /** With its article. Names that are spelt out letter by letter may begin with a vowel sound. */
 function one(type: FieldType | null): string {

@@ -6,7 +6,7 @@ import { pathOf, textOf } from "../../formats/field.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 import type { Change } from "../envelope.ts";
 import { FieldCheck } from "../fields.ts";
-import { Findings } from "../findings.ts";
+import type { Findings } from "../findings.ts";
 import type { Field } from "../meaning.ts";
 import { fold } from "../spelling.ts";
 import { isSound, type Sighting, valueIn } from "../verdict.ts";
@@ -64,7 +64,7 @@ export function checkIdChanged(
   if (own.length === 0) return;
 
   const before = isUpdate ? change.before?.() : undefined;
-  const old = new FieldCheck({ ...change, row: before ?? change.row }, new Findings({}, new Map()));
+  const old = new FieldCheck({ ...change, row: before ?? change.row }, findings.scratch());
   if (before) old.all();
   for (const { field, type } of own) {
     const column = columns.find(({ name }) => name.meaning?.folded === field.name.meaning?.folded);

@@ -1,0 +1,85 @@
+/** The settings for TLS and logins. Every secret has a twin that names a file, which is read at each use. */
+import { z } from "zod";
+
+const text = (description: string) => z.string().min(1).optional().describe(description);
+
+function secret<Name extends string>(name: Name, description: string) {
+  return {
+    [name]: text(description),
+    [`${name}File`]: text("The same from a file, which may be rotated."),
+  } as Record<Name | `${Name}File`, ReturnType<typeof text>>;
+}
+
+type Given = Readonly<Record<string, unknown>>;
+
+const has = (given: Given, name: string) => given[name] !== undefined || given[`${name}File`] !== undefined;
+
+/** Refuses a secret beside its twin, and what `needs` says is missing. */
+export function complete(needs: (given: Given) => readonly string[]) {
+  return (given: Given, context: z.RefinementCtx) => {
+    const complain = (name: string, message: string) =>
+      context.addIssue({ code: "custom", path: [name], message });
+    for (const name of Object.keys(given))
+      if (given[name] !== undefined && given[`${name}File`] !== undefined)
+        complain(name, `cannot stand beside ${name}File`);
+    for (const name of needs(given)) if (!has(given, name)) complain(name, "is missing");
+  };
+}
+
+const together = (given: Given, ...names: string[]) => (names.some((name) => has(given, name)) ? names : []);
+
+export const httpUrl = z
+  .string()
+  .refine(
+    (url) => /^https?:\/\/[^/@]+(\/|$)/.test(url) && URL.canParse(url),
+    "must be an http or https URL with no user name in it",
+  );
+
+const tlsOptions = z
+  .strictObject({
+    ...secret("ca", "The certificates to trust, as PEM, in place of the public ones."),
+    ...secret("cert", "The client's certificate for mutual TLS, as PEM."),
+    ...secret("key", "Its private key, as PEM."),
+    ...secret("passphrase", "Of that key."),
+    verify: z.boolean().default(true).describe("Whether the server's certificate and name are checked."),
+  })
+  .superRefine(complete((given) => together(given, "cert", "key")));
+
+export const tls = z
+  .union([z.boolean(), tlsOptions])
+  .transform((given) => (given === true ? tlsOptions.parse({}) : given || undefined))
+  .optional();
+
+export const sasl = z
+  .strictObject({
+    mechanism: z.enum(["plain", "scram-sha-256", "scram-sha-512", "oauthbearer"]).describe("How to log in."),
+    ...secret("username", "For PLAIN and SCRAM."),
+    ...secret("password", "For PLAIN and SCRAM."),
+    tokenUrl: httpUrl
+      .optional()
+      .describe("For OAUTHBEARER: where client credentials are exchanged for a token."),
+    clientId: text("For OAUTHBEARER."),
+    ...secret("clientSecret", "For OAUTHBEARER."),
+    scope: text("The scope to ask the token for."),
+    extensions: z
+      .record(z.string(), z.string())
+      .optional()
+      .describe("SASL extensions, such as `logicalCluster`."),
+  })
+  .superRefine(
+    complete(({ mechanism }) =>
+      mechanism === "oauthbearer" ? ["tokenUrl", "clientId", "clientSecret"] : ["username", "password"],
+    ),
+  )
+  .optional();
+
+export const registryLogin = {
+  ...secret("username", "For basic authentication."),
+  ...secret("password", "For basic authentication."),
+  ...secret("token", "A bearer token."),
+  tls: tls.describe("For an https URL. Its keys are those of `kafka.tls`."),
+};
+
+export const registryNeeds = (given: Given): string[] => together(given, "username", "password");
+
+export type TlsConfig = z.output<typeof tlsOptions>;

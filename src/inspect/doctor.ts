@@ -1,0 +1,82 @@
+/** `makogate doctor`: the checks that `run` makes at its start, all of them, and with nothing created or written. */
+import { CannotRun } from "../config/cannot-run.ts";
+import { ReferenceKeeper } from "../config/reference.ts";
+import type { Config } from "../config/schema.ts";
+import { type Check, failed, ok } from "../gate/checks/check.ts";
+import { clusterOptions, connectOnce } from "../gate/connection.ts";
+import { checkRoutes, groupsOf } from "../gate/plan.ts";
+import { startUpChecks } from "../gate/start-up.ts";
+import { Surveyor } from "../gate/survey.ts";
+import type { Cluster } from "../kafka/cluster.ts";
+import { KafkaError } from "../kafka/errors.ts";
+import { createLog } from "../telemetry/log.ts";
+
+/** A client is told each broker's own address, which need not be one that it can reach. */
+async function* checkBrokers(cluster: Cluster): AsyncGenerator<Check> {
+  for (const { address, broker } of cluster.everyBroker()) {
+    try {
+      await broker.call("metadata", ["__consumer_offsets"]);
+      yield ok("connection", `${address} answers`);
+    } catch (error) {
+      if (!(error instanceof KafkaError)) throw error;
+      yield failed(
+        "connection",
+        `the cluster names a broker at ${address}, which cannot be reached (${error.message}). Check its advertised.listeners.`,
+      );
+    }
+  }
+}
+
+function loginOf({ kafka: { tls, sasl } }: Config): Check {
+  const transport = tls ? `${tls.cert || tls.certFile ? "mutual " : ""}TLS` : "no TLS";
+  const message = `${sasl ? sasl.mechanism.toUpperCase() : "no SASL"}, ${transport}`;
+  return tls?.verify === false
+    ? {
+        name: "login",
+        status: "warning",
+        message: `${message}, but certificates are not verified. Set kafka.tls.caFile, and take verify: false out.`,
+      }
+    : ok("login", message);
+}
+
+export async function* doctor(config: Config): AsyncGenerator<Check> {
+  checkRoutes(config.routes);
+  const done = new AbortController();
+  async function* unlessItCannot(
+    name: string,
+    checks: () => AsyncGenerator<Check>,
+  ): AsyncGenerator<Check, boolean> {
+    let passed = true;
+    try {
+      for await (const check of checks()) {
+        passed &&= check.status !== "failed";
+        yield check;
+      }
+      return passed;
+    } catch (error) {
+      if (!(error instanceof CannotRun)) throw error;
+      yield failed(name, error.message);
+      return false;
+    }
+  }
+
+  try {
+    yield* unlessItCannot("lists and waivers", async function* () {
+      const { lists, waivers } = (await ReferenceKeeper.load(config)).current;
+      for (const [type, list] of lists) yield ok("list", `${list.size} of type ${type}`);
+      if (config.waivers) yield ok("waivers", `${waivers.size} in force`);
+    });
+    const connected = yield* unlessItCannot("connection", async function* () {
+      yield* checkBrokers(await connectOnce(config, done.signal));
+      yield loginOf(config);
+    });
+    for (const group of connected ? groupsOf(config) : []) {
+      yield* unlessItCannot("cluster", async function* () {
+        const surveyor = new Surveyor(config, group, createLog("silent"), { dryRun: true });
+        yield* (await startUpChecks(config, clusterOptions(config), group, surveyor, done.signal)).checks;
+      });
+    }
+  } finally {
+    done.abort();
+  }
+}

@@ -1,0 +1,117 @@
+/** Three real brokers, a proxy before each, and gates under steady load. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, expect } from "vitest";
+import { startKafka } from "../../src/sandbox/kafka.ts";
+import { freePort } from "../../src/sandbox/ports.ts";
+import { gateProcess } from "../support/gate.ts";
+import { javaClient, uniqueName } from "../support/java.ts";
+import { kafkaProxy } from "../support/kafka-proxy.ts";
+import { steadyLoad } from "../support/load.ts";
+import { BAD_MALO, MALO, seeded } from "../support/records.ts";
+
+export const LONG = process.env.FAULTS === "long";
+export const SECRET = "registry-password";
+
+const PARTITIONS = 6;
+const SEED = Number(process.env.FAULT_SEED ?? 1);
+
+export const random = seeded(SEED);
+export const shuffled = (items) =>
+  items
+    .map((item) => [random(), item])
+    .sort(([a], [b]) => a - b)
+    .map(([, item]) => item);
+
+const ports = [];
+while (ports.length < 3) ports.push({ port: await freePort(), advertised: await freePort() });
+
+/** Only the gates go through the proxy. The brokers' own timeouts are Kafka's defaults. */
+export const kafka = await startKafka({
+  nodes: 3,
+  listeners: (id) => [{ name: "GATES", protocol: "PLAINTEXT", ...ports[id - 1] }],
+});
+export const client = javaClient(kafka.brokers);
+export const proxy = kafkaProxy();
+for (const { port, advertised } of ports) await proxy.listen(advertised, port);
+
+const recoveries = [];
+afterAll(async () => {
+  proxy.close();
+  await client.call("close", {});
+  await kafka.stop();
+  console.log(
+    [
+      `seed ${SEED}; seconds from a fault's end until all that was written by then is committed`,
+      ...recoveries,
+    ].join("\n"),
+  );
+});
+
+export async function underLoad({
+  gates: count = 2,
+  aborting = false,
+  kafka: settings = {},
+  ...config
+} = {}) {
+  const input = await client.createTopic({
+    partitions: PARTITIONS,
+    replicas: 3,
+    config: { "min.insync.replicas": "2" },
+  });
+  const group = uniqueName("g");
+  const load = steadyLoad(client, input, PARTITIONS, { perTick: 24, aborting });
+  const everyGate = [];
+  const began = performance.now();
+  async function startGate() {
+    const brokers = ports.map(({ advertised }) => `127.0.0.1:${advertised}`);
+    const gate = await gateProcess(input, {
+      kafka: { brokers, group, recheckIntervalMs: 10_000, ...settings },
+      ...config,
+    });
+    everyGate.push(gate);
+    return gate;
+  }
+  const gates = [await startGate()];
+  while (gates.length < count) gates.push(await startGate());
+
+  /** Every gate is ready and has partitions, so that the next fault hits a working group. */
+  async function settled() {
+    await Promise.all(gates.map((gate) => gate.ready()));
+    await expect
+      .poll(async () => (await client.call("members", { group })).filter((share) => share > 0))
+      .toHaveLength(gates.length);
+    await client.gotPastNow(group, input);
+  }
+  await settled();
+
+  /** `inject` returns when the fault is over. From there the gates get no help. */
+  async function fault(name, inject) {
+    await sleep(random() * 300);
+    await inject();
+    const ended = performance.now();
+    await client.gotPastNow(group, input);
+    recoveries.push(`${((performance.now() - ended) / 1000).toFixed(1).padStart(6)}  ${name}`);
+    await settled();
+  }
+
+  async function verify() {
+    await load.stop();
+    await client.caughtUp(group, input);
+    await load.expectExactlyOnce();
+    recoveries.push(`        ${load.sent} records, each once and in order`);
+
+    const metrics = await Promise.all(gates.map(async (gate) => (await gate.get("/metrics")).text()));
+    const told = [...everyGate.map(({ output }) => output.stderr + output.stdout), ...metrics].join();
+    for (const secret of [MALO, BAD_MALO, "record-", SECRET, btoa(`gate:${SECRET}`)])
+      expect(told).not.toContain(secret);
+
+    // No flood: of each kind of line, the throttle lets two a minute through.
+    const halfMinutes = Math.ceil((performance.now() - began) / 30_000);
+    for (const gate of everyGate)
+      expect(
+        gate.logs().filter(({ level, msg }) => level !== "debug" && /session failed|still waiting/.test(msg))
+          .length,
+      ).toBeLessThanOrEqual(2 * halfMinutes);
+  }
+  return { input, group, gates, load, startGate, fault, verify };
+}
