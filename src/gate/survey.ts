@@ -56,7 +56,7 @@ export function obstacleFor(
   if (found === CODE.TOPIC_AUTHORIZATION_FAILED) {
     return new Obstacle(
       "not-authorised",
-      `cannot look at ${topic}: not authorised. Grant Describe and DescribeConfigs on it.`,
+      `cannot look at ${topic}: not authorised. Grant ${role === "input" ? "Read" : "Write"} and DescribeConfigs on it.`,
     );
   }
   if (found === undefined || found === CODE.UNKNOWN_TOPIC_OR_PARTITION || found === CODE.INVALID_TOPIC) {

@@ -23,6 +23,9 @@ export interface Examination {
   readonly readable?: string;
 }
 
+/** Past this, no cleaning can make an identifier of a value, and trying would take seconds for a hostile one. */
+const LONGEST_TO_CLEAN = 1000;
+
 /** The quick way: the type of a value that has no finding at all, else undefined. */
 export function flawlessType(
   wanted: FieldType,
@@ -42,6 +45,8 @@ export function flawlessType(
 
 /** The slow way, which also explains. Both ask the same definitions. */
 export function examine(value: string, wanted: FieldType): Examination {
+  if (value.length > LONGEST_TO_CLEAN && trimBlanks(value).length > LONGEST_TO_CLEAN)
+    return diagnose(value, value, wanted);
   const unspaced = removeBlanks(value);
   const cleaned = toCapitals(unspaced);
   if (isPlaceholder(cleaned)) {
@@ -96,7 +101,7 @@ function byOutline(value: string, wanted: FieldType): Definition | undefined {
 
 /** Says what is wrong with a value that no cleaning mends. */
 function diagnose(value: string, cleaned: string, wanted: FieldType): Examination {
-  const meant = byOutline(replaceTwins(cleaned), wanted) ?? definitionOf(wanted);
+  const meant = byOutline(replaceTwins(cleaned.slice(0, LONGEST_TO_CLEAN)), wanted) ?? definitionOf(wanted);
   const definition = meant ?? nearest(cleaned, wanted);
   const type = meant?.type ?? wanted;
   const problem = inspect(definition, cleaned);

@@ -75,7 +75,7 @@ export function javaClient(brokers, clientProperties = {}) {
         .toEqual([]),
     /** Until the group has committed all that is in the topic now, while more keeps coming. */
     async gotPastNow(group, topic) {
-      let marks;
+      let marks = null;
       await expect
         .poll(
           async () => {

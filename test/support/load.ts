@@ -8,7 +8,7 @@ const FAULTY_EVERY = 17;
 export function steadyLoad(client, topic, partitions, { perTick = 100, aborting = false } = {}) {
   let sent = 0;
   let running = true;
-  let goodValue;
+  let goodValue = null;
   const writing = (async () => {
     while (running) {
       const batch = times(perTick, (index) => sent + index).map((n) =>
