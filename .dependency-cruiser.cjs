@@ -13,7 +13,8 @@ const direct = {
   sandbox: ["kafka"],
   demo: ["gate", "report", "sandbox"],
   inspect: ["gate", "report"],
-  cli: ["demo", "inspect"],
+  cleanup: ["gate", "report"],
+  cli: ["demo", "inspect", "cleanup"],
 };
 
 const reach = (folder) => [folder, ...direct[folder].flatMap(reach)];

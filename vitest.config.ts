@@ -24,6 +24,7 @@ export default defineConfig({
         fileParallelism: false,
         testTimeout: 3_600_000,
       }),
+      project("report", ["test/report/*.test.ts"]),
       project("debezium", ["test/debezium/*.test.ts"], { globalSetup }),
     ],
   },

@@ -3,31 +3,12 @@ import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { bdew } from "../src/identifiers/check-digits.ts";
+
 import { table } from "../src/report/text.ts";
+import { MAKOGATE, malo, peakMegabytes, row } from "./common.ts";
 
 const BYTES = Number(process.argv[2] ?? 1000) * 1e6;
 const LISTED = 5_000_000;
-const REPORT_PEAK =
-  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))';
-
-function malo(n: number): string {
-  const body = `${4e9 + n * 7}`;
-  return body + String.fromCharCode(bdew(Buffer.from(body), 0, 10));
-}
-
-/** Three identifiers among nine fields; one record in a hundred is faulty. */
-const row = (n: number) => ({
-  marktlokationsId: n % 100 ? malo(n) : malo(n).slice(1),
-  messlokationsId: `DE00056266802${`${n}`.padStart(20, "0")}`,
-  netzbetreiberCodeNr: "9900357000003",
-  sparte: "STROM",
-  strasse: "Mönckebergstraße",
-  hausnummer: `${n % 200}`,
-  plz: "20095",
-  ort: "Hamburg",
-  gueltigAb: "2026-04-01T00:00:00+02:00",
-});
 
 const folder = mkdtempSync(join(tmpdir(), "makogate-bench-"));
 
@@ -49,24 +30,14 @@ function write(
 
 function measure(what: string, file: string, args: string[]) {
   const began = performance.now();
-  const { status, stderr } = spawnSync(
-    process.execPath,
-    ["--import", REPORT_PEAK, "dist/cli/main.js", "check", ...args],
-    { stdio: ["ignore", "ignore", "pipe"] },
-  );
+  const { status, stderr } = spawnSync(process.execPath, [...MAKOGATE, "check", ...args], {
+    stdio: ["ignore", "ignore", "pipe"],
+  });
   const seconds = (performance.now() - began) / 1000;
   if (status !== 1) throw new Error(`${what}: exit ${status}\n${stderr}`);
   const megabytes = statSync(file).size / 1e6;
   rmSync(file);
-  return [
-    what,
-    ...[
-      megabytes,
-      seconds,
-      megabytes / seconds,
-      (Number(/peak (\d+)/.exec(`${stderr}`)?.[1]) * 1024) / 1e6,
-    ].map(Math.round),
-  ];
+  return [what, ...[megabytes, seconds, megabytes / seconds, peakMegabytes(`${stderr}`)].map(Math.round)];
 }
 
 try {

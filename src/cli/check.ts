@@ -2,17 +2,17 @@ import { type Command, InvalidArgumentError } from "commander";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Flags } from "../config/flags.ts";
 import { FIELD_TYPES, type FieldType, ID_TYPES, type IdType, isFieldType } from "../identifiers/types.ts";
-import type { Language } from "../identifiers/wording/index.ts";
+import type { ReportFlags } from "../report/report.ts";
 
 import { EXIT } from "./exit.ts";
-import { languageOption, typeOption, withConfigFlags } from "./options.ts";
+import { typeOption, withConfigFlags, withReportFlags } from "./options.ts";
 
-interface CheckFlags extends Flags {
+interface CheckFlags extends Flags, ReportFlags {
   field?: Record<string, { type: FieldType | "ignore" }>;
   list?: Partial<Record<IdType, string>>;
   waivers?: string;
   type: FieldType;
-  lang: Language;
+
   json?: boolean;
 }
 
@@ -37,13 +37,13 @@ export function addCheck(program: Command): void {
       "give the gate's verdicts on files: JSON, CSV, XLSX, EDIFACT, XML, Avro or lists of IDs, gzipped or not",
     )
     .argument("[path...]", "files or folders; with none or -, standard input");
-  withConfigFlags(command, [])
+  withReportFlags(withConfigFlags(command, []), { waivers: true })
     .option("--input <topic>", "the route whose rules apply, where the config has several")
     .option("--field <name=type>", "a field on top of the built-in names; may be repeated", addField)
     .option("--list <type=file>", "a reference list; may be repeated", addList)
     .option("--waivers <file>", "known faults that pass as warnings")
     .addOption(typeOption("what the lines of a plain list hold"))
-    .addOption(languageOption())
+
     .option("--json", "one object a record")
     .action(async (paths: string[], flags: CheckFlags) => {
       if (paths.length === 0 && process.stdin.isTTY)
@@ -69,6 +69,7 @@ export function addCheck(program: Command): void {
         listType: flags.type,
         json: flags.json === true,
         language: flags.lang,
+        reports: flags,
       };
       const { complete, faulty } = await check(paths.length > 0 ? paths : ["-"], options, new Output());
       process.exitCode = !complete ? EXIT.cannotRun : faulty > 0 ? EXIT.faults : EXIT.clean;

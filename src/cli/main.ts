@@ -5,9 +5,11 @@ import { VERSION } from "../config/package.ts";
 import { addCheck } from "./check.ts";
 import { addDemo } from "./demo.ts";
 import { addDiscover } from "./discover.ts";
+import { addDlq } from "./dlq.ts";
 import { addDoctor } from "./doctor.ts";
 import { EXIT } from "./exit.ts";
 import { addId } from "./id.ts";
+import { addReplay } from "./replay.ts";
 import { addRun } from "./run.ts";
 
 const program = new Command("makogate")
@@ -17,12 +19,10 @@ const program = new Command("makogate")
   .addHelpText("after", "\nExit 0: clean. 1: faults found. 2: could not run.")
   .exitOverride();
 
-for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor]) add(program);
+for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, addReplay, addDlq]) add(program);
 
-// `makogate id … | head` closes the pipe, which is no error.
-process.stdout.on("error", (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === "EPIPE" ? undefined : EXIT.cannotRun),
-);
+// `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
+process.stdout.on("error", () => process.exit(process.exitCode || EXIT.cannotRun));
 
 try {
   await program.parseAsync();
@@ -30,7 +30,7 @@ try {
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? EXIT.clean : EXIT.cannotRun;
   if (!(error instanceof CommanderError)) {
     const { name, message, stack } = error as Error;
-    const isExpected = ["CannotRun", "SandboxError", "KafkaError"].includes(name);
+    const isExpected = ["CannotRun", "SandboxError", "ReportError", "KafkaError"].includes(name);
     process.stderr.write(
       `makogate: ${isExpected ? message : `this is a bug; please report it.\n${stack}`}\n`,
     );

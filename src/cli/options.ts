@@ -19,3 +19,15 @@ export const typeOption = (help: string): Option =>
 
 export const languageOption = (): Option =>
   new Option("--lang <language>", "the language of the findings").choices(["en", "de"]).default("en");
+
+export function withRepairFlags(command: Command): Command {
+  return command
+    .option("--repair", "mend blanks, small letters and a spreadsheet's marks, where that is safe")
+    .option("--repair-key", "also mend a key that is the mended identifier");
+}
+
+export function withReportFlags(command: Command, { waivers }: { waivers: boolean }): Command {
+  command.option("--report <file>", "write the cases as .html, .xlsx, .csv or .jsonl");
+  if (waivers) command.option("--write-waivers <file>", "write today's faults as waivers, to a new .csv");
+  return command.addOption(languageOption());
+}

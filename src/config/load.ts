@@ -4,6 +4,7 @@ import { CannotRun } from "./cannot-run.ts";
 import { type Environment, fromText, isTree, readConfigFile, type Tree } from "./file.ts";
 import { FLAG_NAMES, FLAGS, type FlagName, type Flags, flagOf, variableOf } from "./flags.ts";
 import { type Config, configSchema, type RouteConfig } from "./schema.ts";
+import { inputPattern } from "./topic-names.ts";
 import { type Locate, validate } from "./validate.ts";
 
 interface Given {
@@ -23,7 +24,11 @@ function given(name: FlagName | "config", flags: Flags, environment: Environment
 function chosenRoutes(routes: readonly Tree[], input: Given | undefined): readonly Tree[] {
   if (routes.length <= 1) return [routes[0] ?? {}];
   if (!input) return routes;
-  const chosen = routes.filter((route) => route.input === input.text);
+  const named = routes.filter((route) => route.input === input.text);
+  const chosen =
+    named.length > 0
+      ? named
+      : routes.filter((route) => inputPattern(`${route.input}`)?.test(input.text)).slice(0, 1);
   if (chosen.length === 0)
     throw new CannotRun(
       `${input.origin}: none of the ${routes.length} routes in the config file reads "${input.text}".`,

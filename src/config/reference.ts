@@ -19,6 +19,7 @@ class Watched<T> {
   private readonly file: string;
   private readonly load: (file: string) => Promise<Loaded<T>>;
   private stamp: string | undefined;
+  private lastSeen: string | undefined;
 
   constructor(file: string, load: (file: string) => Promise<Loaded<T>>) {
     this.file = file;
@@ -28,10 +29,13 @@ class Watched<T> {
   async refresh(): Promise<Reload[]> {
     const { file } = this;
     const stamp = await this.stampNow();
-    if (stamp === this.stamp) return [];
+    // Half a list would fail good records, so a file has to stay the same from one look to the next.
+    const isSettled = !this.loaded || stamp === this.lastSeen;
+    this.lastSeen = stamp;
+    if (stamp === this.stamp || !isSettled) return [];
     try {
       const loaded = await this.load(file);
-      // Still being written: half a list would fail good records.
+
       if (this.loaded && stamp !== (await this.stampNow())) return [];
       this.loaded = loaded;
       this.stamp = stamp;

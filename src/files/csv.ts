@@ -70,7 +70,14 @@ export async function* csvRecords({ head, chunks }: Peeked, options: FileOptions
   let rows: TableRow[] = [];
   let line = 1;
   parser.on("data", (raw: string[]) => {
-    rows.push({ line: line++, cells: raw.map(decode) });
+    // A stray quote makes one cell of the rows up to the next quote.
+    const holdsRows = (cell: string) =>
+      cell.includes("\n") &&
+      cell
+        .split("\n")
+        .slice(1)
+        .some((part) => part.split(delimiter.at(-1) ?? "").length >= raw.length);
+    rows.push({ line: line++, cells: raw.map(decode), hasSwallowed: raw.some(holdsRows) });
     for (const cell of raw) if (cell.includes("\n")) line += cell.split("\n").length - 1;
   });
   const ended = finished(parser).then(

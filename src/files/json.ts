@@ -10,7 +10,9 @@ const NEWLINE = 0x0a;
 export function isJsonLines(head: Buffer): boolean {
   const lines = head.toString("latin1").trimStart().split("\n", 3);
   return (
-    !lines[0]?.startsWith("[") && lines[0]?.trim() !== "{" && lines.some((line) => /^\{.*\}\s*$/s.test(line))
+    !lines[0]?.startsWith("[") &&
+    !/[[{,:]\s*$/.test(lines[0] ?? "") &&
+    lines.some((line) => /^\{.*\}\s*$/s.test(line))
   );
 }
 

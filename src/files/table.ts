@@ -7,6 +7,8 @@ export type Cell = string | number | boolean;
 export interface TableRow {
   readonly line: number;
   readonly cells: readonly Cell[];
+  /** Further rows have run into one of its cells. */
+  readonly hasSwallowed?: boolean;
 }
 
 /** How many rows show a table's structure. */
@@ -16,15 +18,27 @@ const isFilled = (cell: Cell) => typeof cell !== "string" || cell.trim() !== "";
 const filledIn = ({ cells }: TableRow) => cells.filter(isFilled);
 
 /** Loose on purpose: the lines of a list that need checking are the faulty ones. */
-const couldBeId = (cell: Cell) =>
-  /^\W*[\w-]{0,3}\d|\d{4}/.test(`${cell}`) && !/\p{L}{3} |\p{Ll}{5}|^\d\d?\.\d\d?\.\d+$/u.test(`${cell}`);
+function couldBeId(cell: Cell): boolean {
+  const text = `${cell}`.trim();
+  if (/^(n\/?a|null|none|unbekannt|unknown|keine|tbd|-|\S*\d{5}\S*)$/i.test(text)) return true;
+  return /^\W*[\w-]{0,3}\d|\d{4}/.test(text) && !/\p{L}{3} |\p{Ll}{5}|^\d\d?\.\d\d?\.\d+$/u.test(text);
+}
 
-/** The first row with a known name, else the first that is about as wide as the table. */
+/** No header has such a cell, though a row of data may well have a word such as `MALO`. */
+const isData = (cell: Cell) =>
+  /^\s*(\w{0,3}\d{10}|\d\d[A-Z][A-Z\d-]{13}\s*$|[A-GP](?=(?:\D*\d){3})[A-Z\d]{9}\d\s*$)/.test(`${cell}`);
+
+/** The widest row with a known name, else the first that is about as wide as the table. A title may have such a name too. */
 function headerIn(head: readonly TableRow[], isKnown: FileOptions["isKnown"]): TableRow | undefined {
   const width = Math.max(...head.map((row) => filledIn(row).length));
-  const named = head.filter((row) => filledIn(row).some((cell) => typeof cell === "string" && isKnown(cell)));
+  const firstData = head.findIndex(({ cells }) => cells.some(isData));
+  const above = firstData < 0 ? head : head.slice(0, firstData);
+  const named = (above.length > 0 ? above : head.filter(({ cells }) => !cells.some(isData)))
+    .filter((row) => filledIn(row).some((cell) => typeof cell === "string" && isKnown(cell)))
+    .sort((a, b) => filledIn(b).length - filledIn(a).length)[0];
   const isWide = (row: TableRow) => 2 * filledIn(row).length > width;
-  return named.find(isWide) ?? named[0] ?? (width > 1 ? head.find(isWide) : undefined);
+  const wide = width > 1 ? (above.find(isWide) ?? named ?? head.find(isWide)) : undefined;
+  return named && (isWide(named) || !wide || wide.line < named.line) ? named : wide;
 }
 
 /** With one column and no known name over it, a table is a plain list. What stands above its first value is a title. */
@@ -55,8 +69,9 @@ export function rowReader(
   const columns = header.cells.map((cell) => `${cell}`.trim());
   const names = columns.map((name, column) => JSON.stringify(name || `column ${column + 1}`));
 
-  return ({ line, cells }, isCutOff = false) => {
+  return ({ line, cells, hasSwallowed }, isCutOff = false) => {
     if (line <= header.line || !cells.some(isFilled)) return undefined;
+    if (hasSwallowed) return faulty(line, { code: "undecodable", reason: "open-quote" });
     // Exports that were joined, or printed page by page, repeat their header.
     if (columns.every((name, column) => name === `${cells[column] ?? ""}`.trim())) return undefined;
     // More cells than columns means that a delimiter in a value has shifted the rest.

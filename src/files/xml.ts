@@ -19,10 +19,13 @@ interface Outline {
   readonly name: string;
   readonly children: Outline[];
   readonly hasAttributes: boolean;
+  readonly parent: Outline | undefined;
+  /** Its start tag, with no attribute but the namespaces. */
+  readonly tag: string;
 }
 
 function outlineOf(head: string): Outline | undefined {
-  const open: Outline[] = [{ name: "", children: [], hasAttributes: false }];
+  const open: Outline[] = [{ name: "", children: [], hasAttributes: false, parent: undefined, tag: "" }];
   for (const [, closing, name, attributes = ""] of head.matchAll(tagPattern(String.raw`[^\s<>/!?]+`))) {
     if (!name) continue;
     if (closing) {
@@ -31,7 +34,14 @@ function outlineOf(head: string): Outline | undefined {
       if (inner >= 0) open.length -= Math.min(8, open.length) - inner;
       continue;
     }
-    const element = { name, children: [], hasAttributes: attributes.includes("=") };
+    const namespaces = attributes.match(/xmlns[^=\s]*=("[^"\n]*"|'[^'\n]*')/g) ?? [];
+    const element = {
+      name,
+      children: [],
+      hasAttributes: attributes.includes("="),
+      parent: open.at(-1),
+      tag: `<${[name, ...namespaces].join(" ")}>`,
+    };
     open.at(-1)?.children.push(element);
     if (!attributes.endsWith("/")) open.push(element);
   }
@@ -40,14 +50,15 @@ function outlineOf(head: string): Outline | undefined {
 
 const hasFields = ({ children, hasAttributes }: Outline) => children.length > 0 || hasAttributes;
 
-function recordName(root: Outline, whole: boolean): string | undefined {
+function firstRecord(root: Outline, whole: boolean): Outline | undefined {
   for (let level = [root]; level.length > 0; level = level.flatMap(({ children }) => children)) {
     for (const { children } of level) {
       const counts = new Map<string, number>();
       for (const { name } of children.filter((child) => hasFields(child) || !whole))
         counts.set(name, (counts.get(name) ?? 0) + 1);
       const [name, count = 0] = [...counts].sort(([, a], [, b]) => b - a)[0] ?? [];
-      if (name !== root.name && (whole ? count > 1 && count === children.length : count > 2)) return name;
+      if (name !== root.name && (whole ? count > 1 && count === children.length : count > 2))
+        return children.find((child) => child.name === name);
       if (whole && children.length > 1) return undefined;
     }
   }
@@ -56,15 +67,25 @@ function recordName(root: Outline, whole: boolean): string | undefined {
 
 export async function* xmlRecords({ head, whole, chunks }: Peeked, options: FileOptions): Records {
   const root = outlineOf(head.toString("latin1"));
-  const name = root && recordName(root, whole);
+  const first = root && firstRecord(root, whole);
   const around = new Gatherer(options);
-  if (name === undefined) {
+  if (!first) {
     for await (const chunk of chunks) around.add(chunk);
     yield [around.take(1, xml)];
     return;
   }
 
-  const tags = tagPattern(name.replace(/\W/g, "\\$&"));
+  const tags = tagPattern(first.name.replace(/\W/g, "\\$&"));
+  // Unless two end tags in a row show that they nest, a start tag within a record means that it was never closed.
+  const marks = [...head.toString("latin1").matchAll(tags)].map(([, end, tag, attributes]) =>
+    !tag ? "" : end || (attributes?.endsWith("/") ? "</" : "<"),
+  );
+  const nests = marks.join("").includes("//");
+  // Each record stands in its ancestors, so that its paths are those that the gate would see in the document.
+  let [before, after] = ["", ""];
+  for (let above = first.parent; above?.parent; above = above.parent)
+    [before, after] = [above.tag + before, `${after}</${above.name}>`];
+  const [opening, closing] = [Buffer.from(before, "latin1"), Buffer.from(after, "latin1")];
   const record = new Gatherer(options);
   let rest: Buffer = Buffer.alloc(0);
   let [line, firstLine, depth] = [1, 0, 0];
@@ -84,18 +105,21 @@ export async function* xmlRecords({ head, whole, chunks }: Peeked, options: File
 
     // A tag or a comment that the chunk cuts off waits for the next one.
     let settled = Math.max(0, text.lastIndexOf("<"));
-    for (const { 0: found, 1: closing, 2: tag, 3: attributes = "", index } of text.matchAll(tags)) {
+    for (const { 0: found, 1: isEnd, 2: tag, 3: attributes = "", index } of text.matchAll(tags)) {
       const end = index + found.length;
       settled = !tag && end === text.length ? index : Math.max(settled, end);
-      if (!tag || (closing && depth === 0)) continue;
-      if (!closing && depth === 0) {
+      if (!tag || (isEnd && depth === 0)) continue;
+      if (!isEnd && (depth === 0 || !nests)) {
         gatherUpTo(index);
-        firstLine = line;
+        if (depth > 0) records.push(record.take(firstLine, xml));
+        [firstLine, depth] = [line, 0];
+        record.add(opening);
       }
-      if (!closing) depth++;
-      if (!closing && !attributes.endsWith("/")) continue;
+      if (!isEnd) depth++;
+      if (!isEnd && !attributes.endsWith("/")) continue;
       if (depth === 1) {
         gatherUpTo(end);
+        record.add(closing);
         records.push(record.take(firstLine, xml));
       }
       depth--;

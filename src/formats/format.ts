@@ -10,7 +10,19 @@ import { spells } from "./text.ts";
 export type Read<M> = (bytes: Buffer, start: number) => Field<M>[];
 
 /** Binds a format to one caller's names, so that whatever can be worked out ahead is done once. */
-export type Format = <M>(names: Names<M>, limits: Limits) => Read<M>;
+export interface Format {
+  <M>(names: Names<M>, limits: Limits): Read<M>;
+  /** The change of bytes that gives the field this value. Undefined where the field cannot take it. */
+  rewrite?: Rewrite;
+}
+
+export interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly bytes: Buffer;
+}
+
+export type Rewrite = (field: Field<unknown>, value: string) => Edit | undefined;
 
 export interface Limits {
   readonly depth: number;

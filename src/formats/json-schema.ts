@@ -1,6 +1,6 @@
 /** JSON with a JSON Schema. The schema is read for its tags alone: validating it is the producer's business. */
 import type { Format } from "./format.ts";
-import { jsonUnder } from "./json.ts";
+import { jsonUnder, rewriteJson } from "./json.ts";
 import type { Name, Names } from "./names.ts";
 import { type Attributes, attributesOf, listOf, tagsOn } from "./tags.ts";
 
@@ -70,5 +70,7 @@ export function jsonSchema(schema: string, references: ReadonlyMap<string, strin
     return { ...nameFor("", [[root, root]]), meaning: undefined };
   }
 
-  return (names, limits) => jsonUnder(bind(names), names, limits);
+  const format: Format = (names, limits) => jsonUnder(bind(names), names, limits);
+  format.rewrite = rewriteJson;
+  return format;
 }

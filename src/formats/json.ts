@@ -4,7 +4,7 @@
  * It accepts exactly what `JSON.parse` accepts, and a byte order mark.
  */
 import type { Field } from "./field.ts";
-import { type Format, type Limits, type Read, Walk } from "./format.ts";
+import { type Format, type Limits, type Read, type Rewrite, Walk } from "./format.ts";
 import type { Name, Names } from "./names.ts";
 import { afterBlanks, afterByteOrderMark, decodeText } from "./text.ts";
 
@@ -142,4 +142,11 @@ export function jsonUnder<M>(root: Name<M>, names: Names<M>, limits: Limits): Re
   };
 }
 
+export const rewriteJson: Rewrite = ({ kind, start, end }, value) => {
+  if (kind === "text") return { start, end, bytes: Buffer.from(JSON.stringify(value).slice(1, -1)) };
+  const isNumber = kind === "number" && /^[1-9]\d*$/.test(value);
+  return isNumber ? { start, end, bytes: Buffer.from(value) } : undefined;
+};
+
 export const json: Format = (names, limits) => jsonUnder(names.none, names, limits);
+json.rewrite = rewriteJson;

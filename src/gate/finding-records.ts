@@ -11,7 +11,7 @@ export const FINDING_SCHEMA = publishedSchema("finding");
 
 /** One record can hold a million faults, and a transaction has seconds. */
 const MOST_PER_RECORD = 1000;
-const LARGEST_AVSC_LONG = 2 ** 53 - 2;
+const LARGEST_AVSC_LONG = 2 ** 52 - 1;
 
 const findingType = avsc.Type.forSchema(JSON.parse(FINDING_SCHEMA));
 
@@ -30,7 +30,7 @@ export function findingRecords(
   schemaId: number | undefined,
 ): WireRecord[] {
   const { offset } = record;
-  const timestamp = Math.min(record.timestamp, LARGEST_AVSC_LONG);
+  const timestamp = Math.max(-LARGEST_AVSC_LONG, Math.min(record.timestamp, LARGEST_AVSC_LONG));
   const key = record.key && shorten(record.key.toString("utf8", 0, 1000));
 
   return describeFindings(verdict, MOST_PER_RECORD).map((found, number) => {

@@ -24,6 +24,8 @@ export const OWN_PREFIX = Buffer.from(PREFIX);
 export const HEADER = {
   ids: `${PREFIX}ids`,
   warnings: `${PREFIX}warnings`,
+  repairs: `${PREFIX}repairs`,
+  redriven: `${PREFIX}redriven`,
   topic: `${PREFIX}errors.topic`,
   partition: `${PREFIX}errors.partition`,
   offset: `${PREFIX}errors.offset`,

@@ -11,6 +11,7 @@ export const PAUSE_REASONS = [
   "no-registry",
   "unsupported-schema",
   "log-cut",
+  "offsets-lost",
   "corrupt-batch",
   "old-format",
   "batch-too-large",

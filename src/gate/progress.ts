@@ -15,6 +15,8 @@ export class Progress implements PartitionStatus {
   /** When to fetch again. Undefined while the partition is being fetched. */
   heldUntil: number | undefined;
   breaker: Breaker | undefined;
+  /** Its topic was seen to be missing, so its offsets went with it. */
+  vanished = false;
   private pause: { reason: PauseReason; offset: number } | undefined;
   private readonly log: Log;
 
@@ -39,6 +41,7 @@ export class Progress implements PartitionStatus {
     if (offset < this.committed) this.breaker = undefined;
     this.next = offset;
     this.committed = offset;
+    this.vanished = false;
   }
 
   paused({ reason, message }: Obstacle, until: number): void {

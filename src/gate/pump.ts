@@ -1,4 +1,5 @@
 /** The main loop: read, judge, write, commit. */
+import { setImmediate as breathe } from "node:timers/promises";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { Obstacle } from "./obstacle.ts";
@@ -12,6 +13,9 @@ export interface Observers {
   readonly pulse: (settled?: boolean) => void;
 }
 
+/** Explaining faults is slow. Past this, a round is broken off for heartbeats and for the commit. */
+const LONGEST_STINT_MS = 50;
+
 /** Runs until `signal` aborts, and then commits what is open. Any failure ends the session. */
 export async function pump(
   source: Source,
@@ -23,15 +27,20 @@ export async function pump(
     // A huge record may take seconds, which an open transaction does not have.
     if (round?.isHuge && transaction.open) metrics.add(await transaction.commit());
     if (round) await take(round);
+    await turn();
+  }
+  if (transaction.open) metrics.add(await transaction.commit());
+
+  async function turn(): Promise<void> {
     await transaction.send();
     if (transaction.due) metrics.add(await transaction.commit());
     pulse(!transaction.open);
   }
-  if (transaction.open) metrics.add(await transaction.commit());
 
   async function take(round: Round): Promise<void> {
     const { route, progress, topic, partition, lost } = round;
-    const tally = transaction.tally(topic);
+    let tally = transaction.tally(topic);
+    let began = performance.now();
     if (lost > 0)
       log.error(
         { topic, partition, offset: progress.next, lost },
@@ -52,6 +61,11 @@ export async function pump(
         if (record.offset > progress.next) transaction.advance(progress, record.offset);
         return source.pause(progress, error);
       }
+      if (verdict.findings.length === 0 || performance.now() - began < LONGEST_STINT_MS) continue;
+      transaction.advance(progress, record.offset + 1);
+      await turn();
+      await breathe();
+      [tally, began] = [transaction.tally(topic), performance.now()];
     }
     transaction.advance(progress, round.next);
   }

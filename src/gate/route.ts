@@ -2,7 +2,7 @@
 import { type Config, rulesOf } from "../config/schema.ts";
 import type { Outgoing } from "../kafka/codec/batch-builder.ts";
 import type { Codec } from "../kafka/codec/compression.ts";
-import { headerBlock, NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
+import { type Header, headerBlock, NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
@@ -87,8 +87,13 @@ export class Route {
       : undefined;
   }
 
-  /** Throws an `Obstacle` where the record can go nowhere. */
-  async place(origin: Origin, record: WireRecord, judged: Verdict): Promise<Placement> {
+  /** Throws an `Obstacle` where the record can go nowhere. `marks` are headers for a valid one. */
+  async place(
+    origin: Origin,
+    record: WireRecord,
+    judged: Verdict,
+    marks: readonly Header[] = [],
+  ): Promise<Placement> {
     const { output, dlq } = this.topics;
     const { mode, onFault } = this.plan.config;
     let verdict = judged;
@@ -97,7 +102,7 @@ export class Route {
 
     if (output && (verdict.valid || mode === "mark")) {
       const refusal = refusalOf(output, record, origin.now);
-      forwarded = refusal ? undefined : await this.forward(output, origin, record, verdict);
+      forwarded = refusal ? undefined : await this.forward(output, origin, record, verdict, marks);
       if (!forwarded)
         verdict = withError(verdict, { code: "rejected", reason: refusal ?? "size", topic: output.name });
     }
@@ -118,8 +123,9 @@ export class Route {
     origin: Origin,
     record: WireRecord,
     verdict: Verdict,
+    marks: readonly Header[],
   ): Promise<Write | undefined> {
-    const errors = verdict.valid ? [] : errorHeaders(origin, record, verdict, this.rules());
+    const errors = verdict.valid ? marks : errorHeaders(origin, record, verdict, this.rules());
     // A producer may have compressed harder than we do. The classification may be left out, a mark never.
     const others = origin.codec === "none" ? [] : [origin.codec, ...STRONG_CODECS];
     for (const headers of [[...annotations(verdict, this.plan.config.annotate), ...errors], errors]) {

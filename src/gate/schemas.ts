@@ -23,7 +23,7 @@ interface Loaded {
 
 const PARALLEL_REQUESTS = 8;
 /** With no registry, a stray framed record is a dead letter. This many, and most of a topic, are a forgotten flag. */
-const FRAMED_WITHOUT_REGISTRY = 20;
+export const FRAMED_WITHOUT_REGISTRY = 20;
 
 export const valueSchema = (record: WireRecord): SchemaId | undefined =>
   schemaIdInHeader(record.header(SCHEMA_HEADER.value)) ??

@@ -6,11 +6,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Cluster } from "../kafka/cluster.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
 import { committedOffsets, type Generation, type Membership } from "../kafka/group.ts";
-import { keyOf } from "../kafka/partition.ts";
+import { keyOf, type Position, type TopicPartition } from "../kafka/partition.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import type { Throttle } from "../telemetry/throttle.ts";
 import { Breaker } from "./breaker.ts";
+import { Obstacle } from "./obstacle.ts";
 import { Progress } from "./progress.ts";
 import { type Observers, pump } from "./pump.ts";
 import { Route } from "./route.ts";
@@ -98,18 +99,26 @@ async function takeOver(
   const { log, partitions, beginnings } = context;
   const committed = await committedOffsets(cluster, generation.group, generation.partitions);
   const offsets = new Map(committed.map((position) => [keyOf(position), position.offset]));
-  for (const key of offsets.keys()) beginnings.delete(key);
+  const present = new Set(surveyed.flatMap(({ topics }) => topics.input?.name ?? []));
+  for (const key of beginnings.keys())
+    if (offsets.has(key) || !present.has(key.split(":")[0] ?? "")) beginnings.delete(key);
   const fresh = generation.partitions.filter((partition) => !offsets.has(keyOf(partition)));
   const earliest = new Map(
     (await listOffsets(cluster, fresh, "start")).map((position) => [keyOf(position), position.offset]),
   );
 
+  const lost = await topicsWithLostOffsets(cluster, fresh, partitions);
+
   const routes = new Map(surveyed.map((route) => [route.plan.input, new Route(route, context)]));
   const assigned = generation.partitions.map((partition) => {
     const key = keyOf(partition);
     const progress = partitions.get(key) ?? new Progress(partition, log);
-    progress.restartAt(offsets.get(key) ?? beginnings.get(key) ?? (earliest.get(key) as number));
-    if (!offsets.has(key)) transaction.advance(progress, progress.next);
+    if (!offsets.has(key) && lost.has(partition.topic)) {
+      progress.paused(OFFSETS_LOST, Number.POSITIVE_INFINITY);
+    } else {
+      progress.restartAt(offsets.get(key) ?? beginnings.get(key) ?? (earliest.get(key) as number));
+      if (!offsets.has(key)) transaction.advance(progress, progress.next);
+    }
     const route = routes.get(partition.topic) as Route;
     const { breaker } = route.plan.config;
     progress.breaker ??= breaker && new Breaker(breaker);
@@ -121,6 +130,7 @@ async function takeOver(
     const route = surveyed.find(({ plan }) => plan.input === progress.topic);
     if (!route?.obstacle || route.topics.input) return [];
     progress.paused(route.obstacle, Number.POSITIVE_INFINITY);
+    progress.vanished ||= route.obstacle.reason === "missing-topic";
     return progress;
   });
   partitions.clear();
@@ -130,6 +140,26 @@ async function takeOver(
   if (transaction.open) context.metrics.add(await transaction.commit());
   for (const partition of fresh) beginnings.delete(keyOf(partition));
   return assigned;
+}
+
+const OFFSETS_LOST = new Obstacle(
+  "offsets-lost",
+  "the group's offset is gone, and history would go out twice. Restart with --start earliest or --start latest.",
+);
+
+/** An offset that this instance knew is gone. That is as it should be only where its topic was made again. */
+async function topicsWithLostOffsets(
+  cluster: Cluster,
+  fresh: readonly TopicPartition[],
+  known: ReadonlyMap<string, Progress>,
+): Promise<Set<string>> {
+  const gone = fresh
+    .flatMap((partition) => known.get(keyOf(partition)) ?? [])
+    .filter(({ committed, vanished }) => committed > 0 && !vanished);
+  const ends = await listOffsets(cluster, gone, "end", "read_uncommitted");
+  const isShorter = (end: Position) => end.offset < (known.get(keyOf(end))?.committed ?? 0);
+  const madeAgain = new Set(ends.filter(isShorter).map(({ topic }) => topic));
+  return new Set(gone.map(({ topic }) => topic).filter((topic) => !madeAgain.has(topic)));
 }
 
 async function untilTopicsChange(

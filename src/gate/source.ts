@@ -7,7 +7,7 @@ import { setImmediate as breathe } from "node:timers/promises";
 
 import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
-import { type Batch, openBatch } from "../kafka/codec/read-batches.ts";
+import { type Batch, openBatch, SLICE_BYTES, slices } from "../kafka/codec/read-batches.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { CODE, refusal } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
@@ -32,8 +32,6 @@ export interface Round extends Assigned, Origin {
   readonly lost: number;
 }
 
-const ROUND_RECORDS = 1000;
-const ROUND_BYTES = 1 << 20;
 /** Sends and heartbeats move only when the event loop gets a turn. */
 const BREATHE_MS = 5;
 const IDLE_MS = 1000;
@@ -208,21 +206,6 @@ function roundOf(
     records,
     next,
     lost: 0,
-    isHuge: last !== undefined && last.end - last.start > ROUND_BYTES,
+    isHuge: last !== undefined && last.end - last.start > SLICE_BYTES,
   };
-}
-
-/** A batch may begin before the offset that was asked for, and may hold millions of records. */
-function* slices(records: Iterable<WireRecord>, from: number): Generator<WireRecord[]> {
-  let slice: WireRecord[] = [];
-  let bytes = 0;
-  for (const record of records) {
-    if (record.offset < from) continue;
-    bytes += record.end - record.start;
-    if (slice.push(record) < ROUND_RECORDS && bytes < ROUND_BYTES) continue;
-    yield slice;
-    slice = [];
-    bytes = 0;
-  }
-  if (slice.length > 0) yield slice;
 }

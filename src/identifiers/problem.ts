@@ -23,6 +23,7 @@ export const SEVERITIES = {
   "id-changed": "error",
   "not-listed": "error",
   "paket-state": "error",
+  duplicate: "error",
   undecodable: "error",
   "too-large": "error",
   rejected: "error",
@@ -56,6 +57,8 @@ export type ContextProblem =
   /** `sparte` is the identifier's. */
   | { code: "sparte-mismatch"; sparte: "Strom" | "Gas" }
   | { code: "id-changed"; before: string }
+  /** `keys` are some of the others. */
+  | { code: "duplicate"; keys: readonly string[] }
   | { code: "not-listed"; suggestion?: string | undefined }
   | {
       code: "paket-state";

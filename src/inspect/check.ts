@@ -3,8 +3,10 @@ import { stat } from "node:fs/promises";
 import { countLines, FileError, type FileRecord } from "../files/record.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { Language } from "../identifiers/wording/index.ts";
+import { type Case, findingsFor, waivable } from "../report/case.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import type { Output } from "../report/output.ts";
+import { checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
 import { jsonLine, shellWord } from "../report/text.ts";
 import { describeFinding, describeId } from "../rules/describe.ts";
 import type { RuleOptions } from "../rules/options.ts";
@@ -21,6 +23,7 @@ export interface CheckOptions {
   readonly listType: FieldType;
   readonly json: boolean;
   readonly language: Language;
+  readonly reports: ReportFlags;
 }
 
 /** How much of a file is kept, until its first identifier, to say which fields look like one. */
@@ -92,7 +95,9 @@ export async function check(
   output: Output,
 ): Promise<{ complete: boolean; faulty: number }> {
   const judge = fileJudge(options.rules, options.listType, { reference: () => options.reference });
+  checkTargets(options.reports);
   const tally = new Tally();
+  const found = { cases: [] as Case[], waivable: [] as string[][] };
   let complete = true;
   let checkedFiles = 0;
   const fail = (file: string, why: string) => {
@@ -112,6 +117,19 @@ export async function check(
         if (record.incidental && verdict.ids.length === 0 && verdict.row) continue;
         tally.add(verdict, false);
         text += report(file, ++number, record, verdict, options);
+
+        if (!verdict.valid && options.reports.report) {
+          const topic = record.sheet === undefined ? file : `${file} (${record.sheet})`;
+          found.cases.push({
+            status: "open",
+            topic,
+            partition: null,
+            offset: record.line,
+            key: null,
+            findings: findingsFor(verdict, options.language),
+          });
+        }
+        if (options.reports.writeWaivers) for (const fault of waivable(verdict)) found.waivable.push(fault);
 
         hasIds ||= verdict.ids.length > 0 || verdict.findings.some(({ absent }) => absent);
         if (!verdict.row && !verdict.deletion) unreadable++;
@@ -139,6 +157,11 @@ export async function check(
     }
   }
   if (!options.json && checkedFiles > 0) await output.result(`${summaryLines(tally).join("\n")}\n`);
+  for (const line of await writeReports(
+    { subject: paths.join(", "), totals: tally, ...found },
+    options.reports,
+  ))
+    output.problem(line);
   output.close();
   return { complete, faulty: tally.faulty };
 }

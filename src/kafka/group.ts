@@ -108,6 +108,16 @@ async function beat(
   }
 }
 
+/** For committing the offsets of a group that has no members. */
+export function outsider(cluster: Cluster, group: string): Promise<Member> {
+  return cluster.reachCoordinator("group", group, [], async (coordinator) => ({
+    group,
+    generation: -1,
+    memberId: "",
+    coordinator,
+  }));
+}
+
 /** The partitions that have a committed offset. Waits until no open transaction can still move one. */
 export async function committedOffsets(
   cluster: Cluster,

@@ -15,7 +15,7 @@ export interface Fetched extends TopicPartition, Batches {
   readonly code: number;
 }
 
-const FETCH = { waitMs: 500, maxBytes: 8 << 20, partitionBytes: 1 << 20 };
+const FETCH = { maxBytes: 8 << 20, partitionBytes: 1 << 20 };
 
 interface Answer {
   readonly broker: Broker;
@@ -30,6 +30,7 @@ interface Answer {
 export class Reader {
   private readonly cluster: Cluster;
   private readonly isolation: Isolation;
+  private readonly waitMs: number;
   /** An answer counts only while the very object that was asked for is still here. */
   private readonly positions = new Map<string, Position>();
   private readonly busy = new Set<Broker>();
@@ -37,7 +38,9 @@ export class Reader {
   private failure: unknown;
   private onNews: (() => void) | undefined;
 
-  constructor(cluster: Cluster, isolation: Isolation) {
+  /** `waitMs` is how long a broker holds a fetch for which it has nothing. */
+  constructor(cluster: Cluster, isolation: Isolation, waitMs = 500) {
+    this.waitMs = waitMs;
     this.cluster = cluster;
     this.isolation = isolation;
   }
@@ -98,7 +101,7 @@ export class Reader {
       if (this.busy.has(broker)) continue;
       this.busy.add(broker);
       broker
-        .send(fetchRequest(asked, { ...FETCH, isolation: this.isolation }))
+        .send(fetchRequest(asked, { ...FETCH, isolation: this.isolation, waitMs: this.waitMs }))
         .then(({ code, partitions }) => {
           if (code !== 0) throw refusal("Fetch", code);
           this.answers.push({ broker, asked, partitions });

@@ -38,14 +38,26 @@ function writePartitions<T extends TopicPartition>(
   out: RequestWriter,
   items: readonly T[],
   write: (item: T) => unknown,
+  grouped = byTopic,
 ) {
-  out.array(byTopic(items), ([topic, partitions]) => {
+  out.array(grouped(items), ([topic, partitions]) => {
     out.string(topic).array(partitions, (item) => {
       out.int32(item.partition);
       write(item);
     });
     out.endStruct();
   });
+}
+
+/** A full answer leaves out the last partitions, so a fetch keeps their order, even if a topic then comes twice. */
+function inRuns<T extends TopicPartition>(items: Iterable<T>): [string, T[]][] {
+  const runs: [string, T[]][] = [];
+  for (const item of items) {
+    const last = runs.at(-1);
+    if (last?.[0] === item.topic) last[1].push(item);
+    else runs.push([item.topic, [item]]);
+  }
+  return runs;
 }
 
 export interface FetchOptions {
@@ -68,8 +80,11 @@ export function fetchRequest(
 ): Request<{ code: number; partitions: FetchOutcome[] }> {
   const out = new RequestWriter().int32(-1).int32(options.waitMs).int32(1).int32(options.maxBytes);
   out.int8(isolationLevel(options.isolation)).int32(0).int32(-1); // no fetch session
-  writePartitions(out, positions, ({ offset }) =>
-    out.int32(-1).int64(offset).int64(-1).int32(options.partitionBytes),
+  writePartitions(
+    out,
+    positions,
+    ({ offset }) => out.int32(-1).int64(offset).int64(-1).int32(options.partitionBytes),
+    inRuns,
   );
   out.int32(0); // no forgotten topics
 

@@ -1,9 +1,11 @@
 import type { Cluster, TopicLayout } from "./cluster.ts";
-import { openBatch } from "./codec/read-batches.ts";
+import type { Codec } from "./codec/compression.ts";
+import { openBatch, slices } from "./codec/read-batches.ts";
 import type { WireRecord } from "./codec/record.ts";
 import { refusal } from "./errors.ts";
-import { type Position, partitionsOf, type TopicPartition } from "./partition.ts";
+import { keyOf, type Position, partitionsOf, type TopicPartition } from "./partition.ts";
 import { Reader } from "./reader.ts";
+import type { Isolation } from "./requests.ts";
 import { listOffsets } from "./topics.ts";
 
 export interface Range extends Position {
@@ -11,34 +13,60 @@ export interface Range extends Position {
   readonly end: number;
 }
 
-/** The committed records of some ranges, one by one: for a look at a topic, not for bulk. */
-export async function* scan(
+export interface Slice extends TopicPartition {
+  readonly codec: Codec;
+  readonly records: readonly WireRecord[];
+  /** The offset after the slice. */
+  readonly next: number;
+}
+
+/** The records of some ranges, a few at a time. A range's last slice is empty, and has its end. */
+export async function* scanSlices(
   cluster: Cluster,
   ranges: readonly Range[],
   batchBytes: number,
-): AsyncGenerator<TopicPartition & { record: WireRecord }> {
-  const reader = new Reader(cluster, "read_committed");
-  const open = new Set(ranges.filter(({ offset, end }) => offset < end));
-  for (const range of open) reader.seek(range);
+  isolation: Isolation = "read_committed",
+): AsyncGenerator<Slice> {
+  // What a finite range asks for is there already, and a fetch that waits past its end would hold up the next scan.
+  const reader = new Reader(
+    cluster,
+    isolation,
+    ranges.every(({ end }) => Number.isFinite(end)) ? 20 : undefined,
+  );
+  const open = new Map(
+    ranges.filter(({ offset, end }) => offset < end).map((range) => [keyOf(range), range]),
+  );
+  for (const range of open.values()) reader.seek(range);
 
   while (open.size > 0) {
-    for (const { topic, partition, from, next, batches, code, fault } of await reader.poll(1000)) {
-      const range = [...open].find((range) => range.topic === topic && range.partition === partition);
+    for (const fetched of await reader.poll(1000)) {
+      const { topic, partition, from, next, batches, code, fault } = fetched;
+      const range = open.get(keyOf(fetched));
       if (!range) continue;
       if (code !== 0) throw refusal("Fetch", code, topic);
       for (const batch of batches) {
-        for (const record of await openBatch(batch, batchBytes)) {
-          if (record.offset >= from && record.offset < range.end) yield { topic, partition, record };
+        for (const records of slices(await openBatch(batch, batchBytes), from, range.end)) {
+          yield { topic, partition, codec: batch.codec, records, next: (records.at(-1)?.offset ?? from) + 1 };
         }
+        if (batch.next >= range.end) break;
       }
       if (next >= range.end) {
-        open.delete(range);
+        open.delete(keyOf(range));
         reader.drop(range);
+        yield { topic, partition, codec: "none", records: [], next: range.end };
       } else if (fault) {
         throw fault;
       }
     }
   }
+}
+
+/** The same, one by one. */
+export async function* scan(
+  ...scanned: Parameters<typeof scanSlices>
+): AsyncGenerator<TopicPartition & { record: WireRecord }> {
+  for await (const { topic, partition, records } of scanSlices(...scanned))
+    for (const record of records) yield { topic, partition, record };
 }
 
 /** From the first offset of each partition to its last committed record, as they are now. */

@@ -91,11 +91,11 @@ export async function createTopic(
 
 const EDGES = { start: -2, end: -1 };
 
-/** The first offset of each partition, or the offset after its last record. */
+/** The first offset of each partition, the offset after its last record, or the first at or after a time (-1: none). */
 export async function listOffsets(
   cluster: Cluster,
   partitions: readonly TopicPartition[],
-  edge: keyof typeof EDGES,
+  edge: keyof typeof EDGES | number,
   isolation: Isolation = "read_committed",
 ): Promise<Position[]> {
   const answers = await Promise.all(
@@ -104,7 +104,10 @@ export async function listOffsets(
         isolationLevel: isolationLevel(isolation),
         topics: byTopic(own).map(([topic, list]) => ({
           topic,
-          partitions: list.map(({ partition }) => ({ partition, timestamp: EDGES[edge] })),
+          partitions: list.map(({ partition }) => ({
+            partition,
+            timestamp: typeof edge === "number" ? edge : EDGES[edge],
+          })),
         })),
       }),
     ),

@@ -101,17 +101,29 @@ export class Writer {
     if (this.failure) throw this.failure;
   }
 
-  /** `positions` are those of the first records that are not in this or an earlier transaction. */
-  async commit(offsets?: { member: Member; positions: readonly Position[] }): Promise<void> {
+  /** Returns once the brokers have all that was added. */
+  async flush(): Promise<void> {
     while (!this.failure && (this.sending || this.waiting.size > 0)) await this.startSending();
     if (this.failure) throw this.failure;
+  }
+
+  /** Keeps the epoch, so a writer that has been fenced stays fenced. */
+  async abort(): Promise<void> {
+    await this.flush();
+    if (this.enlisted.size > 0) await this.end(false);
+  }
+
+  /** `positions` are those of the first records that are not in this or an earlier transaction. */
+  async commit(offsets?: { member: Member; positions: readonly Position[] }): Promise<void> {
+    await this.flush();
 
     const hasOffsets = offsets !== undefined && offsets.positions.length > 0;
     if (hasOffsets) await this.commitOffsets(offsets.member, offsets.positions);
-    if (!hasOffsets && this.enlisted.size === 0) return;
-    await this.patiently(() =>
-      this.coordinator.call("endTxn", { ...this.transaction, transactionResult: true }),
-    );
+    if (hasOffsets || this.enlisted.size > 0) await this.end(true);
+  }
+
+  private async end(transactionResult: boolean): Promise<void> {
+    await this.patiently(() => this.coordinator.call("endTxn", { ...this.transaction, transactionResult }));
     this.enlisted.clear();
   }
 

@@ -22,10 +22,13 @@ export function findingLine(
   const subject = [sheet && `sheet "${sheet}",`, path, value !== null && `"${value}"`]
     .filter(Boolean)
     .join(" ");
-  return `${printable(`${place}: ${severity} ${code}: ${subject && `${subject}: `}${message}${waiver ? ` Waived: ${waiver}` : ""}`)}\n`;
+  return `${printable(`${place && `${place}: `}${severity} ${code}: ${subject && `${subject}: `}${message}${waiver ? ` Waived: ${waiver}` : ""}`)}\n`;
 }
 
-export function summaryLines({ valid, faulty, withoutIdentifiers, identifiers, findings }: Totals): string[] {
+export function summaryLines(
+  { valid, faulty, withoutIdentifiers, identifiers, findings }: Totals,
+  afterFindings = true,
+): string[] {
   const rows = FIELD_TYPES.flatMap((type) => {
     const counts = identifiers.get(type);
     if (!counts) return [];
@@ -44,7 +47,7 @@ export function summaryLines({ valid, faulty, withoutIdentifiers, identifiers, f
     count.toLocaleString("en"),
   );
   return [
-    ...(findings.size > 0 ? [""] : []),
+    ...(afterFindings && findings.size > 0 ? [""] : []),
     ...(rows.length > 0
       ? [...table(["type", "name", "checked", "valid", "warning", "invalid"], rows), ""]
       : []),

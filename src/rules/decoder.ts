@@ -12,6 +12,12 @@ import { type FormatName, mayBeFramed, type RuleOptions, type Schemas } from "./
 
 const TEXT_FORMATS: Partial<Record<FormatName, Format>> = { json, xml, edifact };
 
+export interface Payload {
+  readonly format: Format;
+  readonly bytes: Buffer;
+  readonly start: number;
+}
+
 /** Every method throws `Unreadable`. */
 export class Decoder {
   private readonly names: Names<Meaning>;
@@ -27,12 +33,16 @@ export class Decoder {
 
   /** `schemaHeader` is the header that may name the schema. */
   read(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): Field[] {
+    return this.readAs(this.identify(data, name, schemaHeader));
+  }
+
+  identify(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): Payload {
     const framed = mayBeFramed(name) ? unframe(data, schemaHeader) : undefined;
     if (framed) {
       const format = this.schemas(framed.id);
       if (typeof format === "string")
         throw new Unreadable({ code: "undecodable", reason: format, schemaId: framed.id });
-      return this.readAs(format, framed.bytes, framed.start);
+      return { format, bytes: framed.bytes, start: framed.start };
     }
     const utf16 = data[0] === 0x7b && data[1] !== 0 ? undefined : utf16Of(data.subarray(0, 4));
     const text =
@@ -41,7 +51,7 @@ export class Decoder {
         : data;
     const format = TEXT_FORMATS[name === "auto" ? (detect(text) ?? "json") : name];
     if (!format) throw new Unreadable({ code: "undecodable", reason: "not-framed" });
-    return this.readAs(format, text, 0);
+    return { format, bytes: text, start: 0 };
   }
 
   /** A document within a field. Undefined where it is plain text, or binary. */
@@ -50,7 +60,7 @@ export class Decoder {
     return name && this.read(data, name);
   }
 
-  readAs(format: Format, bytes: Buffer, start: number): Field[] {
+  readAs({ format, bytes, start }: Payload): Field[] {
     const maximum = this.limits.recordBytes;
     if (bytes.length > maximum) throw new Unreadable({ code: "too-large", limit: "recordBytes", maximum });
     let reader = this.readers.get(format);

@@ -68,10 +68,10 @@ export function describeFinding(finding: Finding, verdict: Verdict, language?: L
 }
 
 /** The first `most` findings, errors before warnings. */
-export function describeFindings(verdict: Verdict, most: number): ReportedFinding[] {
+export function describeFindings(verdict: Verdict, most: number, language?: Language): ReportedFinding[] {
   const of = (wanted: Severity) =>
     verdict.findings.filter(({ severity }) => severity === wanted).slice(0, most);
   return [...of("error"), ...of("warning")]
     .slice(0, most)
-    .map((finding) => describeFinding(finding, verdict));
+    .map((finding) => describeFinding(finding, verdict, language));
 }

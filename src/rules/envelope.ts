@@ -69,7 +69,11 @@ export function changeIn(
   const { schema, payload, before, after, source, specversion, data, data_base64: encoded } = parts;
 
   if (isObjectOrNull(schema) && payload && isRow(payload)) return inside(payload, { ...outer, ...parts });
-  if (specversion && data) return inside(data, parts);
+  const isPlainText =
+    data?.kind === "text" &&
+    word(parts.datacontenttype).startsWith("text/plain") &&
+    !textOf(data).startsWith("UN");
+  if (specversion && data && !isPlainText && !(data.kind === "null" && encoded)) return inside(data, parts);
   if (specversion && encoded?.kind === "text") return embedded(Buffer.from(textOf(encoded), "base64"), parts);
 
   const debezium = OPERATIONS.get(word(parts.op ?? outer?.iodebeziumop));

@@ -7,7 +7,7 @@ import type { FieldType } from "../identifiers/types.ts";
 import type { BuiltIn, Guard } from "./built-in-names.ts";
 import type { Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
-import { fold } from "./spelling.ts";
+import { fold, foldWord } from "./spelling.ts";
 
 interface Condition {
   /** For the reference page. */
@@ -96,5 +96,5 @@ const QUALIFIED = new Map(
 
 /** The one type that a sibling such as `lokationsTyp` names. A word that is not known says nothing. */
 export function qualifiedType({ qualifier }: BuiltIn, field: Field, row: Row): FieldType | undefined {
-  return qualifier === undefined ? undefined : QUALIFIED.get(row.qualifier(field, fold(qualifier)) ?? "");
+  return qualifier === undefined ? undefined : QUALIFIED.get(row.qualifier(field, foldWord(qualifier)) ?? "");
 }

@@ -87,13 +87,21 @@ export function buildJudge(
     const { lists, waivers } = reference?.() ?? NO_REFERENCE;
     let findings = new Findings(options, waivers);
     try {
-      const fields = format
-        ? decoder.readAs(format, value, 0)
-        : decoder.read(value, options.format, record.header?.(SCHEMA_HEADER.value));
-      const change = changeIn(fields, decoder);
+      const payload = format
+        ? { format, bytes: value, start: 0 }
+        : decoder.identify(value, options.format, record.header?.(SCHEMA_HEADER.value));
+      const change = changeIn(decoder.readAs(payload), decoder);
       if (!change) return DELETION;
       const ids = judgeChange(record, change, lists, findings);
-      return { valid: findings.valid, ids, findings: findings.all, deletion: false, row: change.row };
+      return {
+        valid: findings.valid,
+        ids,
+        findings: findings.all,
+        deletion: false,
+        row: change.row,
+        change,
+        format: payload.format,
+      };
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       findings = new Findings(options, waivers);

@@ -5,7 +5,9 @@ import { changeIn } from "./envelope.ts";
 import type { Field } from "./meaning.ts";
 import { numberIn } from "./values.ts";
 
-const NAME = { text: "(key)", meaning: undefined };
+export const KEY_PATH = "(key)";
+
+const NAME = { text: KEY_PATH, meaning: undefined };
 const NOWHERE = { name: NAME, index: -1, bytes: Buffer.alloc(0), start: 0, end: 0, text: undefined };
 const ROOT: Field = { ...NOWHERE, kind: "object", parent: undefined, depth: 0 };
 

@@ -50,6 +50,7 @@ const MARKERS = [
   "specversion",
   "data",
   "data_base64",
+  "datacontenttype",
   "iodebeziumop",
   "iodebeziumtable",
 ] as const;

@@ -1,6 +1,6 @@
 import { bearerOf, isWithin, ownerOf, textOf } from "../formats/field.ts";
 import type { ConfiguredField, Field } from "./meaning.ts";
-import { fold } from "./spelling.ts";
+import { fold, foldWord } from "./spelling.ts";
 
 const BO_TYP = fold("boTyp");
 const TYP = fold("_typ");
@@ -40,7 +40,7 @@ export class Row {
   /** The folded value of a sibling that holds a word. */
   qualifier(field: Field, folded: string): string | undefined {
     const sibling = this.sibling(field, folded);
-    return sibling?.kind === "text" || sibling?.kind === "number" ? fold(textOf(sibling)) : undefined;
+    return sibling?.kind === "text" || sibling?.kind === "number" ? foldWord(textOf(sibling)) : undefined;
   }
 
   /** The folded BO4E type of the object that holds `field`. */

@@ -1,7 +1,9 @@
 import { textOf } from "../formats/field.ts";
+import type { Format } from "../formats/format.ts";
 import type { Examination } from "../identifiers/examine.ts";
 import { type Problem, SEVERITIES, type Severity } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
+import type { Change } from "./envelope.ts";
 import type { Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
 
@@ -45,6 +47,9 @@ export interface Verdict {
   readonly deletion: boolean;
   /** What was judged. Paths begin here. */
   readonly row: Row | undefined;
+  /** For history and for repairs: what the envelope said, and the format that the record is in. */
+  readonly change?: Change;
+  readonly format?: Format;
 }
 
 /** The same verdict with one more error about the whole record. */

@@ -27,7 +27,11 @@ export class Tally {
       }
       counts[result]++;
     }
-    for (const { type = "none", problem, severity } of verdict.findings) {
+    this.addFindings(verdict.findings);
+  }
+
+  addFindings(findings: Verdict["findings"]): void {
+    for (const { type = "none", problem, severity } of findings) {
       const key = `${type} ${problem.code} ${severity}`;
       this.findings.set(key, (this.findings.get(key) ?? 0) + 1);
     }

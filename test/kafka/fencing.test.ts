@@ -1,21 +1,16 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Connector, DEFAULT_TIMEOUTS } from "../../src/kafka/cluster.ts";
 import { NO_HEADERS, WireRecord } from "../../src/kafka/codec/record.ts";
 import { committedOffsets, Membership } from "../../src/kafka/group.ts";
 import { describeTopics } from "../../src/kafka/topics.ts";
 import { Writer } from "../../src/kafka/writer.ts";
+import { connector } from "../support/connector.ts";
 import { java, uniqueName } from "../support/java.ts";
 
 test("a member of an old generation cannot commit, and its records never show", async () => {
   const [name, group, transactionalId] = [await java.createTopic(), uniqueName("g"), uniqueName("tx")];
   const over = new AbortController();
   onTestFinished(() => over.abort());
-  const cluster = await new Connector({
-    brokers: java.brokers,
-    clientId: "test",
-    timeouts: DEFAULT_TIMEOUTS,
-    warn() {},
-  }).connect(over.signal);
+  const cluster = await connector().connect(over.signal);
   const topic = (await describeTopics(cluster, [name])).get(name);
   const membership = new Membership(group);
   const old = await membership.join(cluster, new Map([[name, 1]]), over.signal);

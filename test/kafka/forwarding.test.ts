@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
-import { Connector, DEFAULT_TIMEOUTS } from "../../src/kafka/cluster.ts";
 import { Reader } from "../../src/kafka/reader.ts";
+import { connector } from "../support/connector.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO, MELO, MP, times } from "../support/records.ts";
@@ -159,12 +159,7 @@ test("kafka.compression overrides the input's codec", async () => {
 });
 
 async function firstCodec(topic) {
-  const cluster = await new Connector({
-    brokers: java.brokers,
-    clientId: "test",
-    timeouts: DEFAULT_TIMEOUTS,
-    warn() {},
-  }).connect();
+  const cluster = await connector().connect();
   await cluster.layouts([topic]);
   const reader = new Reader(cluster, "read_committed");
   reader.seek({ topic, partition: 0, offset: 0 });

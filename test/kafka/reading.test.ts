@@ -1,8 +1,14 @@
 /** What stock kafkajs gets wrong on reading, each as a test of the gate, and logs that are not what they were. */
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { Reader } from "../../src/kafka/reader.ts";
+import { startKafka } from "../../src/sandbox/kafka.ts";
+import { freePort } from "../../src/sandbox/ports.ts";
+import { connector } from "../support/connector.ts";
 import { gateFor, keysOf, throughGate } from "../support/gate.ts";
-import { java, uniqueName } from "../support/java.ts";
+import { java, javaClient, uniqueName } from "../support/java.ts";
+import { kafkaProxy } from "../support/kafka-proxy.ts";
 import { good, times } from "../support/records.ts";
+import { IMPATIENT_BROKER } from "../support/settings.ts";
 
 const transactional = () => ({ "transactional.id": uniqueName("tx") });
 
@@ -138,4 +144,62 @@ test("a batch that inflates past the limit pauses its partition and no other", a
   await expect.poll(gate.pauses).toEqual(["batch-too-large"]);
   await expect.poll(async () => keysOf(await java.read(`${input}.valid`))).toEqual(["free"]);
   expect(await java.read(`${input}.dlq`)).toEqual([]);
+});
+
+test("a backlog in one topic does not starve a large batch in another", async () => {
+  const [busy, large] = [
+    await java.createTopic({ name: uniqueName("a"), partitions: 2 }),
+    await java.createTopic({ name: uniqueName("b"), config: { "max.message.bytes": "3000000" } }),
+  ];
+  const padded = (bytes) => `"${"x".repeat(bytes)}"`;
+  await java.produce(
+    busy,
+    times(8, () => ({ value: padded(900_000), partition: 1 })),
+  );
+  await java.produce(large, [{ value: padded(2_000_000) }]);
+
+  const cluster = await connector().connect();
+  onTestFinished(cluster.close);
+  await cluster.layouts([busy, large]);
+  const reader = new Reader(cluster, "read_committed");
+  for (const [topic, partition] of [
+    [busy, 0],
+    [busy, 1],
+    [large, 0],
+  ])
+    reader.seek({ topic, partition, offset: 0 });
+  const served = [];
+  while (!served.includes(large))
+    served.push(
+      ...(await reader.poll(1000)).filter(({ batches }) => batches.length > 0).map(({ topic }) => topic),
+    );
+  expect(served.indexOf(large)).toBe(1);
+});
+
+test("offsets that vanish under a running gate pause it, and history does not go out twice", async () => {
+  const [port, advertised, proxy] = [await freePort(), await freePort(), kafkaProxy()];
+  const kafka = await startKafka({
+    properties: IMPATIENT_BROKER,
+    listeners: () => [{ name: "GATES", protocol: "PLAINTEXT", port, advertised }],
+  });
+  const client = javaClient(kafka.brokers);
+  await proxy.listen(advertised, port);
+  onTestFinished(async () => {
+    proxy.close();
+    await client.call("close", {});
+    await kafka.stop();
+  });
+  const input = await client.createTopic();
+  await client.produce(input, [good("history")]);
+  const gate = await gateFor(input, {
+    client,
+    kafka: { brokers: [`127.0.0.1:${advertised}`], timeouts: { session: 1500 } },
+  });
+  await expect.poll(() => gate.metric("records_total")).toBe(1);
+
+  proxy.hook = () => "cut";
+  await expect.poll(() => client.call("deleteGroup", { group: gate.group })).toBe(true);
+  proxy.hook = undefined;
+  await expect.poll(gate.pauses).toEqual(["offsets-lost"]);
+  expect(await client.keys(`${input}.valid`)).toEqual(["history"]);
 });

@@ -5,13 +5,10 @@ import { createRequire } from "node:module";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
-import { Connector, DEFAULT_TIMEOUTS } from "../../src/kafka/cluster.ts";
 import { CODE } from "../../src/kafka/errors.ts";
 import { Reader } from "../../src/kafka/reader.ts";
+import { connector } from "../support/connector.ts";
 import { java } from "../support/java.ts";
-
-const connector = (brokers = java.brokers, timeouts = {}) =>
-  new Connector({ brokers, clientId: "test", timeouts: { ...DEFAULT_TIMEOUTS, ...timeouts }, warn() {} });
 
 /** Records the timers and sockets made from here on. */
 function watchResources() {

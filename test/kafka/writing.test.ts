@@ -1,10 +1,10 @@
 /** Records that the target topic would refuse. */
 import { createHash, randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
-import { Connector, DEFAULT_TIMEOUTS } from "../../src/kafka/cluster.ts";
 import { NO_HEADERS, WireRecord } from "../../src/kafka/codec/record.ts";
 import { describeTopics } from "../../src/kafka/topics.ts";
 import { Writer } from "../../src/kafka/writer.ts";
+import { connector } from "../support/connector.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO, times } from "../support/records.ts";
@@ -15,12 +15,7 @@ const noise = (length) => randomBytes(length).toString("base64").slice(0, length
 
 test("a send to a partition that does not exist fails, and commits nothing", async () => {
   const name = await java.createTopic();
-  const cluster = await new Connector({
-    brokers: java.brokers,
-    clientId: "test",
-    timeouts: DEFAULT_TIMEOUTS,
-    warn() {},
-  }).connect();
+  const cluster = await connector().connect();
   const topic = (await describeTopics(cluster, [name])).get(name);
   const writer = await Writer.open(cluster, uniqueName("tx"));
   const record = WireRecord.of({ key: null, value: Buffer.from("x"), headers: [] }, Date.now());

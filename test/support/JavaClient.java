@@ -114,6 +114,7 @@ public class JavaClient {
       case "addPartitions" -> admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(count))).all().get();
       case "deleteRecords" -> admin.deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(request.get("before").asLong()))).all().get();
       case "setOffset" -> admin.alterConsumerGroupOffsets(request.get("group").asText(), Map.of(partition, new OffsetAndMetadata(request.get("offset").asLong()))).all().get();
+      case "deleteGroup" -> admin.deleteConsumerGroups(List.of(request.get("group").asText())).all().get();
       case "configure" -> {
         List<AlterConfigOp> changes = new ArrayList<>();
         strings(request.get("config")).forEach((name, value) -> changes.add(new AlterConfigOp(new ConfigEntry(name, value), AlterConfigOp.OpType.SET)));

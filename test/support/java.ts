@@ -13,6 +13,9 @@ function encode(value) {
   ).toString("base64");
 }
 
+/** With several requests in flight to a new partition, a later batch can overtake the first and wedge the producer. */
+const PRODUCER = { "max.request.size": 30_000_000, "max.in.flight.requests.per.connection": 1 };
+
 const decode = (base64) => (base64 === null ? null : Buffer.from(base64, "base64"));
 
 /** Kafka's Java client, pointed at a cluster. */
@@ -46,11 +49,7 @@ export function javaClient(brokers, clientProperties = {}) {
         value: encode(value),
         headers: headers.map(([name, header]) => [name, encode(header)]),
       }));
-      return call(
-        "produce",
-        { topic, records: encoded, ...transaction },
-        { "max.request.size": 30_000_000, ...properties },
-      );
+      return call("produce", { topic, records: encoded, ...transaction }, { ...PRODUCER, ...properties });
     },
     /** The committed records, partition by partition. */
     async read(topic) {

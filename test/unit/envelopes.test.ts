@@ -20,6 +20,10 @@ test.each([
   ["MongoDB", (before, after) => ({ op: "u", before: JSON.stringify(before), after: JSON.stringify(after) })],
   ["a CloudEvent", (_, data) => ({ specversion: "1.0", id: "1", subject: "x", data })],
   ["a CloudEvent with text", (_, data) => ({ specversion: "1.0", data: JSON.stringify(data) })],
+  [
+    "a CloudEvent with a null beside its base64",
+    (_, data) => ({ specversion: "1.0", data: null, data_base64: base64(data) }),
+  ],
   ["a CloudEvent with base64", (_, data) => ({ specversion: "1.0", data_base64: base64(data) })],
   [
     "Debezium in a CloudEvent",
@@ -171,4 +175,8 @@ test("a key is not checked unless the route says so, nor on a tombstone", () => 
     findingsIn(null, { key: "malo" }, { key: BAD_MALO }),
     findingsIn({}, { key: "malo" }),
   ]).toEqual([[], [], []]);
+});
+
+test("a CloudEvent's plain text is not taken for JSON", () => {
+  expect(findingsIn({ specversion: "1.0", datacontenttype: "text/plain", data: "[INFO] done" })).toEqual([]);
 });

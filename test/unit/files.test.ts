@@ -7,6 +7,7 @@ import { FileError } from "../../src/files/record.ts";
 import { avroFile, verdictsOn, xlsx } from "../support/files.ts";
 import { AVRO_SCHEMA, asEdifact, asXml, CASES, essence } from "../support/formats.ts";
 import { damaged, fuzzAsync } from "../support/fuzz.ts";
+import { findingsIn } from "../support/judge.ts";
 import { BAD_MALO, MALO, MELO, MP, times } from "../support/records.ts";
 
 const ROWS = CASES.map(([row]) => row);
@@ -132,6 +133,19 @@ test.each([
     `<Rows>\n${row(MALO)}\n<Row><malo>&</Row>\n${row(BAD_MALO)}\n<Row><malo>`,
     ["2 ok", "3 cut-off", "4 check-digit", "5 cut-off"],
   ],
+  [
+    "XML with an element that is never closed",
+    `<Rows>\n${row(MALO)}\n${row(MALO)}\n<Row>\n${row(BAD_MALO)}\n</Rows>${" ".repeat(1 << 20)}`.replace(
+      "<Rows>",
+      `<Rows>${row(MALO)}`,
+    ),
+    ["1 ok", "2 ok", "3 ok", "4 cut-off", "5 check-digit"],
+  ],
+  [
+    "CSV with a stray quote",
+    `malo;name\n${MALO};"Alte Post\n${BAD_MALO};Meier\n${MALO};Zur "Krone" KG\n${BAD_MALO};x\n`,
+    ["2 open-quote", "5 check-digit"],
+  ],
   ["XML that lost its end", `<Rows>\n${row(MALO)}\n${row(MALO)}\n`, ["2 ok", "3 ok", "1 cut-off"]],
 ])("in %s, the records after a broken one are still checked", async (_, content, expected) => {
   expect(await outcomes(content)).toEqual(expected);
@@ -241,4 +255,35 @@ test.each([
   [Buffer.from([0x89, 0x50, 0, 0, 0, 1]), "no format that makogate reads"],
 ])("a file that cannot be read says why (%#)", async (content, message) => {
   await expect(verdictsOn(content)).rejects.toThrow(message);
+});
+
+test("the records of an XML list have the paths that the gate sees in the whole document", async () => {
+  const item = "<bilanzkreis><bezeichnung>11XRWENET12345-3</bezeichnung></bilanzkreis>";
+  const document = `<Liste><Alle>${item}${item}</Alle></Liste>`;
+  const paths = (await verdictsOn(document)).flatMap(({ findings }) =>
+    findings.map(({ path, code }) => `${path}:${code}`),
+  );
+  expect(paths).toEqual(findingsIn(document));
+  expect(paths).toHaveLength(2);
+});
+
+test.each([
+  [
+    "a row of data with a known word is no header",
+    `ZZ_LOK;Typ\n${MALO};MALO\n${MALO};MALO\n`,
+    ["2 ok", "3 ok"],
+  ],
+  [
+    "a title with a known word is no header",
+    `Filter:;Marktlokation;aktiv\na;b;malo;c\n1;2;${BAD_MALO};4\n`,
+    ["3 check-digit"],
+  ],
+  ["an object over several lines is not JSON Lines", `{"stammdaten":[\n${faulty}\n]}`, ["1 check-digit"]],
+  [
+    "a list's faulty first lines are no title",
+    `unbekannt\n${MELO.toLowerCase()}\n${MALO}`,
+    ["1 placeholder", "2 lowercase", "3 ok"],
+  ],
+])("%s", async (_, content, expected) => {
+  expect(await outcomes(content)).toEqual(expected);
 });

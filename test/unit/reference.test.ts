@@ -95,7 +95,7 @@ test("a file that changes is reloaded, and one that breaks leaves the old in for
   const { keeper, findings } = await keeping({ lists: { malo: file } });
   expect(await keeper.refresh()).toEqual([]);
   writeFileSync(file, `12345678913\n${MALO}\n`);
-  expect(await keeper.refresh()).toEqual([{ file }]);
+  expect([await keeper.refresh(), await keeper.refresh()]).toEqual([[], [{ file }]]);
 
   for (const breakIt of [
     () => writeFileSync(file, ""),
@@ -103,6 +103,7 @@ test("a file that changes is reloaded, and one that breaks leaves the old in for
     () => rmSync(file),
   ]) {
     breakIt();
+    await keeper.refresh();
     const [{ error }] = await keeper.refresh();
     expect(error).toContain(file);
     expect(error).not.toContain(BAD_MALO);

@@ -9,6 +9,7 @@ import { uuidText } from "../framing.ts";
 import { type Name, Names } from "../names.ts";
 import type { Tags } from "../tags.ts";
 import { decodeText } from "../text.ts";
+import { rewriteAvro } from "./rewrite.ts";
 import { parseShape, type Shape } from "./shape.ts";
 
 class AvroWalk<M> extends Walk<M> {
@@ -189,7 +190,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
 /** The format of the records written with one schema. Throws if the schema is not valid Avro. */
 export function avro(schema: string, references: readonly string[] = []): Format {
   const shape = parseShape(schema, references);
-  return (names, limits) => {
+  const format: Format = (names, limits) => {
     const step = compile(shape, names);
     return (bytes, start) => {
       const walk = new AvroWalk("Avro", bytes, names, limits);
@@ -199,6 +200,8 @@ export function avro(schema: string, references: readonly string[] = []): Format
       return walk.finish(walk.at);
     };
   };
+  format.rewrite = rewriteAvro;
+  return format;
 }
 
 /** Finds where a record ends, for files in which they lie end to end. Throws as `avro` and its reader do. */

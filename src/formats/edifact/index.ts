@@ -130,3 +130,12 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
     return walk.fields;
   };
 };
+
+edifact.rewrite = ({ bytes, start, end }, value) => {
+  const syntax = syntaxAt(bytes, afterFiller(bytes, afterByteOrderMark(bytes, 0))) ?? DEFAULT_SYNTAX;
+  const marks: number[] = Object.values(syntax);
+  const released = [...Buffer.from(value)].flatMap((byte) =>
+    marks.includes(byte) ? [syntax.release, byte] : [byte],
+  );
+  return { start, end, bytes: Buffer.from(released) };
+};

@@ -13,7 +13,7 @@ import type { Writer } from "../../kafka/writer.ts";
 import { type RegistryClient, RegistryError } from "../../registry/client.ts";
 import { mayBeFramed, mustBeFramed } from "../../rules/options.ts";
 import { ROLES } from "../plan.ts";
-import { valueSchema } from "../schemas.ts";
+import { FRAMED_WITHOUT_REGISTRY, valueSchema } from "../schemas.ts";
 import type { Surveyed } from "../survey.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
 
@@ -138,6 +138,8 @@ async function* checkSchemas(
   const name = `schemas ${input.name}`;
   if (!mayBeFramed(format)) return;
   const records = ((await sample(context, input, SAMPLE, from)) ?? []).filter(({ value }) => value !== null);
+  // A route that has run before may have just one stray record waiting.
+  const strays = from.some(({ offset }) => offset > 0) ? FRAMED_WITHOUT_REGISTRY : 0;
   const ids = records.flatMap((record) => valueSchema(record) ?? []);
 
   if (!config.registry && mustBeFramed(format)) {
@@ -146,7 +148,7 @@ async function* checkSchemas(
       `the route from "${input.name}" has format: ${format}, but no schema registry is set. Give --registry URL.`,
     );
   }
-  if (!config.registry && ids.length > records.length / 2) {
+  if (!config.registry && ids.length > Math.max(records.length / 2, strays)) {
     return yield failed(
       name,
       `most records in "${input.name}" name a schema, but no schema registry is set. Give --registry URL, or set format: json to dead-letter them.`,

@@ -79,6 +79,11 @@ export const de: Wording = {
   "sparte-mismatch": ({ sparte }) =>
     `Der Wert gehört zur Sparte ${sparte}, sein Objekt nennt aber ${sparte === "Gas" ? "Strom" : "Gas"}.`,
   "id-changed": ({ before }) => `Die ID bleibt, solange ihr Objekt besteht, lautete aber zuvor ${before}.`,
+  duplicate: ({ keys }) =>
+    `Die ID gehört zu einem Objekt, steht aber auch unter ${listOf(
+      keys.map((key) => `"${key}"`),
+      "und",
+    )}.`,
   "not-listed": ({ suggestion }) =>
     `Der Wert ist richtig gebildet, steht aber nicht in der Referenzliste.${suggestion ? ` Einen Tippfehler entfernt steht dort ${suggestion}.` : ""}`,
   "paket-state": ({ reason }) =>
@@ -108,7 +113,7 @@ export const de: Wording = {
       case "not-framed":
         return "Der Datensatz nennt kein Schema: weder ein Nullbyte mit Schema-ID am Anfang noch einen Header dafür.";
       case "open-quote":
-        return "Ein Anführungszeichen in dieser Zeile wird nie geschlossen; der Rest der Datei ist daher nicht lesbar.";
+        return "Ein Anführungszeichen in dieser Zeile ist nicht geschlossen; die folgenden Zeilen gehören dadurch zu ihr und wurden nicht geprüft.";
       case "columns":
         return `Die Zeile hat ${problem.cells} Zellen, die Kopfzeile aber ${problem.columns}.`;
     }

@@ -101,6 +101,11 @@ export const en: Wording = {
     `this ${nameOf(type)} belongs to the Sparte ${sparte}, but its object says ${sparte === "Gas" ? "Strom" : "Gas"}.`,
   "id-changed": ({ before }, type) =>
     `${one(type)} stays for the life of its object, but this one was ${before} before.`,
+  duplicate: ({ keys }, type) =>
+    `${one(type)} belongs to one object, but this one is also live under ${listOf(
+      keys.map((key) => `"${key}"`),
+      "and",
+    )}.`,
   "not-listed": ({ suggestion }) =>
     withSuggestion(
       "it is well formed, but not in the reference list.",
@@ -133,7 +138,7 @@ export const en: Wording = {
       case "not-framed":
         return "the record names no schema: it has neither a zero byte and a schema ID in front, nor a header with one.";
       case "open-quote":
-        return "a quotation mark in this row is never closed, so the rest of the file cannot be read.";
+        return "a quotation mark in this row is not closed, so the rows after it have run into it and were not checked.";
       case "columns":
         return `the row has ${problem.cells} cells, but the header has ${problem.columns}.`;
     }

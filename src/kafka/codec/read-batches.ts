@@ -120,3 +120,26 @@ export async function openBatch({ bytes, codec }: Batch, mostBytes: number): Pro
   if (bytes.readInt32BE(AT.count) <= 0) return [];
   return recordsOf(bytes, await decompress(codec, bytes.subarray(AT.records), mostBytes));
 }
+
+const SLICE_RECORDS = 1000;
+export const SLICE_BYTES = 1 << 20;
+
+/** A batch may begin before the offset that was asked for, and may hold millions of records. */
+export function* slices(
+  records: Iterable<WireRecord>,
+  from: number,
+  end = Number.POSITIVE_INFINITY,
+): Generator<WireRecord[]> {
+  let slice: WireRecord[] = [];
+  let bytes = 0;
+  for (const record of records) {
+    if (record.offset >= end) break;
+    if (record.offset < from) continue;
+    bytes += record.end - record.start;
+    if (slice.push(record) < SLICE_RECORDS && bytes < SLICE_BYTES) continue;
+    yield slice;
+    slice = [];
+    bytes = 0;
+  }
+  if (slice.length > 0) yield slice;
+}

@@ -75,11 +75,11 @@ export class WireRecord implements RecordParts {
     }
   }
 
-  static of({ key, value, headers }: RecordParts, timestamp: number): WireRecord {
+  static of({ key, value, headers }: RecordParts, timestamp: number, offset = -1): WireRecord {
     const count = Buffer.allocUnsafe(varintSize(headers.length));
     writeVarint(count, 0, headers.length);
     const bytes = Buffer.concat([encodeBytes([key, value]), count, headerBlock(headers).bytes]);
-    return new WireRecord(new VarintReader(bytes, 0), bytes.length, -1, timestamp);
+    return new WireRecord(new VarintReader(bytes, 0), bytes.length, offset, timestamp);
   }
 
   get key(): Buffer | null {

@@ -8,7 +8,7 @@ import type { Change } from "../envelope.ts";
 import { FieldCheck } from "../fields.ts";
 import type { Findings } from "../findings.ts";
 import type { Field } from "../meaning.ts";
-import { fold } from "../spelling.ts";
+import { fold, foldWord } from "../spelling.ts";
 import { isSound, type Sighting, valueIn } from "../verdict.ts";
 
 /** The objects whose IDs never change, by the words that their types, tables and own fields are named with. */
@@ -26,19 +26,23 @@ const OBJECTS = (
   ] as [FieldType, ...string[]][]
 ).map(([type, ...words]) => ({ type, words: words.map(fold) }));
 
-const PLURALS = ["", "n", "e", "en", "s"];
+const UNCHANGING = new Set(OBJECTS.map(({ type }) => type));
+
+/** By each of their words, and its plurals. */
+const KINDS = new Map<string, typeof OBJECTS>();
+for (const kind of OBJECTS) {
+  for (const name of kind.words.flatMap((word) => ["", "n", "e", "en", "s"].map((ending) => word + ending)))
+    KINDS.set(name, [...(KINDS.get(name) ?? []), kind]);
+}
 
 function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly Sighting[]): boolean {
   const entry = row.entryFor(field);
   if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
   if (!row.isTopLevel(field)) return false;
 
-  const names = [row.objectType(field), object && fold(textOf(object))];
-  const kind = OBJECTS.find(
-    (kind) =>
-      kind.type === type &&
-      kind.words.some((word) => PLURALS.some((ending) => names.includes(word + ending))),
-  );
+  if (!UNCHANGING.has(type)) return false;
+  const named = (name: string | undefined) => KINDS.get(name ?? "")?.find((kind) => kind.type === type);
+  const kind = named(row.objectType(field)) ?? (object && named(foldWord(textOf(object))));
   if (!kind) return false;
   const isNamedForIt = (other: Field) =>
     kind.words.some((word) => other.name.meaning?.folded.startsWith(word));
@@ -50,6 +54,9 @@ function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly
   );
 }
 
+export const ownIds = (change: Change, ids: readonly Sighting[]): Sighting[] =>
+  ids.filter((id) => isSound(id) && isOwn(id, change, ids));
+
 /** `oldKey` gives the columns of `__debezium.oldkey`, where the record has that header. */
 export function checkIdChanged(
   change: Change,
@@ -60,7 +67,7 @@ export function checkIdChanged(
   const isUpdate = change.operation === "update";
   const columns = isUpdate ? [] : oldKey();
   if (!isUpdate && columns.length === 0) return;
-  const own = ids.filter((id) => isSound(id) && isOwn(id, change, ids));
+  const own = ownIds(change, ids);
   if (own.length === 0) return;
 
   const before = isUpdate ? change.before?.() : undefined;

@@ -35,6 +35,9 @@ function entryAround(id: Field, row: Row): Entry | undefined {
   return entry.id && entry.alt ? entry : undefined;
 }
 
+export const isPaketEntry = ({ field }: Sighting, row: Row): boolean =>
+  row.isTopLevel(field) && entryAround(field, row) !== undefined;
+
 function stateOf({ neu, planned, settled, cancelled }: Entry): "open" | "settled" | "cancelled" | undefined {
   if (cancelled) return neu || planned || settled ? undefined : "cancelled";
   if (planned) return neu || settled ? undefined : "open";

@@ -1,0 +1,30 @@
+import { bdew } from "../src/identifiers/check-digits.ts";
+
+/** Node's arguments for the built command, which then ends with its peak memory on standard error. */
+export const MAKOGATE = [
+  "--import",
+  'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))',
+  "dist/cli/main.js",
+];
+
+export const peakMegabytes = (stderr: string): number =>
+  (Number(/peak (\d+)/.exec(stderr)?.[1]) * 1024) / 1e6;
+
+/** A different valid MaLo-ID for every `n`. */
+export function malo(n: number): string {
+  const body = `${4e9 + n * 7}`;
+  return body + String.fromCharCode(bdew(Buffer.from(body), 0, 10));
+}
+
+/** Three identifiers among nine fields; one record in a hundred is faulty. */
+export const row = (n: number) => ({
+  marktlokationsId: n % 100 ? malo(n) : malo(n).slice(1),
+  messlokationsId: `DE00056266802${`${n}`.padStart(20, "0")}`,
+  netzbetreiberCodeNr: "9900357000003",
+  sparte: "STROM",
+  strasse: "Mönckebergstraße",
+  hausnummer: `${n % 200}`,
+  plz: "20095",
+  ort: "Hamburg",
+  gueltigAb: "2026-04-01T00:00:00+02:00",
+});

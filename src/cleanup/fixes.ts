@@ -1,0 +1,91 @@
+/** `--fixes FILE`: a report, in either language, in which someone has filled in corrected values. */
+import { createReadStream } from "node:fs";
+import { CannotRun } from "../config/cannot-run.ts";
+import { readRecords } from "../files/open.ts";
+import { FileError, type FileOptions } from "../files/record.ts";
+import { asPlainText } from "../report/sheet.ts";
+import { printable } from "../report/text.ts";
+import { WORDS, type Words } from "../report/words.ts";
+import { fixKey } from "../rules/repair.ts";
+import { fold } from "../rules/spelling.ts";
+import type { Letter } from "./letters.ts";
+
+type Column = keyof Words["columns"];
+
+export interface Fix {
+  readonly line: number;
+  readonly path: string;
+  readonly value: string;
+  readonly corrected: string;
+}
+
+const namesOf = (column: Column) =>
+  [column, ...Object.values(WORDS).map(({ columns }) => columns[column])].map(fold);
+
+function cell(row: object, column: Column): string {
+  const names = namesOf(column);
+  return `${Object.entries(row).find(([name]) => names.includes(fold(name)))?.[1] ?? ""}`;
+}
+
+export const placeOf = ({ topic, partition, record }: Letter): string =>
+  `${topic}:${partition}:${record.offset}`;
+
+/** By the original's place. Rows with no corrected value are passed over. */
+export async function readFixes(file: string, limits: FileOptions["limits"]): Promise<Map<string, Fix[]>> {
+  const fixes = new Map<string, Fix[]>();
+  const isKnown = (name: string) => namesOf("corrected").includes(fold(name));
+  try {
+    for await (const records of readRecords(file, createReadStream(file), { limits, isKnown })) {
+      for (const { line, value } of records) {
+        let row: { findings?: object[] };
+        try {
+          row = { ...JSON.parse(`${value}`) };
+        } catch {
+          throw new CannotRun(`${file}:${line}: this row cannot be read.`);
+        }
+        const place = (["topic", "partition", "offset"] as const)
+          .map((column) => cell(row, column))
+          .join(":");
+        // In JSON Lines a case holds its findings; in a sheet each has a row.
+        for (const finding of Array.isArray(row.findings) ? row.findings : [row]) {
+          const fix = {
+            line,
+            path: cell(finding, "path"),
+            value: cell(finding, "value"),
+            corrected: cell(finding, "corrected").trim(),
+          };
+          if (fix.corrected !== "") fixes.set(place, [...(fixes.get(place) ?? []), fix]);
+        }
+      }
+    }
+  } catch (error) {
+    throw error instanceof FileError ? new CannotRun(`cannot read "${file}": ${error.message}.`) : error;
+  }
+  if (fixes.size === 0)
+    throw new CannotRun(
+      `"${file}" has no corrected value. Fill in the column "${WORDS.en.columns.corrected}" of a report.`,
+    );
+  return fixes;
+}
+
+/**
+ * A letter's fixes by `fixKey`. A spreadsheet may have mangled the old value in the report, so that is asked
+ * only where one field has several faulty values.
+ */
+export function fixesFor(
+  fixes: readonly Fix[],
+  faults: readonly { path: string | null; value: string | null }[],
+): Map<string, string> {
+  const shows = (text: string | null, shown: string) =>
+    text !== null && [text, printable(text), asPlainText(printable(text))].includes(shown);
+  return new Map(
+    fixes.flatMap(({ path, value, corrected }) => {
+      const inField = faults.filter((fault) => shows(fault.path, path));
+      const fault =
+        new Set(inField.map((other) => other.value)).size === 1
+          ? inField[0]
+          : inField.find((other) => shows(other.value, value));
+      return fault ? [[fixKey(fault.path ?? "", fault.value ?? ""), corrected]] : [];
+    }),
+  );
+}

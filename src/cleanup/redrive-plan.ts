@@ -1,0 +1,124 @@
+/** Judges the open dead letters again, and decides which may be sent. */
+import { partitionForKey } from "../kafka/murmur2.ts";
+import { groupBy } from "../kafka/partition.ts";
+import { wholeTopic } from "../kafka/scan.ts";
+import type { Topic } from "../kafka/topics.ts";
+import { describeFindings } from "../rules/describe.ts";
+import type { RepairOptions } from "../rules/repair.ts";
+import { type Fix, fixesFor, placeOf } from "./fixes.ts";
+import { keyIn, type Letter, type Letters, searchInput } from "./letters.ts";
+import { type Mended, mend } from "./mending.ts";
+import type { Workbench } from "./workbench.ts";
+
+export interface Step {
+  readonly letter: Letter;
+  readonly mended: Mended;
+  /** `ready` becomes `sent` once it is committed. */
+  result: "ready" | "sent" | "faulty" | "superseded" | "refused";
+  reason?: string;
+}
+
+export interface PlanOptions {
+  readonly repairs: RepairOptions;
+  readonly fixes: ReadonlyMap<string, readonly Fix[]>;
+  /** Send also where it cannot be known whether something newer exists. */
+  readonly force: boolean;
+}
+
+const BATCH = 1000;
+
+/** The topics that were made to match the input show how many partitions it had. */
+function hasMoved({ record: { key }, partition }: Letter, input: Topic, others: readonly Topic[]): boolean {
+  if (key === null || partitionForKey(key, input.partitions) === partition) return false;
+  return (
+    others.some(
+      ({ partitions }) =>
+        partitions > 1 && partitions < input.partitions && partitionForKey(key, partitions) === partition,
+    ) ||
+    (partition === 0 && input.partitions > 1 && others.every(({ partitions }) => partitions === 1))
+  );
+}
+
+function doubtAbout(letter: Letter, input: Topic, others: readonly Topic[]): string | undefined {
+  if (letter.record.key === null) return undefined;
+  if (!letter.isInInput) return "the original is gone from the input, so newer records may be gone too";
+  return letter.isElsewhere || hasMoved(letter, input, others)
+    ? "its key's partition has changed, so older and newer cannot be told apart"
+    : undefined;
+}
+
+export async function planRedrive(
+  bench: Workbench,
+  { input, dlq, letters, redriven }: Letters,
+  output: Topic,
+  options: PlanOptions,
+): Promise<Step[]> {
+  const open = letters.filter(({ status }) => status === "open");
+  const steps: Step[] = [];
+  for (const [at, letter] of open.entries()) {
+    if (at % BATCH === 0) await bench.prepare(open.slice(at, at + BATCH).map(({ record }) => record));
+    const given = options.fixes.get(placeOf(letter));
+    const fixes = given && fixesFor(given, describeFindings(bench.judge(letter.record), BATCH));
+    const mended = mend(letter.record, bench.judge, { ...options.repairs, fixes });
+    const doubt = options.force ? undefined : doubtAbout(letter, input, [output, dlq]);
+    const step = (result: Step["result"], reason?: string) => steps.push({ letter, mended, result, reason });
+
+    if (letter.omitted !== undefined)
+      step("refused", "its value was too large to keep, and the original is gone from the input");
+    else if (!mended.verdict.valid)
+      step(
+        "faulty",
+        given && !mended.despite ? "its fix cannot be written into this field or format" : undefined,
+      );
+    else if (doubt) step("refused", `${doubt}; --force sends it all the same`);
+    else step("ready");
+  }
+  await dropOvertaken(
+    bench,
+    input,
+    steps.filter(({ result }) => result === "ready"),
+    redriven,
+  );
+  return steps;
+}
+
+/** A repaired key has a history of its own: in the input, among the other letters, and in earlier redrives. */
+async function dropOvertaken(
+  bench: Workbench,
+  input: Topic,
+  ready: readonly Step[],
+  redriven: Letters["redriven"],
+): Promise<void> {
+  const timeOf = ({ letter }: Step) => letter.record.timestamp;
+  const overtake = (step: Step) =>
+    Object.assign(step, { result: "superseded", reason: "there is a later record under its repaired key" });
+  const byKey = new Map(
+    groupBy(
+      ready.filter(({ mended }) => mended.record.key !== null),
+      ({ mended }) => keyIn(mended.record),
+    ),
+  );
+
+  for (const own of byKey.values())
+    own
+      .sort((a, b) => timeOf(a) - timeOf(b))
+      .slice(0, -1)
+      .forEach(overtake);
+  for (const [position, key] of redriven) {
+    const sentTime = Number(position.slice(position.lastIndexOf(":") + 1));
+    const others = key !== null && position.startsWith(`${input.name}:`) ? byKey.get(key) : undefined;
+    for (const step of others ?? []) if (sentTime > timeOf(step)) overtake(step);
+  }
+
+  const rekeyed = new Map([...byKey].filter(([, own]) => own.some(({ mended }) => mended.hasNewKey)));
+  await searchInput(bench, await wholeTopic(bench.cluster, input), rekeyed, (own, partition, found) => {
+    for (const step of own) {
+      const { letter } = step;
+      const isLater =
+        partition === letter.partition
+          ? found.offset > letter.record.offset
+          : found.timestamp >= letter.record.timestamp;
+      if (step.mended.hasNewKey && isLater) overtake(step);
+    }
+  });
+}

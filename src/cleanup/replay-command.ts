@@ -1,0 +1,102 @@
+/** `makogate replay`, from its flags to what it prints. */
+import { CannotRun } from "../config/cannot-run.ts";
+import type { Flags } from "../config/flags.ts";
+import { loadOneRoute } from "../config/load.ts";
+import { fillIn, isTopicName } from "../config/topic-names.ts";
+import { causeLines, taskLines } from "../report/cases.ts";
+import { summaryLines } from "../report/findings.ts";
+import { Output } from "../report/output.ts";
+import { caseJson, checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
+import { jsonLine } from "../report/text.ts";
+import { audit } from "./audit.ts";
+import { copy } from "./copy.ts";
+import { type Bounds, rangesOf } from "./range.ts";
+import { Workbench } from "./workbench.ts";
+
+export interface RepairFlags {
+  readonly repair?: boolean;
+  readonly repairKey?: boolean;
+}
+
+type ReplayFlags = Flags & Bounds & ReportFlags & RepairFlags & { json?: boolean };
+
+/** True where no case is open. */
+export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
+  // These three are the copy's own, and say nothing about the live route.
+  const { output: target, dlq, start, ...others } = flags;
+  const { config, route } = loadOneRoute(others, process.env);
+  if ((target === undefined) !== (dlq === undefined))
+    throw new CannotRun("a cleaned copy needs both --output and --dlq.");
+  for (const name of [target, dlq])
+    if (name !== undefined && !isTopicName(name)) throw new CannotRun(`"${name}" is no topic's name.`);
+  checkTargets(flags);
+  const output = new Output();
+  const repairs = { safe: flags.repair === true, key: flags.repairKey === true };
+
+  return Workbench.with(config, route, output, async (bench) => {
+    const input = await bench.topic("input", route.input);
+    const ranges = await rangesOf(bench.cluster, input, flags, (message) => output.problem(message));
+    if (target === fillIn(route.output, route.input) && start === undefined) {
+      throw new CannotRun(
+        `"${target}" is the gate's own output, where the copy would double its records. Name another topic, or give --start earliest.`,
+      );
+    }
+    const copied =
+      target && dlq
+        ? await copy(
+            bench,
+            input,
+            ranges,
+            { output: target, dlq, start: start === undefined ? undefined : "earliest" },
+            repairs,
+          )
+        : undefined;
+    const { totals, timeline, cases: found, repaired } = await audit(bench, ranges, repairs, flags.lang);
+    const cases = found.map(({ waivable: _, ...rest }) => rest);
+
+    if (flags.json) {
+      for (const open of cases) await output.result(jsonLine(caseJson(open)));
+      const findings = [...totals.findings].map(([cause, count]) => ({
+        ...Object.fromEntries(["type", "code", "severity"].map((name, at) => [name, cause.split(" ")[at]])),
+        count,
+      }));
+      const { valid, faulty, identifiers } = totals;
+      await output.result(
+        jsonLine({
+          totals: {
+            records: valid + faulty,
+            valid,
+            faulty,
+            repaired,
+            cases: cases.length,
+            identifiers: Object.fromEntries(identifiers),
+            findings,
+            copied,
+          },
+        }),
+      );
+    } else {
+      const lines = [
+        ...summaryLines(totals, false),
+        ...(repairs.safe ? [`${repaired.toLocaleString("en")} of the valid ones only after a repair`] : []),
+        ...(copied
+          ? [
+              `This run wrote ${copied.forwarded.toLocaleString("en")} to ${target} and ${copied.deadLettered.toLocaleString("en")} to ${dlq}.`,
+            ]
+          : []),
+        ...causeLines(totals),
+        ...taskLines(cases),
+      ];
+      await output.result(`${lines.join("\n")}\n`);
+    }
+    const report = {
+      subject: input.name,
+      cases,
+      totals,
+      timeline,
+      waivable: found.flatMap(({ waivable }) => waivable),
+    };
+    for (const line of await writeReports(report, flags)) output.problem(line);
+    return cases.length === 0;
+  });
+}

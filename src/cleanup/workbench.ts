@@ -1,0 +1,150 @@
+/** What the clean-up commands share: one route's rules, the cluster, and reading that survives a hiccup. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { CannotRun } from "../config/cannot-run.ts";
+import { ReferenceKeeper } from "../config/reference.ts";
+import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
+import { clusterOptions, connectOnce } from "../gate/connection.ts";
+import { Obstacle } from "../gate/obstacle.ts";
+import type { RouteContext } from "../gate/route.ts";
+import { schemaSupply } from "../gate/schemas.ts";
+import { obstacleFor } from "../gate/survey.ts";
+import { type Cluster, Connector } from "../kafka/cluster.ts";
+import { BadBatch } from "../kafka/codec/bad-batch.ts";
+import type { WireRecord } from "../kafka/codec/record.ts";
+import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
+import { keyOf } from "../kafka/partition.ts";
+import type { Isolation } from "../kafka/requests.ts";
+import { type Range, type Slice, scanSlices } from "../kafka/scan.ts";
+import { describeTopics, type Topic } from "../kafka/topics.ts";
+import type { Output } from "../report/output.ts";
+import { buildJudge, type Judge } from "../rules/judge.ts";
+import { createLog } from "../telemetry/log.ts";
+import { sizeOf } from "./range.ts";
+
+const MOST_FAILURES = 8;
+
+/** Waiting cures none of these. */
+const FINAL = [CODE.INVALID_PRODUCER_EPOCH, CODE.TOPIC_AUTHORIZATION_FAILED, CODE.OFFSET_OUT_OF_RANGE];
+
+export class Workbench {
+  readonly route: RouteConfig;
+  readonly context: RouteContext;
+  readonly judge: Judge;
+  readonly cluster: Cluster;
+  readonly output: Output;
+  readonly signal: AbortSignal;
+  private readonly connector: Connector;
+
+  private constructor(
+    route: RouteConfig,
+    context: RouteContext,
+    cluster: Cluster,
+    output: Output,
+    signal: AbortSignal,
+  ) {
+    this.route = route;
+    this.context = context;
+    this.cluster = cluster;
+    this.output = output;
+    this.signal = signal;
+    this.connector = new Connector(clusterOptions(context.config));
+    this.judge = buildJudge(rulesOf(context.config, route), {
+      schemas: context.schemas.formatOf,
+      reference: context.reference,
+    });
+  }
+
+  /** Runs `work`, and closes every connection after it. */
+  static async with<T>(
+    config: Config,
+    route: RouteConfig,
+    output: Output,
+    work: (bench: Workbench) => Promise<T>,
+  ): Promise<T> {
+    const done = new AbortController();
+    try {
+      const { current } = await ReferenceKeeper.load(config);
+      const context = {
+        config,
+        schemas: schemaSupply(config, createLog("error"), done.signal),
+        reference: () => current,
+      };
+      return await work(
+        new Workbench(route, context, await connectOnce(config, done.signal), output, done.signal),
+      );
+    } catch (error) {
+      if (error instanceof BadBatch) throw new CannotRun(`a batch cannot be read: ${error.message}.`);
+      throw error instanceof Obstacle ? new CannotRun(error.message) : error;
+    } finally {
+      output.close();
+      done.abort();
+    }
+  }
+
+  /** Undefined where it does not exist. */
+  async find(name: string): Promise<Topic | undefined> {
+    const topic = (await describeTopics(this.cluster, [name])).get(name);
+    if (typeof topic === "object") return topic;
+    if (topic === CODE.UNKNOWN_TOPIC_OR_PARTITION) return undefined;
+    throw obstacleFor("input", name, topic);
+  }
+
+  async topic(role: "input" | "output" | "dlq", name: string): Promise<Topic> {
+    const topic = await this.find(name);
+    if (!topic) throw obstacleFor(role, name, undefined);
+    return topic;
+  }
+
+  /** Has the schemas at hand that these records need. */
+  async prepare(records: readonly WireRecord[]): Promise<void> {
+    const plan = { config: this.route, input: this.route.input };
+    if (this.context.schemas.ready(plan, records) < records.length)
+      await this.context.schemas.load(plan, records);
+  }
+
+  /** Tries `attempt` on fresh connections until it returns, or has failed too often with no call of `progressed`. */
+  async persist<T>(attempt: (cluster: Cluster, progressed: () => void) => Promise<T>): Promise<T> {
+    for (let failures = 0; ; await sleep(Math.min(4000, 50 * 2 ** failures))) {
+      let cluster: Cluster | undefined;
+      try {
+        cluster = await this.connector.connect(this.signal);
+        return await attempt(cluster, () => {
+          failures = 0;
+        });
+      } catch (error) {
+        if (!(error instanceof KafkaError) || hasCode(error, ...FINAL) || ++failures > MOST_FAILURES)
+          throw error;
+      } finally {
+        cluster?.close();
+      }
+    }
+  }
+
+  /** Gives every record of the ranges to `visit` once, in order within a partition. With a label it shows progress. */
+  async read(
+    ranges: readonly Range[],
+    visit: (slice: Slice) => void | Promise<void>,
+    { label, isolation }: { label?: string; isolation?: Isolation } = {},
+  ): Promise<void> {
+    const left = new Map(ranges.map((range) => [keyOf(range), range]));
+    const total = sizeOf(ranges);
+    let done = 0;
+    if (total === 0) return;
+    await this.persist(async (cluster, progressed) => {
+      await cluster.layouts([...new Set(ranges.map(({ topic }) => topic))]);
+      for await (const slice of scanSlices(
+        cluster,
+        [...left.values()],
+        this.context.config.limits.batchBytes,
+        isolation,
+      )) {
+        await visit(slice);
+        const range = left.get(keyOf(slice)) as Range;
+        left.set(keyOf(slice), { ...range, offset: slice.next });
+        done += slice.next - range.offset;
+        progressed();
+        if (label) this.output.progress(label, done, total, "records");
+      }
+    });
+  }
+}

@@ -1,0 +1,118 @@
+/** The report as one file that needs no network. Text from records is escaped here, or set as text by the script. */
+import { createHash } from "node:crypto";
+import { nameOf } from "../../identifiers/wording/catalogue.ts";
+import type { Language } from "../../identifiers/wording/index.ts";
+import { type Case, type Timeline, tasksIn } from "../case.ts";
+import type { Totals } from "../findings.ts";
+import { consequenceText, dayText } from "../sheet.ts";
+import { printable } from "../text.ts";
+import { WORDS } from "../words.ts";
+import { SCRIPT, STYLE } from "./assets.ts";
+import { chart, percent } from "./chart.ts";
+
+const MOST_TASKS = 10;
+
+type Column = readonly [title: string, kind?: "number" | "value"];
+
+const escaped = (text: string) =>
+  printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+const hashOf = (source: string) => `'sha256-${createHash("sha256").update(source).digest("base64")}'`;
+
+function table(columns: readonly Column[], rows: readonly (readonly string[])[], id?: string): string {
+  const head = columns.map(
+    ([title, kind = ""]) =>
+      `<th class="${kind === "number" ? kind : ""}" data-cell="${kind}">${escaped(title)}</th>`,
+  );
+  const body = rows.map(
+    (row) =>
+      `<tr>${row.map((cell, at) => `<td class="${columns[at]?.[1] ?? ""}"><span>${escaped(cell)}</span></td>`).join("")}</tr>`,
+  );
+  return `<table><thead><tr>${head.join("")}</tr></thead><tbody${id ? ` id="${id}"` : ""}>${body.join("")}</tbody></table>`;
+}
+
+function breakdown({ identifiers, findings }: Totals, language: Language): string {
+  const { columns, ...words } = WORDS[language];
+  const number = (count: number) => count.toLocaleString(language);
+  const types = [...identifiers]
+    .sort(([, a], [, b]) => b.invalid - a.invalid)
+    .map(([type, { valid, warning, invalid }]) => [
+      nameOf(type),
+      number(valid + warning + invalid),
+      number(invalid),
+      percent(invalid, valid + warning + invalid, language),
+    ]);
+  const causes = [...findings]
+    .sort(([, a], [, b]) => b - a)
+    .map(([cause, count]) => [...cause.split(" "), number(count)]);
+  return `<div class="pair">
+<section><h2>${words.perType}</h2>${table([[columns.type], [words.checked, "number"], [words.invalid, "number"], [words.share, "number"]], types)}</section>
+<section><h2>${words.perCause}</h2>${table([[columns.type], [columns.code], [columns.severity], [words.findings, "number"]], causes)}</section></div>`;
+}
+
+export function* htmlPage(
+  report: { subject: string; cases: readonly Case[]; totals?: Totals; timeline?: Timeline },
+  language: Language,
+): Generator<string> {
+  const { subject, cases, totals, timeline } = report;
+  const { columns, statuses, ...words } = WORDS[language];
+  const number = (count: number) => count.toLocaleString(language);
+  const tasks = tasksIn(cases);
+  const all = totals ? totals.valid + totals.faulty : 0;
+  const figures = [
+    ...(totals
+      ? [
+          [number(all), words.records],
+          [percent(totals.faulty, all, language), words.faulty],
+        ]
+      : []),
+    [number(cases.filter(({ status }) => status === "open").length), words.openCases],
+    [number(tasks.length), words.tasks],
+  ];
+  const taskRows = tasks
+    .slice(0, MOST_TASKS)
+    .map((task) => [number(task.cases), task.type ?? "", task.value ?? "", task.message]);
+  const caseColumns: Column[] = [
+    [columns.key, "value"],
+    [columns.path],
+    [columns.value, "value"],
+    [columns.message],
+    [columns.heldBack, "number"],
+    [columns.lastSeen, "number"],
+    [columns.consequence],
+    [columns.topic],
+  ];
+
+  yield `<!doctype html><html lang="${language}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}">
+<title>${words.title}: ${escaped(subject)}</title><style>${STYLE}</style>
+<h1>${words.title} <small>${escaped(subject)}</small></h1>
+<div class="figures">${figures.map(([figure, name]) => `<div><b>${figure}</b>${name}</div>`).join("")}</div>
+${timeline && timeline.days.size > 0 ? `<h2>${words.overTime}</h2>${chart(timeline, language)}` : ""}
+${totals ? breakdown(totals, language) : ""}
+<h2>${words.tasks}</h2>${table([[words.cases, "number"], [columns.type], [columns.value, "value"], [columns.message]], taskRows)}
+<h2>${words.caseList}</h2><input id="search" type="search" placeholder="${words.search}" aria-label="${words.search}"><span id="count" data-text="${words.showing}"></span>
+${table(caseColumns, [], "list")}
+<script type="application/json" id="data">[`;
+
+  let separator = "";
+  for (const found of cases) {
+    const place = [found.topic, found.partition, found.offset].filter((part) => part !== null).join(":");
+    const consequence = found.status === "open" ? consequenceText(found, language) : statuses[found.status];
+    for (const { path, value, code, message } of found.findings) {
+      const row = [
+        found.key,
+        path,
+        value,
+        `${code}: ${message}`,
+        found.heldBack,
+        dayText(found.lastSeen, language),
+        consequence,
+        place,
+      ];
+      yield separator +
+        JSON.stringify(row.map((cell) => printable(`${cell ?? ""}`))).replaceAll("<", "\\u003c");
+      separator = ",";
+    }
+  }
+  yield `]</script><script>${SCRIPT}</script></html>\n`;
+}

@@ -1,0 +1,123 @@
+/** `--report FILE` and `--write-waivers FILE`. */
+import { accessSync, constants, createWriteStream, existsSync } from "node:fs";
+import { dirname, extname } from "node:path";
+import { pipeline } from "node:stream/promises";
+import type { Language } from "../identifiers/wording/index.ts";
+import { germanDay } from "../rules/german-time.ts";
+import type { Case, Timeline } from "./case.ts";
+import type { Totals } from "./findings.ts";
+import { htmlPage } from "./html/page.ts";
+import { csvLine, csvLines, sheetRows } from "./sheet.ts";
+import { jsonLine } from "./text.ts";
+
+export interface Report {
+  /** The topic or the files. */
+  readonly subject: string;
+  readonly cases: readonly Case[];
+  readonly totals?: Totals;
+  readonly timeline?: Timeline;
+  /** Type, value and code. */
+  readonly waivable?: Iterable<readonly string[]>;
+}
+
+export interface ReportFlags {
+  readonly report?: string;
+  readonly writeWaivers?: string;
+  readonly lang: Language;
+}
+
+export class ReportError extends Error {
+  override readonly name = "ReportError";
+}
+
+const KINDS = [".html", ".xlsx", ".csv", ".jsonl"];
+const SHEET_ROWS = 1_048_576;
+const WAIVED_FOR_MS = 90 * 86_400_000;
+
+/** Called before the work, so that an hour's replay does not end in a typo. */
+export function checkTargets({ report, writeWaivers }: ReportFlags): void {
+  if (report !== undefined && !KINDS.includes(extname(report).toLowerCase()))
+    throw new ReportError(`--report: the file's name must end in one of ${KINDS.join(", ")}.`);
+  if (writeWaivers !== undefined && !/\.csv$/i.test(writeWaivers))
+    throw new ReportError("--write-waivers: the file's name must end in .csv.");
+  // What it waives is no fault today, and so would be missing from the new one.
+  if (writeWaivers !== undefined && existsSync(writeWaivers))
+    throw new ReportError(
+      `--write-waivers: "${writeWaivers}" exists, and its waivers would be lost. Name a new file.`,
+    );
+  for (const file of [report, writeWaivers].filter((name) => name !== undefined)) {
+    try {
+      accessSync(dirname(file), constants.W_OK);
+    } catch {
+      throw new ReportError(`cannot write "${file}": its folder is missing or read-only.`);
+    }
+  }
+}
+
+export function caseJson({ firstSeen, lastSeen, ...rest }: Case): object {
+  const iso = (time: number | undefined) => (time === undefined ? undefined : new Date(time).toJSON());
+  return { ...rest, firstSeen: iso(firstSeen), lastSeen: iso(lastSeen) };
+}
+
+async function contentOf(
+  file: string,
+  report: Report,
+  language: Language,
+): Promise<Iterable<string | Buffer>> {
+  const kind = extname(file).toLowerCase();
+  if (kind === ".html") return htmlPage(report, language);
+  if (kind === ".csv") return csvLines(sheetRows(report.cases, language), language);
+  if (kind === ".jsonl") return report.cases.map((found) => jsonLine(caseJson(found)));
+
+  const rows = [...sheetRows(report.cases, language)];
+  if (rows.length > SHEET_ROWS)
+    throw new ReportError(`a sheet cannot hold ${rows.length} rows. Write the report as .csv.`);
+  const { default: writeWorkbook } = await import("write-excel-file/node");
+  // Text cells, the empty ones too: what is typed into them stays text, and nothing becomes a formula.
+  const cells = rows.map((row, at) =>
+    row.map((value) =>
+      typeof value === "number"
+        ? { value }
+        : { value, type: String, format: "@", ...(at === 0 && { fontWeight: "bold" as const }) },
+    ),
+  );
+  const columns = (rows[0] ?? []).map((_, at) => ({
+    width: Math.min(60, 2 + Math.max(14, ...rows.slice(0, 100).map((row) => `${row[at]}`.length))),
+  }));
+  return [await writeWorkbook(cells, { stickyRowsCount: 1, columns }).toBuffer()];
+}
+
+/** A value that a spreadsheet would take for a formula is left out: it cannot be both exact and harmless. */
+function waiverLines({ waivable = [] }: Report, now: number): string[] {
+  const rows = new Map(
+    [...waivable]
+      .filter(([, value = ""]) => !/^([=+@\t\r]|-.)/.test(value))
+      .map((row) => [row.join("\n"), row]),
+  );
+  const rest = [`known on ${germanDay(now)}`, germanDay(now + WAIVED_FOR_MS)];
+  return [
+    ["type", "value", "code", "reason", "until"],
+    ...[...rows.values()].map((row) => [...row, ...rest]),
+  ].map((row) => csvLine(row, ";"));
+}
+
+/** Returns a line for each file that was written. */
+export async function writeReports(report: Report, flags: ReportFlags): Promise<string[]> {
+  const write = (file: string, content: Iterable<string | Buffer>) =>
+    pipeline(content, createWriteStream(file)).catch(({ code }: NodeJS.ErrnoException) => {
+      throw new ReportError(`cannot write "${file}": ${code}.`);
+    });
+  const written: string[] = [];
+  if (flags.report) {
+    await write(flags.report, await contentOf(flags.report, report, flags.lang));
+    written.push(`wrote ${report.cases.length.toLocaleString("en")} case(s) to ${flags.report}`);
+  }
+  if (flags.writeWaivers) {
+    const lines = waiverLines(report, Date.now());
+    await write(flags.writeWaivers, lines);
+    written.push(
+      `wrote ${(lines.length - 1).toLocaleString("en")} waiver(s), good for 90 days, to ${flags.writeWaivers}`,
+    );
+  }
+  return written;
+}

@@ -1,0 +1,55 @@
+/** Cases as rows: one for each finding, with an empty column for the corrected value. */
+import type { Language } from "../identifiers/wording/index.ts";
+import { germanDay } from "../rules/german-time.ts";
+import type { Case } from "./case.ts";
+import { printable } from "./text.ts";
+import { WORDS } from "./words.ts";
+
+type Cell = string | number;
+
+export function dayText(time: number | undefined, language: Language): string {
+  if (time === undefined || !(time > 0 && time < 1e14)) return "";
+  return language === "de" ? germanDay(time).split("-").reverse().join(".") : germanDay(time);
+}
+
+export function consequenceText({ consequence, firstSeen }: Case, language: Language): string {
+  if (!consequence) return "";
+  return `${WORDS[language].consequences[consequence]}${consequence === "stale" ? ` ${dayText(firstSeen, language)}` : ""}`;
+}
+
+export function* sheetRows(cases: readonly Case[], language: Language): Generator<Cell[]> {
+  const { columns, statuses } = WORDS[language];
+  yield Object.values(columns);
+  for (const found of cases) {
+    const own = {
+      ...found,
+      status: statuses[found.status],
+      firstSeen: dayText(found.firstSeen, language),
+      lastSeen: dayText(found.lastSeen, language),
+      consequence: consequenceText(found, language),
+    };
+    for (const finding of found.findings) {
+      const row: Partial<Record<string, unknown>> = { ...finding, ...own };
+      yield Object.keys(columns).map((name) =>
+        typeof row[name] === "number" ? row[name] : printable(`${row[name] ?? ""}`),
+      );
+    }
+  }
+}
+
+export function csvLine(cells: readonly Cell[], delimiter: string): string {
+  return `${cells.map((cell) => (/[",;\s]/.test(`${cell}`) ? `"${`${cell}`.replaceAll('"', '""')}"` : cell)).join(delimiter)}\r\n`;
+}
+
+/** An apostrophe keeps a spreadsheet from running a cell as a formula. */
+export const asPlainText = (text: string): string => (/^\s*[=+\-@]/.test(text) ? `'${text}` : text);
+
+/** With the byte order mark and the delimiter that Excel expects in that language. */
+export function* csvLines(rows: Iterable<Cell[]>, language: Language): Generator<string> {
+  yield "\ufeff";
+  for (const row of rows)
+    yield csvLine(
+      row.map((cell) => (typeof cell === "string" ? asPlainText(cell) : cell)),
+      language === "de" ? ";" : ",",
+    );
+}

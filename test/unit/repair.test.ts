@@ -1,0 +1,97 @@
+import avsc from "avsc";
+import { expect, test } from "vitest";
+import { KeyTable } from "../../src/cleanup/key-table.ts";
+import { judgeSchema } from "../../src/config/schema.ts";
+import { avro } from "../../src/formats/avro/index.ts";
+import { buildJudge } from "../../src/rules/judge.ts";
+import { fixKey, repair } from "../../src/rules/repair.ts";
+import { BAD_MALO, framed, MALO, MELO, MP, times } from "../support/records.ts";
+
+const SCHEMA = {
+  type: "record",
+  name: "R",
+  fields: [
+    { name: "maloIds", type: { type: "array", items: "string" } },
+    { name: "mp_id", type: "long" },
+    { name: "rest", type: "string" },
+  ],
+};
+const format = avro(JSON.stringify(SCHEMA));
+const judge = buildJudge(judgeSchema.parse({}), { schemas: () => format });
+const asAvro = (maloIds, mp_id = Number(MP)) =>
+  framed(1, avsc.Type.forSchema(SCHEMA).toBuffer({ maloIds, mp_id, rest: "x" }));
+
+function repaired(given, fixes = undefined) {
+  const record = { value: Buffer.from(given) };
+  return repair(record, judge(record), judge, { safe: true, key: false, fixes })?.value;
+}
+
+const edifact = (una, segments) => `${una}UNH+1+UTILMD'${segments}'UNT+3+1'`;
+
+test.each([
+  [
+    `{ "n": 12345678901234567890,\n"malo" : "\\u00a04137 3559 241", "tr_id":"d0815a23679" }`,
+    `{ "n": 12345678901234567890,\n"malo" : "${MALO}", "tr_id":"D0815A23679" }`,
+  ],
+  [`{"malo":${MALO}.0,"mp_id":"'${MP}"}`, `{"malo":${MALO},"mp_id":"${MP}"}`],
+  [
+    `{"op":"u","before":{"melo_id":" ${MELO}"},"after":{"melo_id":" ${MELO}"}}`,
+    `{"op":"u","before":{"melo_id":" ${MELO}"},"after":{"melo_id":"${MELO}"}}`,
+  ],
+  ['{"mastr_nr":"see913862454280; ABR919283764526"}', '{"mastr_nr":"SEE913862454280; ABR919283764526"}'],
+  [
+    edifact("", `LOC+Z16+?'${MALO}:::2'PIA+5+1-1?:1.8.0 :SRW`),
+    edifact("", `LOC+Z16+${MALO}:::2'PIA+5+1-1?:1.8.0:SRW`),
+  ],
+  [asAvro([`${MALO}${" ".repeat(200)}`, MALO, ` ${MALO}`]), asAvro([MALO, MALO, MALO])],
+])("only the identifier's bytes change (%#)", (given, expected) => {
+  expect(repaired(given)).toEqual(Buffer.from(expected));
+});
+
+test.each([
+  ["a check digit", { malo: BAD_MALO }],
+  ["a look-alike", { malo: "4137355924I" }],
+  ["lost digits", { mp_id: "9,90036E+12" }],
+  ["small letters that no check digit confirms", { melo_id: MELO.toLowerCase() }],
+  ["an inner blank that no check digit confirms", { melo_id: MELO.replace("AO", " AO") }],
+  ["a row within a string", { op: "c", after: `{"malo":"${MALO} "}` }],
+])("%s is never repaired", (_, row) => {
+  expect(repaired(JSON.stringify(row))).toBeUndefined();
+});
+
+test("XML, and Avro in a block that states its size, are left alone", () => {
+  expect(repaired(`<a><malo>${MALO} </malo></a>`)).toBeUndefined();
+  expect(
+    repaired(Buffer.concat([framed(1, [1, 26, 24]), Buffer.from(`${MALO} `), asAvro([]).subarray(5)])),
+  ).toBeUndefined();
+});
+
+test("a person's fix goes into a long too, and cannot break the record", () => {
+  expect(repaired(asAvro([], 9900357000004), new Map([[fixKey("mp_id", "9900357000004"), MP]]))).toEqual(
+    asAvro([]),
+  );
+  const fixedWith = (text) => repaired(`{"malo":"${BAD_MALO}"}`, new Map([[fixKey("malo", BAD_MALO), text]]));
+  expect(JSON.parse(fixedWith('","x":"$&'))).toEqual({ malo: '","x":"$&' });
+});
+
+test("the key table tells keys apart as a Map does, and finds those that share an ID", () => {
+  const table = new KeyTable();
+  const slots = () => times(200_000, (n) => table.slotOf(Buffer.from(`key-${n}`)));
+  for (const found of [slots(), slots()]) expect(found.every((slot, n) => slot === n)).toBe(true);
+
+  for (const [slot, id] of [
+    [5, "DZZZZZZZZZ9"],
+    [6, MALO],
+    [70_000, "DZZZZZZZZZ9"],
+    [8, "10000000009"],
+    [9, MALO],
+  ])
+    expect(table.claim(slot, id)).toBeUndefined();
+  expect([table.claim(5, MALO), table.claim(8, MALO), table.claim(6, MALO)]).toEqual([
+    "DZZZZZZZZZ9",
+    "10000000009",
+    undefined,
+  ]);
+  table.release(9);
+  expect(table.sharing()).toEqual([[5, 70_000]]);
+});
