@@ -6,7 +6,7 @@ import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
 import { clusterOptions, connectOnce } from "../gate/connection.ts";
 import { Obstacle } from "../gate/obstacle.ts";
 import type { RouteContext } from "../gate/route.ts";
-import { schemaSupply } from "../gate/schemas.ts";
+import { namesSchema, schemaSupply } from "../gate/schemas.ts";
 import { obstacleFor } from "../gate/survey.ts";
 import { type Cluster, Connector } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
@@ -18,6 +18,7 @@ import { type Range, type Slice, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
 import type { Output } from "../report/output.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
+import { mayBeFramed } from "../rules/options.ts";
 import { createLog } from "../telemetry/log.ts";
 import { sizeOf } from "./range.ts";
 
@@ -34,6 +35,7 @@ export class Workbench {
   readonly output: Output;
   readonly signal: AbortSignal;
   private readonly connector: Connector;
+  private hasAskedForRegistry = false;
 
   private constructor(
     route: RouteConfig,
@@ -100,6 +102,10 @@ export class Workbench {
     const plan = { config: this.route, input: this.route.input };
     if (this.context.schemas.ready(plan, records) < records.length)
       await this.context.schemas.load(plan, records);
+    if (this.context.config.registry || this.hasAskedForRegistry || !mayBeFramed(this.route.format)) return;
+    this.hasAskedForRegistry = records.some(namesSchema);
+    if (this.hasAskedForRegistry)
+      this.output.problem("some records name a schema, and are undecodable without it. Give --registry URL.");
   }
 
   /** Tries `attempt` on fresh connections until it returns, or has failed too often with no call of `progressed`. */

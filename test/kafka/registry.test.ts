@@ -159,12 +159,16 @@ test.each([
 test("a schema is fetched once, however many partitions need it", async () => {
   const proxy = await registryProxy(servers.registry);
   const record = await created("k", MALO);
-  const { valid } = await throughGate(
+  const input = await java.createTopic({ partitions: 6 });
+  const gate = await gateFor(input, { registry: { url: proxy.url } });
+  const askedAtStart = proxy.paths.length;
+  await java.produce(
+    input,
     times(60, (n) => ({ ...record, partition: n % 6 })),
-    { topic: { partitions: 6 }, registry: { url: proxy.url } },
   );
-  expect(valid).toHaveLength(60);
-  expect(proxy.paths.filter((path) => path.includes("/schemas/ids/"))).toHaveLength(1);
+  await gate.caughtUp();
+  expect(await java.read(`${input}.valid`)).toHaveLength(60);
+  expect(proxy.paths.slice(askedAtStart).filter((path) => path.includes("/schemas/ids/"))).toHaveLength(1);
 });
 
 test("a forgotten registry is refused at the start", async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { cli, jsonLines, spawnCli } from "../support/cli.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { BAD_MALO, bad, good, MALO, MP, times } from "../support/records.ts";
+import { BAD_MALO, bad, framed, good, MALO, MP, times } from "../support/records.ts";
 
 const env = { MAKOGATE_BROKERS: java.brokers.join() };
 const day = (number) => Date.UTC(2026, 2, number, 12);
@@ -153,4 +153,10 @@ test("--repair-key takes an object and its delete to the clean key", async () =>
     ["malo", "(key)"].map((path) => ({ path, code: "whitespace", from: dirty, to: MALO })),
   );
   expect((await java.read(dlq)).map(({ value }) => JSON.parse(value).malo)).toEqual([dirty]);
+});
+
+test("an audit with no registry says why some records are undecodable", async () => {
+  const input = await history([good("a"), good("b"), { key: "avro", value: framed(7, [0]) }]);
+  const { code, stderr } = await cli(["replay", input], { env });
+  expect([code, stderr]).toEqual([1, expect.stringContaining("Give --registry URL")]);
 });
