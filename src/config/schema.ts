@@ -11,6 +11,13 @@ const MIB = 1024 * 1024;
 const positive = (fallback: number, description: string) =>
   z.int().min(1).default(fallback).describe(description);
 
+const cap = (fallback: number, what: string) =>
+  z
+    .int()
+    .min(0)
+    .default(fallback)
+    .describe(`${what} that get series of their own, for each topic. The rest count as \`other\`.`);
+
 const address = z
   .string()
   .refine(
@@ -172,6 +179,26 @@ const route = z.strictObject({
     .enum(["counts", "fields", "none"])
     .default("counts")
     .describe("What the header `__makogate.ids` holds."),
+  source: z
+    .strictObject({
+      header: z
+        .string()
+        .regex(/^[ -~]+$/, "must be a header's name, in ASCII")
+        .optional()
+        .describe("A header that names the sender. Faulty records are then counted by its value."),
+      field: z
+        .string()
+        .min(1)
+        .optional()
+        .describe(
+          "Or a field that does: a name or the end of a path, such as `absender.rollencodenummer` or `NAD+MS`.",
+        ),
+    })
+    .refine(
+      ({ header, field }) => (header === undefined) !== (field === undefined),
+      "needs either header or field",
+    )
+    .optional(),
   start: z
     .enum(["earliest", "latest"])
     .optional()
@@ -194,6 +221,12 @@ export const configSchema = z.strictObject({
         .max(65_535)
         .default(9464)
         .describe("Serves `/metrics`, `/healthz` and `/readyz`. With 0, any free port."),
+    })
+    .prefault({}),
+  metrics: z
+    .strictObject({
+      maxFields: cap(50, "Field names"),
+      maxSources: cap(100, "Senders"),
     })
     .prefault({}),
   log: z

@@ -52,7 +52,7 @@ export async function startGate(
   checkRoutes(config.routes);
   const failed = new AbortController();
   const stop = AbortSignal.any([signal, failed.signal]);
-  const metrics: Metrics = new Metrics(VERSION, () =>
+  const metrics: Metrics = new Metrics(VERSION, config.metrics, () =>
     workers.flatMap(({ partitions }) => [...partitions.values()]),
   );
   metrics.addProcessMetrics();

@@ -56,6 +56,7 @@ export async function pump(
           route.placeAtOnce(round, record, verdict) ?? (await route.place(round, record, verdict));
         progress.breaker?.count(record.offset, placement.deadLettered);
         transaction.add(placement, tally);
+        if (!placement.verdict.valid) tally.blame(placement.verdict, route.sender?.of(record, verdict));
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;
         if (record.offset > progress.next) transaction.advance(progress, record.offset);

@@ -21,6 +21,7 @@ import {
 import { Obstacle } from "./obstacle.ts";
 import type { Plan } from "./plan.ts";
 import type { SchemaSupply } from "./schemas.ts";
+import { type Sender, senderBy } from "./sender.ts";
 import type { Surveyed } from "./survey.ts";
 
 /** What the records of one batch share. */
@@ -56,6 +57,7 @@ export class Route {
   readonly plan: Plan;
   readonly obstacle: Obstacle | undefined;
   readonly judge: Judge;
+  readonly sender: Sender | undefined;
   private readonly topics: Surveyed["topics"];
   private readonly schemas: SchemaSupply;
   private readonly compression: Config["kafka"]["compression"];
@@ -68,7 +70,8 @@ export class Route {
     this.obstacle = obstacle;
     this.schemas = schemas;
     this.compression = config.kafka.compression;
-    this.judge = buildJudge(rules, { schemas: schemas.formatOf, reference });
+    this.sender = senderBy(plan.config.source);
+    this.judge = buildJudge(rules, { schemas: schemas.formatOf, reference, extra: this.sender?.names });
     this.rules = rulesLabel(rules, reference);
   }
 

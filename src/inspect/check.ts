@@ -77,7 +77,7 @@ function report(
 
 function whyNothingWasFound(sample: readonly FileRecord[], { rules }: CheckOptions): string {
   if (sample.length === 0) return "it holds no record, so nothing was checked.";
-  const judge = fileJudge(rules, "any", { everyField: true });
+  const judge = fileJudge(rules, "any", { extra: "all" });
   const profile = new Profile();
   for (const record of sample) profile.add(judge(record));
   const candidates = profile.candidates();

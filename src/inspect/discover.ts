@@ -15,7 +15,7 @@ export async function profileFile(
   most: number,
 ): Promise<Profile> {
   const rules = rulesOf(config, route);
-  const judge = fileJudge(rules, "any", { everyField: true });
+  const judge = fileJudge(rules, "any", { extra: "all" });
   const profile = new Profile();
   try {
     for await (const records of recordsIn(file, rules)) {

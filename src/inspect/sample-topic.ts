@@ -41,7 +41,7 @@ export async function profileTopic(config: Config, route: RouteConfig, most: num
     const schemas = schemaSupply(config, createLog("silent"), done.signal);
     if (config.registry || records.filter(namesSchema).length > records.length / 2)
       await schemas.load({ config: route, input: route.input }, records);
-    const judge = buildJudge(rulesOf(config, route), { schemas: schemas.formatOf, everyField: true });
+    const judge = buildJudge(rulesOf(config, route), { schemas: schemas.formatOf, extra: "all" });
     const profile = new Profile();
     for (const record of records) profile.add(judge(record));
     return profile;

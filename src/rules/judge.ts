@@ -9,7 +9,7 @@ import { type Change, changeIn } from "./envelope.ts";
 import { FieldCheck } from "./fields.ts";
 import { Findings } from "./findings.ts";
 import { keyColumns, keyField } from "./key.ts";
-import { configuredFields, namesFor } from "./meaning.ts";
+import { configuredFields, type Extra, namesFor } from "./meaning.ts";
 import type { RuleOptions, Schemas } from "./options.ts";
 import { listKey, NO_REFERENCE, nearMatch, type Reference } from "./reference.ts";
 import { findMissing } from "./required.ts";
@@ -33,20 +33,17 @@ export interface Surroundings {
   readonly reference?: () => Reference;
   /** The records come from a file, whose dates need not lie in the future. */
   readonly inFile?: boolean;
-  /** The verdict's row has every field, and not just those that the rules ask for. */
-  readonly everyField?: boolean;
+  /** What the verdict's row holds beyond the fields that the rules ask for. */
+  readonly extra?: Extra;
 }
 
 const DELETION: Verdict = { valid: true, ids: [], findings: [], deletion: true, row: undefined };
 
-export function buildJudge(
-  options: RuleOptions,
-  { schemas, reference, inFile, everyField }: Surroundings,
-): Judge {
+export function buildJudge(options: RuleOptions, { schemas, reference, inFile, extra }: Surroundings): Judge {
   const configured = configuredFields(options.fields);
   const required = configured.filter((entry) => entry.required);
-  const decoder = new Decoder(namesFor(configured, everyField), options.limits, schemas);
-  const keyDecoder = new Decoder(namesFor(configured, true), options.limits, schemas);
+  const decoder = new Decoder(namesFor(configured, extra), options.limits, schemas);
+  const keyDecoder = new Decoder(namesFor(configured, "all"), options.limits, schemas);
 
   function judgeChange(
     record: InputRecord,

@@ -76,9 +76,11 @@ const CONTEXT = new Set(
   ].map(fold),
 );
 
+export const stepsOf = (path: string): string[] => path.replaceAll("[]", "").split(".").map(fold);
+
 export function configuredFields(fields: Readonly<Record<string, FieldOptions>>): ConfiguredField[] {
   return Object.entries(fields)
-    .map(([path, options]) => ({ ...options, path, steps: path.replaceAll("[]", "").split(".").map(fold) }))
+    .map(([path, options]) => ({ ...options, path, steps: stepsOf(path) }))
     .sort((a, b) => b.steps.length - a.steps.length);
 }
 
@@ -88,9 +90,12 @@ function declaredBy({ type, others = [] }: Tags): Meaning["declared"] {
   return type === "ignore" || isFieldType(type) ? type : "any";
 }
 
-/** With `every`, a format reports every field, and not just those that the rules ask for. */
-export function namesFor(config: readonly ConfiguredField[], every = false): Names<Meaning> {
-  const steps = new Set(config.flatMap((entry) => entry.steps));
+/** The fields that a format reports beyond those that the rules ask for: all, or those with these folded names. */
+export type Extra = "all" | readonly string[];
+
+export function namesFor(config: readonly ConfiguredField[], extra: Extra = []): Names<Meaning> {
+  const every = extra === "all";
+  const steps = new Set([...config.flatMap((entry) => entry.steps), ...(every ? [] : extra)]);
 
   return new Names<Meaning>(
     (text, tags) => {

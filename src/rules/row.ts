@@ -12,11 +12,13 @@ export class Row {
   /** Undefined where the record itself is the row. */
   readonly top: Field | undefined;
   readonly fields: readonly Field[];
+  readonly withEnvelope: readonly Field[];
   /** By name, and then by object. A name is indexed when it is first asked for. */
   private members: Map<string, Map<Field | undefined, Field>> | undefined;
 
   constructor(fields: readonly Field[], top: Field | undefined) {
     this.top = top;
+    this.withEnvelope = fields;
     this.fields = top ? fields.filter((field) => isWithin(field, top)) : fields;
   }
 

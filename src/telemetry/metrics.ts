@@ -1,6 +1,7 @@
-/** The Prometheus metrics. No label holds anything from a record. */
+/** The Prometheus metrics. No label holds a value from a record, but for the `source` that a route may ask for. */
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { FIELD_TYPES } from "../identifiers/types.ts";
+import { type Cap, capped } from "./labels.ts";
 import type { Tally } from "./tally.ts";
 
 export interface Commit {
@@ -14,6 +15,11 @@ export interface PartitionStatus {
   /** Undefined until the partition has been fetched. */
   readonly lag: number | undefined;
   readonly pausedFor: string | undefined;
+}
+
+interface Caps {
+  readonly maxFields: number;
+  readonly maxSources: number;
 }
 
 /** Gauges with a counter's suffix, which `promtool check metrics` refuses. */
@@ -36,6 +42,16 @@ export class Metrics {
     "code",
     "severity",
   ]);
+  private readonly fieldFaults = this.counter("field_faults_total", "Errors, by the name of their field.", [
+    "topic",
+    "field",
+    "id_type",
+  ]);
+  private readonly sourceFaults = this.counter(
+    "source_faults_total",
+    "Faulty records by sender, on routes with a `source`.",
+    ["topic", "source"],
+  );
   private readonly deadLetters = this.counter(
     "dead_letters_total",
     "Records written to the dead-letter topic.",
@@ -62,8 +78,12 @@ export class Metrics {
       "When the last transaction was committed; 0 before the first.",
     ),
   );
+  private readonly field: Cap;
+  private readonly source: Cap;
 
-  constructor(version: string, partitions: () => Iterable<PartitionStatus>) {
+  constructor(version: string, caps: Caps, partitions: () => Iterable<PartitionStatus>) {
+    this.field = capped(caps.maxFields);
+    this.source = capped(caps.maxSources);
     new Gauge({ ...this.named("build_info", "Always 1."), labelNames: ["version"] }).set({ version }, 1);
     new Gauge({
       ...this.named(
@@ -115,6 +135,13 @@ export class Metrics {
           this.identifiers.inc({ topic, id_type, result }, count);
       }
       for (const [key, count] of tally.findings) this.findings.labels(topic, ...key.split(" ")).inc(count);
+      for (const [key, count] of tally.fields) {
+        const blank = key.indexOf(" ");
+        const field = this.field(topic, key.slice(blank + 1));
+        this.fieldFaults.inc({ topic, field, id_type: key.slice(0, blank) }, count);
+      }
+      for (const [sender, count] of tally.sources)
+        this.sourceFaults.inc({ topic, source: this.source(topic, sender) }, count);
     }
     this.transactions.inc();
     this.duration.observe(seconds);

@@ -1,5 +1,8 @@
 import type { FieldType } from "../identifiers/types.ts";
 import type { Sighting, Verdict } from "../rules/verdict.ts";
+import { fieldLabel, sourceLabel } from "./labels.ts";
+
+const count = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
 
 /** What one transaction did to one input topic. It reaches the metrics only once it is committed. */
 export class Tally {
@@ -12,6 +15,10 @@ export class Tally {
   readonly identifiers = new Map<FieldType, Record<Sighting["result"], number>>();
   /** By type, code and severity, with a blank between them. */
   readonly findings = new Map<string, number>();
+  /** Errors by type and field, with a blank between them. */
+  readonly fields = new Map<string, number>();
+  /** Faulty records by sender. */
+  readonly sources = new Map<string, number>();
 
   add(verdict: Verdict, deadLettered: boolean): void {
     if (verdict.valid) this.valid++;
@@ -31,9 +38,15 @@ export class Tally {
   }
 
   addFindings(findings: Verdict["findings"]): void {
-    for (const { type = "none", problem, severity } of findings) {
-      const key = `${type} ${problem.code} ${severity}`;
-      this.findings.set(key, (this.findings.get(key) ?? 0) + 1);
-    }
+    for (const { type = "none", problem, severity } of findings)
+      count(this.findings, `${type} ${problem.code} ${severity}`);
+  }
+
+  /** Counts where a faulty record's errors are, and who sent it if the route has a `source`. */
+  blame({ findings }: Verdict, sender: string | undefined): void {
+    for (const finding of findings)
+      if (finding.severity === "error")
+        count(this.fields, `${finding.type ?? "none"} ${fieldLabel(finding)}`);
+    if (sender !== undefined) count(this.sources, sourceLabel(sender));
   }
 }

@@ -1,0 +1,38 @@
+/** Labels whose values come from records. They are kept short, few and free of identifiers. */
+import { KEY_PATH } from "../rules/key.ts";
+import type { Finding } from "../rules/verdict.ts";
+
+const NONE = "none";
+const OTHER = "other";
+const LONGEST = 64;
+
+const tidy = (text: string) =>
+  Array.from(text.slice(0, 2 * LONGEST).trim())
+    .slice(0, LONGEST)
+    .join("")
+    .replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, "\ufffd");
+
+export const sourceLabel = (sender: string): string => tidy(sender) || NONE;
+
+/** The name of the field at fault. Some records use identifiers as names, so a name that may be one is not given. */
+export function fieldLabel({ field, sighting, absent }: Finding): string {
+  if (absent) return tidy(absent.path.slice(absent.path.lastIndexOf(".") + 1));
+  const name = (field ?? sighting?.field)?.name;
+  if (!name) return NONE;
+  if (!field && !name.meaning?.candidate && name.text !== KEY_PATH) return "(link)";
+  return /\d{4}/.test(name.text) ? OTHER : tidy(name.text);
+}
+
+export type Cap = (topic: string, value: string) => string;
+
+/** Lets the first `most` values through, for each topic. */
+export function capped(most: number): Cap {
+  const known = new Map<string, Set<string>>();
+  return (topic, value) => {
+    if (value === NONE || value === OTHER) return value;
+    const values = known.get(topic) ?? new Set();
+    known.set(topic, values);
+    if (values.size < most) values.add(value);
+    return values.has(value) ? value : OTHER;
+  };
+}
