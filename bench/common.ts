@@ -28,3 +28,6 @@ export const row = (n: number) => ({
   ort: "Hamburg",
   gueltigAb: "2026-04-01T00:00:00+02:00",
 });
+
+export const median = (values: readonly number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1] as number;

@@ -18,6 +18,8 @@ export interface Listener {
 
 export interface KafkaOptions extends SandboxOptions {
   readonly nodes?: number;
+  /** Java's command, where the sandbox's own flags for short runs will not do. */
+  readonly java?: readonly string[];
   /** A node's listeners beside the plain one, all on loopback. */
   readonly listeners?: (id: number) => readonly Listener[];
 }
@@ -88,7 +90,7 @@ async function seesAll(address: string, nodes: number): Promise<boolean> {
 
 export async function startKafka(options: KafkaOptions = {}): Promise<LocalKafka> {
   const java = [
-    ...JAVA,
+    ...(options.java ?? JAVA),
     "-Xmx1g",
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
     "-cp",

@@ -1,0 +1,51 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { SCHEMA_FILE, type Servers } from "./rig.ts";
+import type { Workload } from "./workloads.ts";
+
+export interface Stage {
+  readonly group: string;
+  readonly input: string;
+  readonly output: string;
+  readonly dlq: string;
+}
+
+export interface Contestant {
+  readonly name: string;
+  command(servers: Servers, stage: Stage, workload: Workload): string[];
+}
+
+/** The built command, with no setting but where things are. */
+export const GATE: Contestant = {
+  name: "makogate",
+  command({ brokers, registry, folder }, { group, ...route }) {
+    const file = join(folder, `${group}.yaml`);
+    const config = {
+      kafka: { brokers: [brokers], group },
+      registry: { url: registry },
+      http: { host: "127.0.0.1", port: 0 },
+      routes: [route],
+    };
+    writeFileSync(file, JSON.stringify(config));
+    return [process.execPath, "dist/cli/main.js", "run", "-c", file];
+  },
+};
+
+/** Left to itself, Java takes a quarter of the machine for its heap, which would flatter the gate. */
+const JVM = ["-Xmx512m", "-XX:+UseParallelGC"];
+
+export const STREAMS: Contestant = {
+  name: "Kafka Streams",
+  command({ brokers, classPath, folder }, { group, input, output, dlq }, { format, codec }) {
+    const settings = Object.entries({
+      "application.id": group,
+      "bootstrap.servers": brokers,
+      "state.dir": folder,
+      "processing.guarantee": "exactly_once_v2",
+      "max.poll.records": 10_000,
+      "producer.batch.size": 512 * 1024,
+      "producer.compression.type": codec,
+    }).map((setting) => setting.join("="));
+    return ["java", ...JVM, "-cp", classPath, "Peer", format, input, output, dlq, SCHEMA_FILE, ...settings];
+  },
+};
