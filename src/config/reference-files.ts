@@ -58,6 +58,7 @@ export function loadList(file: string, type: IdType, limits: Limits): Promise<Lo
     const list = new IdSet();
     for await (const records of readRecords(file, hashed(file, hash), {
       limits,
+      inPlace: true,
       isKnown: (name) => builtIn(fold(name)) !== undefined,
     })) {
       for (const record of records) {

@@ -20,23 +20,20 @@ export function isJsonLines(head: Buffer): boolean {
 export async function* jsonLines(chunks: Chunks, options: FileOptions): Records {
   const gatherer = new Gatherer(options);
   let line = 1;
-  const take = (): FileRecord[] => {
-    const record = gatherer.take(line++, json);
-    return record.verbatim && afterBlanks(record.value, 0) === record.value.length ? [] : [record];
-  };
+  const isFilled = ({ verbatim, value }: FileRecord) => !verbatim || afterBlanks(value, 0) < value.length;
 
   for await (const chunk of chunks) {
     const records: FileRecord[] = [];
     let start = 0;
     for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE, start)) {
-      gatherer.add(chunk.subarray(start, end));
-      records.push(...take());
+      const record = gatherer.takeWith(chunk.subarray(start, end), line++, json);
+      if (isFilled(record)) records.push(record);
       start = end + 1;
     }
     gatherer.add(chunk.subarray(start));
     yield records;
   }
-  yield take();
+  yield [gatherer.take(line, json)].filter(isFilled);
 }
 
 /** Counts brackets to find where each record ends, and leaves the rest of the syntax to the format. */
@@ -49,8 +46,7 @@ export async function* jsonDocuments(chunks: Chunks, options: FileOptions): Reco
     const records: FileRecord[] = [];
     let start = 0;
     const finish = (end: number) => {
-      gatherer.add(chunk.subarray(start, end));
-      records.push(gatherer.take(firstLine, json));
+      records.push(gatherer.takeWith(chunk.subarray(start, end), firstLine, json));
       firstLine = 0;
     };
 

@@ -21,6 +21,8 @@ export interface FileOptions {
   readonly limits: Limits & { readonly recordBytes: number };
   /** Whether a column of this name holds an identifier. It tells the header from the title rows above it. */
   readonly isKnown: (name: string) => boolean;
+  /** Rows of CSV may come as they are, with a format of their own. Otherwise the value of each is a JSON object. */
+  readonly inPlace?: boolean;
 }
 
 /** The file cannot be read at all, or not to its end. */
@@ -59,6 +61,13 @@ export class Gatherer {
     this.size += part.length;
     if (this.size > this.maximum) this.parts = [];
     else if (part.length > 0) this.parts.push(part);
+  }
+
+  /** Ends the record with `last`, which mostly is all of it. */
+  takeWith(last: Buffer, line: number, format: Format): FileRecord {
+    if (this.isEmpty && last.length <= this.maximum) return { line, value: last, format, verbatim: true };
+    this.add(last);
+    return this.take(line, format);
   }
 
   take(line: number, format: Format): FileRecord {

@@ -14,7 +14,7 @@ export interface TableRow {
 /** How many rows show a table's structure. */
 export const HEAD_ROWS = 100;
 
-const isFilled = (cell: Cell) => typeof cell !== "string" || cell.trim() !== "";
+export const isFilled = (cell: Cell) => typeof cell !== "string" || cell.trim() !== "";
 const filledIn = ({ cells }: TableRow) => cells.filter(isFilled);
 
 /** Loose on purpose: the lines of a list that need checking are the faulty ones. */
@@ -58,18 +58,23 @@ function listReader(head: readonly TableRow[], sheet: string | undefined) {
   };
 }
 
-/** Given the first rows, returns what turns any row into its record. `isCutOff` is for a last row with no line end. */
-export function rowReader(
-  head: readonly TableRow[],
-  options: FileOptions,
-  sheet?: string,
-): (row: TableRow, isCutOff?: boolean) => FileRecord | undefined {
-  const header = headerIn(head, options.isKnown);
-  if (!header) return listReader(head, sheet);
-  const columns = header.cells.map((cell) => `${cell}`.trim());
-  const names = columns.map((name, column) => JSON.stringify(name || `column ${column + 1}`));
+export const columnName = (name: string, column: number): string => name || `column ${column + 1}`;
 
-  return ({ line, cells, hasSwallowed }, isCutOff = false) => {
+export interface Table {
+  /** A plain list has none. */
+  readonly header?: { readonly line: number; readonly columns: readonly string[] };
+  /** Turns any row into its record. `isCutOff` is for a last row with no line end. */
+  readonly read: (row: TableRow, isCutOff?: boolean) => FileRecord | undefined;
+}
+
+/** What the first rows show. */
+export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?: string): Table {
+  const header = headerIn(head, options.isKnown);
+  if (!header) return { read: listReader(head, sheet) };
+  const columns = header.cells.map((cell) => `${cell}`.trim());
+  const names = columns.map((name, column) => JSON.stringify(columnName(name, column)));
+
+  const read: Table["read"] = ({ line, cells, hasSwallowed }, isCutOff = false) => {
     if (line <= header.line || !cells.some(isFilled)) return undefined;
     if (hasSwallowed) return faulty(line, { code: "undecodable", reason: "open-quote" });
     // Exports that were joined, or printed page by page, repeat their header.
@@ -91,4 +96,5 @@ export function rowReader(
     }
     return { line, value: Buffer.from(`{${members.slice(1)}}`), format: json, sheet };
   };
+  return { header: { line: header.line, columns }, read };
 }

@@ -1,7 +1,7 @@
 /** Every sheet of a workbook. It is read into memory whole, which a sheet's million rows allow. */
 import { type Chunks, readAll } from "./chunks.ts";
 import { FileError, type FileOptions, type Records } from "./record.ts";
-import { type Cell, HEAD_ROWS, rowReader } from "./table.ts";
+import { type Cell, HEAD_ROWS, tableOf } from "./table.ts";
 
 const BATCH_ROWS = 1000;
 
@@ -22,7 +22,7 @@ export async function* xlsxRecords(chunks: Chunks, options: FileOptions): Record
 
   for (const { sheet, data } of sheets) {
     const rows = data.map((cells, index) => ({ line: index + 1, cells: cells.map(cellOf) }));
-    const read = rowReader(rows.slice(0, HEAD_ROWS), options, sheet);
+    const { read } = tableOf(rows.slice(0, HEAD_ROWS), options, sheet);
     for (let first = 0; first < rows.length; first += BATCH_ROWS) {
       // Beside other sheets, one with a single column of numbers is more likely a note than a list of IDs.
       yield rows

@@ -52,6 +52,7 @@ export function recordsIn(file: string, rules: RuleOptions, onRead?: (bytes: num
   const names = namesFor(configuredFields(rules.fields));
   return readRecords(file, chunks(), {
     limits: rules.limits,
+    inPlace: true,
     isKnown: (name) => names.of(name).meaning?.candidate === true,
   });
 }

@@ -12,7 +12,10 @@ import { fold } from "../../src/rules/spelling.ts";
 const { config, route } = loadOneRoute({}, {}, "file");
 
 /** The verdicts on a file's records, read in chunks of `chunkSize`. */
-export async function verdictsOn(content, { name = "", chunkSize = 1 << 16, limits = {} } = {}) {
+export async function verdictsOn(
+  content,
+  { name = "", chunkSize = 1 << 16, limits = {}, inPlace = true } = {},
+) {
   const bytes = Buffer.from(content);
   async function* chunks() {
     for (let at = 0; at < bytes.length; at += chunkSize) yield bytes.subarray(at, at + chunkSize);
@@ -22,6 +25,7 @@ export async function verdictsOn(content, { name = "", chunkSize = 1 << 16, limi
   const verdicts = [];
   for await (const records of readRecords(name, chunks(), {
     limits: rules.limits,
+    inPlace,
     isKnown: (column) => builtIn(fold(column)) !== undefined,
   })) {
     for (const record of records) {
