@@ -23,6 +23,14 @@ export function textOf(field: Field<unknown>): string {
   return field.text ?? decodeText(field.bytes, field.start, field.end);
 }
 
+/** To the byte: the same value written in two ways does not count. */
+export function haveSameValue(a: Field<unknown>, b: Field<unknown>): boolean {
+  const length = a.end - a.start;
+  if (a.kind !== b.kind || a.text !== b.text || length !== b.end - b.start) return false;
+  for (let at = 0; at < length; at++) if (a.bytes[a.start + at] !== b.bytes[b.start + at]) return false;
+  return true;
+}
+
 /** The field that bears the name: for an item, its array. */
 export function bearerOf<M>(field: Field<M>): Field<M> {
   return field.index >= 0 && field.parent ? bearerOf(field.parent) : field;

@@ -1,7 +1,7 @@
 /** JSON with a JSON Schema. The schema is read for its tags alone: validating it is the producer's business. */
 import type { Format } from "./format.ts";
 import { jsonUnder, rewriteJson } from "./json.ts";
-import type { Name, Names } from "./names.ts";
+import { Name, type Names } from "./names.ts";
 import { type Attributes, attributesOf, listOf, tagsOn } from "./tags.ts";
 
 /** A schema, and the document that its `$ref`s begin in. */
@@ -51,7 +51,7 @@ export function jsonSchema(schema: string, references: ReadonlyMap<string, strin
 
       const own = parts(located);
       const members = new Map<string, Name<M>>();
-      const name = { ...names.of(text, tagsOn([...own.keys()])), members };
+      const name = Object.assign(names.of(text, tagsOn([...own.keys()])), { members });
       bound.set(first, name);
       const properties = [...own].flatMap(([part, document]) =>
         Object.entries(attributesOf(part.properties)).map(([key, raw]) => ({ key, raw, document })),
@@ -67,7 +67,7 @@ export function jsonSchema(schema: string, references: ReadonlyMap<string, strin
       }
       return name;
     }
-    return { ...nameFor("", [[root, root]]), meaning: undefined };
+    return Object.assign(new Name<M>(""), { members: nameFor("", [[root, root]]).members });
   }
 
   const format: Format = (names, limits) => jsonUnder(bind(names), names, limits);

@@ -6,7 +6,7 @@
 import type { Field } from "./field.ts";
 import { type Format, type Limits, type Read, type Rewrite, Walk } from "./format.ts";
 import type { Name, Names } from "./names.ts";
-import { afterBlanks, afterByteOrderMark, decodeText } from "./text.ts";
+import { afterBlanks, afterByteOrderMark, decodeText, standsAt } from "./text.ts";
 
 const QUOTE = 0x22;
 const PLUS = 0x2b;
@@ -28,6 +28,8 @@ const ESCAPE_SO_FAR = /^\\(u[0-9a-fA-F]{0,3})?$/;
 class JsonWalk<M> extends Walk<M> {
   /** Whether the last string held a backslash. */
   private escaped = false;
+  /** The last key that was read. */
+  private key: Name<M> = this.names.none;
 
   value(at: number, name: Name<M>, parent: Field<M> | undefined, index: number): number {
     this.count(1);
@@ -49,14 +51,13 @@ class JsonWalk<M> extends Walk<M> {
   }
 
   private object(object: Field<M>): number {
-    const { bytes, names } = this;
+    const { bytes } = this;
+    const { members } = object.name;
     let at = afterBlanks(bytes, object.start + 1);
     for (let more = bytes[at] !== CLOSE_OBJECT; more; ) {
       if (bytes[at] !== QUOTE) throw this.malformed(at);
-      const end = this.string(at);
-      const text = this.unescaped(at, end);
-      const plain = text === undefined ? names.at(bytes, at + 1, end - 1) : names.of(text);
-      const name = object.name.members?.get(plain.text) ?? plain;
+      const end = this.nextKey(at);
+      const name = members?.get(this.key.text) ?? this.key;
       at = afterBlanks(bytes, end);
       if (bytes[at] !== COLON) throw this.malformed(at);
       at = afterBlanks(bytes, this.value(afterBlanks(bytes, at + 1), name, object, -1));
@@ -66,6 +67,24 @@ class JsonWalk<M> extends Walk<M> {
     if (bytes[at] !== CLOSE_OBJECT) throw this.malformed(at);
     object.end = at + 1;
     return object.end;
+  }
+
+  /** The records of a topic have their keys in the same order, so one comparison mostly does. */
+  private nextKey(quote: number): number {
+    const { bytes, key: previous } = this;
+    const expected = previous.follower;
+    if (expected?.bytes) {
+      const close = quote + 1 + expected.bytes.length;
+      if (close < bytes.length && bytes[close] === QUOTE && standsAt(bytes, quote + 1, expected.bytes)) {
+        this.key = expected;
+        return close + 1;
+      }
+    }
+    const end = this.string(quote);
+    const text = this.unescaped(quote, end);
+    this.key = text === undefined ? this.names.at(bytes, quote + 1, end - 1) : this.names.of(text);
+    if (this.key.bytes) previous.follower = this.key;
+    return end;
   }
 
   private array(array: Field<M>): number {
@@ -87,6 +106,7 @@ class JsonWalk<M> extends Walk<M> {
     this.escaped = false;
     for (let at = quote + 1; at < length; at++) {
       const byte = bytes[at] as number;
+      if (byte > QUOTE && byte !== BACKSLASH) continue;
       if (byte === QUOTE) return at + 1;
       if (byte < 0x20) throw this.malformed(at);
       if (byte === BACKSLASH) at = this.escape(at) - 1;

@@ -1,23 +1,29 @@
 import type { Tags } from "./tags.ts";
-import { decodeText } from "./text.ts";
+import { decodeText, standsAt } from "./text.ts";
 
-export interface Name<M> {
+export class Name<M> {
   readonly text: string;
   /** What the caller makes of the name. Undefined: do not report the field. */
   readonly meaning: M | undefined;
   /** Whether the items of an array of this name are reported too. */
-  readonly withItems?: boolean;
+  readonly withItems: boolean;
   /** Where a JSON Schema describes this object: its fields' names, with their tags. */
-  readonly members?: ReadonlyMap<string, Name<M>>;
+  members: ReadonlyMap<string, Name<M>> | undefined;
+  /** Set while `Names` remembers it. */
+  bytes: Uint8Array | undefined;
+  nextInBucket: Name<M> | undefined;
+  /** The key that came after this one in the last JSON record, and most likely will in the next. */
+  follower: Name<M> | undefined;
+
+  constructor(text: string, meaning?: M, withItems = false) {
+    this.text = text;
+    this.meaning = meaning;
+    this.withItems = withItems;
+  }
 }
 
 /** A text that begins like this is reported whatever its name: it is a link that may hold an identifier. */
 export const LINK = "bo4e:";
-
-interface Entry<M> extends Name<M> {
-  readonly bytes: Uint8Array;
-  readonly next: Entry<M> | undefined;
-}
 
 const BUCKETS = 4096;
 /** Some records use data as names, so what is remembered has to be bounded. */
@@ -31,8 +37,8 @@ export class Names<M> {
   readonly none: Name<M>;
   private readonly interpret: (text: string, tags?: Tags) => M | undefined;
   private readonly wantsItems: (meaning: M) => boolean;
-  private readonly buckets = new Array<Entry<M> | undefined>(BUCKETS).fill(undefined);
-  private size = 0;
+  private readonly buckets = new Array<Name<M> | undefined>(BUCKETS).fill(undefined);
+  private readonly remembered: Name<M>[] = [];
 
   constructor(
     interpret: (text: string, tags?: Tags) => M | undefined,
@@ -45,7 +51,7 @@ export class Names<M> {
 
   of(text: string, tags?: Tags): Name<M> {
     const meaning = this.interpret(text, tags);
-    return { text, meaning, withItems: meaning !== undefined && this.wantsItems(meaning) };
+    return new Name(text, meaning, meaning !== undefined && this.wantsItems(meaning));
   }
 
   /** Makes no string for a name that it has seen before. */
@@ -56,29 +62,26 @@ export class Names<M> {
     const bucket = ((sample + (bytes[end - 1] as number)) * 31 + length) & (BUCKETS - 1);
 
     let chain = 0;
-    for (let entry = this.buckets[bucket]; entry; entry = entry.next, chain++) {
-      const known = entry.bytes;
-      if (known.length !== length) continue;
-      let at = 0;
-      while (at < length && known[at] === bytes[start + at]) at++;
-      if (at === length) return entry;
+    for (let entry = this.buckets[bucket]; entry; entry = entry.nextInBucket, chain++) {
+      if (entry.bytes?.length === length && standsAt(bytes, start, entry.bytes)) return entry;
     }
 
     const name = this.of(decodeText(bytes, start, end));
     if (length > LONGEST_NAME || chain >= MOST_IN_A_BUCKET) return name;
-    if (++this.size > MOST_NAMES) {
-      this.buckets.fill(undefined);
-      this.size = 1;
+    if (this.remembered.length >= MOST_NAMES) this.forget();
+    name.bytes = new Uint8Array(bytes.subarray(start, end));
+    name.nextInBucket = this.buckets[bucket];
+    this.buckets[bucket] = name;
+    this.remembered.push(name);
+    return name;
+  }
+
+  private forget(): void {
+    this.buckets.fill(undefined);
+    for (const name of this.remembered.splice(0)) {
+      name.bytes = undefined;
+      name.nextInBucket = undefined;
+      name.follower = undefined;
     }
-    const { text, meaning, withItems } = name;
-    const entry = {
-      text,
-      meaning,
-      withItems,
-      bytes: new Uint8Array(bytes.subarray(start, end)),
-      next: this.buckets[bucket],
-    };
-    this.buckets[bucket] = entry;
-    return entry;
   }
 }

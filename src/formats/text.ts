@@ -32,6 +32,12 @@ export function utf16Of([a, b, c, d]: Uint8Array): "utf-16le" | "utf-16be" | und
   return (a === 0xfe && b === 0xff) || (a === 0 && b && c === 0 && d) ? "utf-16be" : undefined;
 }
 
+/** `bytes` must reach as far as `part` would. */
+export function standsAt(bytes: Buffer, start: number, part: Uint8Array): boolean {
+  for (let at = 0, { length } = part; at < length; at++) if (bytes[start + at] !== part[at]) return false;
+  return true;
+}
+
 export function spells(bytes: Buffer, start: number, word: string): boolean {
   for (let at = 0; at < word.length; at++) if (bytes[start + at] !== word.charCodeAt(at)) return false;
   return true;

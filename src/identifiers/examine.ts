@@ -11,7 +11,7 @@ import {
   trimBlanks,
   unformatNumber,
 } from "./cleaning.ts";
-import { type Definition, toBytes } from "./form.ts";
+import { type Definition, hasPrefix, toBytes } from "./form.ts";
 import { SEVERITIES, type ValueProblem } from "./problem.ts";
 import type { FieldType, IdType } from "./types.ts";
 
@@ -38,6 +38,7 @@ export function flawlessType(
   if (at >= end) return undefined;
 
   for (const definition of accepted(wanted)) {
+    if (definition.prefix !== undefined && !hasPrefix(bytes, start, definition.prefix)) continue;
     if (definition.inspect(bytes, start, end) === undefined) return definition.type;
   }
   return undefined;

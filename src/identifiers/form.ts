@@ -20,6 +20,8 @@ export interface Definition {
   /** Length, letters and character classes: enough to tell which type a faulty value was meant to be. */
   readonly outline: RegExp;
   readonly inspect: Inspect;
+  /** Where every flawless value begins alike, a field that takes several types need not ask `inspect`. */
+  readonly prefix?: string;
   readonly details: (value: string) => Details;
   /** Flawless values. The tests run them. */
   readonly examples: readonly [string, ...string[]];
@@ -95,8 +97,12 @@ export function layout(...runs: [number, string][]): Inspect {
 
 /** The value has to begin with one of `prefixes`. */
 export function startsWith(...prefixes: string[]): Inspect {
+  const byFirstByte = Array.from({ length: 256 }, (_, byte) =>
+    prefixes.filter((prefix) => prefix.charCodeAt(0) === byte),
+  );
   return (bytes, start) => {
-    for (const prefix of prefixes) if (hasPrefix(bytes, start, prefix)) return undefined;
+    for (const prefix of byFirstByte[bytes[start] as number] ?? [])
+      if (hasPrefix(bytes, start, prefix)) return undefined;
     let position = 1;
     while (prefixes.some((prefix) => hasPrefix(bytes, start, prefix.slice(0, position)))) position++;
     return { code: "prefix", position, prefixes };

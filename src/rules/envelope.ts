@@ -3,6 +3,7 @@ import { textOf } from "../formats/field.ts";
 import type { Decoder } from "./decoder.ts";
 import type { Field, Marker } from "./meaning.ts";
 import { Row } from "./row.ts";
+import { lowerCaseValue } from "./spelling.ts";
 
 export interface Change {
   readonly row: Row;
@@ -49,7 +50,7 @@ function partsOf(fields: readonly Field[], object: Field | undefined): Parts | u
 }
 
 const word = (field: Field | undefined) =>
-  field?.kind === "text" || field?.kind === "boolean" ? textOf(field).toLowerCase() : "";
+  field?.kind === "text" || field?.kind === "boolean" ? lowerCaseValue(field) : "";
 const isObjectOrNull = (field: Field | undefined) => field?.kind === "object" || field?.kind === "null";
 
 /** MongoDB's rows are JSON in a string. */

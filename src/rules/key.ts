@@ -1,13 +1,14 @@
 /** The identifier in a record's key, however the producer has written it. */
 import { Unreadable } from "../formats/format.ts";
+import { Name } from "../formats/names.ts";
 import type { Decoder } from "./decoder.ts";
 import { changeIn } from "./envelope.ts";
-import type { Field } from "./meaning.ts";
+import type { Field, Meaning } from "./meaning.ts";
 import { numberIn } from "./values.ts";
 
 export const KEY_PATH = "(key)";
 
-const NAME = { text: KEY_PATH, meaning: undefined };
+const NAME = new Name<Meaning>(KEY_PATH);
 const NOWHERE = { name: NAME, index: -1, bytes: Buffer.alloc(0), start: 0, end: 0, text: undefined };
 const ROOT: Field = { ...NOWHERE, kind: "object", parent: undefined, depth: 0 };
 

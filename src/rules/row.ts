@@ -1,6 +1,6 @@
-import { bearerOf, isWithin, ownerOf, textOf } from "../formats/field.ts";
+import { bearerOf, isWithin, ownerOf } from "../formats/field.ts";
 import type { ConfiguredField, Field } from "./meaning.ts";
-import { fold, foldWord } from "./spelling.ts";
+import { fold, foldedValue } from "./spelling.ts";
 
 const BO_TYP = fold("boTyp");
 const TYP = fold("_typ");
@@ -25,9 +25,11 @@ export class Row {
   /** A field of `object`, by its folded name. Only names that mean something can be found. */
   member(object: Field | undefined, folded: string): Field | undefined {
     if (this.fields.length > FEW_FIELDS) return this.index(folded).get(object);
-    return this.fields.findLast(
-      (field) => field.parent === object && field.name.meaning?.folded === folded && field.index < 0,
-    );
+    for (let at = this.fields.length - 1; at >= 0; at--) {
+      const field = this.fields[at] as Field;
+      if (field.parent === object && field.name.meaning?.folded === folded && field.index < 0) return field;
+    }
+    return undefined;
   }
 
   sibling(field: Field, folded: string): Field | undefined {
@@ -42,7 +44,7 @@ export class Row {
   /** The folded value of a sibling that holds a word. */
   qualifier(field: Field, folded: string): string | undefined {
     const sibling = this.sibling(field, folded);
-    return sibling?.kind === "text" || sibling?.kind === "number" ? foldWord(textOf(sibling)) : undefined;
+    return sibling?.kind === "text" || sibling?.kind === "number" ? foldedValue(sibling) : undefined;
   }
 
   /** The folded BO4E type of the object that holds `field`. */

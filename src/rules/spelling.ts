@@ -1,23 +1,42 @@
+import type { Field } from "../formats/field.ts";
+import { Names } from "../formats/names.ts";
+
+/** As a property's key, a string is stored once, and then compares with others like a pointer. */
+const interned = (text: string) => Object.keys({ __proto__: null, [text]: 0 })[0] as string;
+
 /** One spelling for a name, whatever its case, blanks, `_`, `-`, dots, brackets and way of writing umlauts. */
 export function fold(name: string): string {
-  return name
-    .normalize("NFD")
-    .toLowerCase()
-    .replaceAll("ß", "ss")
-    .replace(/[\p{M}\p{White_Space}\p{Cf}_.()-]/gu, "")
-    .replace(/([aou])e/g, "$1");
+  return interned(
+    name
+      .normalize("NFD")
+      .toLowerCase()
+      .replaceAll("ß", "ss")
+      .replace(/[\p{M}\p{White_Space}\p{Cf}_.()-]/gu, "")
+      .replace(/([aou])e/g, "$1"),
+  );
 }
 
 const MOST_WORDS = 1000;
-const words = new Map<string, string>();
+const LONGEST_WORD = 100;
 
-/** The same for a value such as `MARKTLOKATION`, of which there are few and which every record repeats. */
-export function foldWord(word: string): string {
-  let folded = words.get(word);
-  if (folded === undefined) {
-    folded = fold(word.slice(0, 100));
-    if (words.size >= MOST_WORDS) words.clear();
-    if (word.length < 100) words.set(word, folded);
+/** For values such as `MARKTLOKATION`, of which there are few and which every record repeats. */
+function remembering(spell: (word: string) => string) {
+  const ofWord = (word: string) => spell(word.slice(0, LONGEST_WORD));
+  const byBytes = new Names(ofWord);
+  const byText = new Map<string, string>();
+  function ofText(word: string): string {
+    let spelt = byText.get(word);
+    if (spelt === undefined) {
+      spelt = ofWord(word);
+      if (byText.size >= MOST_WORDS) byText.clear();
+      if (word.length < LONGEST_WORD) byText.set(word, spelt);
+    }
+    return spelt;
   }
-  return folded;
+  const ofField = ({ text, bytes, start, end }: Field<unknown>): string =>
+    text === undefined ? (byBytes.at(bytes, start, end).meaning as string) : ofText(text);
+  return { ofText, ofField };
 }
+
+export const { ofText: foldWord, ofField: foldedValue } = remembering(fold);
+export const { ofField: lowerCaseValue } = remembering((word) => interned(word.toLowerCase()));

@@ -17,6 +17,14 @@ class AvroWalk<M> extends Walk<M> {
 
   /** Exact up to 2^52, which is enough for a length or an index. */
   integer(): number {
+    const { bytes, at } = this;
+    const first = at < bytes.length ? (bytes[at] as number) : 0x80;
+    if (first >= 0x80) return this.longInteger();
+    this.at++;
+    return (first >>> 1) ^ -(first & 1);
+  }
+
+  private longInteger(): number {
     const { bytes } = this;
     let zigzag = 0;
     for (let weight = 1; this.at < bytes.length; weight *= 128) {

@@ -5,7 +5,7 @@
  */
 import type { Field } from "../field.ts";
 import { type Format, type Limits, Walk } from "../format.ts";
-import type { Name, Names } from "../names.ts";
+import { Name, type Names } from "../names.ts";
 import { afterByteOrderMark } from "../text.ts";
 import { type Condition, POSITIONS, type Position } from "./positions.ts";
 import { afterFiller, DEFAULT_SYNTAX, endOfSegment, Segment, syntaxAt, UNA_LENGTH } from "./segments.ts";
@@ -26,14 +26,14 @@ class Context {
   note(segment: Segment): void {
     const { tag } = segment;
     if (tag === "UNH") {
-      const type = segment.text([2, 1]);
+      const type = segment.code([2, 1]);
       this.messageType =
-        type === "UTILMD" ? `UTILMD-${segment.text([2, 5]).startsWith("G") ? "G" : "S"}` : type;
+        type === "UTILMD" ? `UTILMD-${segment.code([2, 5]).startsWith("G") ? "G" : "S"}` : type;
     }
     if (tag === "UNH" || tag === "IDE" || tag === "SEQ")
-      [this.sequence, this.product] = [tag === "SEQ" ? segment.text([1, 1]) : "", ""];
-    if (tag === "PIA" && segment.text([1, 1]) === "5") this.product = segment.text([2, 1]);
-    if (tag !== "CAV") this.characteristic = tag === "CCI" ? segment.text([3, 1]) : "";
+      [this.sequence, this.product] = [tag === "SEQ" ? segment.code([1, 1]) : "", ""];
+    if (tag === "PIA" && segment.code([1, 1]) === "5") this.product = segment.text([2, 1]);
+    if (tag !== "CAV") this.characteristic = tag === "CCI" ? segment.code([3, 1]) : "";
   }
 
   holds(condition: Condition, segment: Segment, position: Position): boolean {
@@ -41,7 +41,7 @@ class Context {
       case "no-period":
         return !/^\d{1,3}$/.test(segment.text(position.at));
       case "obis":
-        return segment.text([2, 2]) === "SRW";
+        return segment.code([2, 2]) === "SRW";
       case "partner":
         return this.characteristic === "ZB3";
       case "bilanzkreis-product":
@@ -55,18 +55,22 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
 
   function nameFor(position: Position, qualifier: string, given: string): Name<M> {
     const { tag, type, among, qualifiers, at } = position;
-    const agency = /^\d+$/.test(given) && given.length <= LONGEST_AGENCY ? given : undefined;
-    const text = qualifiers ? `${tag}+${qualifier}` : `${tag}+${at[0] === 2 ? "sender" : "recipient"}`;
+    const agency = given.length <= LONGEST_AGENCY && /^\d+$/.test(given) ? given : undefined;
+    const ending = qualifiers ? qualifier : at[0] === 2 ? "sender" : "recipient";
+    const key = agency ? `${ending} ${agency}` : ending;
     const remembered = known.get(position);
-    const name = remembered?.get(`${text} ${agency}`) ?? names.of(text, { type, among, agency });
-    remembered?.set(`${text} ${agency}`, name);
+    let name = remembered?.get(key);
+    if (!name) {
+      name = names.of(`${tag}+${ending}`, { type, among, agency });
+      remembered?.set(key, name);
+    }
     return name;
   }
 
   function report(walk: Walk<M>, segment: Segment, context: Context, parent: Field<M>): void {
     const positions = BY_TAG.get(segment.tag);
     if (!positions) return;
-    const qualifier = segment.text([1, 1]);
+    const qualifier = segment.code([1, 1]);
     for (const position of positions) {
       const { qualifiers, messages, when, agencyAt } = position;
       if (qualifiers?.includes(qualifier) === false || messages?.includes(context.messageType) === false)
@@ -75,7 +79,7 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
       if (!value || (when && !context.holds(when, segment, position))) continue;
       walk.add(
         "text",
-        nameFor(position, qualifier, agencyAt ? segment.text(agencyAt) : ""),
+        nameFor(position, qualifier, agencyAt ? segment.code(agencyAt) : ""),
         parent,
         -1,
         value.start,
@@ -90,7 +94,7 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
     const root = walk.open("object", names.none, undefined, -1, start);
     const context = new Context();
     const group = (parent: Field<M>, text: string, at: number) =>
-      walk.open("object", { text, meaning: undefined }, parent, -1, at);
+      walk.open("object", new Name(text), parent, -1, at);
     let syntax = DEFAULT_SYNTAX;
     let awaiting: "UNB" | "UNZ" | undefined = "UNB";
     let message: Field<M> | undefined;

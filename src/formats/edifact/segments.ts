@@ -1,4 +1,5 @@
 /** EDIFACT's syntax (ISO 9735): separators, the release character, and segments read in place. */
+import { Names } from "../names.ts";
 import { decodeText, spells } from "../text.ts";
 import type { At } from "./positions.ts";
 
@@ -47,6 +48,8 @@ export interface Value {
   readonly text: string | undefined;
 }
 
+const CODES = new Names(() => undefined);
+
 export class Segment {
   readonly tag: string;
   private readonly bytes: Buffer;
@@ -67,25 +70,24 @@ export class Segment {
       bytes[tagEnd] !== syntax.component
     )
       tagEnd++;
-    this.tag =
-      tagEnd - start === 3
-        ? String.fromCharCode(bytes[start] as number, bytes[start + 1] as number, bytes[start + 2] as number)
-        : this.plain(start, tagEnd);
+    this.tag = tagEnd - start === 3 ? CODES.at(bytes, start, tagEnd).text : this.plain(start, tagEnd);
   }
 
-  value([element, component]: At): Value | undefined {
-    const { bytes, syntax } = this;
-    let [currentElement, currentComponent, start, isPlain] = [0, 1, this.start, true];
-    for (let at = start; at <= this.end && currentElement <= element; at++) {
+  value(place: At): Value | undefined {
+    const { bytes, syntax, end } = this;
+    let element = 0;
+    let component = 1;
+    let start = this.start;
+    let isPlain = true;
+    for (let at = start; at <= end && element <= place[0]; at++) {
       const byte = bytes[at];
-      if (byte === syntax.element || byte === syntax.component || at === this.end) {
-        if (currentElement === element && currentComponent === component) {
+      if (byte === syntax.element || byte === syntax.component || at === end) {
+        if (element === place[0] && component === place[1])
           return at === start
             ? undefined
             : { start, end: at, text: isPlain ? undefined : this.plain(start, at) };
-        }
-        [currentElement, currentComponent] =
-          byte === syntax.component ? [currentElement, currentComponent + 1] : [currentElement + 1, 1];
+        if (byte !== syntax.component) element++;
+        component = byte === syntax.component ? component + 1 : 1;
         start = at + 1;
         isPlain = true;
       } else if (byte === syntax.release || byte === 0x0a || byte === 0x0d) {
@@ -99,6 +101,12 @@ export class Segment {
   text(at: At): string {
     const value = this.value(at);
     return value ? (value.text ?? decodeText(this.bytes, value.start, value.end)) : "";
+  }
+
+  /** The same for a qualifier or the like, which many records repeat. */
+  code(at: At): string {
+    const value = this.value(at);
+    return value ? (value.text ?? CODES.at(this.bytes, value.start, value.end).text) : "";
   }
 
   /** Without release characters, and without the line breaks of a file that was wrapped at a fixed width. */

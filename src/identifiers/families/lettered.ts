@@ -24,6 +24,7 @@ function lettered(
     form: `\`${prefix}\`, ${10 - prefix.length} capitals or digits; check digit`,
     check: "BDEW",
     outline: new RegExp(`^${prefix[0]}[A-Z0-9]{9}.$`),
+    prefix,
     inspect: checked(form, startsWith(prefix), bdew),
     details: () => ({
       sparte: "Strom",

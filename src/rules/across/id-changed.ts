@@ -2,13 +2,13 @@
  * An object keeps its ID for life, even when its grid operator changes. A reference to another object may
  * change, a first assignment is no change, and neither is the correction of an invalid ID.
  */
-import { pathOf, textOf } from "../../formats/field.ts";
+import { haveSameValue, pathOf } from "../../formats/field.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 import type { Change } from "../envelope.ts";
 import { FieldCheck } from "../fields.ts";
 import type { Findings } from "../findings.ts";
 import type { Field } from "../meaning.ts";
-import { fold, foldWord } from "../spelling.ts";
+import { fold, foldedValue } from "../spelling.ts";
 import { isSound, type Sighting, valueIn } from "../verdict.ts";
 
 /** The objects whose IDs never change, by the words that their types, tables and own fields are named with. */
@@ -26,6 +26,9 @@ const OBJECTS = (
   ] as [FieldType, ...string[]][]
 ).map(([type, ...words]) => ({ type, words: words.map(fold) }));
 
+/** A record can repeat its own ID without end, and each is compared with all of the old row. */
+const FEW = 4;
+
 const UNCHANGING = new Set(OBJECTS.map(({ type }) => type));
 
 /** By each of their words, and its plurals. */
@@ -42,7 +45,7 @@ function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly
 
   if (!UNCHANGING.has(type)) return false;
   const named = (name: string | undefined) => KINDS.get(name ?? "")?.find((kind) => kind.type === type);
-  const kind = named(row.objectType(field)) ?? (object && named(foldWord(textOf(object))));
+  const kind = named(row.objectType(field)) ?? (object && named(foldedValue(object)));
   if (!kind) return false;
   const isNamedForIt = (other: Field) =>
     kind.words.some((word) => other.name.meaning?.folded.startsWith(word));
@@ -71,6 +74,10 @@ export function checkIdChanged(
   if (own.length === 0) return;
 
   const before = isUpdate ? change.before?.() : undefined;
+  const isUntouched = ({ field }: Sighting) =>
+    before?.fields.every((other) => other.name.text !== field.name.text || haveSameValue(other, field));
+  if (own.length <= FEW && own.every(isUntouched)) return;
+
   const old = new FieldCheck({ ...change, row: before ?? change.row }, findings.scratch());
   if (before) old.all();
   for (const { field, type } of own) {

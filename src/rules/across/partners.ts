@@ -1,4 +1,5 @@
 /** An identifier against what its object says: the issuer's code beside it, and the Sparte. */
+import { spells } from "../../formats/text.ts";
 import { definitionOf } from "../../identifiers/catalogue.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 import type { Findings } from "../findings.ts";
@@ -42,7 +43,12 @@ const SPARTEN = new Map<FieldType, "Strom" | "Gas">([
     (type) => [type, "Gas"] as const,
   ),
 ]);
-const PARTNER_SPARTEN: Partial<Record<string, "Strom" | "Gas">> = { "99": "Strom", "98": "Gas" };
+
+/** Of a sound MP-ID, which has nothing but digits. */
+function partnerSparte({ field, value = field.text }: Sighting): "Strom" | "Gas" | undefined {
+  const begins = (prefix: string) => value?.startsWith(prefix) ?? spells(field.bytes, field.start, prefix);
+  return begins("99") ? "Strom" : begins("98") ? "Gas" : undefined;
+}
 
 /** Only the object's own `sparte` counts: a contract for gas may well name a location for power. */
 export function checkSparte(sighting: Sighting, row: Row, findings: Findings): void {
@@ -50,7 +56,7 @@ export function checkSparte(sighting: Sighting, row: Row, findings: Findings): v
   if (type !== "mp" && !SPARTEN.has(type)) return;
   const said = row.qualifier(field, SPARTE);
   if (said !== "strom" && said !== "gas") return;
-  const sparte = SPARTEN.get(type) ?? PARTNER_SPARTEN[valueIn(sighting).slice(0, 2)];
-  if (sparte && sparte.toLowerCase() !== said)
+  const sparte = type === "mp" ? partnerSparte(sighting) : SPARTEN.get(type);
+  if (sparte === (said === "strom" ? "Gas" : "Strom"))
     findings.about(sighting, { code: "sparte-mismatch", sparte }, type === "mp" ? "warning" : undefined);
 }
