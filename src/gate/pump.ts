@@ -9,8 +9,8 @@ import type { Transaction } from "./transaction.ts";
 export interface Observers {
   readonly metrics: Metrics;
   readonly log: Log;
-  /** A sign of life for the probes. `settled` says that all that was read is committed. */
-  readonly pulse: (settled?: boolean) => void;
+  /** A sign of life for the probes. `working` says that a commit went through, or that none is needed. */
+  readonly pulse: (working?: boolean) => void;
 }
 
 /** Explaining faults is slow. Past this, a round is broken off for heartbeats and for the commit. */
@@ -21,20 +21,20 @@ export async function pump(
   source: Source,
   transaction: Transaction,
   signal: AbortSignal,
-  { metrics, log, pulse }: Observers,
+  { log, pulse }: Observers,
 ): Promise<void> {
   for await (const round of source.rounds(signal, () => transaction.remainingMs)) {
     // A huge record may take seconds, which an open transaction does not have.
-    if (round?.isHuge && transaction.open) metrics.add(await transaction.commit());
+    if (round?.isHuge) await transaction.commit();
     if (round) await take(round);
     await turn();
   }
-  if (transaction.open) metrics.add(await transaction.commit());
+  await transaction.commit();
 
   async function turn(): Promise<void> {
     await transaction.send();
-    if (transaction.due) metrics.add(await transaction.commit());
-    pulse(!transaction.open);
+    if (transaction.due) await transaction.startCommit();
+    pulse(transaction.settled);
   }
 
   async function take(round: Round): Promise<void> {

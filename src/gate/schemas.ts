@@ -51,7 +51,7 @@ export interface SchemaSupply {
   readonly formatOf: Schemas;
   /** How many of the records, from the first, can be judged now. */
   ready(plan: Plan, records: readonly WireRecord[]): number;
-  /** Fetches what the records lack. Fails with an `Obstacle`. */
+  /** Fetches what the records lack, and has read them when it returns its promise. Fails with an `Obstacle`. */
   load(plan: Plan, records: readonly WireRecord[]): Promise<void>;
   /** The ID with which findings are framed, where they are Avro. */
   findingSchemaId(topic: string): number | undefined;
@@ -141,6 +141,8 @@ class FromRegistry implements SchemaSupply {
   }
 
   async load(plan: Plan, records: readonly WireRecord[]): Promise<void> {
+    const values = mayBeFramed(plan.config.format) ? records.map(valueSchema) : [];
+    const keys = plan.config.key ? records.map(keySchema) : [];
     try {
       if (plan.findings && !this.findingSchemaIds.has(plan.findings)) {
         this.findingSchemaIds.set(
@@ -148,8 +150,8 @@ class FromRegistry implements SchemaSupply {
           await this.client.register(`${plan.findings}-value`, { schema: FINDING_SCHEMA }),
         );
       }
-      if (mayBeFramed(plan.config.format)) await this.loadAll(records.map(valueSchema), plan.output);
-      if (plan.config.key) await this.loadAll(records.map(keySchema), undefined);
+      await this.loadAll(values, plan.output);
+      await this.loadAll(keys, undefined);
     } catch (error) {
       throw error instanceof RegistryError ? new Obstacle("registry", error.message) : error;
     }

@@ -57,7 +57,10 @@ export async function openSession(
 
   const generation = await context.membership.join(cluster, subscription, closed);
   pulse();
-  const transaction = new Transaction(writer, generation, config.kafka.commitIntervalMs);
+  const transaction = new Transaction(writer, generation, config.kafka.commitIntervalMs, (commit) => {
+    metrics.add(commit);
+    pulse(true);
+  });
   const assigned = await takeOver(cluster, context, generation, surveyed, transaction);
   const partitions = generation.partitions.map(keyOf);
   log[throttle.allows(`joined ${partitions}`) ? "info" : "debug"](
@@ -137,7 +140,7 @@ async function takeOver(
   for (const progress of [...assigned.map(({ progress }) => progress), ...orphans])
     partitions.set(keyOf(progress), progress);
 
-  if (transaction.open) context.metrics.add(await transaction.commit());
+  await transaction.commit();
   for (const partition of fresh) beginnings.delete(keyOf(partition));
   return assigned;
 }

@@ -23,6 +23,7 @@ export interface Assigned {
 }
 
 export interface Round extends Assigned, Origin {
+  /** Their bytes are overwritten once later rounds are asked for. */
   readonly records: readonly WireRecord[];
   /** The offset after the round. It may lie past markers, gaps and aborted records. */
   readonly next: number;
@@ -33,7 +34,7 @@ export interface Round extends Assigned, Origin {
 }
 
 /** Sends and heartbeats move only when the event loop gets a turn. */
-const BREATHE_MS = 5;
+const BREATHE_MS = 2;
 const IDLE_MS = 1000;
 const REGISTRY_RETRY_MS = 2000;
 
@@ -75,6 +76,7 @@ export class Source {
             this.breathed = performance.now();
           }
         }
+        this.reader.recycle();
         yield undefined;
       }
     } finally {

@@ -10,18 +10,22 @@ export class Transaction {
   private readonly writer: Writer;
   private readonly member: Member;
   private readonly intervalMs: number;
+  private readonly onCommit: (commit: Commit) => void;
   private readonly moved = new Set<Progress>();
   private tallies = new Map<string, Tally>();
   private began: number | undefined;
+  private committing: Promise<void> | undefined;
 
-  constructor(writer: Writer, member: Member, intervalMs: number) {
+  constructor(writer: Writer, member: Member, intervalMs: number, onCommit: (commit: Commit) => void) {
+    this.onCommit = onCommit;
     this.writer = writer;
     this.member = member;
     this.intervalMs = intervalMs;
   }
 
-  get open(): boolean {
-    return this.began !== undefined;
+  /** All that was added is committed. */
+  get settled(): boolean {
+    return this.began === undefined && !this.committing;
   }
 
   /** Infinite while nothing waits to be committed. */
@@ -57,19 +61,33 @@ export class Transaction {
     return this.writer.send();
   }
 
-  async commit(): Promise<Commit> {
-    const positions = [...this.moved].map(({ topic, partition, next }) => ({
+  /** Returns once all that was added is committed. */
+  async commit(): Promise<void> {
+    await this.startCommit();
+    await this.committing;
+  }
+
+  /** Waits only for the commit before. The next transaction fills while this one's answers travel. */
+  async startCommit(): Promise<void> {
+    await this.committing;
+    if (this.began === undefined) return;
+    const { tallies, began } = this;
+    const reached = [...this.moved].map((progress) => ({ progress, offset: progress.next }));
+    const positions = reached.map(({ progress: { topic, partition }, offset }) => ({
       topic,
       partition,
-      offset: next,
+      offset,
     }));
-    await this.writer.commit({ member: this.member, positions });
-
-    const commit = { tallies: this.tallies, seconds: (performance.now() - (this.began ?? 0)) / 1000 };
-    for (const progress of this.moved) progress.committed = progress.next;
     this.moved.clear();
     this.tallies = new Map();
     this.began = undefined;
-    return commit;
+
+    this.committing = this.writer.commit({ member: this.member, positions }).then(() => {
+      for (const { progress, offset } of reached) progress.committed = offset;
+      this.committing = undefined;
+      this.onCommit({ tallies, seconds: (performance.now() - began) / 1000 });
+    });
+    // A failure kills the writer, so the next send or commit reports it.
+    this.committing.catch(() => {});
   }
 }

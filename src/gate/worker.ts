@@ -30,7 +30,7 @@ const LAST_COMMIT_MS = 10_000;
 const HANG_MS = 180_000;
 
 export class Worker {
-  /** From the first turn of the loop that leaves nothing uncommitted, until the session fails. A rebalance keeps it. */
+  /** From the first commit, or the first turn of the loop that needs none, until the session fails. A rebalance keeps it. */
   ready = false;
   readonly partitions = new Map<string, Progress>();
   private readonly options: ClusterOptions;
@@ -62,10 +62,10 @@ export class Worker {
       partitions: this.partitions,
       beginnings: new Map(),
       blocked: (route) => this.refusals.blocking(route.plan),
-      pulse: (settled = false) => {
+      pulse: (working = false) => {
         this.lastPulse = performance.now();
-        this.ready ||= settled;
-        if (settled) this.workingSince ??= this.lastPulse;
+        this.ready ||= working;
+        if (working) this.workingSince ??= this.lastPulse;
       },
     };
   }

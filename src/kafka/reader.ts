@@ -1,6 +1,7 @@
 /** Fetches raw batches from any partitions and offsets. It knows nothing of groups. */
 import type { Cluster } from "./cluster.ts";
 import { type Batches, splitBatches } from "./codec/read-batches.ts";
+import { giveBack } from "./codec/spare-buffers.ts";
 import { refusal } from "./errors.ts";
 import { groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type FetchOutcome, fetchRequest, type Isolation } from "./requests.ts";
@@ -35,6 +36,7 @@ export class Reader {
   private readonly positions = new Map<string, Position>();
   private readonly busy = new Set<Broker>();
   private answers: Answer[] = [];
+  private polled: Answer[] = [];
   private failure: unknown;
   private onNews: (() => void) | undefined;
 
@@ -74,11 +76,16 @@ export class Reader {
     }
     if (this.failure) throw this.failure;
 
-    const answers = this.answers;
+    this.polled = this.answers;
     this.answers = [];
-    const fetched = answers.flatMap((answer) => this.accept(answer));
+    const fetched = this.polled.flatMap((answer) => this.accept(answer));
     this.fetch();
     return fetched;
+  }
+
+  /** For a caller that holds no byte of the last `poll` any more: later answers will overwrite them. */
+  recycle(): void {
+    for (const { partitions } of this.polled.splice(0)) if (partitions[0]) giveBack(partitions[0].data);
   }
 
   private accept({ broker, asked, partitions }: Answer): Fetched[] {

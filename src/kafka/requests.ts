@@ -14,7 +14,7 @@ export interface Api {
 }
 
 export interface Request<Answer> extends Api {
-  readonly body: Buffer;
+  readonly body: readonly Buffer[];
   readonly decode: (data: Buffer) => Answer;
 }
 
@@ -90,7 +90,7 @@ export function fetchRequest(
 
   return {
     ...FETCH,
-    body: out.finish(),
+    body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data);
       answer.int32(); // throttle time
@@ -118,7 +118,7 @@ export function produceRequest(
 
   return {
     ...PRODUCE,
-    body: out.finish(),
+    body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data);
       return answer.partitions((topic, partition) => {
@@ -140,7 +140,7 @@ export function offsetFetchRequest(
 
   return {
     ...OFFSET_FETCH,
-    body: out.finish(),
+    body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data, true);
       answer.int32(); // throttle time
@@ -170,7 +170,7 @@ export function txnOffsetCommitRequest(
 
   return {
     ...TXN_OFFSET_COMMIT,
-    body: out.finish(),
+    body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data, true);
       answer.int32(); // throttle time

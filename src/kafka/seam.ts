@@ -7,8 +7,9 @@ import tls from "node:tls";
 import kafkajs from "kafkajs";
 import type { Calls } from "./calls.ts";
 import { CODE, KafkaError } from "./errors.ts";
+import { FrameReader } from "./frames.ts";
 import type { TokenSource } from "./oauth.ts";
-import { OWN_APIS, type Request } from "./requests.ts";
+import { type Api, OWN_APIS, type Request } from "./requests.ts";
 import { RequestWriter } from "./wire.ts";
 
 /** Secrets are asked for at each login, so that rotated ones are picked up. */
@@ -40,18 +41,31 @@ export interface Broker {
 }
 
 interface Exchange {
-  request: { apiName: string; apiKey: number; apiVersion: number; encode(): unknown };
+  request: Api;
   response: { decode(data: Buffer): unknown; parse(decoded: unknown): unknown };
 }
 
 interface InnerConnection {
+  clientId: string;
+  socket: net.Socket;
+  chunks: Buffer[];
+  bytesBuffered: number;
   connect(): Promise<unknown>;
-  requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void };
+  authenticate(): Promise<void>;
+  failIfNotConnected(): void;
+  nextCorrelationId(): number;
+  processData(data: Buffer): void;
+  requestQueue: {
+    pending: unknown[];
+    scheduleCheckPendingRequests(): void;
+    push(request: { entry: object; expectResponse: true; sendRequest(): void }): void;
+  };
 }
 
 interface InnerPool {
   pool: InnerConnection[];
   send(exchange: Exchange): Promise<unknown>;
+  getConnectionByRequest(exchange: { request: Api }): Promise<InnerConnection>;
 }
 
 type InnerBroker = Record<keyof Calls, (request: unknown) => Promise<unknown>> & {
@@ -93,6 +107,36 @@ function tame(connection: InnerConnection): void {
     });
     return attempt;
   };
+
+  // It would copy each whole answer once more, to join it to the nothing that the last one left.
+  const processData = connection.processData.bind(connection);
+  connection.processData = (frame) => {
+    if (connection.bytesBuffered === 0) connection.chunks = [];
+    processData(frame);
+  };
+}
+
+/** What the connection's own `send` does, without copying the body twice. */
+async function exchange<Answer>(pool: InnerPool, { body, decode, ...api }: Request<Answer>): Promise<Answer> {
+  const connection = await pool.getConnectionByRequest({ request: api });
+  await connection.authenticate();
+  connection.failIfNotConnected();
+
+  const correlationId = connection.nextCorrelationId();
+  const header = new RequestWriter().int16(api.apiKey).int16(api.apiVersion).int32(correlationId);
+  const parts = [header.string(connection.clientId).finish(), ...body];
+  const size = new RequestWriter().int32(parts.reduce((sum, { length }) => sum + length, 0)).finish();
+  function sendRequest(): void {
+    const { socket } = connection;
+    socket.cork();
+    for (const part of [size, ...parts]) socket.write(part);
+    socket.uncork();
+  }
+  const { payload } = await new Promise<{ payload: Buffer }>((resolve, reject) => {
+    const entry = { ...api, correlationId, resolve, reject };
+    connection.requestQueue.push({ entry, expectResponse: true, sendRequest });
+  });
+  return decode(payload);
 }
 
 function translate(error: unknown, what: string): KafkaError {
@@ -187,14 +231,7 @@ export class Connections {
     };
     return {
       call: (name, request) => use(name, (broker) => broker[name](request)),
-      send: ({ body, decode, ...api }) =>
-        use(api.apiName, (_, pool) =>
-          // `buf` and `buffer` are all that kafkajs wants of an Encoder.
-          pool.send({
-            request: { ...api, encode: () => ({ buf: body, buffer: body }) },
-            response: { decode, parse: asItIs },
-          }),
-        ),
+      send: (request) => use(request.apiName, (_, pool) => exchange(pool, request)),
     };
   }
 
@@ -233,9 +270,14 @@ export class Connections {
   private openSocket(host: string, port: number, onConnect: () => void): net.Socket {
     if (this.closed) throw new Error("the session has ended");
     const servername = net.isIP(host) ? undefined : host;
-    const socket = this.tls
-      ? tls.connect({ ...this.tls(), host, port, servername }, onConnect)
-      : net.connect({ host, port }, onConnect);
+    const onread = new FrameReader(
+      (frame) => socket.emit("data", frame),
+      () => socket.destroy(new Error("the answer is not Kafka's")),
+    );
+    const address = { host, port, onread };
+    const socket: net.Socket = this.tls
+      ? tls.connect({ ...this.tls(), ...address, servername }, onConnect)
+      : net.connect(address, onConnect);
     socket.setNoDelay(true).setKeepAlive(true, 60_000);
     this.sockets.add(socket);
     return socket.once("close", () => this.sockets.delete(socket));

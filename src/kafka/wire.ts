@@ -1,5 +1,7 @@
 /** The protocol's primitive types. A flexible version (KIP-482) has compact lengths and tagged fields. */
 
+const LARGE = 4096;
+
 export class RequestWriter {
   private readonly parts: Buffer[] = [];
   private readonly flexible: boolean;
@@ -50,6 +52,21 @@ export class RequestWriter {
 
   finish(): Buffer {
     return Buffer.concat(this.endStruct().parts);
+  }
+
+  /** The same bytes in pieces, so that large ones are not copied. */
+  pieces(): Buffer[] {
+    const pieces: Buffer[] = [];
+    let small: Buffer[] = [];
+    for (const part of this.endStruct().parts) {
+      if (part.length < LARGE) {
+        small.push(part);
+        continue;
+      }
+      pieces.push(Buffer.concat(small), part);
+      small = [];
+    }
+    return [...pieces, Buffer.concat(small)];
   }
 
   private length(length: number, width: number): this {

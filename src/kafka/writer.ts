@@ -5,6 +5,9 @@
  * answered 0. A failed send is never repeated and sequence numbers are never patched up: the writer is
  * dead from then on. The next `Writer.open` with the same ID aborts what this one left, and the group's
  * committed offsets then say what happened. The risk that remains is a slow recovery, not a wrong one.
+ *
+ * Records may be added while a commit is under way. They belong to the next transaction, and are held back
+ * until EndTxn has been answered.
  */
 import type { Cluster } from "./cluster.ts";
 import { BatchBuilder, type Outgoing, type Producer } from "./codec/batch-builder.ts";
@@ -26,6 +29,8 @@ const TRY_AGAIN = [CODE.COORDINATOR_LOAD_IN_PROGRESS, CODE.CONCURRENT_TRANSACTIO
 /** One partition's batches, in the order in which they must arrive. */
 interface Lane extends TopicPartition {
   readonly batches: BatchBuilder[];
+  /** The last batch, for as long as it may take more records. */
+  filling: BatchBuilder | undefined;
   sequence: number;
   lastBatchBytes: number;
 }
@@ -51,7 +56,9 @@ export class Writer {
   private readonly lanes = new Map<string, Lane[]>();
   private readonly waiting = new Set<Lane>();
   private readonly enlisted = new Set<Lane>();
+  private held: { lane: Lane; batch: BatchBuilder }[] | undefined;
   private sending: Promise<void> | undefined;
+  private committing: Promise<void> | undefined;
   private failure: unknown;
 
   private constructor(cluster: Cluster, coordinator: Broker, transaction: Writer["transaction"]) {
@@ -87,9 +94,11 @@ export class Writer {
   /** Adds a record to the current transaction. The caller has made sure that the topic takes it. */
   add(topic: Topic, partition: number, outgoing: Outgoing): void {
     const lane = this.lane(topic.name, partition);
-    if (lane.batches.at(-1)?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
-    lane.batches.push(new BatchBuilder(outgoing, lane.lastBatchBytes));
-    this.waiting.add(lane);
+    if (lane.filling?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
+    const batch = new BatchBuilder(outgoing, lane.lastBatchBytes);
+    lane.filling = batch;
+    if (this.held) this.held.push({ lane, batch });
+    else this.queue(lane, batch);
   }
 
   /** Gets what was added under way. Waits only where too much has piled up. */
@@ -97,11 +106,12 @@ export class Writer {
     const sending = this.startSending();
     let unsent = 0;
     for (const lane of this.waiting) for (const batch of lane.batches) unsent += batch.size;
-    if (unsent > BUFFER_BYTES) await sending;
+    for (const { batch } of this.held ?? []) unsent += batch.size;
+    if (unsent > BUFFER_BYTES) await (this.committing ?? sending);
     if (this.failure) throw this.failure;
   }
 
-  /** Returns once the brokers have all that was added. */
+  /** Returns once the brokers have all of the current transaction. */
   async flush(): Promise<void> {
     while (!this.failure && (this.sending || this.waiting.size > 0)) await this.startSending();
     if (this.failure) throw this.failure;
@@ -113,13 +123,37 @@ export class Writer {
     if (this.enlisted.size > 0) await this.end(false);
   }
 
-  /** `positions` are those of the first records that are not in this or an earlier transaction. */
-  async commit(offsets?: { member: Member; positions: readonly Position[] }): Promise<void> {
-    await this.flush();
+  /**
+   * Commits what has been added so far; one commit at a time. `positions` are those of the first records that
+   * are not in this or an earlier transaction.
+   */
+  commit(offsets?: { member: Member; positions: readonly Position[] }): Promise<void> {
+    if (this.failure) return Promise.reject(this.failure);
+    if (this.held) throw new Error("a commit is under way");
+    this.held = [];
+    for (const lane of this.waiting) lane.filling = undefined;
+    this.committing = this.complete(offsets).catch((error: unknown) => {
+      this.failure = error;
+      throw error;
+    });
+    return this.committing;
+  }
 
+  private async complete(offsets: Parameters<Writer["commit"]>[0]): Promise<void> {
+    await this.flush();
     const hasOffsets = offsets !== undefined && offsets.positions.length > 0;
     if (hasOffsets) await this.commitOffsets(offsets.member, offsets.positions);
     if (hasOffsets || this.enlisted.size > 0) await this.end(true);
+
+    for (const { lane, batch } of this.held ?? []) this.queue(lane, batch);
+    this.held = undefined;
+    this.committing = undefined;
+    this.startSending();
+  }
+
+  private queue(lane: Lane, batch: BatchBuilder): void {
+    lane.batches.push(batch);
+    this.waiting.add(lane);
   }
 
   private async end(transactionResult: boolean): Promise<void> {
@@ -133,7 +167,14 @@ export class Writer {
       lanes = [];
       this.lanes.set(topic, lanes);
     }
-    lanes[partition] ??= { topic, partition, batches: [], sequence: 0, lastBatchBytes: 0 };
+    lanes[partition] ??= {
+      topic,
+      partition,
+      batches: [],
+      filling: undefined,
+      sequence: 0,
+      lastBatchBytes: 0,
+    };
     return lanes[partition];
   }
 
@@ -168,15 +209,17 @@ export class Writer {
       this.cluster.options.timeouts.produce,
     );
     expectSuccess("Produce", lanes, await leader.send(request));
+    for (const { builder } of batches) builder.recycle();
   }
 
-  private async takeBatch(lane: Lane): Promise<TopicPartition & { batch: Buffer }> {
+  private async takeBatch(lane: Lane): Promise<TopicPartition & { batch: Buffer; builder: BatchBuilder }> {
     const { topic, partition, sequence } = lane;
     const builder = lane.batches.shift() as BatchBuilder;
+    if (lane.filling === builder) lane.filling = undefined;
     if (lane.batches.length === 0) this.waiting.delete(lane);
     lane.sequence = (sequence + builder.count) % SEQUENCE_WRAP;
     lane.lastBatchBytes = Math.min(builder.size, BATCH_BYTES);
-    return { topic, partition, batch: await builder.finish(this.producer, sequence) };
+    return { topic, partition, builder, batch: await builder.finish(this.producer, sequence) };
   }
 
   private async enlist(lanes: readonly Lane[]): Promise<void> {

@@ -12,6 +12,7 @@ import org.apache.avro.io.EncoderFactory;
 
 /** An invented Marktlokation, in each of the workloads' formats. A faulty one has a wrong check digit. */
 record Location(String malo, String mp, String eic, String melo, int usage, String plz, String city, String street, int house) {
+  private static final String SINCE = "2026-04-01T00:00:00+02:00";
   private static final String[] CITIES = {"Hamburg", "München", "Köln", "Leipzig", "Bad Kissingen", "Ulm"};
   private static final String[] STREETS = {"Hauptstraße", "Am Mühlbach", "Lindenallee", "Bahnhofstraße", "Feldweg"};
 
@@ -44,6 +45,7 @@ record Location(String malo, String mp, String eic, String melo, int usage, Stri
     return "{\"boTyp\":\"MARKTLOKATION\",\"marktlokationsId\":\"" + malo
         + "\",\"sparte\":\"STROM\",\"energierichtung\":\"AUSSP\",\"bilanzierungsmethode\":\"SLP\",\"netzbetreiberCodeNr\":\"" + mp
         + "\",\"bilanzierungsgebiet\":\"" + eic + "\",\"messlokationsId\":\"" + melo
+        + "\",\"netzebene\":\"NSP\",\"gueltigAb\":\"" + SINCE
         + "\",\"jahresverbrauch\":" + kilowattHours + ",\"lokationsadresse\":{\"postleitzahl\":\"" + plz
         + "\",\"ort\":\"" + city + "\",\"strasse\":\"" + street + "\",\"hausnummer\":\"" + house + "\"}}";
   }
@@ -71,7 +73,7 @@ record Location(String malo, String mp, String eic, String melo, int usage, Stri
   byte[] avro(Schema schema, int schemaId) throws IOException {
     GenericRecord address = filled(schema.getField("lokationsadresse").schema(), plz, city, street, "" + house);
     Object sparte = new GenericData.EnumSymbol(schema.getField("sparte").schema(), "STROM");
-    GenericRecord row = filled(schema, "MARKTLOKATION", malo, sparte, "AUSSP", "SLP", mp, eic, melo, (long) usage, address);
+    GenericRecord row = filled(schema, "MARKTLOKATION", malo, sparte, "AUSSP", "SLP", mp, eic, melo, "NSP", SINCE, (long) usage, address);
     ByteArrayOutputStream out = new ByteArrayOutputStream(200);
     out.write(ByteBuffer.allocate(5).putInt(1, schemaId).array());
     new GenericDatumWriter<>(schema).write(row, EncoderFactory.get().directBinaryEncoder(out, null));

@@ -6,6 +6,7 @@ import { crc32c } from "@node-rs/crc32";
 import { AT, ATTRIBUTE, MAGIC } from "./batch-header.ts";
 import { CODECS, type Codec, compress } from "./compression.ts";
 import type { HeaderBlock, WireRecord } from "./record.ts";
+import { borrow, giveBack } from "./spare-buffers.ts";
 import { varintSize, writeVarint } from "./varint.ts";
 
 export interface Producer {
@@ -54,7 +55,7 @@ export class BatchBuilder {
     this.codec = first.codec;
     this.baseTimestamp = first.timestamp;
     this.maxTimestamp = first.timestamp;
-    this.bytes = Buffer.allocUnsafe(Math.max(sizeAlone(first), expectedSize));
+    this.bytes = borrow(Math.max(sizeAlone(first), expectedSize));
     this.add(first, Number.POSITIVE_INFINITY);
   }
 
@@ -67,8 +68,9 @@ export class BatchBuilder {
     if (size > mostBytes || outgoing.codec !== this.codec || Math.abs(timestampDelta) > 2 ** 51) return false;
 
     if (size > this.bytes.length) {
-      const larger = Buffer.allocUnsafe(Math.min(2 * size, mostBytes));
+      const larger = borrow(Math.min(2 * size, mostBytes));
       this.bytes.copy(larger, 0, 0, this.size);
+      giveBack(this.bytes);
       this.bytes = larger;
     }
     const { bytes } = this;
@@ -76,10 +78,7 @@ export class BatchBuilder {
     bytes[at++] = 0;
     at = writeVarint(bytes, at, timestampDelta);
     at = writeVarint(bytes, at, this.count);
-    at += record.bytes.copy(bytes, at, record.start, record.valueEnd);
-    at = writeVarint(bytes, at, record.headerCount + added.count);
-    at += record.bytes.copy(bytes, at, record.headersStart, record.end);
-    bytes.set(added.bytes, at);
+    bytes.set(added.bytes, record.copyTo(bytes, at, added.count));
 
     this.size = size;
     this.count++;
@@ -108,5 +107,10 @@ export class BatchBuilder {
     batch.writeInt32BE(this.count, AT.count);
     batch.writeUInt32BE(crc32c(batch.subarray(AT.attributes)), AT.crc);
     return batch;
+  }
+
+  /** Once the broker has the batch. */
+  recycle(): void {
+    giveBack(this.bytes);
   }
 }

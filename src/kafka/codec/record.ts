@@ -40,6 +40,8 @@ export function headerBlock(headers: readonly Header[]): HeaderBlock {
 
 export const NO_HEADERS = headerBlock([]);
 
+const UNDERSCORE = 0x5f;
+
 /** A record as it lies in its batch, so that forwarding it is a copy of its bytes. */
 export class WireRecord implements RecordParts {
   readonly offset: number;
@@ -54,6 +56,8 @@ export class WireRecord implements RecordParts {
   readonly headersStart: number;
   readonly end: number;
   private readonly hasValue: boolean;
+  /** Whether a header's name begins with `_`, as those of makogate, Debezium and the registry do. Few records have one. */
+  private readonly hasUnderscored: boolean;
 
   /** `reader` stands at the key, and is left at `end`. */
   constructor(reader: VarintReader, end: number, offset: number, timestamp: number) {
@@ -69,7 +73,13 @@ export class WireRecord implements RecordParts {
     this.headerCount = reader.varint();
     this.headersStart = reader.at;
     this.end = end;
-    for (let part = 0; part < 2 * this.headerCount; part++) reader.skipBytes();
+    let hasUnderscored = false;
+    for (let header = 0; header < this.headerCount; header++) {
+      const length = reader.skipBytes();
+      if (this.bytes[reader.at - length] === UNDERSCORE) hasUnderscored = true;
+      reader.skipBytes();
+    }
+    this.hasUnderscored = hasUnderscored;
     if (reader.at !== end || end > this.bytes.length || this.headerCount < 0) {
       throw new BadBatch("corrupt-batch", "a record in it does not have the length that it declares");
     }
@@ -100,6 +110,7 @@ export class WireRecord implements RecordParts {
 
   /** The value of the last header of that name, which is ASCII. */
   header(name: string): Buffer | null | undefined {
+    if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return undefined;
     const reader = new VarintReader(this.bytes, this.headersStart);
     let found: Buffer | null | undefined;
     for (let header = 0; header < this.headerCount; header++) {
@@ -113,6 +124,7 @@ export class WireRecord implements RecordParts {
 
   /** This record without the headers whose names begin with `prefix`; itself where it has none. */
   withoutHeaders(prefix: Buffer): WireRecord {
+    if (!this.hasUnderscored && prefix[0] === UNDERSCORE) return this;
     const reader = new VarintReader(this.bytes, this.headersStart);
     for (let header = 0; header < this.headerCount; header++) {
       const length = reader.skipBytes();
@@ -123,6 +135,21 @@ export class WireRecord implements RecordParts {
       reader.skipBytes();
     }
     return this;
+  }
+
+  /** Writes key, value and headers, with a count that leaves room for `more` headers. Returns where those go. */
+  copyTo(target: Buffer, at: number, more: number): number {
+    const { bytes, start, valueEnd, headersStart, end } = this;
+    const count = this.headerCount + more;
+    const countAt = at + valueEnd - start;
+    if (varintSize(count) === headersStart - valueEnd) {
+      bytes.copy(target, at, start, end);
+      writeVarint(target, countAt, count);
+      return at + end - start;
+    }
+    bytes.copy(target, at, start, valueEnd);
+    const headersAt = writeVarint(target, countAt, count);
+    return headersAt + bytes.copy(target, headersAt, headersStart, end);
   }
 }
 

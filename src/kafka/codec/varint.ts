@@ -4,6 +4,8 @@ import { BadBatch } from "./bad-batch.ts";
 const zigzag = (value: number) => (value < 0 ? -2 * value - 1 : 2 * value);
 
 export function varintSize(value: number): number {
+  if (value >= -64 && value < 64) return 1;
+  if (value >= -8192 && value < 8192) return 2;
   let size = 1;
   for (let rest = zigzag(value); rest >= 0x80; rest = Math.floor(rest / 0x80)) size++;
   return size;
@@ -28,7 +30,22 @@ export class VarintReader {
     this.at = at;
   }
 
+  /** Nearly all are of one or two bytes. */
   varint(): number {
+    const { bytes, at } = this;
+    if (at + 1 >= bytes.length) return this.anyVarint();
+    let sum = bytes[at] as number;
+    if (sum >= 0x80) {
+      const second = bytes[at + 1] as number;
+      if (second >= 0x80) return this.anyVarint();
+      sum = (sum & 0x7f) | (second << 7);
+      this.at++;
+    }
+    this.at++;
+    return (sum >>> 1) ^ -(sum & 1);
+  }
+
+  private anyVarint(): number {
     const { bytes } = this;
     let sum = 0;
     for (let weight = 1; this.at < bytes.length && weight <= 2 ** 63; weight *= 0x80) {
