@@ -1,0 +1,106 @@
+# Prometheus rules for makogate. docs/runbook.md has a section for each.
+# No rule names a job. Installations are told apart by `namespace` and `job`, either of which may be missing.
+groups:
+  - name: makogate-data
+    rules:
+      # Only a value that fits no type counts under a family, so a family's rate is always 100%.
+      - alert: MakogateIdentifierErrorRate
+        expr: |
+          sum by (namespace, job, topic, id_type) (
+            increase(makogate_identifiers_total{id_type!~"lokation|ressource|bilanzkreis|any", result="invalid"}[15m])
+          )
+          /
+          (sum by (namespace, job, topic, id_type) (increase(makogate_identifiers_total[15m])) >= 100)
+          > 0.05
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: Many identifiers of one type are invalid.
+          description: "{{ $value | humanizePercentage }} of the {{ $labels.id_type }} identifiers in {{ $labels.topic }} were invalid in the last 15 minutes."
+          runbook: docs/runbook.md#makogateidentifiererrorrate
+
+      # Catches what has no type: records that cannot be read, and values that count under a family.
+      - alert: MakogateFaultyRecords
+        expr: |
+          sum by (namespace, job, topic) (increase(makogate_records_total{verdict="faulty"}[15m]))
+          /
+          (sum by (namespace, job, topic) (increase(makogate_records_total[15m])) >= 100)
+          > 0.25
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: Many records of a topic are faulty.
+          description: "{{ $value | humanizePercentage }} of the records in {{ $labels.topic }} were faulty in the last 15 minutes."
+          runbook: docs/runbook.md#makogatefaultyrecords
+
+      # Measured against the identifiers and not against all records, which deletes would dilute.
+      - alert: MakogateNoIdentifiers
+        expr: |
+          sum by (namespace, job, topic) (increase(makogate_records_without_identifiers_total[15m])) >= 100
+          > 10 * sum by (namespace, job, topic) (increase(makogate_identifiers_total[15m]))
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: Records pass unchecked.
+          description: 'No identifier was found in {{ $value | printf "%.0f" }} records of {{ $labels.topic }} in the last 15 minutes, and hardly any in the rest.'
+          runbook: docs/runbook.md#makogatenoidentifiers
+
+  - name: makogate-operations
+    rules:
+      # Instance by instance, so that one that works does not hide one that is stuck. A pause has its own alert.
+      - alert: MakogateStalled
+        expr: |
+          sum by (namespace, job, topic) (
+            makogate_consumer_lag_records > 0
+            unless on (namespace, job, topic, partition) makogate_partition_paused
+            unless on (namespace, job, instance, topic) increase(makogate_records_total[5m]) > 0
+          )
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: Records are waiting, and none is committed.
+          description: '{{ $value | printf "%.0f" }} offsets of {{ $labels.topic }} wait for an instance that commits none of them.'
+          runbook: docs/runbook.md#makogatestalled
+
+      - alert: MakogatePartitionPaused
+        expr: max by (namespace, job, topic, partition, reason) (makogate_partition_paused)
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: A partition is paused.
+          description: "Partition {{ $labels.partition }} of {{ $labels.topic }} is paused: {{ $labels.reason }}."
+          runbook: docs/runbook.md#makogatepartitionpaused
+
+      # A loss is mostly found at the start, before the first scrape, where increase() cannot see it.
+      - alert: MakogateRecordsLost
+        expr: |
+          sum by (namespace, job, topic) (
+            makogate_records_lost_to_retention_total > 0
+            and on (namespace, job, instance) time() - process_start_time_seconds < 3600
+            or increase(makogate_records_lost_to_retention_total[1h])
+          ) > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: Records were deleted before the gate read them.
+          description: 'Retention removed about {{ $value | printf "%.0f" }} unread offsets of {{ $labels.topic }} in the last hour.'
+          runbook: docs/runbook.md#makogaterecordslost
+
+      # For a day it names the installation that has gone. After that, or if none was ever seen, it has no labels.
+      - alert: MakogateAbsent
+        expr: |
+          group by (namespace, job) (last_over_time(makogate_build_info[1d]))
+          unless group by (namespace, job) (makogate_build_info)
+          or absent_over_time(makogate_build_info[1d])
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: No instance of makogate is being scraped.
+          description: "Prometheus has no metrics from makogate{{ with $labels.job }} (job {{ . }}){{ end }}."
+          runbook: docs/runbook.md#makogateabsent
