@@ -1,0 +1,181 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { parse } from "yaml";
+import { FAMILIES } from "../../src/identifiers/types.ts";
+import { tempFile } from "../support/cli.ts";
+import { promtool, RULES } from "./prometheus.ts";
+
+const rules = parse(readFileSync(RULES, "utf8")).groups.flatMap((group) => group.rules);
+
+/** The target labels from a plain scrape config, and from a ServiceMonitor. */
+const INSTALLATIONS = [{ job: "gate" }, { job: "release-makogate", namespace: "mako" }];
+
+// A series is [name, labels, a value a minute in promtool's notation].
+const topic = "stammdaten";
+const metric = (name, values, labels = {}) => [`makogate_${name}`, { topic, ...labels }, values];
+const perMinute = (count) => `0+${count}x40`;
+const ids = (result, count, labels = {}) =>
+  metric("identifiers_total", perMinute(count), { id_type: "malo", result, ...labels });
+const records = (verdict, count, labels = {}) =>
+  metric("records_total", perMinute(count), { verdict, ...labels });
+const without = (count) => metric("records_without_identifiers_total", perMinute(count));
+const lag = (values, labels = {}) => metric("consumer_lag_records", values, { partition: "0", ...labels });
+const paused = (values, labels = {}) =>
+  metric("partition_paused", values, { partition: "0", reason: "registry", ...labels });
+const lost = (values) => metric("records_lost_to_retention_total", values);
+const startedAt = (seconds) => ["process_start_time_seconds", {}, `${seconds}x100`];
+const alive = (values, labels = {}) => ["makogate_build_info", { version: "1", ...labels }, values];
+const second = { instance: "b" };
+
+/** A case with `says` fires once, with that description and `labels`. One without stays quiet. */
+const CASES = {
+  MakogateIdentifierErrorRate: {
+    "10% of one type, on one instance of two": {
+      series: [
+        ids("valid", 30),
+        ids("invalid", 10),
+        ids("valid", 60, second),
+        ids("valid", 900, { id_type: "mp" }),
+      ],
+      labels: { topic, id_type: "malo" },
+      says: "10% of the malo identifiers in stammdaten were invalid in the last 15 minutes.",
+    },
+    "4%": { series: [ids("valid", 96), ids("invalid", 4)] },
+    "half of 90 identifiers": { series: [ids("valid", 3), ids("invalid", 3)] },
+    "warnings only": { series: [ids("warning", 100), ids("invalid", 0)] },
+    "no traffic": { series: [ids("valid", 0), ids("invalid", 0)] },
+    "values that count under a family": {
+      series: FAMILIES.map((id_type) => ids("invalid", 50, { id_type })),
+    },
+    "old errors and a restart": {
+      series: [
+        metric("identifiers_total", "9000+100x20 0+100x20", { id_type: "malo", result: "valid" }),
+        metric("identifiers_total", "9000x20 0x20", { id_type: "malo", result: "invalid" }),
+      ],
+    },
+  },
+  MakogateFaultyRecords: {
+    "no record can be read": {
+      series: [records("valid", 0), records("faulty", 20)],
+      labels: { topic },
+      says: "100% of the records in stammdaten were faulty in the last 15 minutes.",
+    },
+    "20%": { series: [records("valid", 80), records("faulty", 20)] },
+    "all of 90 records": { series: [records("valid", 0), records("faulty", 6)] },
+  },
+  MakogateNoIdentifiers: {
+    "nothing found, among many deletes": {
+      series: [without(20), records("valid", 200), ids("valid", 0)],
+      labels: { topic },
+      says: "No identifier was found in 300 records of stammdaten in the last 15 minutes, and hardly any in the rest.",
+    },
+    "a stray identifier": {
+      series: [without(20), ids("valid", 1)],
+      labels: { topic },
+      says: "No identifier was found in 300 records of stammdaten in the last 15 minutes, and hardly any in the rest.",
+    },
+    "half of the records have one": { series: [without(20), ids("valid", 20)] },
+    "90 records": { series: [without(6), ids("valid", 0)] },
+    "only deletes": { series: [without(0), records("valid", 200), ids("valid", 0)] },
+  },
+  MakogateStalled: {
+    "one instance is stuck while another works": {
+      series: [
+        lag("500x40"),
+        records("valid", 0),
+        lag("90x40", { ...second, partition: "1" }),
+        records("valid", 50, second),
+      ],
+      labels: { topic },
+      says: "500 offsets of stammdaten wait for an instance that commits none of them.",
+    },
+    "a backlog that is being worked off": {
+      series: [lag("9000-10x40"), records("valid", 0), records("faulty", 10)],
+    },
+    "a quiet input": { series: [lag("0x40"), records("valid", 0)] },
+    "a first record after a long quiet": { series: [lag("0x28 1 1"), records("valid", 0)] },
+    "a paused partition": { series: [lag("500x40"), records("valid", 0), paused("1x40")] },
+  },
+  MakogatePartitionPaused: {
+    "a pause that moves to another instance": {
+      series: [paused("_x22 1x5 stale"), paused("_x28 1x10", second)],
+      labels: { topic, partition: "0", reason: "registry" },
+      says: "Partition 0 of stammdaten is paused: registry.",
+    },
+    "a pause of three minutes so far": { series: [paused("_x27 1x3")] },
+    "a pause that is over": { series: [paused("1x27 stale")] },
+  },
+  MakogateRecordsLost: {
+    "a loss in a running gate": {
+      series: [lost("0x69 12x20"), startedAt(-9000)],
+      minute: 80,
+      labels: { topic },
+      says: "Retention removed about 12 unread offsets of stammdaten in the last hour.",
+    },
+    "a loss from before the first scrape": {
+      series: [lost("_x20 40x20"), startedAt(1190)],
+      labels: { topic },
+      says: "Retention removed about 40 unread offsets of stammdaten in the last hour.",
+    },
+    "a loss of more than an hour ago": { series: [lost("40x100"), startedAt(0)], minute: 70 },
+    "a start with no loss": { series: [lost("0x40"), startedAt(0)] },
+  },
+  MakogateAbsent: {
+    "gone, while another installation runs": {
+      series: [alive("1x20 stale"), alive("1x40", { job: "other", namespace: "other" })],
+      labels: {},
+      says: "Prometheus has no metrics from makogate (job JOB).",
+    },
+    "never seen": { series: [["up", {}, "0x40"]], says: "Prometheus has no metrics from makogate." },
+    "gone for more than a day": {
+      series: [alive("1x5 stale")],
+      minute: 1500,
+      every: "30m",
+      says: "Prometheus has no metrics from makogate.",
+    },
+    "one instance of two is gone": { series: [alive("1x10 stale"), alive("1x40", second)] },
+    "an upgrade with a gap": {
+      series: [alive("1x25 stale"), alive("_x29 1x10", { ...second, version: "2" })],
+    },
+    "gone for three minutes so far": { series: [alive("1x26 stale")] },
+  },
+};
+
+function ruleTest(rule, { series, minute = 30, labels, says }, target) {
+  const selector = (name, own) =>
+    `${name}{${Object.entries({ instance: "a", ...target, ...own }).map(([label, value]) => `${label}="${value}"`)}}`;
+  const alert = {
+    exp_labels: { ...rule.labels, ...(labels && { ...target, ...labels }) },
+    exp_annotations: { ...rule.annotations, description: says?.replace("JOB", target.job) },
+  };
+  return {
+    name: `job ${target.job}`,
+    interval: "1m",
+    input_series: series.map(([name, own, values]) => ({ series: selector(name, own), values })),
+    alert_rule_test: [{ alertname: rule.alert, eval_time: `${minute}m`, exp_alerts: says ? [alert] : [] }],
+  };
+}
+
+test("promtool accepts the rules", () => {
+  expect(promtool(["check", "rules", "--lint-fatal", RULES])).toMatchObject({ status: 0 });
+});
+
+for (const rule of rules) {
+  const cases = Object.entries(CASES[rule.alert] ?? {});
+
+  test(`${rule.alert} is tried both firing and quiet`, () => {
+    expect(new Set(cases.map(([, { says }]) => Boolean(says)))).toEqual(new Set([true, false]));
+  });
+
+  for (const [name, given] of cases) {
+    test(`${rule.alert} ${given.says ? "fires" : "stays quiet"}: ${name}`, () => {
+      const tests = INSTALLATIONS.map((target) => ruleTest(rule, given, target));
+      const file = tempFile(
+        "tests.yaml",
+        JSON.stringify({ rule_files: [RULES], evaluation_interval: given.every ?? "1m", tests }),
+      );
+      const { status, output } = promtool(["test", "rules", file]);
+      expect(status, output).toBe(0);
+    });
+  }
+}
