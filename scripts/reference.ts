@@ -80,7 +80,7 @@ const TABLES: Record<string, () => string> = {
   metrics: () =>
     table(
       ["name", "labels", "meaning"],
-      new Metrics("", { maxFields: 0, maxSources: 0 }, () => []).registry
+      new Metrics("", { maxFields: 0, maxSources: 0 }, { partitions: () => [], ready: () => false }).registry
         .getMetricsAsArray()
         .map((metric) => [
           code(metric.name),

@@ -52,9 +52,11 @@ export async function startGate(
   checkRoutes(config.routes);
   const failed = new AbortController();
   const stop = AbortSignal.any([signal, failed.signal]);
-  const metrics: Metrics = new Metrics(VERSION, config.metrics, () =>
-    workers.flatMap(({ partitions }) => [...partitions.values()]),
-  );
+  const ready = () => workers.every((worker) => worker.ready);
+  const metrics: Metrics = new Metrics(VERSION, config.metrics, {
+    partitions: () => workers.flatMap(({ partitions }) => [...partitions.values()]),
+    ready,
+  });
   metrics.addProcessMetrics();
   const keeper = await ReferenceKeeper.load(config);
   const shared = { config, schemas: schemaSupply(config, log, stop), reference: () => keeper.current };
@@ -62,7 +64,7 @@ export async function startGate(
 
   const endpoints = await listen(config.http, metrics.registry, {
     alive: () => workers.every(({ alive }) => alive),
-    ready: () => workers.every(({ ready }) => ready),
+    ready,
   });
   try {
     for (const worker of workers) await worker.startUp(stop);

@@ -17,6 +17,12 @@ export interface PartitionStatus {
   readonly pausedFor: string | undefined;
 }
 
+/** Asked at each scrape. */
+export interface Status {
+  readonly partitions: () => Iterable<PartitionStatus>;
+  readonly ready: () => boolean;
+}
+
 interface Caps {
   readonly maxFields: number;
   readonly maxSources: number;
@@ -81,10 +87,16 @@ export class Metrics {
   private readonly field: Cap;
   private readonly source: Cap;
 
-  constructor(version: string, caps: Caps, partitions: () => Iterable<PartitionStatus>) {
+  constructor(version: string, caps: Caps, { partitions, ready }: Status) {
     this.field = capped(caps.maxFields);
     this.source = capped(caps.maxSources);
     new Gauge({ ...this.named("build_info", "Always 1."), labelNames: ["version"] }).set({ version }, 1);
+    new Gauge({
+      ...this.named("ready", "1 while there is a working Kafka session, else 0."),
+      collect() {
+        this.set(Number(ready()));
+      },
+    });
     new Gauge({
       ...this.named(
         "consumer_lag_records",

@@ -62,6 +62,7 @@ test("leaders move and the first bootstrap broker is killed, and nothing is lost
   await working();
   await kafka.nodes[0].server.stop();
   await expect.poll(async () => (await gate.get("/readyz")).status).toBe(503);
+  expect(await gate.samples("ready")).toEqual(["makogate_ready 0"]);
   expect((await gate.get("/healthz")).status).toBe(200);
   await working();
 

@@ -25,6 +25,7 @@ const paused = (values, labels = {}) =>
 const lost = (values) => metric("records_lost_to_retention_total", values);
 const startedAt = (seconds) => ["process_start_time_seconds", {}, `${seconds}x100`];
 const alive = (values, labels = {}) => ["makogate_build_info", { version: "1", ...labels }, values];
+const ready = (values, labels = {}) => ["makogate_ready", labels, values];
 const second = { instance: "b" };
 
 /** A case with `says` fires once, with that description and `labels`. One without stays quiet. */
@@ -95,6 +96,15 @@ const CASES = {
     "a quiet input": { series: [lag("0x40"), records("valid", 0)] },
     "a first record after a long quiet": { series: [lag("0x28 1 1"), records("valid", 0)] },
     "a paused partition": { series: [lag("500x40"), records("valid", 0), paused("1x40")] },
+  },
+  MakogateDisconnected: {
+    "one instance of two": {
+      series: [ready("1x20 0x20"), ready("1x40", second)],
+      labels: {},
+      says: "Instances without a Kafka session: 1.",
+    },
+    "for three minutes so far": { series: [ready("1x26 0x10")] },
+    "an outage that is over": { series: [ready("0x20 1x20")] },
   },
   MakogatePartitionPaused: {
     "a pause that moves to another instance": {

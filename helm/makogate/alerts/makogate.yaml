@@ -66,6 +66,17 @@ groups:
           description: '{{ $value | printf "%.0f" }} offsets of {{ $labels.topic }} wait for an instance that commits none of them.'
           runbook: docs/runbook.md#makogatestalled
 
+      # The gate learns its lag from its own fetches, so one that was caught up shows none when it loses the brokers.
+      - alert: MakogateDisconnected
+        expr: count by (namespace, job) (makogate_ready == 0)
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: An instance has no working Kafka session.
+          description: "Instances without a Kafka session: {{ $value }}."
+          runbook: docs/runbook.md#makogatedisconnected
+
       - alert: MakogatePartitionPaused
         expr: max by (namespace, job, topic, partition, reason) (makogate_partition_paused)
         for: 5m
