@@ -8,12 +8,12 @@ export class Name<M> {
   /** Whether the items of an array of this name are reported too. */
   readonly withItems: boolean;
   /** Where a JSON Schema describes this object: its fields' names, with their tags. */
-  members: ReadonlyMap<string, Name<M>> | undefined;
+  members: ReadonlyMap<string, Name<M>> | undefined = undefined;
   /** Set while `Names` remembers it. */
-  bytes: Uint8Array | undefined;
-  nextInBucket: Name<M> | undefined;
+  bytes: Uint8Array | undefined = undefined;
+  nextInBucket: Name<M> | undefined = undefined;
   /** The key that came after this one in the last JSON record, and most likely will in the next. */
-  follower: Name<M> | undefined;
+  follower: Name<M> | undefined = undefined;
 
   constructor(text: string, meaning?: M, withItems = false) {
     this.text = text;

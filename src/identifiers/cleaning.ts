@@ -23,7 +23,9 @@ export const toCapitals = (value: string): string => value.replace(/[a-z]+/g, (r
 
 /** Deliberately narrow: a looser test hits issued identifiers. */
 export function isPlaceholder(cleaned: string): boolean {
-  return PLACEHOLDERS.has(cleaned) || (cleaned !== "" && cleaned.replaceAll(cleaned.charAt(0), "") === "");
+  let same = 1;
+  while (same < cleaned.length && cleaned[same] === cleaned[0]) same++;
+  return same === cleaned.length || PLACEHOLDERS.has(cleaned);
 }
 
 /** Where in `value` the first blank, or else the first small letter, is. */

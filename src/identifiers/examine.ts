@@ -89,7 +89,8 @@ function inspect(definition: Definition, value: string): ValueProblem | undefine
 /** The examination of a value that is valid, with or without a warning. */
 function passes(value: string, wanted: FieldType): (Examination & { type: IdType }) | undefined {
   const bytes = toBytes(value);
-  for (const { type, inspect } of accepted(wanted)) {
+  for (const { type, prefix, inspect } of accepted(wanted)) {
+    if (prefix !== undefined && !value.startsWith(prefix)) continue;
     const problem = inspect(bytes, 0, bytes.length);
     if (!problem || SEVERITIES[problem.code] === "warning") return { type, problem, readable: value };
   }

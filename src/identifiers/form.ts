@@ -20,7 +20,7 @@ export interface Definition {
   /** Length, letters and character classes: enough to tell which type a faulty value was meant to be. */
   readonly outline: RegExp;
   readonly inspect: Inspect;
-  /** Where every flawless value begins alike, a field that takes several types need not ask `inspect`. */
+  /** Where every valid value begins alike, a field that takes several types need not ask `inspect`. */
   readonly prefix?: string;
   readonly details: (value: string) => Details;
   /** Flawless values. The tests run them. */
@@ -57,12 +57,14 @@ export function isDigit(byte: number | undefined): byte is number {
   return byte !== undefined && byte >= 0x30 && byte <= 0x39;
 }
 
-export function hasPrefix(bytes: Uint8Array, start: number, prefix: string): boolean {
-  for (let at = 0; at < prefix.length; at++) {
-    if (bytes[start + at] !== prefix.charCodeAt(at)) return false;
-  }
-  return true;
+function matchingLength(bytes: Uint8Array, start: number, prefix: string): number {
+  let at = 0;
+  while (at < prefix.length && bytes[start + at] === prefix.charCodeAt(at)) at++;
+  return at;
 }
+
+export const hasPrefix = (bytes: Uint8Array, start: number, prefix: string): boolean =>
+  matchingLength(bytes, start, prefix) === prefix.length;
 
 const alphabets = new Map<string, Uint8Array>();
 
@@ -101,10 +103,9 @@ export function startsWith(...prefixes: string[]): Inspect {
     prefixes.filter((prefix) => prefix.charCodeAt(0) === byte),
   );
   return (bytes, start) => {
-    for (const prefix of byFirstByte[bytes[start] as number] ?? [])
-      if (hasPrefix(bytes, start, prefix)) return undefined;
-    let position = 1;
-    while (prefixes.some((prefix) => hasPrefix(bytes, start, prefix.slice(0, position)))) position++;
+    const candidates = byFirstByte[bytes[start] as number] ?? [];
+    for (const prefix of candidates) if (hasPrefix(bytes, start, prefix)) return undefined;
+    const position = 1 + Math.max(0, ...candidates.map((prefix) => matchingLength(bytes, start, prefix)));
     return { code: "prefix", position, prefixes };
   };
 }

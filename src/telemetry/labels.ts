@@ -6,11 +6,11 @@ const NONE = "none";
 const OTHER = "other";
 const LONGEST = 64;
 
-const tidy = (text: string) =>
-  Array.from(text.slice(0, 2 * LONGEST).trim())
-    .slice(0, LONGEST)
-    .join("")
-    .replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, "\ufffd");
+function tidy(text: string): string {
+  if (text.length <= LONGEST && /^[!-~]*$/.test(text)) return text;
+  const characters = Array.from(text.slice(0, 2 * LONGEST).trim()).slice(0, LONGEST);
+  return characters.join("").replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, "\ufffd");
+}
 
 export const sourceLabel = (sender: string): string => tidy(sender) || NONE;
 

@@ -19,15 +19,28 @@ export interface HeaderBlock {
   readonly bytes: Buffer;
 }
 
+/** Up to here, a loop writes a string more quickly than a call into Node does. */
+const SHORT = 40;
+
+function writeText(bytes: Buffer, start: number, text: string, length: number): void {
+  const isShortAscii = length <= SHORT && length === text.length;
+  if (isShortAscii) for (let at = 0; at < length; at++) bytes[start + at] = text.charCodeAt(at);
+  else bytes.write(text, start);
+}
+
 function encodeBytes(items: readonly (Buffer | string | null)[]): Buffer {
   const lengths = items.map((item) => (item === null ? -1 : Buffer.byteLength(item)));
   const bytes = Buffer.allocUnsafe(
     lengths.reduce((size, length) => size + varintSize(length) + Math.max(length, 0), 0),
   );
   let at = 0;
-  for (const [index, item] of items.entries()) {
-    at = writeVarint(bytes, at, lengths[index] as number);
-    if (item !== null) at += typeof item === "string" ? bytes.write(item, at) : item.copy(bytes, at);
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    const length = lengths[index] as number;
+    at = writeVarint(bytes, at, length);
+    if (typeof item === "string") writeText(bytes, at, item, length);
+    else item?.copy(bytes, at);
+    at += Math.max(length, 0);
   }
   return bytes;
 }
