@@ -11,6 +11,7 @@ export function addDemo(program: Command): void {
       text.split(","),
     )
     .option("--registry <url>", "use your own schema registry; with --brokers and none, every event is JSON")
+    .option("--feed-only", "with --brokers: only write the events, for a gate that runs elsewhere")
     .action((options) =>
       untilSignal(async (signal) => (await import("../demo/demo.ts")).runDemo(options, signal)),
     );

@@ -12,7 +12,7 @@ import { scan } from "../kafka/scan.ts";
 import { createTopic, describeTopics, listOffsets, type Topic } from "../kafka/topics.ts";
 import { startSandbox } from "../sandbox/index.ts";
 import { DEMO_FIELDS } from "./events.ts";
-import { encoder, feed } from "./feed.ts";
+import { encoder, feed, SENDER_HEADER } from "./feed.ts";
 import { View } from "./view.ts";
 
 export interface DemoOptions {
@@ -20,6 +20,8 @@ export interface DemoOptions {
   readonly brokers?: readonly string[];
   readonly registry?: string;
   readonly records?: number;
+  /** Only write the events, for a gate that runs elsewhere. */
+  readonly feedOnly?: boolean;
 }
 
 const INPUT = "makogate-demo";
@@ -39,7 +41,11 @@ function progressLine(): (message: string) => void {
 }
 
 export async function runDemo(options: DemoOptions, signal: AbortSignal): Promise<void> {
-  const records = options.records ?? (process.stdout.isTTY ? undefined : RECORDS_WITHOUT_TERMINAL);
+  const { feedOnly = false } = options;
+  if (feedOnly && !options.brokers)
+    throw new CannotRun("--feed-only writes to a Kafka that is already running. Name it with --brokers.");
+  const records =
+    options.records ?? (feedOnly || process.stdout.isTTY ? undefined : RECORDS_WITHOUT_TERMINAL);
   const sandbox = options.brokers ? undefined : await startSandbox({ progress: progressLine(), signal });
   if (process.stderr.isTTY) logUpdateStderr.clear();
   const url = options.registry ?? sandbox?.registry;
@@ -50,10 +56,10 @@ export async function runDemo(options: DemoOptions, signal: AbortSignal): Promis
       log: { level: "error" },
       registry: url ? { url } : undefined,
       http: { host: "127.0.0.1", port: 0 },
-      routes: [{ input: INPUT, start: "earliest", fields: DEMO_FIELDS }],
+      routes: [{ input: INPUT, start: "earliest", source: { header: SENDER_HEADER }, fields: DEMO_FIELDS }],
     });
     const cluster = await connectOnce(config);
-    await show(cluster, config, records, signal).finally(cluster.close);
+    await (feedOnly ? onlyFeed : show)(cluster, config, records, signal).finally(cluster.close);
   } finally {
     await sandbox?.stop();
   }
@@ -66,14 +72,32 @@ async function topicNamed(cluster: Cluster, name: string): Promise<Topic> {
   return topic;
 }
 
+async function createInput(cluster: Cluster): Promise<void> {
+  const { brokers } = await cluster.seed.call("metadata", []);
+  await createTopic(cluster, { name: INPUT, partitions: 3, replicas: Math.min(brokers.length, 3) }, {});
+}
+
+async function onlyFeed(
+  cluster: Cluster,
+  config: Config,
+  records: number | undefined,
+  signal: AbortSignal,
+): Promise<void> {
+  await createInput(cluster);
+  const encode = await encoder(config.registry?.url, INPUT);
+  const topic = await topicNamed(cluster, INPUT);
+  process.stderr.write(`Writing to ${INPUT} at ${config.kafka.brokers.join(",")} …\n`);
+  const sent = await feed(cluster, topic, encode, records, signal);
+  process.stdout.write(`${sent.toLocaleString("en")} records written to ${INPUT}\n`);
+}
+
 async function show(
   cluster: Cluster,
   config: Config,
   records: number | undefined,
   signal: AbortSignal,
 ): Promise<void> {
-  const { brokers } = await cluster.seed.call("metadata", []);
-  await createTopic(cluster, { name: INPUT, partitions: 3, replicas: Math.min(brokers.length, 3) }, {});
+  await createInput(cluster);
   const encode = await encoder(config.registry?.url, INPUT);
 
   const done = new AbortController();

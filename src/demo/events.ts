@@ -2,11 +2,16 @@
 import type { IdType } from "../identifiers/types.ts";
 import { inventId, pick, type Random, spoil } from "./identifiers.ts";
 
-export interface DemoEvent {
+interface Change {
   readonly key: string;
   readonly value: object | null;
   /** The published schema to write it with, where there is a registry. Otherwise it is JSON. */
   readonly schema?: "change-event" | "paket-entry";
+}
+
+export interface DemoEvent extends Change {
+  /** The system that it comes from. */
+  readonly sender: string;
 }
 
 type Kind = readonly [objectType: string, field: string, type: IdType];
@@ -47,13 +52,20 @@ export const DEMO_FIELDS = {
   zaehlernummerDin: "zaehler",
 } as const;
 
-const FAULT_RATE = 0.04;
+/** Each with the share of its identifiers that are faulty: 4% over all. */
+const SENDERS = [
+  { name: "marktkommunikation", faultRate: 0.005 },
+  { name: "abrechnung", faultRate: 0.015 },
+  { name: "kundenportal", faultRate: 0.04 },
+  { name: "altsystem", faultRate: 0.1 },
+];
 
 export function* demoEvents(random: Random): Generator<DemoEvent, never> {
+  let sender = pick(random, SENDERS);
   const id = (type: IdType) =>
-    random() < FAULT_RATE ? spoil(random, inventId(random, type), type) : inventId(random, type);
+    random() < sender.faultRate ? spoil(random, inventId(random, type), type) : inventId(random, type);
 
-  function changeEvent(key: string, [objectType, field, type]: Kind): DemoEvent {
+  function changeEvent(key: string, [objectType, field, type]: Kind): Change {
     const value = {
       objectType,
       key,
@@ -65,7 +77,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
     return { key, value, ...(random() < 0.7 && { schema: "change-event" }) };
   }
 
-  function bo4e(key: string): DemoEvent {
+  function bo4e(key: string): Change {
     const messlokationen = [{ messlokationsId: id("melo") }];
     const value = {
       boTyp: "MARKTLOKATION",
@@ -78,7 +90,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
   }
 
   /** The old value is faulty and the new one right: a correction, which has to pass. */
-  function debeziumUpdate(key: string): DemoEvent {
+  function debeziumUpdate(key: string): Change {
     const malo = inventId(random, "malo");
     const value = {
       before: { malo_id: spoil(random, malo, "malo") },
@@ -89,7 +101,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
     return { key, value };
   }
 
-  function paketEntry(key: string): DemoEvent {
+  function paketEntry(key: string): Change {
     const newYearInGermany = Date.UTC(new Date().getUTCFullYear() + 1, 11, 31, 23);
     const value = {
       paketId: id("paket"),
@@ -112,8 +124,9 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
   ];
   for (let number = 1; ; ) {
     for (const kind of KINDS) {
-      yield changeEvent(`object-${number++}`, kind);
-      yield pick(random, others)(`object-${number++}`);
+      yield { ...changeEvent(`object-${number++}`, kind), sender: sender.name };
+      yield { ...pick(random, others)(`object-${number++}`), sender: sender.name };
+      sender = pick(random, SENDERS);
     }
   }
 }

@@ -11,8 +11,8 @@ import type { Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { type DemoEvent, demoEvents } from "./events.ts";
 
-/** Tells the feed's records from those that the user sends. */
-export const FEED_HEADER = "demo-feed";
+/** Names the sending system, and tells the feed's records from those that the user sends. */
+export const SENDER_HEADER = "demo-sender";
 
 const TICK_MS = 100;
 const RECORDS_PER_TICK = 20;
@@ -46,18 +46,22 @@ export async function encoder(registryUrl: string | undefined, topic: string): P
   return (event) => (event.schema ? registry.encode(ids[event.schema], event.value) : asJson(event));
 }
 
-/** Sends `records` as fast as it can, or with no number at a pace that can be watched, until `signal` aborts. */
+/**
+ * Sends `records` as fast as it can, or with no number at a pace that can be watched, until `signal` aborts.
+ * Returns how many it sent.
+ */
 export async function feed(
   cluster: Cluster,
   topic: Topic,
   encode: Encode,
   records: number | undefined,
   signal: AbortSignal,
-): Promise<void> {
+): Promise<number> {
   const writer = await Writer.open(cluster, `${topic.name}.feed.${randomUUID()}`);
   const events = demoEvents(Math.random);
 
-  for (let sent = 0; sent !== records && !signal.aborted; ) {
+  let sent = 0;
+  while (sent !== records && !signal.aborted) {
     const until =
       records === undefined ? sent + RECORDS_PER_TICK : Math.min(records, sent + RECORDS_PER_TRANSACTION);
     for (; sent < until; sent++) {
@@ -65,7 +69,7 @@ export async function feed(
       const key = Buffer.from(event.key);
       const timestamp = Date.now();
       const record = WireRecord.of(
-        { key, value: await encode(event), headers: [{ key: FEED_HEADER, value: "" }] },
+        { key, value: await encode(event), headers: [{ key: SENDER_HEADER, value: event.sender }] },
         timestamp,
       );
       writer.add(topic, partitionForKey(key, topic.partitions), {
@@ -78,4 +82,5 @@ export async function feed(
     await writer.commit();
     if (records === undefined) await sleep(TICK_MS);
   }
+  return sent;
 }

@@ -16,7 +16,9 @@ export function inventId(random: Random, type: IdType): string {
   for (;;) {
     const example = type === "mp" ? examples[0] : pick(random, examples);
     if (type === "obis") return example;
-    let value = example.slice(0, 4) + example.slice(4).replace(/\d/g, () => digit(random));
+    // The SG-ID's example is nearly all letters, and digits are as good in their place.
+    const varied = type === "sg" ? /./g : /\d/g;
+    let value = example.slice(0, 4) + example.slice(4).replace(varied, () => digit(random));
     const [finding] = identify(value, type).findings;
     if (finding?.code === "check-digit")
       value = value.slice(0, finding.position - 1) + finding.expected + value.slice(finding.position);

@@ -7,7 +7,7 @@ import type { WireRecord } from "../kafka/codec/record.ts";
 import { annotated } from "../report/identifier.ts";
 import { printable, table } from "../report/text.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { FEED_HEADER } from "./feed.ts";
+import { SENDER_HEADER } from "./feed.ts";
 
 const EXAMPLES = 3;
 
@@ -38,7 +38,7 @@ export class View {
   note(record: WireRecord, isDeadLetter: boolean): void {
     this.seen++;
     const letter = isDeadLetter ? deadLetterLines(record) : undefined;
-    if (record.header(FEED_HEADER) === undefined) {
+    if (record.header(SENDER_HEADER) === undefined) {
       const ids = record.header(HEADER.ids) ?? "no identifier found";
       this.yours = letter
         ? ["Your last record was dead-lettered:", ...letter.lines]
