@@ -1,0 +1,38 @@
+{{- define "makogate.gateContainer" -}}
+args: [run]
+resources: {{- toYaml .Values.resources | nindent 2 }}
+ports:
+  - name: metrics
+    containerPort: {{ .Values.config.http.port }}
+startupProbe:
+  httpGet: { path: /healthz, port: metrics }
+  periodSeconds: 2
+  timeoutSeconds: 2
+  failureThreshold: {{ div .Values.startupSeconds 2 }}
+livenessProbe:
+  httpGet: { path: /healthz, port: metrics }
+  timeoutSeconds: 5
+  failureThreshold: 6
+readinessProbe:
+  httpGet: { path: /readyz, port: metrics }
+  periodSeconds: 5
+  timeoutSeconds: 5
+{{- end -}}
+
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: {{ include "makogate.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels:
+    {{- include "makogate.labels" . | nindent 4 }}
+spec:
+  replicas: {{ .Values.replicas }}
+  # An old Pod goes only once a new one works, so a wrong config stops the rollout and not the gate.
+  strategy:
+    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
+  selector:
+    matchLabels: {{- include "makogate.gate" . | nindent 6 }}
+  template:
+    {{- include "makogate.pod" (dict "root" . "component" "gate" "container" (include "makogate.gateContainer" .)) | nindent 4 }}
+      terminationGracePeriodSeconds: {{ .Values.terminationGracePeriodSeconds }}

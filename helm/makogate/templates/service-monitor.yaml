@@ -1,0 +1,20 @@
+{{- if .Values.serviceMonitor.enabled }}
+apiVersion: monitoring.coreos.com/v1
+kind: ServiceMonitor
+metadata:
+  name: {{ include "makogate.name" . }}
+  namespace: {{ .Release.Namespace | quote }}
+  labels:
+    {{- include "makogate.labels" . | nindent 4 }}
+    {{- with .Values.serviceMonitor.labels }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+spec:
+  # The job is "makogate", whatever the release is called.
+  jobLabel: app.kubernetes.io/name
+  selector:
+    matchLabels: {{- include "makogate.release" . | nindent 6 }}
+  endpoints:
+    - port: metrics
+      interval: {{ .Values.serviceMonitor.interval }}
+{{- end }}

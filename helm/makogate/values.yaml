@@ -1,0 +1,113 @@
+# docs/deployment.md explains these.
+
+image:
+  # Required: where you pushed the image that you built from the Dockerfile.
+  repository: ""
+  # By default the chart's appVersion.
+  tag: ""
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+# The gate's config file, key for key (docs/configuration.md). A change restarts the Pods.
+config:
+  kafka:
+    # Required.
+    brokers: []
+  http:
+    port: 9464
+  # Required, such as [{input: stammdaten}].
+  routes: []
+
+# Existing Secrets. With {user: my-secret}, the config finds that Secret's keys as secrets/user/KEY.
+secrets: {}
+
+# Lists and waivers, by file name. The config finds them as files/NAME. A change needs no restart.
+files: {}
+
+# For ${VAR} in the config.
+env: []
+envFrom: []
+
+# For lists that are too large for `files`.
+extraVolumes: []
+extraVolumeMounts: []
+
+# Instances beyond the number of partitions stand by.
+replicas: 1
+
+resources:
+  requests:
+    cpu: 100m
+    memory: 256Mi
+  limits:
+    memory: 1Gi
+
+# The last commit takes up to 10 seconds.
+terminationGracePeriodSeconds: 30
+
+# How long a start may take. Lists are loaded before the gate listens.
+startupSeconds: 300
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
+
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 1000
+  runAsGroup: 1000
+  fsGroup: 1000
+  seccompProfile:
+    type: RuntimeDefault
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities:
+    drop: [ALL]
+
+# An existing account. The gate never calls the Kubernetes API, and gets no token.
+serviceAccountName: ""
+podLabels: {}
+podAnnotations: {}
+priorityClassName: ""
+nodeSelector: {}
+tolerations: []
+affinity: {}
+topologySpreadConstraints: []
+
+# These two need the Prometheus Operator. `labels` are those by which your Prometheus selects them.
+serviceMonitor:
+  enabled: false
+  labels: {}
+  interval: 30s
+prometheusRule:
+  enabled: false
+  labels: {}
+
+# A ConfigMap for Grafana's dashboard sidecar.
+dashboards:
+  enabled: false
+  labels:
+    grafana_dashboard: "1"
+  annotations: {}
+
+networkPolicy:
+  enabled: false
+  # The peers that may read /metrics. With none, all may.
+  scrapers: []
+  # Egress rules for Kafka, the registry and a token endpoint; DNS is added. With none, egress stays open.
+  egress: []
+
+# A Job that runs `makogate replay` with the gate's config, Secrets and files.
+replay:
+  enabled: false
+  # Such as [stammdaten, --from, 30d].
+  args: []
+  # An existing PersistentVolumeClaim, mounted at /reports, for --report.
+  reportsClaim: ""
+  resources:
+    requests:
+      cpu: 500m
+      memory: 1Gi
+    limits:
+      memory: 2Gi
