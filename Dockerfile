@@ -1,0 +1,24 @@
+FROM node:24-slim AS build
+WORKDIR /app
+COPY package.json package-lock.json ./
+RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY tsconfig.json ./
+COPY src src
+RUN npx tsc --noCheck --declaration false \
+  && chmod +x dist/cli/main.js \
+  && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
+
+FROM node:24-slim
+WORKDIR /app
+COPY --from=build /app/node_modules node_modules
+COPY package.json LICENSE ./
+COPY avro avro
+COPY --from=build /app/dist dist
+RUN ln -s /app/dist/cli/main.js /usr/local/bin/makogate
+ENV NODE_ENV=production
+# The base's user "node", by number, since Kubernetes cannot tell from a name that it is not root.
+USER 1000:1000
+EXPOSE 9464
+# No shell and no npm in between, so SIGTERM reaches the gate.
+ENTRYPOINT ["makogate"]
+CMD ["run"]

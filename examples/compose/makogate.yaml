@@ -1,0 +1,14 @@
+# yaml-language-server: $schema=../../docs/config.schema.json
+kafka:
+  brokers: [kafka:19092]
+registry:
+  url: http://registry:8080/apis/ccompat/v6
+routes:
+  - input: makogate-demo
+    source: { header: demo-sender }
+    fields: # the feed's JSON fields that the built-in names do not cover
+      virtuellerHandelspunkt: gas-vhp
+      netzkopplungspunkt: gas-nkp
+      ausspeisezone: gas-ausspeisezone
+      miniMuet: gas-mini-muet
+      zaehlernummerDin: zaehler

@@ -1,0 +1,8 @@
+global:
+  scrape_interval: 5s
+  evaluation_interval: 15s
+rule_files: [alerts/makogate.yaml]
+scrape_configs:
+  - job_name: makogate
+    static_configs:
+      - targets: [gate:9464]

@@ -1,0 +1,138 @@
+/** Builds the Dockerfile with buildah, and runs the image's entry point as its user and as process 1. */
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { freePort } from "../../src/sandbox/ports.ts";
+import { outputOf, program, start } from "../package/programs.ts";
+import { jsonLines } from "../support/cli.ts";
+import { java, servers, uniqueName } from "../support/java.ts";
+import { bad, good } from "../support/records.ts";
+import { BASE_ENVIRONMENT, fillBase } from "./base.ts";
+import { mounted, services } from "./compose.ts";
+
+const tools = { buildah: program("buildah", "buildah"), unshare: program("unshare", "util-linux") };
+if (process.getuid() !== 0) throw new Error("These tests need root, to build and enter an image.");
+
+const store = mkdtempSync(join(tmpdir(), "makogate-image-"));
+afterAll(() => rmSync(store, { recursive: true, force: true }));
+const storage = ["--root", join(store, "root"), "--runroot", join(store, "run"), "--storage-driver", "vfs"];
+const buildah = async (...args) => (await outputOf([tools.buildah, ...storage, ...args])).trim();
+
+let root = "";
+let image = {};
+
+beforeAll(async () => {
+  const [, baseName] = /^FROM (\S+)$/m.exec(readFileSync("Dockerfile", "utf8"));
+  expect(baseName).toMatch(/^node:24\b/);
+  const base = await buildah("from", "scratch");
+  await fillBase(await buildah("mount", base));
+  await buildah("config", ...BASE_ENVIRONMENT.flatMap((variable) => ["--env", variable]), base);
+  await buildah("commit", "--rm", base, baseName);
+
+  await buildah("build", "--isolation", "chroot", "--pull-never", "--tag", "makogate", ".");
+  image = JSON.parse(await buildah("inspect", "--type", "image", "makogate")).OCIv1.config;
+  root = await buildah("mount", await buildah("from", "--pull-never", "makogate"));
+});
+
+/** All of the root belongs to root, so to the image's user it is read-only. */
+function container(args = image.Cmd, variables = {}) {
+  const [user, group] = image.User.split(":");
+  const isolation = ["--pid", "--kill-child", "--mount-proc", "--root", root, "--wd", image.WorkingDir];
+  const running = start(
+    [tools.unshare, ...isolation, "--setuid", user, "--setgid", group, ...image.Entrypoint, ...args],
+    { env: { ...Object.fromEntries(image.Env.map((variable) => variable.split("="))), ...variables } },
+  );
+  const { pid } = running.child;
+  const processOne = () => Number(readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8"));
+  // A change of user undoes --kill-child.
+  onTestFinished(() => {
+    if (running.child.exitCode === null) process.kill(processOne(), "SIGKILL");
+  });
+  return { ...running, processOne };
+}
+
+const metricsAt = async (port) => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+
+test("the gate runs from it, not as root, and ends on SIGTERM after a last commit", async () => {
+  const [input, group, port] = [await java.createTopic(), uniqueName("g"), await freePort()];
+  const codecs = ["lz4", "snappy", "zstd"];
+  for (const codec of codecs)
+    await java.produce(input, [good(codec), bad(codec)], { properties: { "compression.type": codec } });
+  const gate = container(image.Cmd, {
+    MAKOGATE_BROKERS: servers.brokers.join(","),
+    MAKOGATE_INPUT: input,
+    MAKOGATE_GROUP: group,
+    MAKOGATE_HOST: "127.0.0.1",
+    MAKOGATE_PORT: `${port}`,
+  });
+  await expect.poll(() => gate.output.stderr).toContain('"msg":"started"');
+  await java.caughtUp(group, input);
+  await expect.poll(() => metricsAt(port)).toContain(`makogate_dead_letters_total{topic="${input}"} 3`);
+
+  const status = readFileSync(`/proc/${gate.processOne()}/status`, "utf8");
+  expect(status).toMatch(/^Uid:\s1000\s1000\s/m);
+  process.kill(gate.processOne(), "SIGTERM");
+  const { code, stderr } = await gate.ended;
+
+  expect(code).toBe(0);
+  const logs = jsonLines(stderr);
+  expect(logs.at(-1).msg).toBe("stopped");
+  expect(stderr).not.toContain("no last commit");
+  expect([await java.keys(`${input}.valid`), await java.keys(`${input}.dlq`)]).toEqual([codecs, codecs]);
+});
+
+test("the feed and the gate of examples/compose.yaml run from it", async () => {
+  const port = await freePort();
+  const onSandbox = (text) =>
+    text.replace("kafka:19092", servers.brokers[0]).replace(/http:\/\/registry\S*/, servers.registry);
+  const configPath = services.gate.command.at(-1);
+  mkdirSync(join(root, dirname(configPath)));
+  writeFileSync(join(root, configPath), onSandbox(readFileSync(mounted(services.gate, configPath), "utf8")));
+
+  const feed = container(services.feed.command.map(onSandbox));
+  await expect.poll(() => feed.output.stderr).toContain("Writing to makogate-demo");
+  container(services.gate.command, { MAKOGATE_HOST: "127.0.0.1", MAKOGATE_PORT: `${port}` });
+  await expect
+    .poll(() => metricsAt(port))
+    .toMatch(/^makogate_source_faults_total.*source="altsystem"} [1-9]/m);
+  process.kill(feed.processOne(), "SIGTERM");
+  const { code, stdout } = await feed.ended;
+  await java.caughtUp("makogate", "makogate-demo");
+
+  const [valid, dead] = [await java.read("makogate-demo.valid"), await java.read("makogate-demo.dlq")];
+  expect(code).toBe(0);
+  expect(stdout).toBe(
+    `${(valid.length + dead.length).toLocaleString("en")} records written to makogate-demo\n`,
+  );
+  const isAvro = ({ value }) => value?.[0] === 0;
+  expect(valid.filter(isAvro).length).toBeGreaterThan(dead.filter(isAvro).length);
+});
+
+test("it holds the production dependencies, and nothing that only the build needs", () => {
+  const { dependencies, devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const { packages } = JSON.parse(readFileSync("package-lock.json", "utf8"));
+  const isThere = (name) => existsSync(join(root, "app/node_modules", name));
+
+  expect(Object.keys(dependencies).filter((name) => !isThere(name))).toEqual([]);
+  // protobufjs depends on @types/node.
+  expect(Object.keys(devDependencies).filter(isThere)).toEqual(["@types/node"]);
+  expect(
+    Object.keys(packages).filter((path) => packages[path].dev && existsSync(join(root, "app", path))),
+  ).toEqual([]);
+  expect(readdirSync(join(root, "app")).sort()).toEqual([
+    "LICENSE",
+    "avro",
+    "dist",
+    "node_modules",
+    "package.json",
+  ]);
+});
