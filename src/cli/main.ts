@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 /** Each command loads what it needs only when it runs, so that `makogate id` starts quickly. */
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { VERSION } from "../config/package.ts";
 import { addCheck } from "./check.ts";
@@ -11,6 +12,9 @@ import { EXIT } from "./exit.ts";
 import { addId } from "./id.ts";
 import { addReplay } from "./replay.ts";
 import { addRun } from "./run.ts";
+
+// V8 sometimes guesses that the objects of one record live long. It then spends a third of its time collecting them.
+setFlagsFromString("--no-allocation-site-pretenuring");
 
 const program = new Command("makogate")
   .description("Checks every identifier in the master data of the German energy market.")

@@ -6,7 +6,8 @@
 import type { Field } from "./field.ts";
 import { type Format, type Limits, type Read, type Rewrite, Walk } from "./format.ts";
 import type { Name, Names } from "./names.ts";
-import { afterBlanks, afterByteOrderMark, decodeText, standsAt } from "./text.ts";
+import { afterBlanks, afterByteOrderMark, decodeText } from "./text.ts";
+import { afterPlainText, hasWords, viewAround, wordsOf } from "./words.ts";
 
 const QUOTE = 0x22;
 const PLUS = 0x2b;
@@ -28,22 +29,20 @@ const ESCAPE_SO_FAR = /^\\(u[0-9a-fA-F]{0,3})?$/;
 class JsonWalk<M> extends Walk<M> {
   /** Whether the last string held a backslash. */
   private escaped = false;
+  private readonly view = viewAround(this.bytes);
+  /** Where `bytes` begin in `view`. */
+  private readonly base = this.bytes.byteOffset;
   /** The last key that was read. */
   private key: Name<M> = this.names.none;
 
   value(at: number, name: Name<M>, parent: Field<M> | undefined, index: number): number {
-    this.count(1);
     const first = this.bytes[at];
+    if (first === QUOTE) return this.text(at, name, parent, index);
+    this.count(1);
     if (first === OPEN_OBJECT) return this.object(this.open("object", name, parent, index, at));
     if (first === OPEN_ARRAY) return this.array(this.open("array", name, parent, index, at));
 
     const wanted = name.meaning !== undefined;
-    if (first === QUOTE) {
-      const end = this.string(at);
-      if (wanted || this.isLink(at + 1))
-        this.add("text", name, parent, index, at + 1, end - 1, this.unescaped(at, end));
-      return end;
-    }
     const word = first === 0x6e ? "null" : first === 0x74 ? "true" : first === 0x66 ? "false" : undefined;
     const end = word ? this.word(at, word) : this.number(at);
     if (wanted) this.add(word === "null" ? word : word ? "boolean" : "number", name, parent, index, at, end);
@@ -54,36 +53,63 @@ class JsonWalk<M> extends Walk<M> {
     const { bytes } = this;
     const { members } = object.name;
     let at = afterBlanks(bytes, object.start + 1);
-    for (let more = bytes[at] !== CLOSE_OBJECT; more; ) {
-      if (bytes[at] !== QUOTE) throw this.malformed(at);
-      const end = this.nextKey(at);
-      const name = members?.get(this.key.text) ?? this.key;
-      at = afterBlanks(bytes, end);
-      if (bytes[at] !== COLON) throw this.malformed(at);
-      at = afterBlanks(bytes, this.value(afterBlanks(bytes, at + 1), name, object, -1));
-      more = bytes[at] === COMMA;
-      if (more) at = afterBlanks(bytes, at + 1);
+    if (bytes[at] !== CLOSE_OBJECT) {
+      for (; ; at++) {
+        at = this.nextKey(at);
+        const name = members?.get(this.key.text) ?? this.key;
+        if (bytes[at] !== COLON) at = this.reach(COLON, at);
+        at++;
+        at =
+          bytes[at] === QUOTE
+            ? this.text(at, name, object, -1)
+            : this.value(afterBlanks(bytes, at), name, object, -1);
+        if (bytes[at] === COMMA) continue;
+        at = afterBlanks(bytes, at);
+        if (bytes[at] !== COMMA) break;
+      }
     }
-    if (bytes[at] !== CLOSE_OBJECT) throw this.malformed(at);
-    object.end = at + 1;
+    object.end = this.reach(CLOSE_OBJECT, at) + 1;
     return object.end;
   }
 
+  /** Only blanks may come before `mark`. */
+  private reach(mark: number, start: number): number {
+    const at = afterBlanks(this.bytes, start);
+    if (this.bytes[at] !== mark) throw this.malformed(at);
+    return at;
+  }
+
   /** The records of a topic have their keys in the same order, so one comparison mostly does. */
-  private nextKey(quote: number): number {
-    const { bytes, key: previous } = this;
-    const expected = previous.follower;
-    if (expected?.bytes) {
-      const close = quote + 1 + expected.bytes.length;
-      if (close < bytes.length && bytes[close] === QUOTE && standsAt(bytes, quote + 1, expected.bytes)) {
-        this.key = expected;
-        return close + 1;
-      }
-    }
+  private nextKey(start: number): number {
+    const { bytes, base } = this;
+    const quote = bytes[start] === QUOTE ? start : this.reach(QUOTE, start);
+    const expected = this.key.follower;
+    if (expected?.words === undefined) return this.anyKey(quote);
+    const end = quote + expected.quotedLength;
+    if (end > bytes.length || !hasWords(this.view, base + quote, base + end, expected.words))
+      return this.anyKey(quote);
+    this.key = expected;
+    return end;
+  }
+
+  private anyKey(quote: number): number {
     const end = this.string(quote);
     const text = this.unescaped(quote, end);
-    this.key = text === undefined ? this.names.at(bytes, quote + 1, end - 1) : this.names.of(text);
-    if (this.key.bytes) previous.follower = this.key;
+    const key = text === undefined ? this.names.at(this.bytes, quote + 1, end - 1) : this.names.of(text);
+    if (key.bytes && end - quote >= 4) {
+      key.words ??= wordsOf(this.bytes.subarray(quote, end));
+      key.quotedLength = end - quote;
+      this.key.follower = key;
+    }
+    this.key = key;
+    return end;
+  }
+
+  private text(quote: number, name: Name<M>, parent: Field<M> | undefined, index: number): number {
+    this.count(1);
+    const end = this.string(quote);
+    if (name.meaning !== undefined || this.isLink(quote + 1))
+      this.add("text", name, parent, index, quote + 1, end - 1, this.unescaped(quote, end));
     return end;
   }
 
@@ -101,12 +127,17 @@ class JsonWalk<M> extends Walk<M> {
   }
 
   private string(quote: number): number {
+    const { bytes, base } = this;
+    const at = afterPlainText(this.view, base + quote + 1, base + bytes.length) - base;
+    this.escaped = false;
+    return at < bytes.length && bytes[at] === QUOTE ? at + 1 : this.restOfString(at);
+  }
+
+  private restOfString(start: number): number {
     const { bytes } = this;
     const { length } = bytes;
-    this.escaped = false;
-    for (let at = quote + 1; at < length; at++) {
+    for (let at = start; at < length; at++) {
       const byte = bytes[at] as number;
-      if (byte > QUOTE && byte !== BACKSLASH) continue;
       if (byte === QUOTE) return at + 1;
       if (byte < 0x20) throw this.malformed(at);
       if (byte === BACKSLASH) at = this.escape(at) - 1;

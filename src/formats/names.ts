@@ -14,6 +14,9 @@ export class Name<M> {
   nextInBucket: Name<M> | undefined = undefined;
   /** The key that came after this one in the last JSON record, and most likely will in the next. */
   follower: Name<M> | undefined = undefined;
+  /** As a JSON key with its quotes, once it has been a follower. */
+  words: Int32Array | undefined = undefined;
+  quotedLength = 0;
 
   constructor(text: string, meaning?: M, withItems = false) {
     this.text = text;
@@ -82,6 +85,7 @@ export class Names<M> {
       name.bytes = undefined;
       name.nextInBucket = undefined;
       name.follower = undefined;
+      name.words = undefined;
     }
   }
 }

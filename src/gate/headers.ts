@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { VERSION } from "../config/package.ts";
 import type { RouteConfig } from "../config/schema.ts";
-import { FIELD_TYPES } from "../identifiers/types.ts";
+import type { FieldType } from "../identifiers/types.ts";
 import {
   type Header,
   type HeaderBlock,
@@ -81,27 +81,36 @@ export function annotations(verdict: Verdict, annotate: RouteConfig["annotate"])
   return headers;
 }
 
-const TYPE_NUMBERS = new Map(FIELD_TYPES.map((type, index) => [type, index + 1]));
-/** Ten types of five bits each make a number that is still exact. */
-const MOST_IDS_IN_KEY = 10;
-const MOST_REMEMBERED = 10_000;
-const remembered = new Map<number, HeaderBlock>();
+/** A tree of the sequences of types that records have had. */
+interface Known {
+  readonly type: FieldType | undefined;
+  readonly next: Known[];
+  block: HeaderBlock | undefined;
+}
+
+const MOST_KNOWN = 10_000;
+const MOST_IDS_KNOWN = 20;
+const known: Known = { type: undefined, next: [], block: undefined };
+let knownCount = 0;
+
+function after(node: Known, type: FieldType): Known {
+  for (const next of node.next) if (next.type === type) return next;
+  if (++knownCount % MOST_KNOWN === 0) known.next.length = 0;
+  const next = { type, next: [], block: undefined };
+  node.next.push(next);
+  return next;
+}
 
 /** `annotations`, encoded. Most records of a topic have the same few types, so the usual case is looked up. */
 export function annotationBlock(verdict: Verdict, annotate: RouteConfig["annotate"]): HeaderBlock {
   if (annotate === "none") return NO_HEADERS;
-  if (annotate !== "counts" || verdict.findings.length > 0 || verdict.ids.length > MOST_IDS_IN_KEY) {
+  if (annotate !== "counts" || verdict.findings.length > 0 || verdict.ids.length > MOST_IDS_KNOWN) {
     return headerBlock(annotations(verdict, annotate));
   }
-  let key = 0;
-  for (const { type } of verdict.ids) key = key * 32 + (TYPE_NUMBERS.get(type) as number);
-  let block = remembered.get(key);
-  if (!block) {
-    if (remembered.size >= MOST_REMEMBERED) remembered.clear();
-    block = headerBlock(annotations(verdict, annotate));
-    remembered.set(key, block);
-  }
-  return block;
+  let node = known;
+  for (const { type } of verdict.ids) node = after(node, type);
+  node.block ??= headerBlock(annotations(verdict, annotate));
+  return node.block;
 }
 
 function summary([first]: readonly ReportedFinding[], count: number): string {

@@ -1,5 +1,6 @@
 /** The main loop: read, judge, write, commit. */
 import { setImmediate as breathe } from "node:timers/promises";
+import type { WireRecord } from "../kafka/codec/record.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { Obstacle } from "./obstacle.ts";
@@ -38,7 +39,7 @@ export async function pump(
   }
 
   async function take(round: Round): Promise<void> {
-    const { route, progress, topic, partition, lost } = round;
+    const { route, progress, topic, partition, lost, records } = round;
     let tally = transaction.tally(topic);
     let began = performance.now();
     if (lost > 0)
@@ -49,7 +50,8 @@ export async function pump(
     tally.lost += lost;
     progress.breaker?.judgedBy(route.rules());
 
-    for (const record of round.records) {
+    for (let at = 0; at < records.length; at++) {
+      const record = records[at] as WireRecord;
       const verdict = route.judge(record);
       try {
         const placement =

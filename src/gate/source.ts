@@ -7,8 +7,8 @@ import { setImmediate as breathe } from "node:timers/promises";
 
 import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
-import { type Batch, openBatch, SLICE_BYTES, slices } from "../kafka/codec/read-batches.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
+import { SLICE_BYTES, slicesOf } from "../kafka/codec/slices.ts";
 import { CODE, refusal } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { type Fetched, Reader } from "../kafka/reader.ts";
@@ -108,20 +108,31 @@ export class Source {
   private async *roundsOf(fetched: Fetched): AsyncGenerator<Round> {
     const own = this.assigned.get(keyOf(fetched)) as Assigned;
     const { route, progress } = own;
-    const held = () => progress.heldUntil !== undefined;
     try {
       if (fetched.code !== 0) return yield await this.recover(own, fetched.code);
       progress.end = fetched.end;
       const obstacle = route.obstacle ?? this.context.blocked(route);
       if (obstacle) throw obstacle;
 
-      for (const batch of fetched.batches) {
-        for await (const round of this.roundsIn(own, batch)) {
-          yield round;
-          if (held()) return;
+      const { schemas, config } = this.context;
+      for await (const { codec, records } of slicesOf(
+        fetched.batches,
+        config.limits.batchBytes,
+        progress.next,
+      )) {
+        const ready = schemas.ready(route.plan, records);
+        const last = records[ready - 1];
+        if (last) {
+          yield roundOf(
+            own,
+            codec,
+            ready === records.length ? records : records.slice(0, ready),
+            last.offset + 1,
+          );
+          if (progress.heldUntil !== undefined) return;
           progress.flowing();
         }
-        if (held()) return;
+        if (ready < records.length) return this.awaitSchemas(own, records.slice(ready));
       }
       if (fetched.next > progress.next) yield roundOf(own, "none", [], fetched.next);
       if (fetched.fault) throw fetched.fault;
@@ -131,22 +142,6 @@ export class Source {
         this.pause(progress, new Obstacle(error.reason, `the next batch cannot be read: ${error.message}.`));
       else if (error instanceof Obstacle) this.pause(progress, error);
       else throw error;
-    }
-  }
-
-  private async *roundsIn(own: Assigned, batch: Batch): AsyncGenerator<Round> {
-    const { schemas, config } = this.context;
-    for (const records of slices(await openBatch(batch, config.limits.batchBytes), own.progress.next)) {
-      const ready = schemas.ready(own.route.plan, records);
-      const last = records[ready - 1];
-      if (last)
-        yield roundOf(
-          own,
-          batch.codec,
-          ready === records.length ? records : records.slice(0, ready),
-          last.offset + 1,
-        );
-      if (ready < records.length) return this.awaitSchemas(own, records.slice(ready));
     }
   }
 

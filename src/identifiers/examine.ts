@@ -27,21 +27,35 @@ export interface Examination {
 const LONGEST_TO_CLEAN = 1000;
 
 /** The quick way: the type of a value that has no finding at all, else undefined. */
-export function flawlessType(
-  wanted: FieldType,
-  bytes: Uint8Array,
-  start: number,
-  end: number,
-): IdType | undefined {
-  let at = start + 1;
-  while (at < end && bytes[at] === bytes[start]) at++;
-  if (at >= end) return undefined;
+export type Flawless = (bytes: Uint8Array, start: number, end: number) => IdType | undefined;
 
-  for (const definition of accepted(wanted)) {
-    if (definition.prefix !== undefined && !hasPrefix(bytes, start, definition.prefix)) continue;
-    if (definition.inspect(bytes, start, end) === undefined) return definition.type;
+function flawlessAmong(definitions: readonly Definition[]): Flawless {
+  const ways = definitions.map(({ type, prefix = "", inspect }) => ({ type, prefix, inspect }));
+  const byFirstByte = Array.from({ length: 256 }, (_, byte) =>
+    ways.filter(({ prefix }) => prefix === "" || prefix.charCodeAt(0) === byte),
+  );
+  return (bytes, start, end) => {
+    let at = start + 1;
+    while (at < end && bytes[at] === bytes[start]) at++;
+    if (at >= end) return undefined;
+
+    for (const { type, prefix, inspect } of byFirstByte[bytes[start] as number] ?? []) {
+      if (hasPrefix(bytes, start, prefix) && inspect(bytes, start, end) === undefined) return type;
+    }
+    return undefined;
+  };
+}
+
+const FLAWLESS = new Map<FieldType, Flawless>();
+
+/** For a caller that checks many values of one type. */
+export function flawlessFor(wanted: FieldType): Flawless {
+  let flawless = FLAWLESS.get(wanted);
+  if (!flawless) {
+    flawless = flawlessAmong(accepted(wanted));
+    FLAWLESS.set(wanted, flawless);
   }
-  return undefined;
+  return flawless;
 }
 
 /** The slow way, which also explains. Both ask the same definitions. */

@@ -1,7 +1,7 @@
 import type { Cluster, TopicLayout } from "./cluster.ts";
 import type { Codec } from "./codec/compression.ts";
-import { openBatch, slices } from "./codec/read-batches.ts";
 import type { WireRecord } from "./codec/record.ts";
+import { slicesOf } from "./codec/slices.ts";
 import { refusal } from "./errors.ts";
 import { keyOf, type Position, partitionsOf, type TopicPartition } from "./partition.ts";
 import { Reader } from "./reader.ts";
@@ -44,12 +44,8 @@ export async function* scanSlices(
       const range = open.get(keyOf(fetched));
       if (!range) continue;
       if (code !== 0) throw refusal("Fetch", code, topic);
-      for (const batch of batches) {
-        for (const records of slices(await openBatch(batch, batchBytes), from, range.end)) {
-          yield { topic, partition, codec: batch.codec, records, next: (records.at(-1)?.offset ?? from) + 1 };
-        }
-        if (batch.next >= range.end) break;
-      }
+      for await (const { codec, records } of slicesOf(batches, batchBytes, from, range.end))
+        yield { topic, partition, codec, records, next: (records.at(-1)?.offset ?? from) + 1 };
       if (next >= range.end) {
         open.delete(keyOf(range));
         reader.drop(range);

@@ -56,6 +56,7 @@ export class Writer {
   private readonly lanes = new Map<string, Lane[]>();
   private readonly waiting = new Set<Lane>();
   private readonly enlisted = new Set<Lane>();
+  private lastLane: Lane | undefined;
   private held: { lane: Lane; batch: BatchBuilder }[] | undefined;
   private sending: Promise<void> | undefined;
   private committing: Promise<void> | undefined;
@@ -93,7 +94,9 @@ export class Writer {
 
   /** Adds a record to the current transaction. The caller has made sure that the topic takes it. */
   add(topic: Topic, partition: number, outgoing: Outgoing): void {
-    const lane = this.lane(topic.name, partition);
+    const { lastLane } = this;
+    const isSame = lastLane?.partition === partition && lastLane.topic === topic.name;
+    const lane = isSame ? lastLane : this.lane(topic.name, partition);
     if (lane.filling?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
     const batch = new BatchBuilder(outgoing, lane.lastBatchBytes);
     lane.filling = batch;
@@ -175,7 +178,8 @@ export class Writer {
       sequence: 0,
       lastBatchBytes: 0,
     };
-    return lanes[partition];
+    this.lastLane = lanes[partition];
+    return this.lastLane;
   }
 
   private startSending(): Promise<void> | undefined {

@@ -142,8 +142,10 @@ function spellings(stem: string): string[] {
 
 const exact = new Map<string, BuiltIn>();
 const patterns: [(folded: string) => boolean, BuiltIn][] = [];
-for (const entry of BUILT_IN) {
-  for (const name of [...entry.names, ...(entry.stems ?? []).flatMap(spellings)].map(fold)) {
+for (const { type, names, stems, guard, qualifier } of BUILT_IN) {
+  // With the same keys in each, which the rules read far more quickly.
+  const entry = { type, names, stems, guard, qualifier };
+  for (const name of [...names, ...(stems ?? []).flatMap(spellings)].map(fold)) {
     const part = name.replace("*", "");
     if (name.startsWith("*")) patterns.push([(folded) => folded.endsWith(part), entry]);
     else if (name.endsWith("*")) patterns.push([(folded) => folded.startsWith(part), entry]);

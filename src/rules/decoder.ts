@@ -24,6 +24,7 @@ export class Decoder {
   private readonly limits: RuleOptions["limits"];
   private readonly schemas: Schemas;
   private readonly readers = new WeakMap<Format, Read<Meaning>>();
+  private last: { format: Format; read: Read<Meaning> } | undefined;
 
   constructor(names: Names<Meaning>, limits: RuleOptions["limits"], schemas: Schemas) {
     this.names = names;
@@ -63,11 +64,10 @@ export class Decoder {
   readAs({ format, bytes, start }: Payload): Field[] {
     const maximum = this.limits.recordBytes;
     if (bytes.length > maximum) throw new Unreadable({ code: "too-large", limit: "recordBytes", maximum });
-    let reader = this.readers.get(format);
-    if (!reader) {
-      reader = format(this.names, this.limits);
-      this.readers.set(format, reader);
+    if (this.last?.format !== format) {
+      this.last = { format, read: this.readers.get(format) ?? format(this.names, this.limits) };
+      this.readers.set(format, this.last.read);
     }
-    return reader(bytes, start);
+    return this.last.read(bytes, start);
   }
 }

@@ -3,7 +3,7 @@ import { textOf } from "../formats/field.ts";
 import { LINK } from "../formats/names.ts";
 import { accepted } from "../identifiers/catalogue.ts";
 import { isBlank, trimBlanks } from "../identifiers/cleaning.ts";
-import { type Examination, examine, flawlessType } from "../identifiers/examine.ts";
+import { type Examination, examine, flawlessFor } from "../identifiers/examine.ts";
 import { toBytes } from "../identifiers/form.ts";
 import type { FieldType, IdType } from "../identifiers/types.ts";
 import type { BuiltIn } from "./built-in-names.ts";
@@ -38,21 +38,29 @@ export class FieldCheck {
 
   /** Judges the field as `wanted`, whatever its name. */
   check(field: Field, wanted: FieldType, builtIn?: BuiltIn): void {
-    if (field.kind === "object") {
-      const number = numberIn(field, this.row);
-      if (number) this.check(number, wanted, builtIn);
-      else
-        this.add(field, "{…}", { type: wanted, problem: { code: "wrong-type", actual: "object", wanted } });
-      return;
-    }
-    const among = field.name.meaning?.declared === wanted ? field.name.meaning.tags?.among : undefined;
-    const type =
-      field.text === undefined ? flawlessType(wanted, field.bytes, field.start, field.end) : undefined;
-    if (type && (!among || among.includes(type))) {
+    const { meaning } = field.name;
+    const among = meaning?.declared === wanted ? meaning.tags?.among : undefined;
+    const flawless = meaning?.usual?.type === wanted ? meaning.usual.flawless : flawlessFor(wanted);
+    const isInPlace = field.text === undefined && field.kind !== "object";
+    const type = isInPlace ? flawless(field.bytes, field.start, field.end) : undefined;
+    if (type && (!among || among.includes(type)))
       this.ids.push({ field, type, result: "valid", value: undefined, examination: undefined });
-      return;
-    }
+    else if (field.kind === "object") this.checkObject(field, wanted, builtIn);
+    else this.checkText(field, wanted, among, builtIn);
+  }
 
+  private checkObject(field: Field, wanted: FieldType, builtIn: BuiltIn | undefined): void {
+    const number = numberIn(field, this.row);
+    if (number) this.check(number, wanted, builtIn);
+    else this.add(field, "{…}", { type: wanted, problem: { code: "wrong-type", actual: "object", wanted } });
+  }
+
+  private checkText(
+    field: Field,
+    wanted: FieldType,
+    among: readonly string[] | undefined,
+    builtIn?: BuiltIn,
+  ): void {
     const text = textOf(field);
     if (text.startsWith(LINK) && this.link(field, text)) return;
     for (const value of this.valuesIn(field, text, wanted)) {
@@ -113,7 +121,7 @@ export class FieldCheck {
 
   private addIfFlawless(field: Field, value: string, wanted: FieldType): boolean {
     const bytes = toBytes(value);
-    const type = flawlessType(wanted, bytes, 0, bytes.length);
+    const type = flawlessFor(wanted)(bytes, 0, bytes.length);
     if (type) this.ids.push({ field, type, result: "valid", value, examination: undefined });
     return type !== undefined;
   }

@@ -2,6 +2,7 @@
 import type { Field as FormatField } from "../formats/field.ts";
 import { LINK, Names } from "../formats/names.ts";
 import type { Tags } from "../formats/tags.ts";
+import { type Flawless, flawlessFor } from "../identifiers/examine.ts";
 import { type FieldType, isFieldType } from "../identifiers/types.ts";
 import { PAKET_NAMES } from "./across/paket-names.ts";
 import { BUILT_IN, type BuiltIn, builtIn } from "./built-in-names.ts";
@@ -18,6 +19,8 @@ export interface Meaning {
   readonly declared: FieldType | "ignore" | undefined;
   readonly tags: Tags | undefined;
   readonly builtIn: BuiltIn | undefined;
+  /** The type that a field of this name mostly has, with its quick check. */
+  readonly usual: { readonly type: FieldType; readonly flawless: Flawless } | undefined;
   /** Whether the config, a tag or the built-in names say something. */
   readonly candidate: boolean;
   readonly marker: Marker | undefined;
@@ -111,7 +114,9 @@ export function namesFor(config: readonly ConfiguredField[], extra: Extra = []):
       const matters =
         candidate || marker || CONTEXT.has(folded) || steps.has(folded) || text.startsWith(LINK);
       if (!matters && !every) return undefined;
-      return { folded, configured, declared, tags, builtIn: known, candidate, marker };
+      const type = configured[0]?.type ?? declared ?? known?.type;
+      const usual = type && type !== "ignore" ? { type, flawless: flawlessFor(type) } : undefined;
+      return { folded, configured, declared, tags, builtIn: known, usual, candidate, marker };
     },
     ({ candidate, folded }) => every || candidate || steps.has(folded),
   );

@@ -2,6 +2,8 @@ import type { FieldType } from "../identifiers/types.ts";
 import type { Sighting, Verdict } from "../rules/verdict.ts";
 import { fieldLabel, sourceLabel } from "./labels.ts";
 
+type Counts = Record<Sighting["result"], number>;
+
 const count = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
 
 /** What one transaction did to one input topic. It reaches the metrics only once it is committed. */
@@ -12,13 +14,15 @@ export class Tally {
   withoutIdentifiers = 0;
   /** Offsets that retention removed before they were read. */
   lost = 0;
-  readonly identifiers = new Map<FieldType, Record<Sighting["result"], number>>();
+  readonly identifiers = new Map<FieldType, Counts>();
   /** By type, code and severity, with a blank between them. */
   readonly findings = new Map<string, number>();
   /** Errors by type and field, with a blank between them. */
   readonly fields = new Map<string, number>();
   /** Faulty records by sender. */
   readonly sources = new Map<string, number>();
+  /** The next record mostly has the same types in the same order. */
+  private readonly lastRecord: { type: FieldType; counts: Counts }[] = [];
 
   add(verdict: Verdict, deadLettered: boolean): void {
     if (verdict.valid) this.valid++;
@@ -26,15 +30,22 @@ export class Tally {
     if (deadLettered) this.deadLetters++;
     if (verdict.valid && verdict.ids.length === 0 && !verdict.deletion) this.withoutIdentifiers++;
 
-    for (const { type, result } of verdict.ids) {
-      let counts = this.identifiers.get(type);
-      if (!counts) {
-        counts = { valid: 0, warning: 0, invalid: 0 };
-        this.identifiers.set(type, counts);
-      }
-      counts[result]++;
+    const { ids } = verdict;
+    for (let at = 0; at < ids.length; at++) {
+      const { type, result } = ids[at] as Sighting;
+      const last = this.lastRecord[at];
+      const counts = last?.type === type ? last.counts : this.countsOf(type, at);
+      if (result === "valid") counts.valid++;
+      else counts[result]++;
     }
     this.addFindings(verdict.findings);
+  }
+
+  private countsOf(type: FieldType, at: number): Counts {
+    const counts = this.identifiers.get(type) ?? { valid: 0, warning: 0, invalid: 0 };
+    this.identifiers.set(type, counts);
+    this.lastRecord[at] = { type, counts };
+    return counts;
   }
 
   addFindings(findings: Verdict["findings"]): void {

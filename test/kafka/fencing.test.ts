@@ -31,3 +31,29 @@ test("a member of an old generation cannot commit, and its records never show", 
     { topic: name, partition: 0, offset: 3 },
   ]);
 });
+
+test.each([
+  ["succeeds", "commit", ["first", "second"]],
+  ["succeeds", "abort", ["first"]],
+  ["fails", "commit", []],
+])("what is added while a commit %s belongs to the next transaction: %s", async (outcome, then, keys) => {
+  const [name, transactionalId] = [await java.createTopic(), uniqueName("tx")];
+  const cluster = await connector().connect();
+  onTestFinished(cluster.close);
+  const topic = (await describeTopics(cluster, [name])).get(name);
+  const writer = await Writer.open(cluster, transactionalId);
+  function add(key) {
+    const record = WireRecord.of({ key: Buffer.from(key), value: null, headers: [] }, Date.now());
+    writer.add(topic, 0, { record, added: NO_HEADERS, timestamp: record.timestamp, codec: "none" });
+  }
+  const settled = (work) => (outcome === "fails" ? expect(work).rejects.toThrow() : work);
+  if (outcome === "fails") await Writer.open(cluster, transactionalId);
+
+  add("first");
+  const commit = writer.commit();
+  add("second");
+  await writer.send();
+  await settled(commit);
+  await settled(writer[then]());
+  expect(await java.keys(name)).toEqual(keys);
+});

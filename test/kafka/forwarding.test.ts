@@ -244,3 +244,19 @@ test("missing topics are created to match the input", async () => {
     });
   }
 });
+
+test("every byte arrives as it was, over enough fetches for the buffers to be used again", async () => {
+  const filler = (n) => `${n} `.repeat(600 + (n % 500));
+  const records = times(4000, (n) => ({
+    key: `${n}`,
+    value: JSON.stringify({ malo: n % 7 ? MALO : BAD_MALO, filler: filler(n) }),
+    headers: [["n", `${n}`]],
+  }));
+  const { valid, dead } = await throughGate(records, { topic: { partitions: 2 } });
+
+  const changed = [...valid, ...dead].filter(
+    (found) => `${found.value}` !== records[found.key].value || found.header("n") !== `${found.key}`,
+  );
+  expect(keysOf(changed)).toEqual([]);
+  expect(keysOf([...valid, ...dead]).sort()).toEqual(keysOf(records).sort());
+});

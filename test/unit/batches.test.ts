@@ -7,8 +7,9 @@ import { BadBatch } from "../../src/kafka/codec/bad-batch.ts";
 import { BatchBuilder, sizeAlone } from "../../src/kafka/codec/batch-builder.ts";
 import { AT } from "../../src/kafka/codec/batch-header.ts";
 import { compress, decompress } from "../../src/kafka/codec/compression.ts";
-import { openBatch, splitBatches } from "../../src/kafka/codec/read-batches.ts";
+import { splitBatches } from "../../src/kafka/codec/read-batches.ts";
 import { NO_HEADERS, WireRecord } from "../../src/kafka/codec/record.ts";
+import { slicesOf } from "../../src/kafka/codec/slices.ts";
 import { damaged, fuzzAsync } from "../support/fuzz.ts";
 
 const MOST = 1 << 20;
@@ -32,17 +33,16 @@ const outgoing = (parts, codec = "none") => ({
 
 function build([first, ...others], codec) {
   const builder = new BatchBuilder(outgoing(first, codec));
-  for (const other of others) expect(builder.add(outgoing(other, codec), MOST)).toBe(true);
+  for (const other of others) expect(builder.add(outgoing(other, codec), 8 * MOST)).toBe(true);
   return builder.finish({ id: 1n, epoch: 0 }, 0);
 }
 
 async function readAll(data) {
   const { batches, fault } = splitBatches(data, 0, []);
   if (fault) throw fault;
-  const opened = await Promise.all(batches.map((batch) => openBatch(batch, MOST)));
-  return opened
-    .flatMap((found) => [...found])
-    .map(({ key, value, headers, timestamp }) => ({ key, value, headers, timestamp }));
+  const found = [];
+  for await (const { records } of slicesOf(batches, MOST, Number.NEGATIVE_INFINITY)) found.push(...records);
+  return found.map(({ key, value, headers, timestamp }) => ({ key, value, headers, timestamp }));
 }
 
 const plain = { key: null, value: Buffer.from("value"), headers: [] };
@@ -71,6 +71,35 @@ test("damage behind a good checksum is a bad batch, and nothing else", async () 
     }
     await readAll(batch).catch((error) => expect(error).toBeInstanceOf(BadBatch));
   });
+});
+
+test("slices give every record once, in order and with its codec, and all before a bad batch", async () => {
+  const batch = fc.tuple(codecs, fc.constantFrom(1, 3, 400), fc.constantFrom(10, 10, 3000));
+  await fuzzAsync(
+    fc.tuple(fc.array(batch, { maxLength: 16, size: "max" }), fc.nat(500), fc.nat(3000), fc.boolean()),
+    async ([layout, from, end, endsBadly]) => {
+      const [parts, expected] = [[], []];
+      for (const [codec, count, size] of [...layout, ["none", 2, 1]]) {
+        const built = await build(Array(count).fill({ ...plain, value: Buffer.alloc(size) }), codec);
+        built.writeBigInt64BE(BigInt(expected.length));
+        parts.push(built);
+        const [{ codec: written }] = splitBatches(built, 0, []).batches;
+        for (let left = count; left > 0; left--) expected.push([expected.length, written]);
+      }
+      const { batches } = splitBatches(Buffer.concat(parts), from, []);
+      const isBad = endsBadly && end >= expected.length && batches.length > 0;
+      if (isBad) batches.at(-1).bytes.fill(0x7f, batches.at(-1).bytes.length - 3);
+
+      const found = [];
+      const reading = (async () => {
+        for await (const { codec, records } of slicesOf(batches, 8 * MOST, from, end))
+          found.push(...records.map(({ offset }) => [offset, codec]));
+      })();
+      await (isBad ? expect(reading).rejects.toBeInstanceOf(BadBatch) : reading);
+      expect(found).toEqual(expected.slice(from, isBad ? -2 : end));
+    },
+    0.03,
+  );
 });
 
 test("a cut-off last batch is left for the next fetch", async () => {

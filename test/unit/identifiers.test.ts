@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DEFINITIONS } from "../../src/identifiers/catalogue.ts";
-import { examine, flawlessType } from "../../src/identifiers/examine.ts";
+import { examine, flawlessFor } from "../../src/identifiers/examine.ts";
 import { identifyIn } from "../../src/identifiers/identify.ts";
 import { ID_TYPES, identify, isValid } from "../../src/identifiers/index.ts";
 import { FIELD_TYPES } from "../../src/identifiers/types.ts";
@@ -216,7 +216,7 @@ describe("junk", () => {
   test("never passes the check on bytes unless the slow way agrees", () => {
     forAll((value, wanted) => {
       const bytes = Buffer.from(`xx${value}yy`);
-      const quick = flawlessType(wanted, bytes, 2, bytes.length - 2);
+      const quick = flawlessFor(wanted)(bytes, 2, bytes.length - 2);
       const { type, problem } = examine(value, wanted);
       if (quick || /^[ -~]*$/.test(value)) expect(quick).toBe(problem ? undefined : type);
     });

@@ -6,7 +6,7 @@ import { crc32c } from "@node-rs/crc32";
 import { BadBatch } from "./bad-batch.ts";
 import { AT, ATTRIBUTE, MAGIC } from "./batch-header.ts";
 import { CODECS, type Codec, decompress } from "./compression.ts";
-import { WireRecord } from "./record.ts";
+import { type Memory, memoryOf, WireRecord } from "./record.ts";
 import { VarintReader } from "./varint.ts";
 
 export interface AbortedTransaction {
@@ -36,7 +36,7 @@ const ABORT = 0;
 
 /** A marker's key is a version and a type. Only a control batch holds one, whatever a data key looks like. */
 function isAbortMarker(batch: Buffer): boolean {
-  const key = recordsOf(batch, batch.subarray(AT.records)).next().value?.key;
+  const key = new RecordReader(batch, batch.subarray(AT.records)).next()?.key;
   return key != null && key.length >= 4 && key.readInt16BE(2) === ABORT;
 }
 
@@ -98,48 +98,41 @@ export function splitBatches(data: Buffer, from: number, aborted: readonly Abort
   return { batches, next };
 }
 
-function* recordsOf(batch: Buffer, body: Buffer): Generator<WireRecord, undefined> {
-  const baseOffset = int64(batch, AT.baseOffset);
-  const baseTimestamp = int64(batch, AT.baseTimestamp);
-  const appendTime =
-    batch.readInt16BE(AT.attributes) & ATTRIBUTE.logAppendTime ? int64(batch, AT.maxTimestamp) : undefined;
-  const reader = new VarintReader(body, 0);
+/** Decodes a batch's records as they are asked for. */
+export class RecordReader {
+  private readonly reader: VarintReader;
+  private readonly memory: Memory;
+  private readonly baseOffset: number;
+  private readonly baseTimestamp: number;
+  private readonly appendTime: number | undefined;
+  private left: number;
 
-  for (let left = batch.readInt32BE(AT.count); left > 0; left--) {
+  /** `body` is what follows the batch's header, inflated. */
+  constructor(batch: Buffer, body: Buffer) {
+    const isAppendTime = batch.readInt16BE(AT.attributes) & ATTRIBUTE.logAppendTime;
+    this.reader = new VarintReader(body, 0);
+    this.memory = memoryOf(body);
+    this.baseOffset = int64(batch, AT.baseOffset);
+    this.baseTimestamp = int64(batch, AT.baseTimestamp);
+    this.appendTime = isAppendTime ? int64(batch, AT.maxTimestamp) : undefined;
+    this.left = batch.readInt32BE(AT.count);
+  }
+
+  next(): WireRecord | undefined {
+    if (this.left-- <= 0) return undefined;
+    const { reader } = this;
     const length = reader.varint();
     const end = reader.at + length;
     reader.at++; // the record's attributes, which are unused
-    const timestamp = baseTimestamp + reader.varint();
-    const offset = baseOffset + reader.varint();
-    yield new WireRecord(reader, end, offset, appendTime ?? timestamp);
+    const timestamp = this.baseTimestamp + reader.varint();
+    const offset = this.baseOffset + reader.varint();
+    return new WireRecord(reader, this.memory, end, offset, this.appendTime ?? timestamp);
   }
 }
 
-/** The batch's records, decoded as they are asked for. The first may lie before the offset that was fetched. */
-export async function openBatch({ bytes, codec }: Batch, mostBytes: number): Promise<Iterable<WireRecord>> {
-  if (bytes.readInt32BE(AT.count) <= 0) return [];
-  return recordsOf(bytes, await decompress(codec, bytes.subarray(AT.records), mostBytes));
-}
-
-const SLICE_RECORDS = 1000;
-export const SLICE_BYTES = 1 << 20;
-
-/** A batch may begin before the offset that was asked for, and may hold millions of records. */
-export function* slices(
-  records: Iterable<WireRecord>,
-  from: number,
-  end = Number.POSITIVE_INFINITY,
-): Generator<WireRecord[]> {
-  let slice: WireRecord[] = [];
-  let bytes = 0;
-  for (const record of records) {
-    if (record.offset >= end) break;
-    if (record.offset < from) continue;
-    bytes += record.end - record.start;
-    if (slice.push(record) < SLICE_RECORDS && bytes < SLICE_BYTES) continue;
-    yield slice;
-    slice = [];
-    bytes = 0;
-  }
-  if (slice.length > 0) yield slice;
+/** The first records may lie before the offset that was fetched. */
+export async function openBatch({ bytes, codec }: Batch, mostBytes: number): Promise<RecordReader> {
+  const body = bytes.subarray(AT.records);
+  const isPlain = codec === "none" || bytes.readInt32BE(AT.count) <= 0;
+  return new RecordReader(bytes, isPlain ? body : await decompress(codec, body, mostBytes));
 }

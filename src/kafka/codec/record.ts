@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { BadBatch } from "./bad-batch.ts";
 import { VarintReader, varintSize, writeVarint } from "./varint.ts";
 
@@ -53,6 +54,11 @@ export function headerBlock(headers: readonly Header[]): HeaderBlock {
 
 export const NO_HEADERS = headerBlock([]);
 
+/** Where a buffer lies. Asking the buffer itself is slow, so the records of a batch share the answer. */
+export type Memory = Pick<Buffer, "buffer" | "byteOffset">;
+
+export const memoryOf = ({ buffer, byteOffset }: Buffer): Memory => ({ buffer, byteOffset });
+
 const UNDERSCORE = 0x5f;
 
 /** A record as it lies in its batch, so that forwarding it is a copy of its bytes. */
@@ -69,11 +75,13 @@ export class WireRecord implements RecordParts {
   readonly headersStart: number;
   readonly end: number;
   private readonly hasValue: boolean;
+  private readonly memory: Memory;
   /** Whether a header's name begins with `_`, as those of makogate, Debezium and the registry do. Few records have one. */
   private readonly hasUnderscored: boolean;
 
   /** `reader` stands at the key, and is left at `end`. */
-  constructor(reader: VarintReader, end: number, offset: number, timestamp: number) {
+  constructor(reader: VarintReader, memory: Memory, end: number, offset: number, timestamp: number) {
+    this.memory = memory;
     this.offset = offset;
     this.timestamp = timestamp;
     this.bytes = reader.bytes;
@@ -102,7 +110,7 @@ export class WireRecord implements RecordParts {
     const count = Buffer.allocUnsafe(varintSize(headers.length));
     writeVarint(count, 0, headers.length);
     const bytes = Buffer.concat([encodeBytes([key, value]), count, headerBlock(headers).bytes]);
-    return new WireRecord(new VarintReader(bytes, 0), bytes.length, offset, timestamp);
+    return new WireRecord(new VarintReader(bytes, 0), memoryOf(bytes), bytes.length, offset, timestamp);
   }
 
   get key(): Buffer | null {
@@ -110,7 +118,13 @@ export class WireRecord implements RecordParts {
   }
 
   get value(): Buffer | null {
-    return this.hasValue ? this.bytes.subarray(this.valueStart, this.valueEnd) : null;
+    return this.hasValue
+      ? Buffer.from(
+          this.memory.buffer,
+          this.memory.byteOffset + this.valueStart,
+          this.valueEnd - this.valueStart,
+        )
+      : null;
   }
 
   get headers(): { key: Buffer; value: Buffer | null }[] {
@@ -156,7 +170,7 @@ export class WireRecord implements RecordParts {
     const count = this.headerCount + more;
     const countAt = at + valueEnd - start;
     if (varintSize(count) === headersStart - valueEnd) {
-      bytes.copy(target, at, start, end);
+      target.set(new Uint8Array(this.memory.buffer, this.memory.byteOffset + start, end - start), at);
       writeVarint(target, countAt, count);
       return at + end - start;
     }

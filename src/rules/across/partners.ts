@@ -53,7 +53,8 @@ function partnerSparte({ field, value = field.text }: Sighting): "Strom" | "Gas"
 /** Only the object's own `sparte` counts: a contract for gas may well name a location for power. */
 export function checkSparte(sighting: Sighting, row: Row, findings: Findings): void {
   const { type, field } = sighting;
-  if (type !== "mp" && !SPARTEN.has(type)) return;
+  // The usual three come first only to save the look-up.
+  if (type === "malo" || type === "melo" || type === "eic" || (type !== "mp" && !SPARTEN.has(type))) return;
   const said = row.qualifier(field, SPARTE);
   if (said !== "strom" && said !== "gas") return;
   const sparte = type === "mp" ? partnerSparte(sighting) : SPARTEN.get(type);
