@@ -1,11 +1,11 @@
-/** Speed and peak memory of `makogate check` on large files and with a large list. `npm run bench:files [MB]` */
+/** `makogate check` on large files and with a large list, and the start of `makogate id`. `npm run bench:files [MB]` */
 import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 import { table } from "../src/report/text.ts";
-import { MAKOGATE, malo, peakMegabytes, row } from "./common.ts";
+import { MAKOGATE, malo, median, peakMegabytes, row } from "./common.ts";
 
 const BYTES = Number(process.argv[2] ?? 1000) * 1e6;
 const LISTED = 5_000_000;
@@ -28,16 +28,24 @@ function write(
   return path;
 }
 
-function measure(what: string, file: string, args: string[]) {
+const ROUNDS = 3;
+
+function run(args: string[], exitCode: number) {
   const began = performance.now();
-  const { status, stderr } = spawnSync(process.execPath, [...MAKOGATE, "check", ...args], {
+  const { status, stderr } = spawnSync(process.execPath, [...MAKOGATE, ...args], {
     stdio: ["ignore", "ignore", "pipe"],
   });
-  const seconds = (performance.now() - began) / 1000;
-  if (status !== 1) throw new Error(`${what}: exit ${status}\n${stderr}`);
+  if (status !== exitCode) throw new Error(`${args.join(" ")}: exit ${status}\n${stderr}`);
+  return { seconds: (performance.now() - began) / 1000, peak: peakMegabytes(`${stderr}`) };
+}
+
+function measure(what: string, file: string, args: string[]) {
+  const runs = Array.from({ length: ROUNDS }, () => run(["check", ...args], 1));
+  const [seconds, peak] = [median(runs.map((one) => one.seconds)), median(runs.map((one) => one.peak))];
   const megabytes = statSync(file).size / 1e6;
   rmSync(file);
-  return [what, ...[megabytes, seconds, megabytes / seconds, peakMegabytes(`${stderr}`)].map(Math.round)];
+  const speeds = runs.map((one) => Math.round(megabytes / one.seconds)).join(" ");
+  return [what, ...[megabytes, seconds, megabytes / seconds, peak].map(Math.round), speeds];
 }
 
 try {
@@ -80,7 +88,9 @@ try {
     (n) => n > 0,
   );
   rows.push(measure("a list of 5 million", list, ["--list", `malo=${list}`, few]));
-  console.log(table(["input", "MB", "s", "MB/s", "peak MB"], rows).join("\n"));
+  console.log(table(["input", "MB", "s", "MB/s", "peak MB", "rounds"], rows).join("\n"));
+  const starts = Array.from({ length: 21 }, () => run(["id", malo(1)], 0).seconds);
+  console.log(`makogate id: ${Math.round(1000 * median(starts))} ms`);
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 /** Each command loads what it needs only when it runs, so that `makogate id` starts quickly. */
+import { constants } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { VERSION } from "../config/package.ts";
@@ -27,6 +28,14 @@ for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, add
 
 // `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
 process.stdout.on("error", () => process.exit(process.exitCode || EXIT.cannotRun));
+
+// A container's first process gets no default for these signals, so a command with no handler would not end.
+for (const signal of process.pid === 1 ? (["SIGTERM", "SIGINT"] as const) : []) {
+  process.on(
+    signal,
+    () => process.listenerCount(signal) === 1 && process.exit(128 + constants.signals[signal]),
+  );
+}
 
 try {
   await program.parseAsync();
