@@ -1,5 +1,5 @@
 /** Works out a CSV file's delimiter from its first rows. */
-import { Cells, type Dialect } from "./csv-cells.ts";
+import { Cells, type Dialect, QUOTE } from "./csv-cells.ts";
 import type { FileOptions } from "./record.ts";
 import { HEAD_ROWS } from "./table.ts";
 
@@ -11,8 +11,9 @@ function firstRows(head: Buffer, delimiter: string): string[][] {
   const reader = new Cells(head, 0, { delimiter: delimiter.charCodeAt(0), padded: false });
   const rows: string[][] = [];
   while (rows.length < HEAD_ROWS && reader.at < head.length) {
+    const isQuoted = head[reader.at] === QUOTE;
     const { cells, ending } = reader.row();
-    if (ending !== "open-quote" && (cells.length > 1 || cells[0] !== "")) rows.push(cells);
+    if (ending !== "open-quote" && (isQuoted || cells.length > 1 || cells[0] !== "")) rows.push(cells);
   }
   return rows;
 }

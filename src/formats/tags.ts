@@ -8,6 +8,8 @@ export interface Tags {
   readonly among?: readonly string[];
   /** The code beside an MP-ID that names its issuer. */
   readonly agency?: string;
+  /** The tag stands on a map, so the field's name is a key from the record. */
+  readonly onMap?: boolean;
 }
 
 export type Attributes = Readonly<Record<string, unknown>>;

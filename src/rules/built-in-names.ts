@@ -141,18 +141,24 @@ function spellings(stem: string): string[] {
 }
 
 const exact = new Map<string, BuiltIn>();
-const patterns: [(folded: string) => boolean, BuiltIn][] = [];
+const patterns: { pattern: string; matches: (folded: string) => boolean; entry: BuiltIn }[] = [];
 for (const { type, names, stems, guard, qualifier } of BUILT_IN) {
   // With the same keys in each, which the rules read far more quickly.
   const entry = { type, names, stems, guard, qualifier };
-  for (const name of [...names, ...(stems ?? []).flatMap(spellings)].map(fold)) {
-    const part = name.replace("*", "");
-    if (name.startsWith("*")) patterns.push([(folded) => folded.endsWith(part), entry]);
-    else if (name.endsWith("*")) patterns.push([(folded) => folded.startsWith(part), entry]);
-    else exact.set(name, entry);
+  for (const name of [...names, ...(stems ?? []).flatMap(spellings)]) {
+    const part = fold(name.replace("*", ""));
+    if (name.startsWith("*"))
+      patterns.push({ pattern: name, matches: (folded) => folded.endsWith(part), entry });
+    else if (name.endsWith("*"))
+      patterns.push({ pattern: name, matches: (folded) => folded.startsWith(part), entry });
+    else exact.set(part, entry);
   }
 }
 
-export function builtIn(folded: string): BuiltIn | undefined {
-  return exact.get(folded) ?? patterns.find(([matches]) => matches(folded))?.[1];
-}
+const matching = (folded: string) => patterns.find(({ matches }) => matches(folded));
+
+export const builtIn = (folded: string): BuiltIn | undefined => exact.get(folded) ?? matching(folded)?.entry;
+
+/** Such as `*MastrNummer`, for a name that is known only by that. The rest of such a name may be anything. */
+export const patternOf = (folded: string): string | undefined =>
+  exact.has(folded) ? undefined : matching(folded)?.pattern;

@@ -1,8 +1,12 @@
 import type { Field } from "../formats/field.ts";
 import { Names } from "../formats/names.ts";
 
+const MOST_WORDS = 1000;
+const LONGEST_WORD = 100;
+
 /** As a property's key, a string is stored once, and then compares with others like a pointer. */
-const interned = (text: string) => Object.keys({ __proto__: null, [text]: 0 })[0] as string;
+const interned = (text: string) =>
+  text.length > LONGEST_WORD ? text : (Object.keys({ __proto__: null, [text]: 0 })[0] as string);
 
 /** One spelling for a name, whatever its case, blanks, `_`, `-`, dots, brackets and way of writing umlauts. */
 export function fold(name: string): string {
@@ -15,9 +19,6 @@ export function fold(name: string): string {
       .replace(/([aou])e/g, "$1"),
   );
 }
-
-const MOST_WORDS = 1000;
-const LONGEST_WORD = 100;
 
 /** For values such as `MARKTLOKATION`, of which there are few and which every record repeats. */
 function remembering(spell: (word: string) => string) {

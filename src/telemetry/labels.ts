@@ -1,4 +1,5 @@
 /** Labels whose values come from records. They are kept short, few and free of identifiers. */
+import { patternOf } from "../rules/built-in-names.ts";
 import { KEY_PATH } from "../rules/key.ts";
 import type { Finding } from "../rules/verdict.ts";
 
@@ -14,13 +15,15 @@ function tidy(text: string): string {
 
 export const sourceLabel = (sender: string): string => tidy(sender) || NONE;
 
-/** The name of the field at fault. Some records use identifiers as names, so a name that may be one is not given. */
+/** The name of the field at fault, where the config, a schema or makogate itself gave it. Other names may be data. */
 export function fieldLabel({ field, sighting, absent }: Finding): string {
   if (absent) return tidy(absent.path.slice(absent.path.lastIndexOf(".") + 1));
   const name = (field ?? sighting?.field)?.name;
   if (!name) return NONE;
-  if (!field && !name.meaning?.candidate && name.text !== KEY_PATH) return "(link)";
-  return /\d{4}/.test(name.text) ? OTHER : tidy(name.text);
+  const { text, meaning } = name;
+  if (field || text === KEY_PATH || meaning?.configured.length) return tidy(text);
+  if (meaning?.declared) return meaning.tags?.onMap ? "(map)" : tidy(text);
+  return meaning?.builtIn ? (patternOf(meaning.folded) ?? tidy(text)) : "(link)";
 }
 
 export type Cap = (topic: string, value: string) => string;

@@ -34,7 +34,7 @@ test("errors are counted by field, and no name that holds an identifier becomes 
     "(key)": 1,
     mpId: 2,
     "(link)": 2,
-    other: 1,
+    "*MastrNummer": 1,
     none: 1,
   });
   expect(await gate.metric("field_faults_total", { field: "mpId", id_type: "mp" })).toBe(2);

@@ -72,3 +72,17 @@ test("a bootstrap broker that accepts connections and never answers is got past"
   }).connect();
   expect((await cluster.seed.call("metadata", ["any"]).finally(cluster.close)).brokers).toHaveLength(1);
 });
+
+test("a server of another kind is named as such", async () => {
+  const web = createServer((socket) =>
+    socket
+      .on("error", () => {})
+      .resume()
+      .write("HTTP/1.1 400 Bad Request\r\n\r\n"),
+  );
+  await once(web.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void web.close());
+  await expect(connector([`127.0.0.1:${web.address().port}`]).connect()).rejects.toThrow(
+    "the answer is not Kafka's",
+  );
+});

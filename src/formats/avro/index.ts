@@ -153,6 +153,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
       }
       case "map": {
         const item = stepFor(shape.items, tags);
+        const onMap = tags && { ...tags, onMap: true };
         // A tag on a map speaks of its values, so the map itself goes without.
         return (walk, name, parent, index) => {
           const map = walk.open("object", tags ? names.of(name.text) : name, parent, index, walk.at);
@@ -162,7 +163,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
               const { bytes, at: end } = walk;
               item(
                 walk,
-                tags ? names.of(decodeText(bytes, start, end), tags) : names.at(bytes, start, end),
+                tags ? names.of(decodeText(bytes, start, end), onMap) : names.at(bytes, start, end),
                 map,
                 -1,
               );

@@ -173,7 +173,7 @@ function compile<M>(names: Names<M>): (message: Message) => Step<M> {
       : hasStringKeys(field)
         ? decodeText(walk.bytes, key.start, key.end)
         : `${bits(walk.bytes, key)}`;
-    return names.of(text, tags);
+    return names.of(text, tags && { ...tags, onMap: true });
   }
 
   function messageStep(message: Message): Step<M> {
