@@ -2,8 +2,8 @@
 import { borrow } from "./codec/spare-buffers.ts";
 
 const SIZE_BYTES = 4;
-/** A broker's first answer lists its versions. The greeting of another kind of server reads as a huge size. */
-const LARGEST_FIRST = 1 << 20;
+/** Text, such as the greeting of a web server, reads as a size past this. */
+const LARGEST = 2 ** 30;
 
 /** Meets the `onread` option of a socket. A frame is a size and that many bytes. */
 export class FrameReader {
@@ -12,7 +12,6 @@ export class FrameReader {
   private readonly onNonsense: () => void;
   private target: Buffer = this.size;
   private filled = 0;
-  private largest = LARGEST_FIRST;
 
   constructor(onFrame: (frame: Buffer) => void, onNonsense: () => void) {
     this.onFrame = onFrame;
@@ -29,13 +28,12 @@ export class FrameReader {
     this.target = this.size;
     this.filled = 0;
     if (target !== this.size) this.onFrame(target);
-    else if (target.readInt32BE() <= 0 || target.readInt32BE() > this.largest) this.onNonsense();
+    else if (target.readInt32BE() <= 0 || target.readInt32BE() > LARGEST) this.onNonsense();
     else this.begin(SIZE_BYTES + target.readInt32BE());
     return true;
   };
 
   private begin(length: number): void {
-    this.largest = Number.POSITIVE_INFINITY;
     this.target = borrow(length).subarray(0, length);
     this.filled = this.size.copy(this.target);
   }
