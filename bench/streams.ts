@@ -9,7 +9,7 @@ import { median } from "./common.ts";
 import { type Contestant, GATE, STREAMS } from "./streams/contestants.ts";
 import { throughput, trickle } from "./streams/measure.ts";
 import { Rig, startServers } from "./streams/rig.ts";
-import { AVRO_LOAD, WORKLOADS, type Workload } from "./streams/workloads.ts";
+import { AVRO_LOAD, JSON_LOAD, WORKLOADS, type Workload } from "./streams/workloads.ts";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -21,27 +21,30 @@ const show = (head: string[], rows: (string | number)[][]) =>
   console.log(`${table(head, rows).join("\n")}\n`);
 const rounded = (value: number, digits = 0) => Number(value.toFixed(digits));
 
-/** The contestants take turns, so that a change in the machine's mood hits both. Gives each one's medians. */
-async function inTurn<Figures extends Record<string, number>>(
-  contestants: readonly Contestant[],
-  measure: (contestant: Contestant) => Promise<Figures>,
-) {
-  const runs = contestants.map((): Figures[] => []);
+/** The runs take turns, so that a change in the machine's speed hits all of them. Gives each one's medians. */
+async function inTurn<Figures extends Record<string, number>>(runs: Record<string, () => Promise<Figures>>) {
+  const entries = Object.entries(runs).map(([name, run]) => ({ name, run, figures: [] as Figures[] }));
   for (let round = 0; round < rounds; round++)
-    for (const [at, contestant] of contestants.entries()) runs[at]?.push(await measure(contestant));
-  return runs.map((own, at) => ({
-    name: contestants[at]?.name as string,
-    all: (figure: keyof Figures) => own.map((run) => run[figure] as number),
-    of: (figure: keyof Figures) => median(own.map((run) => run[figure] as number)),
-  }));
+    for (const { run, figures } of entries) figures.push(await run());
+  return entries.map(({ name, figures }) => {
+    const all = (figure: keyof Figures) => figures.map((one) => one[figure] as number);
+    return { name, all, of: (figure: keyof Figures) => median(all(figure)) };
+  });
 }
 
 async function race(rig: Rig, workload: Workload): Promise<void> {
-  await rig.load(workload.name, workload, records);
-  const results = await inTurn(workload.contested ? [GATE, STREAMS] : [GATE], (contestant) =>
-    throughput(rig, contestant, workload, workload.name, records),
-  );
-  await rig.drive("delete", workload.name);
+  const { against } = workload;
+  const inputs = against === "json" ? [workload, JSON_LOAD] : [workload];
+  const topic = ({ name }: Workload) => `${workload.name}-${name}`;
+  const run = (contestant: Contestant, input: Workload) => () =>
+    throughput(rig, contestant, input, topic(input), records);
+  for (const input of inputs) await rig.load(topic(input), input, records);
+  const results = await inTurn({
+    [GATE.name]: run(GATE, workload),
+    ...(against === "peer" && { [STREAMS.name]: run(STREAMS, workload) }),
+    ...(against === "json" && { [`${GATE.name} on json`]: run(GATE, JSON_LOAD) }),
+  });
+  await rig.drive("delete", ...inputs.map(topic));
 
   const rows = results.map(({ name, of, all }) => [
     name,
@@ -75,7 +78,10 @@ async function long(rig: Rig): Promise<void> {
 }
 
 async function slowly(rig: Rig): Promise<void> {
-  const results = await inTurn([GATE, STREAMS], (contestant) => trickle(rig, contestant));
+  const results = await inTurn({
+    [GATE.name]: () => trickle(rig, GATE),
+    [STREAMS.name]: () => trickle(rig, STREAMS),
+  });
   show(
     ["1,000 records/s", "p50 ms", "p99 ms", "then idle, % of a core"],
     results.map(({ name, of }) => [name, of("p50"), of("p99"), rounded(of("idlePercent"), 1)]),

@@ -85,8 +85,8 @@ export async function throughput(
   };
 }
 
-const TRICKLE = { warmUp: 10_000, counted: 30_000 };
-const IDLE = { settleMs: 10_000, countedMs: 30_000 };
+const TRICKLE = { warmUp: 8000, counted: 15_000 };
+const IDLE = { settleMs: 5000, countedMs: 15_000 };
 
 /** A thousand records a second, and then none. */
 export async function trickle(rig: Rig, contestant: Contestant) {

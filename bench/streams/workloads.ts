@@ -3,11 +3,11 @@ export interface Workload {
   readonly format: "json" | "avro" | "debezium" | "edifact";
   readonly codec: "none" | "lz4";
   readonly faultyEvery: number;
-  /** Whether the peer runs it too. */
-  readonly contested: boolean;
+  /** What it is run in turn with: the peer, or the gate itself on the usual JSON. */
+  readonly against?: "peer" | "json";
 }
 
-const usual = { codec: "none", faultyEvery: 100, contested: true } as const;
+const usual = { codec: "none", faultyEvery: 100, against: "peer" } as const;
 
 export const JSON_LOAD: Workload = { ...usual, name: "json", format: "json" };
 export const AVRO_LOAD: Workload = { ...usual, name: "avro", format: "avro" };
@@ -16,6 +16,6 @@ export const WORKLOADS: readonly Workload[] = [
   JSON_LOAD,
   AVRO_LOAD,
   { ...usual, name: "debezium", format: "debezium", codec: "lz4" },
-  { ...usual, name: "edifact", format: "edifact", contested: false },
-  { ...usual, name: "faulty", format: "json", faultyEvery: 1, contested: false },
+  { ...usual, name: "edifact", format: "edifact", against: undefined },
+  { ...usual, name: "faulty", format: "json", faultyEvery: 1, against: "json" },
 ];

@@ -36,6 +36,10 @@ export const HEADER = {
   omitted: `${PREFIX}errors.omitted`,
 } as const;
 
+const ENCODED = Object.fromEntries(
+  Object.entries(HEADER).map(([name, key]) => [name, Buffer.from(key)]),
+) as Record<keyof typeof HEADER, Buffer>;
+
 const MOST_FINDINGS = 50;
 const MOST_FIELDS = 1000;
 
@@ -127,13 +131,13 @@ export function errorHeaders(
 ): Header[] {
   const findings = describeFindings(verdict, MOST_FINDINGS);
   return [
-    { key: HEADER.topic, value: topic },
-    { key: HEADER.partition, value: `${partition}` },
-    { key: HEADER.offset, value: `${record.offset}` },
-    { key: HEADER.timestamp, value: `${record.timestamp}` },
-    { key: HEADER.message, value: summary(findings, verdict.findings.length) },
-    { key: HEADER.findings, value: JSON.stringify(findings) },
-    { key: HEADER.rules, value: rules },
+    { key: ENCODED.topic, value: topic },
+    { key: ENCODED.partition, value: `${partition}` },
+    { key: ENCODED.offset, value: `${record.offset}` },
+    { key: ENCODED.timestamp, value: `${record.timestamp}` },
+    { key: ENCODED.message, value: summary(findings, verdict.findings.length) },
+    { key: ENCODED.findings, value: JSON.stringify(findings) },
+    { key: ENCODED.rules, value: rules },
   ];
 }
 

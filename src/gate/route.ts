@@ -75,8 +75,9 @@ export class Route {
     this.rules = rulesLabel(rules, reference);
   }
 
-  /** The usual case, with no waiting: a record with no finding that fits. Otherwise ask `place`. */
+  /** The usual cases, with no waiting: a record with no finding, or a dead letter, that fits. Otherwise ask `place`. */
   placeAtOnce(origin: Origin, record: WireRecord, verdict: Verdict): Placement | undefined {
+    if (!verdict.valid) return this.deadLetterAtOnce(origin, record, verdict);
     const { output } = this.topics;
     if (!output || verdict.findings.length > 0 || refusalOf(output, record, origin.now)) return undefined;
     const outgoing = this.outgoing(
@@ -88,6 +89,17 @@ export class Route {
     return fitsPlain(output, outgoing)
       ? { verdict, writes: [this.write(output, origin, record, outgoing)], deadLettered: false }
       : undefined;
+  }
+
+  private deadLetterAtOnce(origin: Origin, record: WireRecord, verdict: Verdict): Placement | undefined {
+    const { dlq } = this.topics;
+    const { mode, onFault } = this.plan.config;
+    if (!dlq || mode === "mark" || onFault === "stop") return undefined;
+    const errors = headerBlock(errorHeaders(origin, record, verdict, this.rules()));
+    const outgoing = this.outgoing(origin, record, errors, origin.now);
+    if (!fitsPlain(dlq, outgoing)) return undefined;
+    const writes = [this.write(dlq, origin, record, outgoing), ...this.findings(origin, record, verdict)];
+    return { verdict, writes, deadLettered: true };
   }
 
   /** Throws an `Obstacle` where the record can go nowhere. `marks` are headers for a valid one. */

@@ -4,6 +4,9 @@ const BLANKS = /[\p{White_Space}\p{Cc}\p{Default_Ignorable_Code_Point}]/gu;
 const BLANK = new RegExp(BLANKS.source, "u");
 const PLACEHOLDERS = new Set(["N/A", "NA", "NULL", "NONE", "UNBEKANNT", "UNKNOWN", "KEINE", "TBD"]);
 
+const isBlankCharacter = (character: string) =>
+  (character.charCodeAt(0) <= 0x20 || character.charCodeAt(0) > 0x7e) && BLANK.test(character);
+
 export function isBlank(value: string): boolean {
   return trimBlanks(value) === "";
 }
@@ -11,8 +14,8 @@ export function isBlank(value: string): boolean {
 export function trimBlanks(value: string): string {
   let start = 0;
   let end = value.length;
-  while (start < end && BLANK.test(value.charAt(start))) start++;
-  while (start < end && BLANK.test(value.charAt(end - 1))) end--;
+  while (start < end && isBlankCharacter(value.charAt(start))) start++;
+  while (start < end && isBlankCharacter(value.charAt(end - 1))) end--;
   return value.slice(start, end);
 }
 
@@ -40,7 +43,7 @@ export function positionWithBlanks(value: string, position: number): number {
   let at = 0;
   for (const character of value) {
     at++;
-    if (!BLANK.test(character) && ++seen === position) return at;
+    if (!isBlankCharacter(character) && ++seen === position) return at;
   }
   return at + 1;
 }

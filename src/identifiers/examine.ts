@@ -77,7 +77,7 @@ export function examine(value: string, wanted: FieldType): Examination {
     return mended && { ...mended, problem: { code, position: firstFlaw(value), suggestion } };
   };
   // The gentlest cleaning first, since an EEG key may hold blanks and small letters of its own.
-  for (const candidate of new Set([trimBlanks(value), unspaced, cleaned])) {
+  for (const candidate of cleaned === value ? [] : new Set([trimBlanks(value), unspaced, cleaned])) {
     const mended = candidate === value ? undefined : mend(candidate);
     if (mended) return mended;
   }

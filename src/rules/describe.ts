@@ -69,9 +69,8 @@ export function describeFinding(finding: Finding, verdict: Verdict, language?: L
 
 /** The first `most` findings, errors before warnings. */
 export function describeFindings(verdict: Verdict, most: number, language?: Language): ReportedFinding[] {
-  const of = (wanted: Severity) =>
-    verdict.findings.filter(({ severity }) => severity === wanted).slice(0, most);
-  return [...of("error"), ...of("warning")]
-    .slice(0, most)
-    .map((finding) => describeFinding(finding, verdict, language));
+  const { findings } = verdict;
+  const of = (wanted: Severity) => findings.filter(({ severity }) => severity === wanted).slice(0, most);
+  const inOrder = findings.length > 1 ? [...of("error"), ...of("warning")] : findings;
+  return inOrder.slice(0, most).map((finding) => describeFinding(finding, verdict, language));
 }

@@ -57,6 +57,28 @@ const isObjectOrNull = (field: Field | undefined) => field?.kind === "object" ||
 const isRow = (field: Field | undefined) =>
   isObjectOrNull(field) || (field?.kind === "text" && textOf(field).startsWith("{"));
 
+function rowIn(field: Field | undefined, fields: readonly Field[], decoder: Decoder): Row | undefined {
+  if (!field || field.kind === "null") return undefined;
+  if (field.kind !== "text") return new Row(fields, field);
+  return new Row(decoder.readEmbedded(Buffer.from(textOf(field))) ?? [], undefined);
+}
+
+function inside(
+  field: Field,
+  fields: readonly Field[],
+  decoder: Decoder,
+  wrapper: Parts,
+): Change | undefined {
+  if (field.kind === "null") return undefined;
+  return field.kind === "text"
+    ? embedded(Buffer.from(textOf(field)), decoder, wrapper)
+    : changeIn(fields, decoder, field, wrapper);
+}
+
+function embedded(bytes: Buffer, decoder: Decoder, wrapper: Parts): Change | undefined {
+  return changeIn(decoder.readEmbedded(bytes) ?? [], decoder, undefined, wrapper);
+}
+
 /** Undefined for a delete, a truncate or another event that leaves nothing to judge. Those always pass. */
 export function changeIn(
   fields: readonly Field[],
@@ -69,24 +91,27 @@ export function changeIn(
   if (!parts) return { row: new Row(fields, object), fromConnect };
   const { schema, payload, before, after, source, specversion, data, data_base64: encoded } = parts;
 
-  if (isObjectOrNull(schema) && payload && isRow(payload)) return inside(payload, { ...outer, ...parts });
+  if (isObjectOrNull(schema) && payload && isRow(payload))
+    return inside(payload, fields, decoder, { ...outer, ...parts });
   const isPlainText =
     data?.kind === "text" &&
     word(parts.datacontenttype).startsWith("text/plain") &&
     !textOf(data).startsWith("UN");
-  if (specversion && data && !isPlainText && !(data.kind === "null" && encoded)) return inside(data, parts);
-  if (specversion && encoded?.kind === "text") return embedded(Buffer.from(textOf(encoded), "base64"), parts);
+  if (specversion && data && !isPlainText && !(data.kind === "null" && encoded))
+    return inside(data, fields, decoder, parts);
+  if (specversion && encoded?.kind === "text")
+    return embedded(Buffer.from(textOf(encoded), "base64"), decoder, parts);
 
   const debezium = OPERATIONS.get(word(parts.op ?? outer?.iodebeziumop));
   const operation = debezium ?? (parts.objectType && OWN_OPERATIONS.get(word(parts.operation)));
   if (operation && (isRow(before) || isRow(after))) {
-    const row = operation === "delete" ? undefined : rowIn(after);
+    const row = operation === "delete" ? undefined : rowIn(after, fields, decoder);
     if (!row || operation === "delete") return undefined;
     const origin = source && partsOf(fields, source);
     return {
       row,
       operation,
-      before: () => rowIn(before),
+      before: () => rowIn(before, fields, decoder),
       object: parts.objectType ?? origin?.table ?? origin?.collection ?? outer?.iodebeziumtable,
       time: parts.time ?? origin?.ts_ms ?? parts.ts_ms ?? outer?.time,
       fromConnect: debezium !== undefined,
@@ -100,21 +125,4 @@ export function changeIn(
   return hasNoRow || flattenedDelete
     ? undefined
     : { row: new Row(fields, object), fromConnect: fromConnect || parts.__deleted !== undefined };
-
-  function rowIn(field: Field | undefined): Row | undefined {
-    if (!field || field.kind === "null") return undefined;
-    if (field.kind !== "text") return new Row(fields, field);
-    return new Row(decoder.readEmbedded(Buffer.from(textOf(field))) ?? [], undefined);
-  }
-
-  function inside(field: Field, wrapper: Parts): Change | undefined {
-    if (field.kind === "null") return undefined;
-    return field.kind === "text"
-      ? embedded(Buffer.from(textOf(field)), wrapper)
-      : changeIn(fields, decoder, field, wrapper);
-  }
-
-  function embedded(bytes: Buffer, wrapper: Parts): Change | undefined {
-    return changeIn(decoder.readEmbedded(bytes) ?? [], decoder, undefined, wrapper);
-  }
 }

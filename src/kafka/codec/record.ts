@@ -30,7 +30,9 @@ function writeText(bytes: Buffer, start: number, text: string, length: number): 
 }
 
 function encodeBytes(items: readonly (Buffer | string | null)[]): Buffer {
-  const lengths = items.map((item) => (item === null ? -1 : Buffer.byteLength(item)));
+  const lengths = items.map((item) =>
+    typeof item === "string" ? Buffer.byteLength(item) : (item?.length ?? -1),
+  );
   const bytes = Buffer.allocUnsafe(
     lengths.reduce((size, length) => size + varintSize(length) + Math.max(length, 0), 0),
   );
@@ -40,7 +42,7 @@ function encodeBytes(items: readonly (Buffer | string | null)[]): Buffer {
     const length = lengths[index] as number;
     at = writeVarint(bytes, at, length);
     if (typeof item === "string") writeText(bytes, at, item, length);
-    else item?.copy(bytes, at);
+    else if (item) bytes.set(item, at);
     at += Math.max(length, 0);
   }
   return bytes;

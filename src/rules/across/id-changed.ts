@@ -38,14 +38,14 @@ for (const kind of OBJECTS) {
     KINDS.set(name, [...(KINDS.get(name) ?? []), kind]);
 }
 
+const kindNamed = (name: string | undefined, type: FieldType) =>
+  KINDS.get(name ?? "")?.find((kind) => kind.type === type);
+
 function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly Sighting[]): boolean {
   const entry = row.entryFor(field);
   if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
-  if (!row.isTopLevel(field)) return false;
-
-  if (!UNCHANGING.has(type)) return false;
-  const named = (name: string | undefined) => KINDS.get(name ?? "")?.find((kind) => kind.type === type);
-  const kind = named(row.objectType(field)) ?? (object && named(foldedValue(object)));
+  if (!row.isTopLevel(field) || !UNCHANGING.has(type)) return false;
+  const kind = kindNamed(row.objectType(field), type) ?? (object && kindNamed(foldedValue(object), type));
   if (!kind) return false;
   const isNamedForIt = (other: Field) =>
     kind.words.some((word) => other.name.meaning?.folded.startsWith(word));
