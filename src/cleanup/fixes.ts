@@ -3,14 +3,14 @@ import { createReadStream } from "node:fs";
 import { CannotRun } from "../config/cannot-run.ts";
 import { readRecords } from "../files/open.ts";
 import { FileError, type FileOptions } from "../files/record.ts";
+import { CAPTIONS, type Captions } from "../report/captions.ts";
 import { asPlainText } from "../report/sheet.ts";
 import { printable } from "../report/text.ts";
-import { WORDS, type Words } from "../report/words.ts";
 import { fixKey } from "../rules/repair.ts";
 import { fold } from "../rules/spelling.ts";
 import type { Letter } from "./letters.ts";
 
-type Column = keyof Words["columns"];
+type Column = keyof Captions["columns"];
 
 export interface Fix {
   readonly line: number;
@@ -20,7 +20,7 @@ export interface Fix {
 }
 
 const namesOf = (column: Column) =>
-  [column, ...Object.values(WORDS).map(({ columns }) => columns[column])].map(fold);
+  [column, ...Object.values(CAPTIONS).map(({ columns }) => columns[column])].map(fold);
 
 function cell(row: object, column: Column): string {
   const names = namesOf(column);
@@ -63,7 +63,7 @@ export async function readFixes(file: string, limits: FileOptions["limits"]): Pr
   }
   if (fixes.size === 0)
     throw new CannotRun(
-      `"${file}" has no corrected value. Fill in the column "${WORDS.en.columns.corrected}" of a report.`,
+      `"${file}" has no corrected value. Fill in the column "${CAPTIONS.en.columns.corrected}" of a report.`,
     );
   return fixes;
 }

@@ -9,7 +9,7 @@ import { ownIds } from "../rules/across/id-changed.ts";
 import { checkPaketEntry, isPaketEntry } from "../rules/across/paket.ts";
 import type { Findings } from "../rules/findings.ts";
 import type { Row } from "../rules/row.ts";
-import { type Sighting, type Verdict, valueIn } from "../rules/verdict.ts";
+import { type FoundId, type Verdict, valueIn } from "../rules/verdict.ts";
 import { type Delivered, KeyTable } from "./key-table.ts";
 
 export interface Seen extends TopicPartition {
@@ -22,7 +22,7 @@ export type OpenCase = Case & { readonly waivable: string[][] };
 
 const OWN_ID_LENGTH = 11;
 
-export function ownIdIn({ change, ids }: Verdict): Sighting | undefined {
+export function ownIdIn({ change, ids }: Verdict): FoundId | undefined {
   return change && ownIds(change, ids).find((id) => valueIn(id).length === OWN_ID_LENGTH);
 }
 

@@ -5,9 +5,9 @@
  */
 import type { Field } from "./field.ts";
 import { type Format, type Limits, type Read, type Rewrite, Walk } from "./format.ts";
+import { afterPlainText, hasWords, viewAround, wordsOf } from "./four-bytes.ts";
 import type { Name, Names } from "./names.ts";
 import { afterBlanks, afterByteOrderMark, decodeText } from "./text.ts";
-import { afterPlainText, hasWords, viewAround, wordsOf } from "./words.ts";
 
 const QUOTE = 0x22;
 const PLUS = 0x2b;

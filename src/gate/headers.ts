@@ -14,7 +14,7 @@ import type { TopicPartition } from "../kafka/partition.ts";
 import { describeFindings, describeId, detailsIn, type ReportedFinding } from "../rules/describe.ts";
 import type { RuleOptions } from "../rules/options.ts";
 import type { Reference } from "../rules/reference.ts";
-import type { Sighting, Verdict } from "../rules/verdict.ts";
+import type { FoundId, Verdict } from "../rules/verdict.ts";
 
 const PREFIX = "__makogate.";
 
@@ -58,7 +58,7 @@ export function rulesLabel(rules: RuleOptions, reference: () => Reference): () =
 }
 
 /** `malo=1,mp=2` */
-function counts(ids: readonly Sighting[]): string {
+function counts(ids: readonly FoundId[]): string {
   const perType = new Map<string, number>();
   for (const { type } of ids) perType.set(type, (perType.get(type) ?? 0) + 1);
   return [...perType.keys()]

@@ -32,8 +32,8 @@ const SAMPLE_BYTES = 2 << 20;
 /** The line of each finding. They mostly come in the order of the record, so the lines are counted once. */
 function lineFinder(record: FileRecord): (finding: Finding) => number {
   let [byte, line] = [0, record.line];
-  return ({ field, sighting, problem }) => {
-    const place = field ?? sighting?.field;
+  return ({ field, id, problem }) => {
+    const place = field ?? id?.field;
     const at = place
       ? place.bytes === record.value
         ? place.start

@@ -40,8 +40,8 @@ export const findingsFor = (verdict: Verdict, language: Language): ReportedFindi
 
 /** The exact type, value and code of each error that a waiver can name. */
 export function waivable({ findings }: Verdict): [type: string, value: string, code: string][] {
-  return findings.flatMap(({ sighting, severity, problem }) =>
-    sighting && severity === "error" ? [[sighting.type, valueIn(sighting), problem.code]] : [],
+  return findings.flatMap(({ id, severity, problem }) =>
+    id && severity === "error" ? [[id.type, valueIn(id), problem.code]] : [],
   );
 }
 

@@ -2,14 +2,14 @@
 import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import type { Sighting } from "../rules/verdict.ts";
+import type { FoundId } from "../rules/verdict.ts";
 import { printable, table } from "./text.ts";
 
 export interface Totals {
   readonly valid: number;
   readonly faulty: number;
   readonly withoutIdentifiers: number;
-  readonly identifiers: ReadonlyMap<FieldType, Record<Sighting["result"], number>>;
+  readonly identifiers: ReadonlyMap<FieldType, Record<FoundId["result"], number>>;
   readonly findings: ReadonlyMap<string, number>;
 }
 

@@ -1,9 +1,9 @@
 /** Cases as rows: one for each finding, with an empty column for the corrected value. */
 import type { Language } from "../identifiers/wording/index.ts";
 import { germanDay } from "../rules/german-time.ts";
+import { CAPTIONS } from "./captions.ts";
 import type { Case } from "./case.ts";
 import { printable } from "./text.ts";
-import { WORDS } from "./words.ts";
 
 type Cell = string | number;
 
@@ -14,11 +14,11 @@ export function dayText(time: number | undefined, language: Language): string {
 
 export function consequenceText({ consequence, firstSeen }: Case, language: Language): string {
   if (!consequence) return "";
-  return `${WORDS[language].consequences[consequence]}${consequence === "stale" ? ` ${dayText(firstSeen, language)}` : ""}`;
+  return `${CAPTIONS[language].consequences[consequence]}${consequence === "stale" ? ` ${dayText(firstSeen, language)}` : ""}`;
 }
 
 export function* sheetRows(cases: readonly Case[], language: Language): Generator<Cell[]> {
-  const { columns, statuses } = WORDS[language];
+  const { columns, statuses } = CAPTIONS[language];
   yield Object.values(columns);
   for (const found of cases) {
     const own = {

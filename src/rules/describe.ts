@@ -4,7 +4,7 @@ import { detailsOf, reportedType } from "../identifiers/identify.ts";
 import type { Problem, Severity } from "../identifiers/problem.ts";
 import type { Details, FieldType } from "../identifiers/types.ts";
 import { explain, type Language } from "../identifiers/wording/index.ts";
-import { type Finding, type Sighting, type Verdict, valueIn } from "./verdict.ts";
+import { type Finding, type FoundId, type Verdict, valueIn } from "./verdict.ts";
 
 export interface ReportedId {
   path: string;
@@ -29,26 +29,26 @@ const LONGEST = 200;
 export const shorten = (text: string): string =>
   text.length > LONGEST ? `${text.slice(0, LONGEST).replace(/[\ud800-\udbff]$/, "")}…` : text;
 
-export function describeId(sighting: Sighting, { row }: Verdict): ReportedId {
+export function describeId(id: FoundId, { row }: Verdict): ReportedId {
   return {
-    path: shorten(pathOf(sighting.field, row?.top)),
-    type: reportedType(sighting.type),
-    value: shorten(valueIn(sighting)),
+    path: shorten(pathOf(id.field, row?.top)),
+    type: reportedType(id.type),
+    value: shorten(valueIn(id)),
   };
 }
 
-export function detailsIn(sighting: Sighting): Details {
-  return detailsOf(sighting.examination ?? { type: sighting.type, readable: valueIn(sighting) });
+export function detailsIn(id: FoundId): Details {
+  return detailsOf(id.examination ?? { type: id.type, readable: valueIn(id) });
 }
 
 function placeOf(
-  { sighting, field, absent }: Finding,
+  { id, field, absent }: Finding,
   verdict: Verdict,
 ): { path: string | null; value: string | null } {
   const top = verdict.row?.top;
 
   if (field) return { path: shorten(pathOf(field, top)), value: shorten(textOf(field)) };
-  if (sighting) return describeId(sighting, verdict);
+  if (id) return describeId(id, verdict);
   const path =
     absent && shorten([absent.from && pathOf(absent.from, top), absent.path].filter(Boolean).join("."));
   return { path: path ?? null, value: null };

@@ -14,13 +14,13 @@ import { linkedId } from "./links.ts";
 import type { Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
 import { base64Number, isEmpty, numberIn, UNAVAILABLE } from "./values.ts";
-import type { Sighting } from "./verdict.ts";
+import type { FoundId } from "./verdict.ts";
 
 /** Six digits and then only zeros: what a spreadsheet leaves of a long number that it showed as `9,90036E+12`. */
 const ROUNDED = /^\d{6}0{5,}$/;
 
 export class FieldCheck {
-  readonly ids: Sighting[] = [];
+  readonly ids: FoundId[] = [];
   private readonly row: Row;
   private readonly fromConnect: boolean;
   private readonly findings: Findings;
@@ -31,7 +31,7 @@ export class FieldCheck {
     this.findings = findings;
   }
 
-  all(): Sighting[] {
+  all(): FoundId[] {
     for (const field of this.row.fields) this.field(field);
     return this.ids;
   }
@@ -135,8 +135,8 @@ export class FieldCheck {
 
   private add(field: Field, value: string, examination: Examination, builtIn?: BuiltIn): void {
     const { type, problem } = examination;
-    const sighting: Sighting = { field, type, result: "valid", value, examination };
-    this.ids.push(sighting);
+    const id: FoundId = { field, type, result: "valid", value, examination };
+    this.ids.push(id);
     if (!problem) return;
 
     // The name allows this type, and only the sibling that narrows it disagrees: either may be wrong.
@@ -144,7 +144,7 @@ export class FieldCheck {
       problem.code === "wrong-type" &&
       builtIn?.qualifier &&
       accepted(builtIn.type).some(({ type }) => type === problem.actual);
-    this.findings.about(sighting, problem, onlyTheSibling ? "warning" : undefined);
+    this.findings.about(id, problem, onlyTheSibling ? "warning" : undefined);
   }
 }
 

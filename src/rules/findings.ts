@@ -3,7 +3,7 @@ import { type Problem, SEVERITIES, type Severity } from "../identifiers/problem.
 import type { Field } from "./meaning.ts";
 import type { RuleOptions } from "./options.ts";
 import { type Reference, waiverKey } from "./reference.ts";
-import { type Finding, type Sighting, valueIn } from "./verdict.ts";
+import { type Finding, type FoundId, valueIn } from "./verdict.ts";
 
 /** Collects one record's findings, and gives each its severity: a waiver's, else the config's, else its own. */
 export class Findings {
@@ -44,18 +44,13 @@ export class Findings {
   }
 
   /** `usual` is for the cases in which a code is less grave than it otherwise is. `field` is the sibling at fault. */
-  about(
-    sighting: Sighting,
-    problem: Problem,
-    usual: Severity = SEVERITIES[problem.code],
-    field?: Field,
-  ): void {
+  about(id: FoundId, problem: Problem, usual: Severity = SEVERITIES[problem.code], field?: Field): void {
     if (this.all.length > this.maximum) this.doubt();
-    const { type } = sighting;
+    const { type } = id;
     const waiver =
-      this.waivers.size > 0 ? this.waivers.get(waiverKey(type, valueIn(sighting), problem.code)) : undefined;
+      this.waivers.size > 0 ? this.waivers.get(waiverKey(type, valueIn(id), problem.code)) : undefined;
     const severity = waiver === undefined ? (this.configured[problem.code] ?? usual) : "warning";
-    if (sighting.result !== "invalid") sighting.result = severity === "error" ? "invalid" : "warning";
-    this.all.push({ problem, severity, type, sighting, field, waiver });
+    if (id.result !== "invalid") id.result = severity === "error" ? "invalid" : "warning";
+    this.all.push({ problem, severity, type, id, field, waiver });
   }
 }

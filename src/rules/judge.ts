@@ -13,7 +13,7 @@ import { configuredFields, type Extra, namesFor } from "./meaning.ts";
 import type { RuleOptions, Schemas } from "./options.ts";
 import { listKey, NO_REFERENCE, nearMatch, type Reference } from "./reference.ts";
 import { findMissing } from "./required.ts";
-import { isSound, type Sighting, type Verdict, valueIn } from "./verdict.ts";
+import { type FoundId, isSound, type Verdict, valueIn } from "./verdict.ts";
 
 export interface InputRecord {
   readonly value: Buffer | null;
@@ -50,7 +50,7 @@ export function buildJudge(options: RuleOptions, { schemas, reference, inFile, e
     change: Change,
     lists: Reference["lists"],
     findings: Findings,
-  ): Sighting[] {
+  ): FoundId[] {
     const { row } = change;
     const check = new FieldCheck(change, findings);
     const ids = check.all();
@@ -108,7 +108,7 @@ export function buildJudge(options: RuleOptions, { schemas, reference, inFile, e
   };
 }
 
-function checkListed(id: Sighting, lists: Reference["lists"], findings: Findings): void {
+function checkListed(id: FoundId, lists: Reference["lists"], findings: Findings): void {
   const list = lists.get(id.type);
   const value = list && listKey(id.type, valueIn(id));
   if (!list || value === undefined || list.has(value)) return;

@@ -8,7 +8,7 @@ import type { Field } from "./meaning.ts";
 import type { Row } from "./row.ts";
 
 /** An identifier in a record. For a flawless one, no string has been made. */
-export interface Sighting {
+export interface FoundId {
   readonly field: Field;
   readonly type: FieldType;
   result: "valid" | "warning" | "invalid";
@@ -17,10 +17,10 @@ export interface Sighting {
   readonly examination: Examination | undefined;
 }
 
-export const valueIn = (sighting: Sighting): string => sighting.value ?? textOf(sighting.field);
+export const valueIn = (id: FoundId): string => id.value ?? textOf(id.field);
 
 /** Valid by its own rule, whatever the config or a waiver makes of its finding. Rules across fields see only these. */
-export const isSound = ({ examination }: Sighting): boolean =>
+export const isSound = ({ examination }: FoundId): boolean =>
   !examination?.problem || SEVERITIES[examination.problem.code] === "warning";
 
 export interface Finding {
@@ -28,7 +28,7 @@ export interface Finding {
   readonly severity: Severity;
   /** Undefined for a finding about the whole record. */
   readonly type?: FieldType;
-  readonly sighting?: Sighting;
+  readonly id?: FoundId;
   /** Where the fault is in a field beside the identifier. */
   readonly field?: Field;
   /** The reason of the waiver that made it a warning. */
@@ -41,7 +41,7 @@ export interface Verdict {
   /** No finding is an error. */
   readonly valid: boolean;
   /** Every identifier found, the faulty ones too. */
-  readonly ids: readonly Sighting[];
+  readonly ids: readonly FoundId[];
   readonly findings: readonly Finding[];
   /** A tombstone or a delete: it was not expected to hold an identifier. */
   readonly deletion: boolean;

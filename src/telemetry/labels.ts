@@ -16,9 +16,9 @@ function tidy(text: string): string {
 export const sourceLabel = (sender: string): string => tidy(sender) || NONE;
 
 /** The name of the field at fault, where the config, a schema or makogate itself gave it. Other names may be data. */
-export function fieldLabel({ field, sighting, absent }: Finding): string {
+export function fieldLabel({ field, id, absent }: Finding): string {
   if (absent) return tidy(absent.path.slice(absent.path.lastIndexOf(".") + 1));
-  const name = (field ?? sighting?.field)?.name;
+  const name = (field ?? id?.field)?.name;
   if (!name) return NONE;
   const { text, meaning } = name;
   if (field || text === KEY_PATH || meaning?.configured.length) return tidy(text);

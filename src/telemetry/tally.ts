@@ -1,8 +1,8 @@
 import type { FieldType } from "../identifiers/types.ts";
-import type { Sighting, Verdict } from "../rules/verdict.ts";
+import type { FoundId, Verdict } from "../rules/verdict.ts";
 import { fieldLabel, sourceLabel } from "./labels.ts";
 
-type Counts = Record<Sighting["result"], number>;
+type Counts = Record<FoundId["result"], number>;
 
 const count = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
 
@@ -32,7 +32,7 @@ export class Tally {
 
     const { ids } = verdict;
     for (let at = 0; at < ids.length; at++) {
-      const { type, result } = ids[at] as Sighting;
+      const { type, result } = ids[at] as FoundId;
       const last = this.lastRecord[at];
       const counts = last?.type === type ? last.counts : this.countsOf(type, at);
       if (result === "valid") counts.valid++;

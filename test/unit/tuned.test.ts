@@ -2,9 +2,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { judgeSchema } from "../../src/config/schema.ts";
+import { afterPlainText } from "../../src/formats/four-bytes.ts";
 import { json } from "../../src/formats/json.ts";
 import { Names } from "../../src/formats/names.ts";
-import { afterPlainText } from "../../src/formats/words.ts";
 import { annotationBlock, annotations } from "../../src/gate/headers.ts";
 import { headerBlock, WireRecord } from "../../src/kafka/codec/record.ts";
 import { borrow, giveBack } from "../../src/kafka/codec/spare-buffers.ts";

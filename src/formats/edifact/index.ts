@@ -7,7 +7,7 @@ import type { Field } from "../field.ts";
 import { type Format, type Limits, Walk } from "../format.ts";
 import { Name, type Names } from "../names.ts";
 import { afterByteOrderMark } from "../text.ts";
-import { type Condition, POSITIONS, type Position } from "./positions.ts";
+import { type Condition, POSITIONS, type SegmentPosition } from "./positions.ts";
 import { afterFiller, DEFAULT_SYNTAX, endOfSegment, Segment, syntaxAt, UNA_LENGTH } from "./segments.ts";
 
 const BY_TAG = new Map(
@@ -36,7 +36,7 @@ class Context {
     if (tag !== "CAV") this.characteristic = tag === "CCI" ? segment.code([3, 1]) : "";
   }
 
-  holds(condition: Condition, segment: Segment, position: Position): boolean {
+  holds(condition: Condition, segment: Segment, position: SegmentPosition): boolean {
     switch (condition) {
       case "no-period":
         return !/^\d{1,3}$/.test(segment.text(position.at));
@@ -51,9 +51,11 @@ class Context {
 }
 
 export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
-  const known = new Map<Position, Map<string, Name<M>>>(POSITIONS.map((position) => [position, new Map()]));
+  const known = new Map<SegmentPosition, Map<string, Name<M>>>(
+    POSITIONS.map((position) => [position, new Map()]),
+  );
 
-  function nameFor(position: Position, qualifier: string, given: string): Name<M> {
+  function nameFor(position: SegmentPosition, qualifier: string, given: string): Name<M> {
     const { tag, type, among, qualifiers, at } = position;
     const agency = given.length <= LONGEST_AGENCY && /^\d+$/.test(given) ? given : undefined;
     const ending = qualifiers ? qualifier : at[0] === 2 ? "sender" : "recipient";

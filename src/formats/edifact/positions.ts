@@ -7,7 +7,7 @@
 /** Element and component, counted from 1 after the tag: in `LOC+Z16+X:::2`, X is at `[2, 1]`. */
 export type At = readonly [element: number, component: number];
 
-export interface Position {
+export interface SegmentPosition {
   readonly tag: string;
   /** What stands at `[1, 1]`. None: anything. */
   readonly qualifiers?: readonly string[];
@@ -41,8 +41,8 @@ const at =
     qualifiers: string,
     type: string,
     messages?: readonly string[],
-    rest?: Partial<Position>,
-  ): Position => ({
+    rest?: Partial<SegmentPosition>,
+  ): SegmentPosition => ({
     tag,
     qualifiers: qualifiers.split(" "),
     at: place,
@@ -56,7 +56,7 @@ const party = (qualifiers: string, messages?: readonly string[]) =>
 const meldepunkt = (among: string, messages: readonly string[]) =>
   at21("LOC", "172", "lokation", messages, { among: among.split(" ") });
 
-export const POSITIONS: readonly Position[] = [
+export const POSITIONS: readonly SegmentPosition[] = [
   { tag: "UNB", at: [2, 1], type: "mp", agencyAt: [2, 2] },
   { tag: "UNB", at: [3, 1], type: "mp", agencyAt: [3, 2] },
   party("MS MR"),

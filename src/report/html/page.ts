@@ -2,11 +2,11 @@
 import { createHash } from "node:crypto";
 import { nameOf } from "../../identifiers/wording/catalogue.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
+import { CAPTIONS } from "../captions.ts";
 import { type Case, type Timeline, tasksIn } from "../case.ts";
 import type { Totals } from "../findings.ts";
 import { consequenceText, dayText } from "../sheet.ts";
 import { printable } from "../text.ts";
-import { WORDS } from "../words.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
 import { chart, percent } from "./chart.ts";
 
@@ -31,7 +31,7 @@ function table(columns: readonly Column[], rows: readonly (readonly string[])[],
 }
 
 function breakdown({ identifiers, findings }: Totals, language: Language): string {
-  const { columns, ...words } = WORDS[language];
+  const { columns, ...captions } = CAPTIONS[language];
   const number = (count: number) => count.toLocaleString(language);
   const types = [...identifiers]
     .sort(([, a], [, b]) => b.invalid - a.invalid)
@@ -45,8 +45,8 @@ function breakdown({ identifiers, findings }: Totals, language: Language): strin
     .sort(([, a], [, b]) => b - a)
     .map(([cause, count]) => [...cause.split(" "), number(count)]);
   return `<div class="pair">
-<section><h2>${words.perType}</h2>${table([[columns.type], [words.checked, "number"], [words.invalid, "number"], [words.share, "number"]], types)}</section>
-<section><h2>${words.perCause}</h2>${table([[columns.type], [columns.code], [columns.severity], [words.findings, "number"]], causes)}</section></div>`;
+<section><h2>${captions.perType}</h2>${table([[columns.type], [captions.checked, "number"], [captions.invalid, "number"], [captions.share, "number"]], types)}</section>
+<section><h2>${captions.perCause}</h2>${table([[columns.type], [columns.code], [columns.severity], [captions.findings, "number"]], causes)}</section></div>`;
 }
 
 export function* htmlPage(
@@ -54,19 +54,19 @@ export function* htmlPage(
   language: Language,
 ): Generator<string> {
   const { subject, cases, totals, timeline } = report;
-  const { columns, statuses, ...words } = WORDS[language];
+  const { columns, statuses, ...captions } = CAPTIONS[language];
   const number = (count: number) => count.toLocaleString(language);
   const tasks = tasksIn(cases);
   const all = totals ? totals.valid + totals.faulty : 0;
   const figures = [
     ...(totals
       ? [
-          [number(all), words.records],
-          [percent(totals.faulty, all, language), words.faulty],
+          [number(all), captions.records],
+          [percent(totals.faulty, all, language), captions.faulty],
         ]
       : []),
-    [number(cases.filter(({ status }) => status === "open").length), words.openCases],
-    [number(tasks.length), words.tasks],
+    [number(cases.filter(({ status }) => status === "open").length), captions.openCases],
+    [number(tasks.length), captions.tasks],
   ];
   const taskRows = tasks
     .slice(0, MOST_TASKS)
@@ -84,13 +84,13 @@ export function* htmlPage(
 
   yield `<!doctype html><html lang="${language}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}">
-<title>${words.title}: ${escaped(subject)}</title><style>${STYLE}</style>
-<h1>${words.title} <small>${escaped(subject)}</small></h1>
+<title>${captions.title}: ${escaped(subject)}</title><style>${STYLE}</style>
+<h1>${captions.title} <small>${escaped(subject)}</small></h1>
 <div class="figures">${figures.map(([figure, name]) => `<div><b>${figure}</b>${name}</div>`).join("")}</div>
-${timeline && timeline.days.size > 0 ? `<h2>${words.overTime}</h2>${chart(timeline, language)}` : ""}
+${timeline && timeline.days.size > 0 ? `<h2>${captions.overTime}</h2>${chart(timeline, language)}` : ""}
 ${totals ? breakdown(totals, language) : ""}
-<h2>${words.tasks}</h2>${table([[words.cases, "number"], [columns.type], [columns.value, "value"], [columns.message]], taskRows)}
-<h2>${words.caseList}</h2><input id="search" type="search" placeholder="${words.search}" aria-label="${words.search}"><span id="count" data-text="${words.showing}"></span>
+<h2>${captions.tasks}</h2>${table([[captions.cases, "number"], [columns.type], [columns.value, "value"], [columns.message]], taskRows)}
+<h2>${captions.caseList}</h2><input id="search" type="search" placeholder="${captions.search}" aria-label="${captions.search}"><span id="count" data-text="${captions.showing}"></span>
 ${table(caseColumns, [], "list")}
 <script type="application/json" id="data">[`;
 

@@ -9,7 +9,7 @@ import { FieldCheck } from "../fields.ts";
 import type { Findings } from "../findings.ts";
 import type { Field } from "../meaning.ts";
 import { fold, foldedValue } from "../spelling.ts";
-import { isSound, type Sighting, valueIn } from "../verdict.ts";
+import { type FoundId, isSound, valueIn } from "../verdict.ts";
 
 /** The objects whose IDs never change, by the words that their types, tables and own fields are named with. */
 const OBJECTS = (
@@ -41,7 +41,7 @@ for (const kind of OBJECTS) {
 const kindNamed = (name: string | undefined, type: FieldType) =>
   KINDS.get(name ?? "")?.find((kind) => kind.type === type);
 
-function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly Sighting[]): boolean {
+function isOwn({ field, type }: FoundId, { row, object }: Change, ids: readonly FoundId[]): boolean {
   const entry = row.entryFor(field);
   if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
   if (!row.isTopLevel(field) || !UNCHANGING.has(type)) return false;
@@ -57,13 +57,13 @@ function isOwn({ field, type }: Sighting, { row, object }: Change, ids: readonly
   );
 }
 
-export const ownIds = (change: Change, ids: readonly Sighting[]): Sighting[] =>
+export const ownIds = (change: Change, ids: readonly FoundId[]): FoundId[] =>
   ids.filter((id) => isSound(id) && isOwn(id, change, ids));
 
 /** `oldKey` gives the columns of `__debezium.oldkey`, where the record has that header. */
 export function checkIdChanged(
   change: Change,
-  ids: readonly Sighting[],
+  ids: readonly FoundId[],
   oldKey: () => readonly Field[],
   findings: Findings,
 ): void {
@@ -74,7 +74,7 @@ export function checkIdChanged(
   if (own.length === 0) return;
 
   const before = isUpdate ? change.before?.() : undefined;
-  const isUntouched = ({ field }: Sighting) =>
+  const isUntouched = ({ field }: FoundId) =>
     before?.fields.every((other) => other.name.text !== field.name.text || haveSameValue(other, field));
   if (own.length <= FEW && own.every(isUntouched)) return;
 
@@ -85,7 +85,7 @@ export function checkIdChanged(
     if (column) old.check(column, type);
   }
 
-  const placeOf = ({ field }: Sighting, top: Field | undefined) =>
+  const placeOf = ({ field }: FoundId, top: Field | undefined) =>
     before ? pathOf(field, top) : field.name.meaning?.folded;
   const earlier = new Map(old.ids.filter(isSound).map((id) => [placeOf(id, before?.top), valueIn(id)]));
   for (const id of own) {

@@ -12,7 +12,7 @@ import type { Field } from "../meaning.ts";
 import type { Row } from "../row.ts";
 import { fold } from "../spelling.ts";
 import { base64Number, isEmpty, UNAVAILABLE } from "../values.ts";
-import type { Sighting } from "../verdict.ts";
+import type { FoundId } from "../verdict.ts";
 import { PAKET_NAMES } from "./paket-names.ts";
 
 type Part = keyof typeof PAKET_NAMES;
@@ -35,7 +35,7 @@ function entryAround(id: Field, row: Row): Entry | undefined {
   return entry.id && entry.alt ? entry : undefined;
 }
 
-export const isPaketEntry = ({ field }: Sighting, row: Row): boolean =>
+export const isPaketEntry = ({ field }: FoundId, row: Row): boolean =>
   row.isTopLevel(field) && entryAround(field, row) !== undefined;
 
 function stateOf({ neu, planned, settled, cancelled }: Entry): "open" | "settled" | "cancelled" | undefined {
@@ -115,20 +115,17 @@ function faultsOfChange(entry: Entry, change: Change, now: number | undefined): 
 
 /** `recordTime` serves where the event has no time of its own. With `dated` false, nothing has to lie in the future. */
 export function checkPaketEntry(
-  sighting: Sighting,
+  id: FoundId,
   change: Change,
   clock: { dated: boolean; recordTime: number | undefined },
   findings: Findings,
 ): void {
   const { row, fromConnect } = change;
-  const entry =
-    sighting.field.name.meaning?.folded === PAKET_ID ? entryAround(sighting.field, row) : undefined;
+  const entry = id.field.name.meaning?.folded === PAKET_ID ? entryAround(id.field, row) : undefined;
   if (!entry) return;
 
   const now = clock.dated ? (instantIn(change.time) ?? clock.recordTime) : undefined;
   const own = faultsOf(entry, fromConnect);
-  const faults =
-    own.length === 0 && row.isTopLevel(sighting.field) ? faultsOfChange(entry, change, now) : own;
-  for (const [reason, field] of faults)
-    findings.about(sighting, { code: "paket-state", reason }, undefined, field);
+  const faults = own.length === 0 && row.isTopLevel(id.field) ? faultsOfChange(entry, change, now) : own;
+  for (const [reason, field] of faults) findings.about(id, { code: "paket-state", reason }, undefined, field);
 }

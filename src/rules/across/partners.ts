@@ -5,7 +5,7 @@ import type { FieldType } from "../../identifiers/types.ts";
 import type { Findings } from "../findings.ts";
 import type { Row } from "../row.ts";
 import { fold } from "../spelling.ts";
-import { type Sighting, valueIn } from "../verdict.ts";
+import { type FoundId, valueIn } from "../verdict.ts";
 
 const ROLLENCODENUMMER = fold("rollencodenummer");
 const ROLLENCODETYP = fold("rollencodetyp");
@@ -21,17 +21,17 @@ const AGENCIES = new Map(
   }).flatMap(([issuer, words]) => words.map((word) => [word, issuer])),
 );
 
-export function checkIssuer(sighting: Sighting, row: Row, findings: Findings): void {
-  const { meaning } = sighting.field.name;
+export function checkIssuer(id: FoundId, row: Row, findings: Findings): void {
+  const { meaning } = id.field.name;
   const word =
     meaning?.tags?.agency?.toLowerCase() ??
-    (meaning?.folded === ROLLENCODENUMMER ? row.qualifier(sighting.field, ROLLENCODETYP) : undefined);
+    (meaning?.folded === ROLLENCODENUMMER ? row.qualifier(id.field, ROLLENCODETYP) : undefined);
   const named = word && AGENCIES.get(word);
   if (!named) return;
-  const { issuer = "" } = definitionOf("mp")?.details(valueIn(sighting)) ?? {};
+  const { issuer = "" } = definitionOf("mp")?.details(valueIn(id)) ?? {};
   // Railway power's codes travel under BDEW's qualifier.
   if (!named.includes(issuer === "DB Energie" ? "BDEW" : issuer))
-    findings.about(sighting, { code: "issuer-mismatch", issuer, named });
+    findings.about(id, { code: "issuer-mismatch", issuer, named });
 }
 
 /** Not a MaLo, which says nothing of its Sparte, nor a Bilanzkreis, whose gas codes turn up in Strom messages. */
@@ -45,19 +45,19 @@ const SPARTEN = new Map<FieldType, "Strom" | "Gas">([
 ]);
 
 /** Of a sound MP-ID, which has nothing but digits. */
-function partnerSparte({ field, value = field.text }: Sighting): "Strom" | "Gas" | undefined {
+function partnerSparte({ field, value = field.text }: FoundId): "Strom" | "Gas" | undefined {
   const begins = (prefix: string) => value?.startsWith(prefix) ?? spells(field.bytes, field.start, prefix);
   return begins("99") ? "Strom" : begins("98") ? "Gas" : undefined;
 }
 
 /** Only the object's own `sparte` counts: a contract for gas may well name a location for power. */
-export function checkSparte(sighting: Sighting, row: Row, findings: Findings): void {
-  const { type, field } = sighting;
+export function checkSparte(id: FoundId, row: Row, findings: Findings): void {
+  const { type, field } = id;
   // The usual three come first only to save the look-up.
   if (type === "malo" || type === "melo" || type === "eic" || (type !== "mp" && !SPARTEN.has(type))) return;
   const said = row.qualifier(field, SPARTE);
   if (said !== "strom" && said !== "gas") return;
-  const sparte = type === "mp" ? partnerSparte(sighting) : SPARTEN.get(type);
+  const sparte = type === "mp" ? partnerSparte(id) : SPARTEN.get(type);
   if (sparte === (said === "strom" ? "Gas" : "Strom"))
-    findings.about(sighting, { code: "sparte-mismatch", sparte }, type === "mp" ? "warning" : undefined);
+    findings.about(id, { code: "sparte-mismatch", sparte }, type === "mp" ? "warning" : undefined);
 }

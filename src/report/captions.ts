@@ -45,9 +45,9 @@ const en = {
   showing: "showing {shown} of {all}",
 };
 
-export type Words = typeof en;
+export type Captions = typeof en;
 
-const de: Words = {
+const de: Captions = {
   columns: {
     status: "Status",
     topic: "Quelle",
@@ -87,4 +87,4 @@ const de: Words = {
   showing: "{shown} von {all} angezeigt",
 };
 
-export const WORDS: Readonly<Record<Language, Words>> = { en, de };
+export const CAPTIONS: Readonly<Record<Language, Captions>> = { en, de };
