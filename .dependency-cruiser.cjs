@@ -8,12 +8,14 @@ const direct = {
   files: ["formats"],
   config: ["rules", "files"],
   telemetry: ["rules"],
-  gate: ["config", "telemetry", "kafka", "registry"],
+  routing: ["config", "telemetry", "kafka", "registry"],
+  preflight: ["routing"],
+  gate: ["preflight"],
   report: ["rules"],
   sandbox: ["kafka"],
   demo: ["gate", "report", "sandbox"],
-  inspect: ["gate", "report"],
-  cleanup: ["gate", "report"],
+  inspect: ["preflight", "report"],
+  cleanup: ["preflight", "report"],
   cli: ["demo", "inspect", "cleanup"],
 };
 

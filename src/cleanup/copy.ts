@@ -3,17 +3,17 @@
  * with the records, so the same command goes on after a kill. Its fixed transactional ID fences a second run.
  */
 import { CannotRun } from "../config/cannot-run.ts";
-import { clusterOptions } from "../gate/connection.ts";
-import { checkRoutes } from "../gate/plan.ts";
-import { Route } from "../gate/route.ts";
-import { startUpChecks } from "../gate/start-up.ts";
-import { type Surveyed, Surveyor } from "../gate/survey.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
 import { committedOffsets, outsider } from "../kafka/group.ts";
 import type { Position } from "../kafka/partition.ts";
 import { type Range, scanSlices } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
+import { startUpChecks } from "../preflight/start-up.ts";
+import { clusterOptions } from "../routing/connection.ts";
+import { checkRoutes } from "../routing/plan.ts";
+import { Route } from "../routing/route.ts";
+import { type Surveyed, Surveyor } from "../routing/survey.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
 import { mend, placeMended } from "./mending.ts";

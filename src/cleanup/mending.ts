@@ -1,9 +1,10 @@
 /** A record as it is to be sent: judged, and repaired where that was asked for and makes it pass. */
-import { HEADER } from "../gate/headers.ts";
-import type { Origin, Placement, Route } from "../gate/route.ts";
+
 import { type Header, WireRecord } from "../kafka/codec/record.ts";
 import { partitionForKey } from "../kafka/murmur2.ts";
 import type { Topic } from "../kafka/topics.ts";
+import { HEADER } from "../routing/headers.ts";
+import type { Origin, Placement, Route } from "../routing/route.ts";
 import type { Judge } from "../rules/judge.ts";
 import { type Repair, type RepairOptions, repair } from "../rules/repair.ts";
 import type { Verdict } from "../rules/verdict.ts";

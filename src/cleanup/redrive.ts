@@ -10,12 +10,12 @@
  */
 import { CannotRun } from "../config/cannot-run.ts";
 import { fillIn } from "../config/topic-names.ts";
-import { HEADER } from "../gate/headers.ts";
-import { Route } from "../gate/route.ts";
 import { CODE, KafkaError } from "../kafka/errors.ts";
 import { keyOf, type Position, partitionsOf } from "../kafka/partition.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
+import { HEADER } from "../routing/headers.ts";
+import { Route } from "../routing/route.ts";
 import { placeOf } from "./fixes.ts";
 import { keyIn, type Letters, readLetters } from "./letters.ts";
 import { placeMended } from "./mending.ts";

@@ -1,11 +1,11 @@
 /** What the demo shows: the gate's own metrics as a table, and records read back from its topics. */
 import type { Registry } from "prom-client";
-import { HEADER } from "../gate/headers.ts";
 import { ID_TYPES } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { annotated } from "../report/identifier.ts";
 import { printable, table } from "../report/text.ts";
+import { HEADER } from "../routing/headers.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import { SENDER_HEADER } from "./feed.ts";
 

@@ -1,5 +1,5 @@
 import type { RouteConfig } from "../config/schema.ts";
-import { Obstacle } from "./obstacle.ts";
+import { Obstacle } from "../routing/obstacle.ts";
 
 /**
  * Stops one partition before a broken producer floods the dead-letter topic. It counts the dead letters among

@@ -3,11 +3,11 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
 import { ReferenceKeeper } from "../config/reference.ts";
 import type { Config } from "../config/schema.ts";
+import { checkRoutes, groupsOf } from "../routing/plan.ts";
+import { schemaSupply } from "../routing/schemas.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
 import { Metrics } from "../telemetry/metrics.ts";
-import { checkRoutes, groupsOf } from "./plan.ts";
-import { schemaSupply } from "./schemas.ts";
 import { Worker } from "./worker.ts";
 
 export interface Gate {

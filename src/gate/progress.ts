@@ -1,8 +1,8 @@
 import type { TopicPartition } from "../kafka/partition.ts";
+import type { Obstacle, PauseReason } from "../routing/obstacle.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { PartitionStatus } from "../telemetry/metrics.ts";
 import type { Breaker } from "./breaker.ts";
-import type { Obstacle, PauseReason } from "./obstacle.ts";
 
 /** Where one assigned partition stands. It outlives sessions, so that a pause is neither forgotten nor logged again. */
 export class Progress implements PartitionStatus {

@@ -1,9 +1,9 @@
 /** The main loop: read, judge, write, commit. */
 import { setImmediate as breathe } from "node:timers/promises";
 import type { WireRecord } from "../kafka/codec/record.ts";
+import { Obstacle } from "../routing/obstacle.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import { Obstacle } from "./obstacle.ts";
 import type { Round, Source } from "./source.ts";
 import type { Transaction } from "./transaction.ts";
 

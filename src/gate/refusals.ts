@@ -1,6 +1,6 @@
 import { CODE, codeName, hasCode } from "../kafka/errors.ts";
-import { Obstacle } from "./obstacle.ts";
-import { type Plan, ROLES } from "./plan.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import { type Plan, ROLES } from "../routing/plan.ts";
 
 const REFUSALS = [
   CODE.CORRUPT_MESSAGE,

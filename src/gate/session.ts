@@ -9,14 +9,14 @@ import { committedOffsets, type Generation, type Membership } from "../kafka/gro
 import { keyOf, type Position, type TopicPartition } from "../kafka/partition.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import { Route } from "../routing/route.ts";
+import { fingerprint, type Surveyed, type Surveyor } from "../routing/survey.ts";
 import type { Throttle } from "../telemetry/throttle.ts";
 import { Breaker } from "./breaker.ts";
-import { Obstacle } from "./obstacle.ts";
 import { Progress } from "./progress.ts";
 import { type Observers, pump } from "./pump.ts";
-import { Route } from "./route.ts";
 import { type Assigned, Source, type SourceContext } from "./source.ts";
-import { fingerprint, type Surveyed, type Surveyor } from "./survey.ts";
 import { Transaction } from "./transaction.ts";
 
 /** What one group's sessions share. */

@@ -13,9 +13,9 @@ import { CODE, refusal } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { type Fetched, Reader } from "../kafka/reader.ts";
 import { listOffsets } from "../kafka/topics.ts";
-import { Obstacle } from "./obstacle.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import type { Origin, Route, RouteContext } from "../routing/route.ts";
 import type { Progress } from "./progress.ts";
-import type { Origin, Route, RouteContext } from "./route.ts";
 
 export interface Assigned {
   readonly route: Route;

@@ -1,9 +1,9 @@
 import type { Member } from "../kafka/group.ts";
 import type { Writer } from "../kafka/writer.ts";
+import type { Placement } from "../routing/route.ts";
 import type { Commit } from "../telemetry/metrics.ts";
 import { Tally } from "../telemetry/tally.ts";
 import type { Progress } from "./progress.ts";
-import type { Placement } from "./route.ts";
 
 /** The transaction that is open: the records written, the offsets that go with them, and what to count after. */
 export class Transaction {

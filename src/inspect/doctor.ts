@@ -2,13 +2,13 @@
 import { CannotRun } from "../config/cannot-run.ts";
 import { ReferenceKeeper } from "../config/reference.ts";
 import type { Config } from "../config/schema.ts";
-import { type Check, failed, ok } from "../gate/checks/check.ts";
-import { clusterOptions, connectOnce } from "../gate/connection.ts";
-import { checkRoutes, groupsOf } from "../gate/plan.ts";
-import { startUpChecks } from "../gate/start-up.ts";
-import { Surveyor } from "../gate/survey.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
+import { type Check, failed, ok } from "../preflight/check.ts";
+import { startUpChecks } from "../preflight/start-up.ts";
+import { clusterOptions, connectOnce } from "../routing/connection.ts";
+import { checkRoutes, groupsOf } from "../routing/plan.ts";
+import { Surveyor } from "../routing/survey.ts";
 import { createLog } from "../telemetry/log.ts";
 
 /** A client is told each broker's own address, which need not be one that it can reach. */

@@ -1,13 +1,13 @@
 import { CannotRun } from "../config/cannot-run.ts";
 import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
-import { connectOnce } from "../gate/connection.ts";
-import { Obstacle } from "../gate/obstacle.ts";
-import { namesSchema, schemaSupply } from "../gate/schemas.ts";
-import { obstacleFor } from "../gate/survey.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { scan, wholeTopic } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
+import { connectOnce } from "../routing/connection.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import { namesSchema, schemaSupply } from "../routing/schemas.ts";
+import { obstacleFor } from "../routing/survey.ts";
 import { buildJudge } from "../rules/judge.ts";
 import { createLog } from "../telemetry/log.ts";
 import { Profile } from "./profile.ts";

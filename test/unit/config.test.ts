@@ -1,7 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: the config's own variables look like this
 import { expect, test } from "vitest";
 import { loadConfig } from "../../src/config/load.ts";
-import { checkRoutes, planRoutes } from "../../src/gate/plan.ts";
+import { checkRoutes, planRoutes } from "../../src/routing/plan.ts";
 import { tempFile } from "../support/cli.ts";
 
 const KAFKA = "kafka:\n  brokers: [a:1]\n";

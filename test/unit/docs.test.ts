@@ -3,9 +3,9 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { referenceFiles } from "../../scripts/reference.ts";
 import { loadConfig } from "../../src/config/load.ts";
-import { HEADER } from "../../src/gate/headers.ts";
-import { PAUSE_REASONS } from "../../src/gate/obstacle.ts";
 import { SEVERITIES } from "../../src/identifiers/problem.ts";
+import { HEADER } from "../../src/routing/headers.ts";
+import { PAUSE_REASONS } from "../../src/routing/obstacle.ts";
 
 const read = (path) => readFileSync(path, "utf8");
 const files = referenceFiles();

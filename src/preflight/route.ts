@@ -1,20 +1,20 @@
 /** One route's topics, rights, size limits, starting point and schemas. */
-import type { Config } from "../../config/schema.ts";
-import type { Cluster } from "../../kafka/cluster.ts";
-import { BadBatch } from "../../kafka/codec/bad-batch.ts";
-import type { WireRecord } from "../../kafka/codec/record.ts";
-import { CODE, hasCode } from "../../kafka/errors.ts";
-import { committedOffsets } from "../../kafka/group.ts";
-import { type Position, partitionsOf } from "../../kafka/partition.ts";
-import { mayRead } from "../../kafka/rights.ts";
-import { scan, wholeTopic } from "../../kafka/scan.ts";
-import { listOffsets, type Topic } from "../../kafka/topics.ts";
-import type { Writer } from "../../kafka/writer.ts";
-import { type RegistryClient, RegistryError } from "../../registry/client.ts";
-import { mayBeFramed, mustBeFramed } from "../../rules/options.ts";
-import { ROLES } from "../plan.ts";
-import { FRAMED_WITHOUT_REGISTRY, valueSchema } from "../schemas.ts";
-import type { Surveyed } from "../survey.ts";
+import type { Config } from "../config/schema.ts";
+import type { Cluster } from "../kafka/cluster.ts";
+import { BadBatch } from "../kafka/codec/bad-batch.ts";
+import type { WireRecord } from "../kafka/codec/record.ts";
+import { CODE, hasCode } from "../kafka/errors.ts";
+import { committedOffsets } from "../kafka/group.ts";
+import { type Position, partitionsOf } from "../kafka/partition.ts";
+import { mayRead } from "../kafka/rights.ts";
+import { scan, wholeTopic } from "../kafka/scan.ts";
+import { listOffsets, type Topic } from "../kafka/topics.ts";
+import type { Writer } from "../kafka/writer.ts";
+import { type RegistryClient, RegistryError } from "../registry/client.ts";
+import { ROLES } from "../routing/plan.ts";
+import { FRAMED_WITHOUT_REGISTRY, valueSchema } from "../routing/schemas.ts";
+import type { Surveyed } from "../routing/survey.ts";
+import { mayBeFramed, mustBeFramed } from "../rules/options.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
 
 export interface RouteCheckContext {

@@ -1,11 +1,11 @@
 /** Everything that one consumer group's routes need. It writes no record. */
 import { randomUUID } from "node:crypto";
-import type { Cluster } from "../../kafka/cluster.ts";
-import { CODE, hasCode } from "../../kafka/errors.ts";
-import { mayJoin } from "../../kafka/rights.ts";
-import { Writer } from "../../kafka/writer.ts";
-import { type RegistryClient, RegistryError } from "../../registry/client.ts";
-import type { Surveyor } from "../survey.ts";
+import type { Cluster } from "../kafka/cluster.ts";
+import { CODE, hasCode } from "../kafka/errors.ts";
+import { mayJoin } from "../kafka/rights.ts";
+import { Writer } from "../kafka/writer.ts";
+import { type RegistryClient, RegistryError } from "../registry/client.ts";
+import type { Surveyor } from "../routing/survey.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
 import { checkRoute, type RouteCheckContext } from "./route.ts";
 

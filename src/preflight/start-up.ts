@@ -5,10 +5,10 @@ import type { Config } from "../config/schema.ts";
 import { type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import type { Position } from "../kafka/partition.ts";
-import type { Check } from "./checks/check.ts";
-import { checkGroup } from "./checks/group.ts";
-import { registryClient, unreachable } from "./connection.ts";
-import type { Surveyor } from "./survey.ts";
+import { registryClient, unreachable } from "../routing/connection.ts";
+import type { Surveyor } from "../routing/survey.ts";
+import type { Check } from "./check.ts";
+import { checkGroup } from "./group.ts";
 
 /** Long enough for a dead instance's transaction to time out, which reading the group's offsets waits for. */
 const PATIENCE_MS = 25_000;
