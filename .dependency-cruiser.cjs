@@ -2,10 +2,11 @@
 const direct = {
   identifiers: [],
   formats: [],
-  kafka: [],
+  compression: [],
+  kafka: ["compression"],
   registry: [],
   rules: ["identifiers", "formats"],
-  files: ["formats"],
+  files: ["formats", "compression"],
   config: ["rules", "files"],
   telemetry: ["rules"],
   routing: ["config", "telemetry", "kafka", "registry"],

@@ -2,7 +2,7 @@
  * Avro container files. Written by hand because avsc's decoder trusts declared lengths, gives no record's
  * bytes on their own, and ends quietly where a file is cut off.
  */
-import { inflateRawSync } from "node:zlib";
+import { CannotInflate, type Codec, inflate } from "../compression/codecs.ts";
 import { avro, avroEnd } from "../formats/avro/index.ts";
 import { Unreadable } from "../formats/format.ts";
 import type { Chunks } from "./chunks.ts";
@@ -13,14 +13,27 @@ export const AVRO_MAGIC = "Obj\x01";
 const SYNC_LENGTH = 16;
 const LARGEST_BLOCK = 256 << 20;
 
-const CODECS: Partial<Record<string, (block: Buffer) => Promise<Buffer>>> = {
-  null: async (block) => block,
-  deflate: async (block) => inflateRawSync(block, { maxOutputLength: LARGEST_BLOCK }),
-  // Four bytes of checksum follow the data.
-  snappy: async (block) =>
-    (await (await import("snappy")).uncompress(block.subarray(0, -4), { asBuffer: true })) as Buffer,
-  zstandard: async (block) => (await import("@mongodb-js/zstd")).decompress(block),
-};
+/** By their names in the header. */
+const CODECS = new Map<string, Codec>([
+  ["null", "none"],
+  ["deflate", "deflate"],
+  ["snappy", "snappy"],
+  ["zstandard", "zstd"],
+]);
+
+/** Undefined where the block is damaged. */
+async function inflateBlock(codec: Codec, block: Buffer): Promise<Buffer | undefined> {
+  try {
+    // Four bytes of checksum follow snappy's data.
+    return await inflate(codec, codec === "snappy" ? block.subarray(0, -4) : block, LARGEST_BLOCK);
+  } catch (error) {
+    if (!(error instanceof CannotInflate)) throw error;
+    if (error.reason === "damaged") return undefined;
+    throw new FileError(
+      `one of its blocks inflates to more than ${LARGEST_BLOCK >> 20} MiB. Write it with smaller blocks`,
+    );
+  }
+}
 
 class CutOff extends Error {}
 
@@ -77,9 +90,8 @@ async function readHeader(input: Input, { limits }: FileOptions) {
         metadata.set(`${await input.bytes()}`, `${await input.bytes()}`);
     }
     const schema = metadata.get("avro.schema") ?? "";
-    const codec = metadata.get("avro.codec") ?? "null";
     return {
-      codec,
+      codec: CODECS.get(metadata.get("avro.codec") ?? "null"),
       format: avro(schema),
       endOf: avroEnd(schema, limits),
       sync: await input.take(SYNC_LENGTH),
@@ -92,8 +104,7 @@ async function readHeader(input: Input, { limits }: FileOptions) {
 export async function* avroRecords(chunks: Chunks, options: FileOptions): Records {
   const input = new Input(chunks);
   const { codec, format, endOf, sync } = await readHeader(input, options);
-  const inflate = Object.hasOwn(CODECS, codec) ? CODECS[codec] : undefined;
-  if (!inflate) throw new FileError(`its codec is not one of ${Object.keys(CODECS).join(", ")}`);
+  if (!codec) throw new FileError(`its codec is not one of ${[...CODECS.keys()].join(", ")}`);
   const damaged = (line: number, reason: "syntax" | "cut-off") =>
     faulty(line, { code: "undecodable", reason, format: "Avro", byte: input.position });
 
@@ -102,7 +113,7 @@ export async function* avroRecords(chunks: Chunks, options: FileOptions): Record
     while (await input.has(1)) {
       const [count, packed] = [await input.long(), await input.bytes()];
       if (!sync.equals(await input.take(SYNC_LENGTH))) return yield [damaged(line, "syntax")];
-      const block = await inflate(packed).catch(() => undefined);
+      const block = await inflateBlock(codec, packed);
       const records: FileRecord[] = block && count <= block.length ? [] : [damaged(line, "syntax")];
       try {
         for (let at = 0; block && count <= block.length && records.length < count; ) {

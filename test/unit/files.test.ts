@@ -156,6 +156,19 @@ test("an Avro file that is cut off says so after its whole blocks", async () => 
   expect([found[0], found.at(-1)]).toEqual(["1 ok", expect.stringMatching(/cut-off$/)]);
 });
 
+test.each([
+  // A snappy block begins with its inflated size, here 1 GiB.
+  ["snappy", Buffer.from("8080808004000000000000", "hex")],
+  // One zstd frame of 4,096 blocks, each a byte repeated 128 Ki times.
+  ["zstandard", Buffer.from(`28b52ffd0038${"02001000".repeat(4095)}03001000`, "hex")],
+])("an Avro block that %s would inflate past the bound is refused", async (codec, bomb) => {
+  const file = await avroFile(AVRO_SCHEMA, ROWS, {
+    codec,
+    codecs: { [codec]: (_, done) => done(null, bomb) },
+  });
+  await expect(verdictsOn(file)).rejects.toThrow("inflates to more than 256 MiB");
+});
+
 test("a record past the limit costs only itself", async () => {
   const long = JSON.stringify({ pad: "x".repeat(500) });
   const options = { chunkSize: 50, limits: { recordBytes: 200 } };

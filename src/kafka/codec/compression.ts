@@ -1,113 +1,22 @@
-/** Kafka's four codecs. All of them run on the thread pool, and none needs a compiler to install. */
-import { promisify } from "node:util";
-import zlib from "node:zlib";
+/** The codecs that a batch can name. */
+import { CannotInflate, inflate } from "../../compression/codecs.ts";
 import { BadBatch } from "./bad-batch.ts";
-import { lz4Bound, snappyBound, zstdBound } from "./inflated-size.ts";
+
+export { compress } from "../../compression/codecs.ts";
 
 /** In the order of their numbers in a batch's attributes. */
 export const CODECS = ["none", "gzip", "snappy", "lz4", "zstd"] as const;
 
 export type Codec = (typeof CODECS)[number];
 
-interface Library {
-  compress(data: Buffer): Promise<Buffer>;
-  decompress(data: Buffer, most: number): Promise<Buffer>;
-}
-
-const tooLarge = (most: number) =>
-  new BadBatch("batch-too-large", `it inflates to more than ${most} bytes (limits.batchBytes)`);
-
-function within(most: number, bound: number): void {
-  if (bound > most) throw tooLarge(most);
-}
-
-const XERIAL_MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
-
-/** Java wraps snappy in a 16-byte header and length-prefixed blocks. librdkafka sends it raw. */
-function snappyBlocks(data: Buffer): Buffer[] {
-  if (!data.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return [data];
-  const blocks: Buffer[] = [];
-  for (let at = 16; at < data.length; ) {
-    const end = at + 4 + data.readUInt32BE(at);
-    blocks.push(data.subarray(at + 4, end));
-    at = end;
-  }
-  return blocks;
-}
-
-const LOADERS: Record<Exclude<Codec, "none">, () => Promise<Library>> = {
-  async gzip() {
-    const gunzip = promisify(zlib.gunzip);
-    return {
-      compress: promisify(zlib.gzip),
-      decompress: (data, most) => gunzip(data, { maxOutputLength: most }),
-    };
-  },
-  async snappy() {
-    const { compress, uncompress } = await import("snappy");
-    return {
-      compress: (data) => compress(data),
-      async decompress(data, most) {
-        const blocks = snappyBlocks(data);
-        within(
-          most,
-          blocks.reduce((size, block) => size + snappyBound(block), 0),
-        );
-        return Buffer.concat(
-          (await Promise.all(blocks.map((block) => uncompress(block, { asBuffer: true })))) as Buffer[],
-        );
-      },
-    };
-  },
-  async lz4() {
-    const { compressFrame, decompressFrame } = await import("lz4-napi");
-    return {
-      compress: (data) => compressFrame(data),
-      decompress(data, most) {
-        within(most, lz4Bound(data));
-        return decompressFrame(data);
-      },
-    };
-  },
-  async zstd() {
-    // Node has zstd from 22.15 on.
-    const { zstdCompress, zstdDecompress } = zlib as Partial<
-      Record<"zstdCompress" | "zstdDecompress", typeof zlib.gzip>
-    >;
-    const { compress, decompress } =
-      zstdCompress && zstdDecompress
-        ? { compress: promisify(zstdCompress), decompress: promisify(zstdDecompress) }
-        : await import("@mongodb-js/zstd");
-    return {
-      compress: (data) => compress(data),
-      decompress(data, most) {
-        within(most, zstdBound(data));
-        return decompress(data);
-      },
-    };
-  },
-};
-
-const libraries: Partial<Record<Codec, Promise<Library>>> = {};
-
-function library(codec: Exclude<Codec, "none">): Promise<Library> {
-  libraries[codec] ??= LOADERS[codec]();
-  return libraries[codec];
-}
-
-export async function compress(codec: Codec, data: Buffer): Promise<Buffer> {
-  return codec === "none" ? data : (await library(codec)).compress(data);
-}
-
 /** Throws `BadBatch` where the data is damaged, or may inflate past `most` bytes. */
 export async function decompress(codec: Codec, data: Buffer, most: number): Promise<Buffer> {
-  if (codec === "none") return data;
-  const loaded = await library(codec);
   try {
-    return await loaded.decompress(data, most);
+    return await inflate(codec, data, most);
   } catch (error) {
-    if (error instanceof BadBatch) throw error;
-    if ((error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE") throw tooLarge(most);
-    throw new BadBatch("corrupt-batch", `its ${codec} data is damaged`);
+    if (!(error instanceof CannotInflate)) throw error;
+    throw error.reason === "too-large"
+      ? new BadBatch("batch-too-large", `it inflates to more than ${most} bytes (limits.batchBytes)`)
+      : new BadBatch("corrupt-batch", `its ${codec} data is damaged`);
   }
 }
