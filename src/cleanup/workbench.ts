@@ -1,7 +1,6 @@
 /** What the clean-up commands share: one route's rules, the cluster, and reading that survives a hiccup. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
-import { ReferenceKeeper } from "../config/reference.ts";
 import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
 import { type Cluster, Connector } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
@@ -11,6 +10,7 @@ import { keyOf } from "../kafka/partition.ts";
 import type { Isolation } from "../kafka/requests.ts";
 import { type Range, type Slice, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
+import { ReferenceKeeper } from "../reference/keeper.ts";
 import type { Output } from "../report/output.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { Obstacle } from "../routing/obstacle.ts";

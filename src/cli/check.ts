@@ -51,7 +51,7 @@ export function addCheck(program: Command): void {
       const [{ loadOneRoute }, { rulesOf }, { ReferenceKeeper }, { check }, { Output }] = await Promise.all([
         import("../config/load.ts"),
         import("../config/schema.ts"),
-        import("../config/reference.ts"),
+        import("../reference/keeper.ts"),
         import("../inspect/check.ts"),
         import("../report/output.ts"),
       ]);

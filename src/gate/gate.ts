@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
-import { ReferenceKeeper } from "../config/reference.ts";
 import type { Config } from "../config/schema.ts";
+import { ReferenceKeeper } from "../reference/keeper.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
 import { schemaSupply } from "../routing/schemas.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";

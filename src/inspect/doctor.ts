@@ -1,11 +1,11 @@
 /** `makogate doctor`: the checks that `run` makes at its start, all of them, and with nothing created or written. */
 import { CannotRun } from "../config/cannot-run.ts";
-import { ReferenceKeeper } from "../config/reference.ts";
 import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import { type Check, failed, ok } from "../preflight/check.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
+import { ReferenceKeeper } from "../reference/keeper.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
 import { Surveyor } from "../routing/survey.ts";

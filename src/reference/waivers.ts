@@ -1,89 +1,21 @@
-/** Reads reference lists and waivers. An error names the file and the line, and never a value: it may be logged. */
-import { createHash, type Hash } from "node:crypto";
-import { createReadStream } from "node:fs";
+/** Reads a file of waivers: a table, or a list in YAML. */
+import type { Hash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { isMap, isSeq, LineCounter, parseDocument } from "yaml";
-import { asFileError, readRecords } from "../files/open.ts";
-import { FileError } from "../files/record.ts";
+import { CannotRun } from "../config/cannot-run.ts";
+import { readRecords } from "../files/open.ts";
 import { SEVERITIES } from "../identifiers/problem.ts";
-import { type IdType, isFieldType } from "../identifiers/types.ts";
-import { builtIn } from "../rules/built-in-names.ts";
+import { isFieldType } from "../identifiers/types.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
-import { IdSet } from "../rules/id-set.ts";
-import { buildJudge } from "../rules/judge.ts";
-import type { RuleOptions } from "../rules/options.ts";
-import { listKey, waiverKey } from "../rules/reference.ts";
+import { waiverKey } from "../rules/reference.ts";
 import { fold } from "../rules/spelling.ts";
-import { isSound, valueIn } from "../rules/verdict.ts";
-import { CannotRun } from "./cannot-run.ts";
-
-type Limits = RuleOptions["limits"];
-
-export interface Loaded<T> {
-  readonly content: T;
-  readonly hash: string;
-}
+import { hashed, type Limits, type Loaded, load } from "./load.ts";
 
 export interface Waiver {
   readonly key: string;
   readonly reason: string;
   /** `2026-03-31` */
   readonly lastDay: string;
-}
-
-async function* hashed(file: string, hash: Hash): AsyncIterable<Buffer> {
-  for await (const chunk of createReadStream(file)) {
-    hash.update(chunk);
-    yield chunk;
-  }
-}
-
-async function load<T>(file: string, read: (hash: Hash) => Promise<T>): Promise<Loaded<T>> {
-  const hash = createHash("sha256");
-  try {
-    return { content: await read(hash), hash: hash.digest("hex") };
-  } catch (thrown) {
-    const error = asFileError(thrown);
-    throw error instanceof FileError ? new CannotRun(`cannot read "${file}": ${error.message}.`) : error;
-  }
-}
-
-/** One identifier a line, or any file that `check` reads and finds that type in. */
-export function loadList(file: string, type: IdType, limits: Limits): Promise<Loaded<IdSet>> {
-  const judge = buildJudge(
-    { format: "auto", fields: { value: { type } }, severity: {}, limits },
-    { schemas: () => "no-registry", inFile: true },
-  );
-  return load(file, async (hash) => {
-    const list = new IdSet();
-    for await (const records of readRecords(file, hashed(file, hash), {
-      limits,
-      inPlace: true,
-      isKnown: (name) => builtIn(fold(name)) !== undefined,
-    })) {
-      for (const record of records) {
-        const { ids, row } = judge(record);
-        if (!row)
-          throw new CannotRun(`${file}:${record.line}: this cannot be read. makogate check shows why.`);
-        for (const id of ids) {
-          if (id.type !== type) continue;
-          const value = isSound(id)
-            ? valueIn(id)
-            : id.examination?.problem?.code === "check-digit"
-              ? undefined
-              : id.examination?.readable;
-          if (value === undefined)
-            throw new CannotRun(
-              `${file}:${record.line}: this is no valid ${type}. makogate check shows why.`,
-            );
-          list.add(listKey(type, value));
-        }
-      }
-    }
-    // It would fail every record.
-    if (list.size === 0) throw new CannotRun(`the list "${file}" holds no ${type}.`);
-    return list;
-  });
 }
 
 type Entry = { line: number; cells: Record<string, unknown> };

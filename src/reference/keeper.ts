@@ -1,12 +1,14 @@
 /** Keeps the lists and waivers current: it reloads a file that has changed, and drops waivers as they expire. */
 import { stat } from "node:fs/promises";
+import { CannotRun } from "../config/cannot-run.ts";
+import type { Config } from "../config/schema.ts";
 import type { IdType } from "../identifiers/types.ts";
 import { germanDay } from "../rules/german-time.ts";
 import type { IdSet } from "../rules/id-set.ts";
 import { NO_REFERENCE, type Reference } from "../rules/reference.ts";
-import { CannotRun } from "./cannot-run.ts";
-import { type Loaded, loadList, loadWaivers, type Waiver } from "./reference-files.ts";
-import type { Config } from "./schema.ts";
+import { loadList } from "./lists.ts";
+import type { Loaded } from "./load.ts";
+import { loadWaivers, type Waiver } from "./waivers.ts";
 
 export interface Reload {
   readonly file: string;

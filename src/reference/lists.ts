@@ -1,0 +1,49 @@
+/** Reads a list of the identifiers that exist. */
+import { CannotRun } from "../config/cannot-run.ts";
+import { readRecords } from "../files/open.ts";
+import type { IdType } from "../identifiers/types.ts";
+import { builtIn } from "../rules/built-in-names.ts";
+import { IdSet } from "../rules/id-set.ts";
+import { buildJudge } from "../rules/judge.ts";
+import { listKey } from "../rules/reference.ts";
+import { fold } from "../rules/spelling.ts";
+import { isSound, valueIn } from "../rules/verdict.ts";
+import { hashed, type Limits, type Loaded, load } from "./load.ts";
+
+/** One identifier a line, or any file that `check` reads and finds that type in. */
+export function loadList(file: string, type: IdType, limits: Limits): Promise<Loaded<IdSet>> {
+  const judge = buildJudge(
+    { format: "auto", fields: { value: { type } }, severity: {}, limits },
+    { schemas: () => "no-registry", inFile: true },
+  );
+  return load(file, async (hash) => {
+    const list = new IdSet();
+    for await (const records of readRecords(file, hashed(file, hash), {
+      limits,
+      inPlace: true,
+      isKnown: (name) => builtIn(fold(name)) !== undefined,
+    })) {
+      for (const record of records) {
+        const { ids, row } = judge(record);
+        if (!row)
+          throw new CannotRun(`${file}:${record.line}: this cannot be read. makogate check shows why.`);
+        for (const id of ids) {
+          if (id.type !== type) continue;
+          const value = isSound(id)
+            ? valueIn(id)
+            : id.examination?.problem?.code === "check-digit"
+              ? undefined
+              : id.examination?.readable;
+          if (value === undefined)
+            throw new CannotRun(
+              `${file}:${record.line}: this is no valid ${type}. makogate check shows why.`,
+            );
+          list.add(listKey(type, value));
+        }
+      }
+    }
+    // It would fail every record.
+    if (list.size === 0) throw new CannotRun(`the list "${file}" holds no ${type}.`);
+    return list;
+  });
+}
