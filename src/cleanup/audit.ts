@@ -9,8 +9,8 @@ import { Findings } from "../rules/findings.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { Tally } from "../telemetry/tally.ts";
 import { History, type OpenCase, type Seen } from "./history.ts";
-import { mend } from "./mending.ts";
 import { positionOf, readRedriven } from "./redriven.ts";
+import { judgeAndRepair } from "./repairing.ts";
 import type { Workbench } from "./workbench.ts";
 
 export interface Audit {
@@ -33,15 +33,15 @@ export async function audit(
   const history = new History(language, () => new Findings(rules, context.reference().waivers));
   const redriven = await readRedriven(bench, fillIn(route.dlq, route.input));
   const [totals, timeline] = [new Tally(), new Timeline()];
-  let repaired = 0;
+  let repairedCount = 0;
 
   await bench.read(
     ranges,
     async ({ topic, partition, records }) => {
       await bench.prepare(records);
       for (const original of records) {
-        const mended = mend(original, judge, repairs);
-        const { record } = mended;
+        const repaired = judgeAndRepair(original, judge, repairs);
+        const { record } = repaired;
         const seen = {
           topic,
           partition,
@@ -49,23 +49,23 @@ export async function audit(
           timestamp: record.timestamp,
           key: record.key,
         };
-        const wasRedriven = !mended.verdict.valid && redriven.has(positionOf(seen));
+        const wasRedriven = !repaired.verdict.valid && redriven.has(positionOf(seen));
         const verdict = history.add(
           seen,
-          mended.verdict,
+          repaired.verdict,
           wasRedriven,
           () => judge(WireRecord.of(record, record.timestamp)).row,
         );
         totals.add(verdict, false);
         timeline.add(record.timestamp, verdict.valid);
-        if (mended.repairs.length > 0) repaired++;
+        if (repaired.repairs.length > 0) repairedCount++;
       }
     },
     { label: "auditing" },
   );
 
   await addDuplicates(bench, ranges, repairs, history, totals);
-  return { totals, timeline, cases: history.cases, repaired };
+  return { totals, timeline, cases: history.cases, repaired: repairedCount };
 }
 
 /** History keeps no key's text, so the records of those that share an ID are read once more. */
@@ -104,7 +104,7 @@ async function addDuplicates(
     await bench.prepare(found.map(({ record }) => record));
     const members = found.map(({ partition, record }) => ({
       partition,
-      ...mend(record, bench.judge, repairs),
+      ...judgeAndRepair(record, bench.judge, repairs),
     }));
     for (const member of members) {
       const { offset, timestamp, key } = member.record;

@@ -16,8 +16,8 @@ import { Route } from "../routing/route.ts";
 import { type Surveyed, Surveyor } from "../routing/survey.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
-import { mend, placeMended } from "./mending.ts";
 import { sizeOf } from "./range.ts";
+import { judgeAndRepair, placeRepaired } from "./repairing.ts";
 import type { Workbench } from "./workbench.ts";
 
 export interface CopyTarget {
@@ -104,10 +104,10 @@ export async function copy(
         if (positions.size === 0) open.began = performance.now();
         const origin = { topic, partition, codec, now: Date.now() };
         for (const record of records) {
-          const mended = mend(record, route.judge, repairs);
-          let placement = await placeMended(route, input, origin, mended);
+          const repaired = judgeAndRepair(record, route.judge, repairs);
+          let placement = await placeRepaired(route, input, origin, repaired);
           // A dead letter is the original, even where it was the output that refused the repaired record.
-          if (placement.deadLettered && mended.record !== record)
+          if (placement.deadLettered && repaired.record !== record)
             placement = await route.place(origin, record, placement.verdict);
           for (const write of placement.writes) writer.add(write.topic, write.partition, write.outgoing);
           open[placement.deadLettered ? "deadLettered" : "forwarded"]++;

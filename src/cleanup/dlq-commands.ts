@@ -67,7 +67,7 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
     await output.result(
       `${cases.length > 0 ? "\n" : ""}${counted(["open", "superseded", "redriven"], statuses)}${filtered}\n`,
     );
-  for (const line of await writeReports({ subject: dlq.name, cases }, flags)) output.problem(line);
+  for (const line of await writeReports({ subject: dlq.name, cases }, flags)) output.notice(line);
   return !statuses.includes("open");
 }
 
@@ -87,18 +87,18 @@ export async function redriveCommand(flags: RedriveFlags): Promise<boolean> {
   const open = new Set(steps.map(({ letter }) => placeOf(letter)));
   const unused = [...fixes].filter(([place]) => !open.has(place));
   if (unused.length > 0)
-    output.problem(
+    output.notice(
       `${unused.length} fix(es) are for no open dead letter; the first is at ${flags.fixes}:${unused[0]?.[1][0].line}.`,
     );
 
-  for (const { letter, mended, result, reason } of steps) {
+  for (const { letter, repaired, result, reason } of steps) {
     const { topic, partition, offset, key } = caseOf(letter, flags.lang);
-    const findings = result === "faulty" ? findingsFor(mended.despite ?? mended.verdict, flags.lang) : [];
-    const changes = mended.repairs.map(({ path, from, to }) => `${path} "${from}" → "${to}"`).join(", ");
+    const findings = result === "faulty" ? findingsFor(repaired.despite ?? repaired.verdict, flags.lang) : [];
+    const changes = repaired.repairs.map(({ path, from, to }) => `${path} "${from}" → "${to}"`).join(", ");
     const outcome = [result, reason ?? (result === "faulty" ? "" : changes)].filter(Boolean).join(": ");
     await output.result(
       flags.json
-        ? jsonLine({ result, topic, partition, offset, key, reason, repairs: mended.repairs, findings })
+        ? jsonLine({ result, topic, partition, offset, key, reason, repairs: repaired.repairs, findings })
         : caseLines({ status: "open", topic, partition, offset, key, findings }, outcome),
     );
   }

@@ -86,7 +86,7 @@ async function readStored(bench: Workbench, dlq: Topic): Promise<Letter[]> {
     { label: "reading dead letters" },
   );
   if (foreign.count > 0)
-    bench.output.problem(
+    bench.output.notice(
       `passed over ${foreign.count} record(s) in "${dlq.name}" that are no dead letters of makogate's; the first is at ${foreign.first}.`,
     );
   return [...letters.values()].sort((a, b) => a.partition - b.partition || a.record.offset - b.record.offset);

@@ -7,12 +7,12 @@ import { describeFindings } from "../rules/describe.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { type Fix, fixesFor, placeOf } from "./fixes.ts";
 import { keyIn, type Letter, type Letters, searchInput } from "./letters.ts";
-import { type Mended, mend } from "./mending.ts";
+import { judgeAndRepair, type RepairedRecord } from "./repairing.ts";
 import type { Workbench } from "./workbench.ts";
 
 export interface Step {
   readonly letter: Letter;
-  readonly mended: Mended;
+  readonly repaired: RepairedRecord;
   /** `ready` becomes `sent` once it is committed. */
   result: "ready" | "sent" | "faulty" | "superseded" | "refused";
   reason?: string;
@@ -59,16 +59,17 @@ export async function planRedrive(
     if (at % BATCH === 0) await bench.prepare(open.slice(at, at + BATCH).map(({ record }) => record));
     const given = options.fixes.get(placeOf(letter));
     const fixes = given && fixesFor(given, describeFindings(bench.judge(letter.record), BATCH));
-    const mended = mend(letter.record, bench.judge, { ...options.repairs, fixes });
+    const repaired = judgeAndRepair(letter.record, bench.judge, { ...options.repairs, fixes });
     const doubt = options.force ? undefined : doubtAbout(letter, input, [output, dlq]);
-    const step = (result: Step["result"], reason?: string) => steps.push({ letter, mended, result, reason });
+    const step = (result: Step["result"], reason?: string) =>
+      steps.push({ letter, repaired, result, reason });
 
     if (letter.omitted !== undefined)
       step("refused", "its value was too large to keep, and the original is gone from the input");
-    else if (!mended.verdict.valid)
+    else if (!repaired.verdict.valid)
       step(
         "faulty",
-        given && !mended.despite ? "its fix cannot be written into this field or format" : undefined,
+        given && !repaired.despite ? "its fix cannot be written into this field or format" : undefined,
       );
     else if (doubt) step("refused", `${doubt}; --force sends it all the same`);
     else step("ready");
@@ -94,8 +95,8 @@ async function dropOvertaken(
     Object.assign(step, { result: "superseded", reason: "there is a later record under its repaired key" });
   const byKey = new Map(
     groupBy(
-      ready.filter(({ mended }) => mended.record.key !== null),
-      ({ mended }) => keyIn(mended.record),
+      ready.filter(({ repaired }) => repaired.record.key !== null),
+      ({ repaired }) => keyIn(repaired.record),
     ),
   );
 
@@ -110,7 +111,7 @@ async function dropOvertaken(
     for (const step of others ?? []) if (sentTime > timeOf(step)) overtake(step);
   }
 
-  const rekeyed = new Map([...byKey].filter(([, own]) => own.some(({ mended }) => mended.hasNewKey)));
+  const rekeyed = new Map([...byKey].filter(([, own]) => own.some(({ repaired }) => repaired.hasNewKey)));
   await searchInput(bench, await wholeTopic(bench.cluster, input), rekeyed, (own, partition, found) => {
     for (const step of own) {
       const { letter } = step;
@@ -118,7 +119,7 @@ async function dropOvertaken(
         partition === letter.partition
           ? found.offset > letter.record.offset
           : found.timestamp >= letter.record.timestamp;
-      if (step.mended.hasNewKey && isLater) overtake(step);
+      if (step.repaired.hasNewKey && isLater) overtake(step);
     }
   });
 }

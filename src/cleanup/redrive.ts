@@ -18,9 +18,9 @@ import { HEADER } from "../routing/headers.ts";
 import { Route } from "../routing/route.ts";
 import { placeOf } from "./fixes.ts";
 import { keyIn, type Letters, readLetters } from "./letters.ts";
-import { placeMended } from "./mending.ts";
 import { type PlanOptions, planRedrive, type Step } from "./redrive-plan.ts";
 import { ensureRedriven, noteRedriven } from "./redriven.ts";
+import { placeRepaired } from "./repairing.ts";
 import type { Workbench } from "./workbench.ts";
 
 const PER_TRANSACTION = 200;
@@ -89,20 +89,20 @@ async function send(
   const writes = new Map<Step, Awaited<ReturnType<Route["place"]>>["writes"]>();
   const waiting = new Map<string | undefined, Step[]>();
   for (const step of stillReady(steps)) {
-    const { letter, mended } = step;
+    const { letter, repaired } = step;
     const origin = {
       topic: letter.topic,
       partition: letter.partition,
       codec: "gzip" as const,
       now: Date.now(),
     };
-    const placement = await placeMended(route, input, origin, mended, [
+    const placement = await placeRepaired(route, input, origin, repaired, [
       { key: HEADER.redriven, value: placeOf(letter) },
     ]);
     if (!placement.verdict.valid)
-      Object.assign(step, { result: "faulty", mended: { ...mended, despite: placement.verdict } });
+      Object.assign(step, { result: "faulty", repaired: { ...repaired, despite: placement.verdict } });
     writes.set(step, placement.writes);
-    for (const key of new Set([keyIn(letter.record), keyIn(mended.record)]))
+    for (const key of new Set([keyIn(letter.record), keyIn(repaired.record)]))
       if (!waiting.get(key)?.push(step)) waiting.set(key, [step]);
   }
 
@@ -122,7 +122,7 @@ async function send(
     for (const step of own) {
       for (const { topic, partition, outgoing } of writes.get(step) ?? [])
         writer.add(topic, partition, outgoing);
-      noteRedriven(writer, redriven, step.letter.position, step.mended.record.key);
+      noteRedriven(writer, redriven, step.letter.position, step.repaired.record.key);
     }
     await writer.flush();
     await lookout.look(waiting);

@@ -35,7 +35,7 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
 
   return Workbench.with(config, route, output, async (bench) => {
     const input = await bench.topic("input", route.input);
-    const ranges = await rangesOf(bench.cluster, input, flags, (message) => output.problem(message));
+    const ranges = await rangesOf(bench.cluster, input, flags, (message) => output.notice(message));
     if (target === fillIn(route.output, route.input) && start === undefined) {
       throw new CannotRun(
         `"${target}" is the gate's own output, where the copy would double its records. Name another topic, or give --start earliest.`,
@@ -96,7 +96,7 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
       timeline,
       waivable: found.flatMap(({ waivable }) => waivable),
     };
-    for (const line of await writeReports(report, flags)) output.problem(line);
+    for (const line of await writeReports(report, flags)) output.notice(line);
     return cases.length === 0;
   });
 }

@@ -105,7 +105,7 @@ export class Workbench {
     if (this.context.config.registry || this.hasAskedForRegistry || !mayBeFramed(this.route.format)) return;
     this.hasAskedForRegistry = records.some(namesSchema);
     if (this.hasAskedForRegistry)
-      this.output.problem("some records name a schema, and are undecodable without it. Give --registry URL.");
+      this.output.notice("some records name a schema, and are undecodable without it. Give --registry URL.");
   }
 
   /** Tries `attempt` on fresh connections until it returns, or has failed too often with no call of `progressed`. */

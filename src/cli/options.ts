@@ -22,8 +22,8 @@ export const languageOption = (): Option =>
 
 export function withRepairFlags(command: Command): Command {
   return command
-    .option("--repair", "mend blanks, small letters and a spreadsheet's marks, where that is safe")
-    .option("--repair-key", "also mend a key that is the mended identifier");
+    .option("--repair", "repair blanks, small letters and a spreadsheet's marks, where that is safe")
+    .option("--repair-key", "also repair a key that holds the same identifier");
 }
 
 export function withReportFlags(command: Command, { waivers }: { waivers: boolean }): Command {

@@ -135,7 +135,7 @@ export class Source {
         if (ready < records.length) return this.awaitSchemas(own, records.slice(ready));
       }
       if (fetched.next > progress.next) yield roundOf(own, "none", [], fetched.next);
-      if (fetched.fault) throw fetched.fault;
+      if (fetched.badBatch) throw fetched.badBatch;
       progress.flowing();
     } catch (error) {
       if (error instanceof BadBatch)

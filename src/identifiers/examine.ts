@@ -72,14 +72,14 @@ export function examine(value: string, wanted: FieldType): Examination {
   if (asItIs) return asItIs;
 
   const code = unspaced === value ? "lowercase" : "whitespace";
-  const mend = (suggestion: string): Examination | undefined => {
-    const mended = passes(suggestion, wanted);
-    return mended && { ...mended, problem: { code, position: firstFlaw(value), suggestion } };
+  const repair = (suggestion: string): Examination | undefined => {
+    const repaired = passes(suggestion, wanted);
+    return repaired && { ...repaired, problem: { code, position: firstFlaw(value), suggestion } };
   };
   // The gentlest cleaning first, since an EEG key may hold blanks and small letters of its own.
   for (const candidate of cleaned === value ? [] : new Set([trimBlanks(value), unspaced, cleaned])) {
-    const mended = candidate === value ? undefined : mend(candidate);
-    if (mended) return mended;
+    const repaired = candidate === value ? undefined : repair(candidate);
+    if (repaired) return repaired;
   }
 
   const number = unformatNumber(cleaned);
@@ -115,7 +115,7 @@ function byOutline(value: string, wanted: FieldType): Definition | undefined {
   return accepted(wanted).find(({ outline }) => outline.test(value));
 }
 
-/** Says what is wrong with a value that no cleaning mends. */
+/** Says what is wrong with a value that no cleaning repairs. */
 function diagnose(value: string, cleaned: string, wanted: FieldType): Examination {
   const meant = byOutline(replaceTwins(cleaned.slice(0, LONGEST_TO_CLEAN)), wanted) ?? definitionOf(wanted);
   const definition = meant ?? nearest(cleaned, wanted);

@@ -101,7 +101,7 @@ export async function check(
   let complete = true;
   let checkedFiles = 0;
   const fail = (file: string, why: string) => {
-    output.problem(`${file}: ${why}`);
+    output.notice(`${file}: ${why}`);
     complete = false;
   };
 
@@ -146,7 +146,7 @@ export async function check(
     const { files, skipped } = await expand(path);
     if (files.length === 0) fail(path, "the folder holds no data file.");
     else if (skipped.length > 0)
-      output.problem(
+      output.notice(
         `${path}: passed over ${skipped.length} file(s) of other kinds, such as ${skipped[0]}. Name them to have them checked.`,
       );
     for (const file of files) {
@@ -161,7 +161,7 @@ export async function check(
     { subject: paths.join(", "), totals: tally, ...found },
     options.reports,
   ))
-    output.problem(line);
+    output.notice(line);
   output.close();
   return { complete, faulty: tally.faulty };
 }

@@ -12,7 +12,7 @@ export interface Fetched extends TopicPartition, Batches {
   readonly from: number;
   /** How far the partition can be read. Unknown, and -1, where `code` is set. */
   readonly end: number;
-  /** The broker's error code. After one, or a `fault`, the partition is not fetched until the next `seek`. */
+  /** The broker's error code. After one, or a `badBatch`, the partition is not fetched until the next `seek`. */
   readonly code: number;
 }
 
@@ -95,7 +95,7 @@ export class Reader {
       const position = this.positions.get(keyOf({ topic, partition }));
       if (!position || !current.has(position)) return [];
       const batches = splitBatches(data, position.offset, aborted);
-      if (code !== 0 || batches.fault) this.drop(position);
+      if (code !== 0 || batches.badBatch) this.drop(position);
       else if (batches.next > position.offset) this.seek({ topic, partition, offset: batches.next });
       return { topic, partition, from: position.offset, end, code, ...batches };
     });

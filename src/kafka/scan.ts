@@ -40,7 +40,7 @@ export async function* scanSlices(
 
   while (open.size > 0) {
     for (const fetched of await reader.poll(1000)) {
-      const { topic, partition, from, next, batches, code, fault } = fetched;
+      const { topic, partition, from, next, batches, code, badBatch } = fetched;
       const range = open.get(keyOf(fetched));
       if (!range) continue;
       if (code !== 0) throw refusal("Fetch", code, topic);
@@ -50,8 +50,8 @@ export async function* scanSlices(
         open.delete(keyOf(range));
         reader.drop(range);
         yield { topic, partition, codec: "none", records: [], next: range.end };
-      } else if (fault) {
-        throw fault;
+      } else if (badBatch) {
+        throw badBatch;
       }
     }
   }

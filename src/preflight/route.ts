@@ -75,7 +75,7 @@ async function* checkRights(
 function* checkLimits(input: Topic, { topics }: Surveyed): Generator<Check> {
   const name = `limits ${input.name}`;
   const { output, dlq } = topics;
-  const problems = [
+  const warnings = [
     ...[output, dlq].flatMap((topic) =>
       topic && topic.maxBatchBytes < input.maxBatchBytes
         ? `"${topic.name}" takes ${topic.maxBatchBytes} bytes and the input ${input.maxBatchBytes}, so a large record would ${topic === dlq ? "lose its value there" : "be dead-lettered"}. Raise its max.message.bytes.`
@@ -90,7 +90,7 @@ function* checkLimits(input: Topic, { topics }: Surveyed): Generator<Check> {
       ? [`"${output.name}" replaces timestamps. Set its message.timestamp.type to CreateTime.`]
       : []),
   ];
-  if (problems.length > 0) yield* problems.map((message) => warning(name, message));
+  if (warnings.length > 0) yield* warnings.map((message) => warning(name, message));
   else yield ok(name, `records of up to ${input.maxBatchBytes} bytes fit`);
 }
 

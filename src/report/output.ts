@@ -6,7 +6,7 @@ const BAR_WIDTH = 20;
 
 const megabytes = (bytes: number) => `${Math.round(bytes / 1e6).toLocaleString("en")} MB`;
 
-/** Results go to standard output; problems, and on a terminal a progress bar, to standard error. */
+/** Results go to standard output; notices, and on a terminal a progress bar, to standard error. */
 export class Output {
   private drawnAt = performance.now();
   private hasBar = false;
@@ -19,7 +19,7 @@ export class Output {
     if (!process.stdout.write(text)) await once(process.stdout, "drain");
   }
 
-  problem(message: string): void {
+  notice(message: string): void {
     this.close();
     process.stderr.write(`makogate: ${printable(message)}\n`);
   }

@@ -16,7 +16,7 @@ afterAll(async () => {
   await kafka.stop();
 });
 
-test("a batch damaged on the broker's disk pauses its partition, and flows once it is mended", async () => {
+test("a batch damaged on the broker's disk pauses its partition, and flows once it is repaired", async () => {
   const input = await client.createTopic();
   await client.produce(input, [good("before")]);
   await client.produce(input, [good("damaged")]);

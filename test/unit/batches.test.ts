@@ -38,8 +38,8 @@ function build([first, ...others], codec) {
 }
 
 async function readAll(data) {
-  const { batches, fault } = splitBatches(data, 0, []);
-  if (fault) throw fault;
+  const { batches, badBatch } = splitBatches(data, 0, []);
+  if (badBatch) throw badBatch;
   const found = [];
   for await (const { records } of slicesOf(batches, MOST, Number.NEGATIVE_INFINITY)) found.push(...records);
   return found.map(({ key, value, headers, timestamp }) => ({ key, value, headers, timestamp }));
@@ -113,7 +113,7 @@ test("a cut-off last batch is left for the next fetch", async () => {
 test("an old message format gets a clear refusal", async () => {
   const batch = await build([plain], "none");
   batch[AT.magic] = 1;
-  expect(splitBatches(batch, 0, [])).toMatchObject({ next: 0, fault: { reason: "old-format" } });
+  expect(splitBatches(batch, 0, [])).toMatchObject({ next: 0, badBatch: { reason: "old-format" } });
 });
 
 test.each(["gzip", "snappy", "lz4", "zstd"])("a %s bomb is refused before it is inflated", async (codec) => {

@@ -27,7 +27,7 @@ export interface Batches {
   /** Where to go on: past markers, aborted and empty batches too, so that lag reaches 0. */
   readonly next: number;
   /** Set where the batch at `next` cannot be read. */
-  readonly fault?: BadBatch;
+  readonly badBatch?: BadBatch;
 }
 
 const int64 = (bytes: Buffer, at: number) => bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
@@ -92,7 +92,7 @@ export function splitBatches(data: Buffer, from: number, aborted: readonly Abort
       next = Math.max(next, last + 1);
     }
   } catch (error) {
-    if (error instanceof BadBatch) return { batches, next, fault: error };
+    if (error instanceof BadBatch) return { batches, next, badBatch: error };
     throw error;
   }
   return { batches, next };

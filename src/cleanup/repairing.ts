@@ -9,7 +9,7 @@ import type { Judge } from "../rules/judge.ts";
 import { type Repair, type RepairOptions, repair } from "../rules/repair.ts";
 import type { Verdict } from "../rules/verdict.ts";
 
-export interface Mended {
+export interface RepairedRecord {
   readonly record: WireRecord;
   readonly verdict: Verdict;
   readonly repairs: readonly Repair[];
@@ -18,7 +18,7 @@ export interface Mended {
   readonly despite?: Verdict;
 }
 
-export function mend(record: WireRecord, judge: Judge, options: RepairOptions): Mended {
+export function judgeAndRepair(record: WireRecord, judge: Judge, options: RepairOptions): RepairedRecord {
   const verdict = judge(record);
   const repaired = options.safe || options.fixes ? repair(record, verdict, judge, options) : undefined;
   if (!repaired?.verdict.valid)
@@ -34,14 +34,14 @@ export function mend(record: WireRecord, judge: Judge, options: RepairOptions): 
 }
 
 /** As the gate would, with each repair named in a header. A new key goes where Java's producer would put it. */
-export async function placeMended(
+export async function placeRepaired(
   route: Route,
   input: Topic,
   origin: Origin,
-  mended: Mended,
+  repaired: RepairedRecord,
   marks: readonly Header[] = [],
 ): Promise<Placement> {
-  const { record, verdict, repairs, hasNewKey } = mended;
+  const { record, verdict, repairs, hasNewKey } = repaired;
   const headers =
     repairs.length > 0 ? [...marks, { key: HEADER.repairs, value: JSON.stringify(repairs) }] : marks;
   const from =
