@@ -56,9 +56,9 @@ module.exports = {
       to: { dependencyTypes: ["core"], pathNot: "^(node:)?buffer$" },
     },
     {
-      name: "kafkajs-stays-behind-the-seam",
+      name: "kafkajs-stays-behind-its-adapter",
       severity: "error",
-      from: { pathNot: "^src/kafka/seam\\.ts$" },
+      from: { pathNot: "^src/kafka/kafkajs-adapter\\.ts$" },
       to: { path: "node_modules/kafkajs/" },
     },
     { name: "no-cycles", severity: "error", from: {}, to: { circular: true } },

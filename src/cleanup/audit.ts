@@ -9,9 +9,9 @@ import { Findings } from "../rules/findings.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { Tally } from "../telemetry/tally.ts";
 import { History, type OpenCase, type Seen } from "./history.ts";
-import { positionOf, readRedriven } from "./redriven.ts";
+import { readRedriven, recordIdOf } from "./redriven.ts";
 import { judgeAndRepair } from "./repairing.ts";
-import type { Workbench } from "./workbench.ts";
+import type { RouteClient } from "./route-client.ts";
 
 export interface Audit {
   readonly totals: Tally;
@@ -23,22 +23,22 @@ export interface Audit {
 const MOST_OTHER_KEYS = 5;
 
 export async function audit(
-  bench: Workbench,
+  client: RouteClient,
   ranges: readonly Range[],
   repairs: RepairOptions,
   language: Language,
 ): Promise<Audit> {
-  const { route, context, judge } = bench;
+  const { route, context, judge } = client;
   const rules = rulesOf(context.config, route);
   const history = new History(language, () => new Findings(rules, context.reference().waivers));
-  const redriven = await readRedriven(bench, fillIn(route.dlq, route.input));
+  const redriven = await readRedriven(client, fillIn(route.dlq, route.input));
   const [totals, timeline] = [new Tally(), new Timeline()];
   let repairedCount = 0;
 
-  await bench.read(
+  await client.read(
     ranges,
     async ({ topic, partition, records }) => {
-      await bench.prepare(records);
+      await client.prepare(records);
       for (const original of records) {
         const repaired = judgeAndRepair(original, judge, repairs);
         const { record } = repaired;
@@ -49,7 +49,7 @@ export async function audit(
           timestamp: record.timestamp,
           key: record.key,
         };
-        const wasRedriven = !repaired.verdict.valid && redriven.has(positionOf(seen));
+        const wasRedriven = !repaired.verdict.valid && redriven.has(recordIdOf(seen));
         const verdict = history.add(
           seen,
           repaired.verdict,
@@ -64,13 +64,13 @@ export async function audit(
     { label: "auditing" },
   );
 
-  await addDuplicates(bench, ranges, repairs, history, totals);
+  await addDuplicates(client, ranges, repairs, history, totals);
   return { totals, timeline, cases: history.cases, repaired: repairedCount };
 }
 
 /** History keeps no key's text, so the records of those that share an ID are read once more. */
 async function addDuplicates(
-  bench: Workbench,
+  client: RouteClient,
   ranges: readonly Range[],
   repairs: RepairOptions,
   history: History,
@@ -85,7 +85,7 @@ async function addDuplicates(
     const offsets = [...(wanted.get(range.partition)?.keys() ?? [])].sort((a, b) => a - b);
     return { ...range, offset: offsets[0] ?? 0, end: (offsets.at(-1) ?? -1) + 1 };
   });
-  await bench.read(
+  await client.read(
     narrowed,
     ({ partition, records }) => {
       const own = wanted.get(partition);
@@ -101,14 +101,14 @@ async function addDuplicates(
       const record = wanted.get(partition)?.get(offset);
       return record ? { partition, record } : [];
     });
-    await bench.prepare(found.map(({ record }) => record));
+    await client.prepare(found.map(({ record }) => record));
     const members = found.map(({ partition, record }) => ({
       partition,
-      ...judgeAndRepair(record, bench.judge, repairs),
+      ...judgeAndRepair(record, client.judge, repairs),
     }));
     for (const member of members) {
       const { offset, timestamp, key } = member.record;
-      const seen: Seen = { topic: bench.route.input, partition: member.partition, offset, timestamp, key };
+      const seen: Seen = { topic: client.route.input, partition: member.partition, offset, timestamp, key };
       const others = members
         .slice(0, MOST_OTHER_KEYS + 1)
         .filter((other) => other !== member)

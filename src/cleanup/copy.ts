@@ -4,7 +4,7 @@
  */
 import { CannotRun } from "../config/cannot-run.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
-import { committedOffsets, outsider } from "../kafka/group.ts";
+import { committedOffsets, standaloneMember } from "../kafka/group.ts";
 import type { Position } from "../kafka/partition.ts";
 import { type Range, scanSlices } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
@@ -13,12 +13,12 @@ import { startUpChecks } from "../preflight/start-up.ts";
 import { clusterOptions } from "../routing/connection.ts";
 import { checkRoutes } from "../routing/plan.ts";
 import { Route } from "../routing/route.ts";
-import { type Surveyed, Surveyor } from "../routing/survey.ts";
+import { type RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
 import { sizeOf } from "./range.ts";
 import { judgeAndRepair, placeRepaired } from "./repairing.ts";
-import type { Workbench } from "./workbench.ts";
+import type { RouteClient } from "./route-client.ts";
 
 export interface CopyTarget {
   readonly output: string;
@@ -33,17 +33,17 @@ export interface Copied {
 }
 
 export async function copy(
-  bench: Workbench,
+  client: RouteClient,
   input: Topic,
   ranges: readonly Range[],
   target: CopyTarget,
   repairs: RepairOptions,
 ): Promise<Copied> {
-  const { context, output, signal } = bench;
+  const { context, reporter, signal } = client;
   const group = `${context.config.kafka.group}.replay.${target.output}`;
   const routes = [
     {
-      ...bench.route,
+      ...client.route,
       ...target,
       start: target.start,
       mode: "enforce" as const,
@@ -53,22 +53,22 @@ export async function copy(
   ];
   const config = { ...context.config, kafka: { ...context.config.kafka, group }, routes };
   checkRoutes(routes);
-  const surveyor = new Surveyor(config, group, createLog("error"));
+  const admin = new TopicAdmin(config, group, createLog("error"));
   const transactionalId = `${group}.${input.name}`;
 
   // Before the checks, which would wait for what a killed run left open.
-  await bench.persist((cluster) => Writer.open(cluster, transactionalId));
-  const { checks } = await startUpChecks(config, clusterOptions(config), group, surveyor, signal);
+  await client.persist((cluster) => Writer.open(cluster, transactionalId));
+  const { checks } = await startUpChecks(config, clusterOptions(config), group, admin, signal);
   const failure = checks.find(({ status }) => status === "failed");
   if (failure) throw new CannotRun(failure.message.replace(" or --start latest", ", or name a new topic"));
 
   const copied = { forwarded: 0, deadLettered: 0 };
-  await bench
+  await client
     .persist(async (cluster, progressed) => {
       const writer = await Writer.open(cluster, transactionalId);
-      const route = new Route((await surveyor.survey(cluster))[0] as Surveyed, context);
+      const route = new Route((await admin.ensureTopics(cluster))[0] as RouteTopics, context);
       if (route.obstacle) throw route.obstacle;
-      const member = await outsider(cluster, group);
+      const member = await standaloneMember(cluster, group);
       const committed = await committedOffsets(cluster, group, ranges);
       let left = ranges.map((range) => ({
         ...range,
@@ -88,7 +88,7 @@ export async function copy(
         copied.deadLettered += open.deadLettered;
         Object.assign(open, { forwarded: 0, deadLettered: 0 });
         progressed();
-        output.progress("copying", sizeOf(ranges) - sizeOf(left), sizeOf(ranges), "records");
+        reporter.progress("copying", sizeOf(ranges) - sizeOf(left), sizeOf(ranges), "records");
       }
 
       for await (const { topic, partition, codec, records, next } of scanSlices(

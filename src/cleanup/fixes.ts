@@ -8,7 +8,7 @@ import { asPlainText } from "../report/sheet.ts";
 import { printable } from "../report/text.ts";
 import { fixKey } from "../rules/repair.ts";
 import { fold } from "../rules/spelling.ts";
-import type { Letter } from "./letters.ts";
+import type { DeadLetter } from "./dead-letters.ts";
 
 type Column = keyof Captions["columns"];
 
@@ -27,7 +27,7 @@ function cell(row: object, column: Column): string {
   return `${Object.entries(row).find(([name]) => names.includes(fold(name)))?.[1] ?? ""}`;
 }
 
-export const placeOf = ({ topic, partition, record }: Letter): string =>
+export const originalOf = ({ topic, partition, record }: DeadLetter): string =>
   `${topic}:${partition}:${record.offset}`;
 
 /** By the original's place. Rows with no corrected value are passed over. */

@@ -2,11 +2,13 @@ import { CannotRun } from "../config/cannot-run.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { type Range, wholeTopic } from "../kafka/scan.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
-import { instantOf } from "./moment.ts";
+
+/** One end of a range, with the text by which the user gave it. At the upper end it is the first that is left out. */
+export type Bound = { readonly text: string } & ({ readonly offset: number } | { readonly time: number });
 
 export interface Bounds {
-  readonly from?: string;
-  readonly to?: string;
+  readonly from: Bound | undefined;
+  readonly to: Bound | undefined;
 }
 
 export const sizeOf = (ranges: readonly Range[]): number =>
@@ -17,30 +19,32 @@ export async function rangesOf(
   cluster: Cluster,
   topic: Topic,
   { from, to }: Bounds,
-  note: (message: string) => void,
+  notice: (message: string) => void,
 ): Promise<Range[]> {
   const whole = await wholeTopic(cluster, topic);
   if (sizeOf(whole) === 0)
     throw new CannotRun(`"${topic.name}" holds no record, so there is nothing to replay.`);
 
-  async function edge(flag: "from" | "to", text: string): Promise<number[]> {
-    const found = /^\d+$/.test(text) ? undefined : await listOffsets(cluster, whole, instantOf(flag, text));
+  async function edge(bound: Bound): Promise<number[]> {
+    const found = "time" in bound ? await listOffsets(cluster, whole, bound.time) : [];
     return whole.map(({ partition, offset: start, end }) => {
-      const offset = found
-        ? (found.find((position) => position.partition === partition)?.offset ?? -1)
-        : Number(text) + Number(flag === "to");
+      const offset =
+        "offset" in bound
+          ? bound.offset
+          : (found.find((position) => position.partition === partition)?.offset ?? -1);
       return offset < 0 ? end : Math.min(end, Math.max(start, offset));
     });
   }
   const isTheEnd = (offsets: number[] | undefined) =>
     offsets?.every((offset, at) => offset === whole[at]?.end);
-  const starts = from === undefined ? undefined : await edge("from", from);
-  const ends = to === undefined ? undefined : await edge("to", to);
+  const starts = from && (await edge(from));
+  const ends = to && (await edge(to));
   if (isTheEnd(starts))
     throw new CannotRun(
-      `--from ${from} is past the last record of "${topic.name}", so there is nothing to replay.`,
+      `--from ${from?.text} is past the last record of "${topic.name}", so there is nothing to replay.`,
     );
-  if (isTheEnd(ends)) note(`--to ${to} is at or past the last record, so the replay goes to the end.`);
+  if (isTheEnd(ends))
+    notice(`--to ${to?.text} is at or past the last record, so the replay goes to the end.`);
 
   const ranges = whole.map((range, at) => ({
     ...range,
@@ -48,6 +52,8 @@ export async function rangesOf(
     end: ends?.[at] ?? range.end,
   }));
   if (sizeOf(ranges) === 0)
-    throw new CannotRun(`"${topic.name}" has no record from ${from ?? "its start"} to ${to ?? "its end"}.`);
+    throw new CannotRun(
+      `"${topic.name}" has no record from ${from?.text ?? "its start"} to ${to?.text ?? "its end"}.`,
+    );
   return ranges;
 }

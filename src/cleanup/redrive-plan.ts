@@ -5,13 +5,13 @@ import { wholeTopic } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { describeFindings } from "../rules/describe.ts";
 import type { RepairOptions } from "../rules/repair.ts";
-import { type Fix, fixesFor, placeOf } from "./fixes.ts";
-import { keyIn, type Letter, type Letters, searchInput } from "./letters.ts";
+import { type DeadLetter, type DeadLetters, keyIn, searchInput } from "./dead-letters.ts";
+import { type Fix, fixesFor, originalOf } from "./fixes.ts";
 import { judgeAndRepair, type RepairedRecord } from "./repairing.ts";
-import type { Workbench } from "./workbench.ts";
+import type { RouteClient } from "./route-client.ts";
 
 export interface Step {
-  readonly letter: Letter;
+  readonly letter: DeadLetter;
   readonly repaired: RepairedRecord;
   /** `ready` becomes `sent` once it is committed. */
   result: "ready" | "sent" | "faulty" | "superseded" | "refused";
@@ -28,7 +28,11 @@ export interface PlanOptions {
 const BATCH = 1000;
 
 /** The topics that were made to match the input show how many partitions it had. */
-function hasMoved({ record: { key }, partition }: Letter, input: Topic, others: readonly Topic[]): boolean {
+function hasMoved(
+  { record: { key }, partition }: DeadLetter,
+  input: Topic,
+  others: readonly Topic[],
+): boolean {
   if (key === null || partitionForKey(key, input.partitions) === partition) return false;
   return (
     others.some(
@@ -39,7 +43,7 @@ function hasMoved({ record: { key }, partition }: Letter, input: Topic, others: 
   );
 }
 
-function doubtAbout(letter: Letter, input: Topic, others: readonly Topic[]): string | undefined {
+function doubtAbout(letter: DeadLetter, input: Topic, others: readonly Topic[]): string | undefined {
   if (letter.record.key === null) return undefined;
   if (!letter.isInInput) return "the original is gone from the input, so newer records may be gone too";
   return letter.isElsewhere || hasMoved(letter, input, others)
@@ -48,18 +52,18 @@ function doubtAbout(letter: Letter, input: Topic, others: readonly Topic[]): str
 }
 
 export async function planRedrive(
-  bench: Workbench,
-  { input, dlq, letters, redriven }: Letters,
+  client: RouteClient,
+  { input, dlq, letters, redriven }: DeadLetters,
   output: Topic,
   options: PlanOptions,
 ): Promise<Step[]> {
   const open = letters.filter(({ status }) => status === "open");
   const steps: Step[] = [];
   for (const [at, letter] of open.entries()) {
-    if (at % BATCH === 0) await bench.prepare(open.slice(at, at + BATCH).map(({ record }) => record));
-    const given = options.fixes.get(placeOf(letter));
-    const fixes = given && fixesFor(given, describeFindings(bench.judge(letter.record), BATCH));
-    const repaired = judgeAndRepair(letter.record, bench.judge, { ...options.repairs, fixes });
+    if (at % BATCH === 0) await client.prepare(open.slice(at, at + BATCH).map(({ record }) => record));
+    const given = options.fixes.get(originalOf(letter));
+    const fixes = given && fixesFor(given, describeFindings(client.judge(letter.record), BATCH));
+    const repaired = judgeAndRepair(letter.record, client.judge, { ...options.repairs, fixes });
     const doubt = options.force ? undefined : doubtAbout(letter, input, [output, dlq]);
     const step = (result: Step["result"], reason?: string) =>
       steps.push({ letter, repaired, result, reason });
@@ -75,7 +79,7 @@ export async function planRedrive(
     else step("ready");
   }
   await dropOvertaken(
-    bench,
+    client,
     input,
     steps.filter(({ result }) => result === "ready"),
     redriven,
@@ -85,10 +89,10 @@ export async function planRedrive(
 
 /** A repaired key has a history of its own: in the input, among the other letters, and in earlier redrives. */
 async function dropOvertaken(
-  bench: Workbench,
+  client: RouteClient,
   input: Topic,
   ready: readonly Step[],
-  redriven: Letters["redriven"],
+  redriven: DeadLetters["redriven"],
 ): Promise<void> {
   const timeOf = ({ letter }: Step) => letter.record.timestamp;
   const overtake = (step: Step) =>
@@ -105,14 +109,14 @@ async function dropOvertaken(
       .sort((a, b) => timeOf(a) - timeOf(b))
       .slice(0, -1)
       .forEach(overtake);
-  for (const [position, key] of redriven) {
-    const sentTime = Number(position.slice(position.lastIndexOf(":") + 1));
-    const others = key !== null && position.startsWith(`${input.name}:`) ? byKey.get(key) : undefined;
+  for (const [id, key] of redriven) {
+    const sentTime = Number(id.slice(id.lastIndexOf(":") + 1));
+    const others = key !== null && id.startsWith(`${input.name}:`) ? byKey.get(key) : undefined;
     for (const step of others ?? []) if (sentTime > timeOf(step)) overtake(step);
   }
 
   const rekeyed = new Map([...byKey].filter(([, own]) => own.some(({ repaired }) => repaired.hasNewKey)));
-  await searchInput(bench, await wholeTopic(bench.cluster, input), rekeyed, (own, partition, found) => {
+  await searchInput(client, await wholeTopic(client.cluster, input), rekeyed, (own, partition, found) => {
     for (const step of own) {
       const { letter } = step;
       const isLater =

@@ -16,44 +16,47 @@ import { listOffsets, type Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { HEADER } from "../routing/headers.ts";
 import { Route } from "../routing/route.ts";
-import { placeOf } from "./fixes.ts";
-import { keyIn, type Letters, readLetters } from "./letters.ts";
+import { type DeadLetters, keyIn, readDeadLetters } from "./dead-letters.ts";
+import { originalOf } from "./fixes.ts";
 import { type PlanOptions, planRedrive, type Step } from "./redrive-plan.ts";
 import { ensureRedriven, noteRedriven } from "./redriven.ts";
 import { placeRepaired } from "./repairing.ts";
-import type { Workbench } from "./workbench.ts";
+import type { RouteClient } from "./route-client.ts";
 
 const PER_TRANSACTION = 200;
 
 /** Follows the output from where it ended, for the keys that others write meanwhile. */
-class Lookout {
-  private readonly bench: Workbench;
+class OutputWatcher {
+  private readonly client: RouteClient;
   private positions: readonly Position[];
 
-  private constructor(bench: Workbench, positions: readonly Position[]) {
-    this.bench = bench;
+  private constructor(client: RouteClient, positions: readonly Position[]) {
+    this.client = client;
     this.positions = positions;
   }
 
-  static async from(bench: Workbench, { name, partitions }: Topic): Promise<Lookout> {
-    return new Lookout(bench, await Lookout.ends(bench, partitionsOf(name, partitions)));
+  static async from(client: RouteClient, { name, partitions }: Topic): Promise<OutputWatcher> {
+    return new OutputWatcher(client, await OutputWatcher.ends(client, partitionsOf(name, partitions)));
   }
 
-  private static ends(bench: Workbench, partitions: Parameters<typeof listOffsets>[1]): Promise<Position[]> {
-    return listOffsets(bench.cluster, partitions, "end", "read_uncommitted");
+  private static ends(
+    client: RouteClient,
+    partitions: Parameters<typeof listOffsets>[1],
+  ): Promise<Position[]> {
+    return listOffsets(client.cluster, partitions, "end", "read_uncommitted");
   }
 
   /** Marks the steps whose old or new key has been written since the last look. */
   async look(waiting: ReadonlyMap<string | undefined, readonly Step[]>): Promise<void> {
-    const ends = await Lookout.ends(this.bench, this.positions);
+    const ends = await OutputWatcher.ends(this.client, this.positions);
     const endOf = new Map(ends.map((end) => [keyOf(end), end.offset]));
     const ranges = this.positions.map((position) => ({ ...position, end: endOf.get(keyOf(position)) ?? 0 }));
-    await this.bench.read(
+    await this.client.read(
       ranges,
       ({ records }) => {
         for (const record of records) {
           for (const step of record.key === null ? [] : (waiting.get(keyIn(record)) ?? [])) {
-            if (step.result !== "ready" || `${record.header(HEADER.redriven)}` === placeOf(step.letter))
+            if (step.result !== "ready" || `${record.header(HEADER.redriven)}` === originalOf(step.letter))
               continue;
             Object.assign(step, {
               result: "superseded",
@@ -69,20 +72,20 @@ class Lookout {
 }
 
 async function send(
-  bench: Workbench,
+  client: RouteClient,
   writer: Writer | undefined,
-  { input, dlq }: Letters,
+  { input, dlq }: DeadLetters,
   output: Topic,
-  lookout: Lookout,
+  watcher: OutputWatcher,
   steps: readonly Step[],
 ): Promise<void> {
   const plan = {
-    config: { ...bench.route, mode: "enforce" as const, onFault: "dead-letter" as const },
+    config: { ...client.route, mode: "enforce" as const, onFault: "dead-letter" as const },
     input: input.name,
   };
   const route = new Route(
     { plan, topics: { input, output }, obstacle: undefined, planned: [] },
-    bench.context,
+    client.context,
   );
   const stillReady = (some: readonly Step[]) => some.filter(({ result }) => result === "ready");
 
@@ -97,7 +100,7 @@ async function send(
       now: Date.now(),
     };
     const placement = await placeRepaired(route, input, origin, repaired, [
-      { key: HEADER.redriven, value: placeOf(letter) },
+      { key: HEADER.redriven, value: originalOf(letter) },
     ]);
     if (!placement.verdict.valid)
       Object.assign(step, { result: "faulty", repaired: { ...repaired, despite: placement.verdict } });
@@ -108,24 +111,24 @@ async function send(
 
   const ready = stillReady(steps);
   if (!writer || ready.length === 0) return;
-  const redriven = await ensureRedriven(bench, dlq);
-  await bench.persist(async (cluster) => {
+  const redriven = await ensureRedriven(client, dlq);
+  await client.persist(async (cluster) => {
     await cluster.layouts([redriven.name]);
     await listOffsets(cluster, partitionsOf(redriven.name, 1), "end");
   });
-  await bench.cluster.layouts([redriven.name, output.name]);
+  await client.cluster.layouts([redriven.name, output.name]);
 
   for (let first = 0; first < ready.length; ) {
     // A look beforehand keeps the one within the transaction short.
-    await lookout.look(waiting);
+    await watcher.look(waiting);
     const own = stillReady(ready.slice(first, first + PER_TRANSACTION));
     for (const step of own) {
       for (const { topic, partition, outgoing } of writes.get(step) ?? [])
         writer.add(topic, partition, outgoing);
-      noteRedriven(writer, redriven, step.letter.position, step.repaired.record.key);
+      noteRedriven(writer, redriven, step.letter.id, step.repaired.record.key);
     }
     await writer.flush();
-    await lookout.look(waiting);
+    await watcher.look(waiting);
     if (stillReady(own).length < own.length) {
       await writer.abort();
       continue;
@@ -133,17 +136,17 @@ async function send(
     await writer.commit();
     for (const step of own) step.result = "sent";
     first += PER_TRANSACTION;
-    bench.output.progress("sending", Math.min(first, ready.length), ready.length, "records");
+    client.reporter.progress("sending", Math.min(first, ready.length), ready.length, "records");
   }
 }
 
 /** Every open letter with what became of it. A dry run writes nothing, and leaves those that would be sent `ready`. */
 export async function redrive(
-  bench: Workbench,
+  client: RouteClient,
   options: PlanOptions & { dryRun: boolean },
-): Promise<{ letters: Letters; steps: Step[] }> {
-  const { route, cluster } = bench;
-  const output = await bench.topic("output", fillIn(route.output, route.input));
+): Promise<{ letters: DeadLetters; steps: Step[] }> {
+  const { route, cluster } = client;
+  const output = await client.topic("output", fillIn(route.output, route.input));
   if (output.name === route.input)
     throw new CannotRun("a redrive never writes to the input. Name another --output.");
   // Not named after the group: two runs have to fence each other whatever their flags.
@@ -151,10 +154,10 @@ export async function redrive(
     ? undefined
     : await Writer.open(cluster, `makogate.redrive.${fillIn(route.dlq, route.input)}`);
 
-  const lookout = await Lookout.from(bench, output);
-  const letters = await readLetters(bench);
-  const steps = await planRedrive(bench, letters, output, options);
-  await send(bench, writer, letters, output, lookout, steps).catch((error: unknown) => {
+  const watcher = await OutputWatcher.from(client, output);
+  const letters = await readDeadLetters(client);
+  const steps = await planRedrive(client, letters, output, options);
+  await send(client, writer, letters, output, watcher, steps).catch((error: unknown) => {
     if (!(error instanceof KafkaError)) throw error;
     const cause =
       error.code === CODE.INVALID_PRODUCER_EPOCH ? "another redrive has taken over" : error.message;

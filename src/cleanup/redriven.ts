@@ -1,16 +1,16 @@
 /**
  * The compacted topic `<dlq>.redriven`: one record for each dead letter that was sent on, written in the same
- * transaction. Its key is the original's position and its value JSON, `{key, at}`, with the sent key in base64.
+ * transaction. Its key is the original's `recordIdOf` and its value JSON, `{key, at}`, with the sent key in base64.
  */
 import { NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import type { Position } from "../kafka/partition.ts";
 import { wholeTopic } from "../kafka/scan.ts";
 import { createTopic, type Topic } from "../kafka/topics.ts";
 import type { Writer } from "../kafka/writer.ts";
-import type { Workbench } from "./workbench.ts";
+import type { RouteClient } from "./route-client.ts";
 
 /** The timestamp tells a record from the one at the same offset of a topic that was made again. */
-export const positionOf = ({
+export const recordIdOf = ({
   topic,
   partition,
   offset,
@@ -19,11 +19,11 @@ export const positionOf = ({
 
 const nameOf = (dlq: string) => `${dlq}.redriven`;
 
-/** By position, the key under which the record was sent, one character a byte. */
-export async function readRedriven(bench: Workbench, dlq: string): Promise<Map<string, string | null>> {
-  const topic = await bench.find(nameOf(dlq));
+/** By `recordIdOf`, the key under which the record was sent, one character a byte. */
+export async function readRedriven(client: RouteClient, dlq: string): Promise<Map<string, string | null>> {
+  const topic = await client.find(nameOf(dlq));
   const sent = new Map<string, string | null>();
-  await bench.read(topic ? await wholeTopic(bench.cluster, topic) : [], ({ records }) => {
+  await client.read(topic ? await wholeTopic(client.cluster, topic) : [], ({ records }) => {
     for (const { key, value } of records) {
       const sentKey = /"key":"(.*?)"/.exec(`${value}`)?.[1];
       if (value)
@@ -34,24 +34,24 @@ export async function readRedriven(bench: Workbench, dlq: string): Promise<Map<s
   return sent;
 }
 
-export async function ensureRedriven(bench: Workbench, dlq: Topic): Promise<Topic> {
+export async function ensureRedriven(client: RouteClient, dlq: Topic): Promise<Topic> {
   const name = nameOf(dlq.name);
-  if (!(await bench.find(name)))
+  if (!(await client.find(name)))
     await createTopic(
-      bench.cluster,
+      client.cluster,
       { name, partitions: 1, replicas: dlq.replicas },
       { "cleanup.policy": "compact" },
     );
-  return bench.topic("output", name);
+  return client.topic("output", name);
 }
 
-export function noteRedriven(writer: Writer, topic: Topic, position: string, key: Buffer | null): void {
+export function noteRedriven(writer: Writer, topic: Topic, id: string, key: Buffer | null): void {
   const timestamp = Date.now();
   const value = Buffer.from(
     JSON.stringify({ key: key?.toString("base64") ?? null, at: new Date(timestamp).toJSON() }),
   );
   writer.add(topic, 0, {
-    record: WireRecord.of({ key: Buffer.from(position), value, headers: [] }, timestamp),
+    record: WireRecord.of({ key: Buffer.from(id), value, headers: [] }, timestamp),
     added: NO_HEADERS,
     timestamp,
     codec: "none",

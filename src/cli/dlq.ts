@@ -19,7 +19,7 @@ export function addDlq(program: Command): void {
   withReportFlags(list, { waivers: false })
     .option("--json", "one object a dead letter")
     .action(async (flags) => {
-      process.exitCode = (await (await import("../cleanup/dlq-commands.ts")).listCommand(flags))
+      process.exitCode = (await (await import("./dlq-action.ts")).listCommand(flags))
         ? EXIT.clean
         : EXIT.faults;
     });
@@ -34,7 +34,7 @@ export function addDlq(program: Command): void {
     .addOption(languageOption())
     .option("--json", "one object an open dead letter")
     .action(async (flags) => {
-      process.exitCode = (await (await import("../cleanup/dlq-commands.ts")).redriveCommand(flags))
+      process.exitCode = (await (await import("./dlq-action.ts")).redriveCommand(flags))
         ? EXIT.clean
         : EXIT.faults;
     });

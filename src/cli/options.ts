@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { FLAGS, type FlagName, flagOf } from "../config/flags.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
+import type { RepairOptions } from "../rules/repair.ts";
 
 export function withConfigFlags(command: Command, names: readonly FlagName[]): Command {
   command.option("-c, --config <file>", "a YAML config; flags and MAKOGATE_* variables beat it");
@@ -19,6 +20,16 @@ export const typeOption = (help: string): Option =>
 
 export const languageOption = (): Option =>
   new Option("--lang <language>", "the language of the findings").choices(["en", "de"]).default("en");
+
+export interface RepairFlags {
+  readonly repair?: boolean;
+  readonly repairKey?: boolean;
+}
+
+export const repairOptions = (flags: RepairFlags): RepairOptions => ({
+  safe: flags.repair === true,
+  key: flags.repairKey === true,
+});
 
 export function withRepairFlags(command: Command): Command {
   return command

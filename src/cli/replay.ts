@@ -21,7 +21,7 @@ export function addReplay(program: Command): void {
   withReportFlags(withRepairFlags(command), { waivers: true })
     .option("--json", "one object an open case, and then the totals")
     .action(async (topic: string | undefined, flags) => {
-      const { replayCommand } = await import("../cleanup/replay-command.ts");
+      const { replayCommand } = await import("./replay-action.ts");
       process.exitCode = (await replayCommand({ ...flags, input: topic ?? flags.input }))
         ? EXIT.clean
         : EXIT.faults;

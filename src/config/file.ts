@@ -47,9 +47,9 @@ export function readConfigFile(file: string, environment: Environment): { tree: 
 
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
-  const placeOf = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
+  const lineAt = (offset: number) => `${file}:${lineCounter.linePos(offset).line}`;
   const [error] = document.errors;
-  if (error) throw new CannotRun(`${placeOf(error.pos[0])}: this is not valid YAML: ${error.message}.`);
+  if (error) throw new CannotRun(`${lineAt(error.pos[0])}: this is not valid YAML: ${error.message}.`);
 
   const locate: Locate = (path) => {
     if (path.length === 0) return file;
@@ -57,7 +57,7 @@ export function readConfigFile(file: string, environment: Environment): { tree: 
     const node = isMap(parent)
       ? parent.items.find(({ key }) => isScalar(key) && String(key.value) === path.at(-1))?.key
       : document.getIn(path, true);
-    return isNode(node) && node.range ? placeOf(node.range[0]) : locate(path.slice(0, -1));
+    return isNode(node) && node.range ? lineAt(node.range[0]) : locate(path.slice(0, -1));
   };
 
   function expand(value: unknown, path: Path): unknown {

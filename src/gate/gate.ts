@@ -8,7 +8,7 @@ import { schemaSupply } from "../routing/schemas.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
 import { Metrics } from "../telemetry/metrics.ts";
-import { Worker } from "./worker.ts";
+import { GroupConsumer } from "./group-consumer.ts";
 
 export interface Gate {
   readonly metrics: Metrics;
@@ -52,22 +52,24 @@ export async function startGate(
   checkRoutes(config.routes);
   const failed = new AbortController();
   const stop = AbortSignal.any([signal, failed.signal]);
-  const ready = () => workers.every((worker) => worker.ready);
+  const ready = () => consumers.every((consumer) => consumer.ready);
   const metrics: Metrics = new Metrics(VERSION, config.metrics, {
-    partitions: () => workers.flatMap(({ partitions }) => [...partitions.values()]),
+    partitions: () => consumers.flatMap(({ partitions }) => [...partitions.values()]),
     ready,
   });
   metrics.addProcessMetrics();
   const keeper = await ReferenceKeeper.load(config);
   const shared = { config, schemas: schemaSupply(config, log, stop), reference: () => keeper.current };
-  const workers: Worker[] = groupsOf(config).map((group) => new Worker(group, shared, metrics, log));
+  const consumers: GroupConsumer[] = groupsOf(config).map(
+    (group) => new GroupConsumer(group, shared, metrics, log),
+  );
 
   const endpoints = await listen(config.http, metrics.registry, {
-    alive: () => workers.every(({ alive }) => alive),
+    alive: () => consumers.every(({ alive }) => alive),
     ready,
   });
   try {
-    for (const worker of workers) await worker.startUp(stop);
+    for (const consumer of consumers) await consumer.startUp(stop);
   } catch (error) {
     endpoints.close();
     throw error;
@@ -76,7 +78,7 @@ export async function startGate(
 
   async function runAll(): Promise<void> {
     const tasks = [
-      ...workers.map((worker) => worker.run(stop)),
+      ...consumers.map((consumer) => consumer.run(stop)),
       keepCurrent(keeper, config.kafka.recheckIntervalMs, log, stop),
     ];
     await Promise.all(tasks.map((task) => task.catch((error: unknown) => failed.abort(error))));

@@ -11,24 +11,24 @@ import { listOffsets } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { Route } from "../routing/route.ts";
-import { fingerprint, type Surveyed, type Surveyor } from "../routing/survey.ts";
+import { fingerprint, type RouteTopics, type TopicAdmin } from "../routing/topic-admin.ts";
 import type { Throttle } from "../telemetry/throttle.ts";
 import { Breaker } from "./breaker.ts";
-import { Progress } from "./progress.ts";
-import { type Observers, pump } from "./pump.ts";
-import { type Assigned, Source, type SourceContext } from "./source.ts";
+import { type Assigned, Fetcher, type FetcherContext } from "./fetcher.ts";
+import { PartitionState } from "./partition-state.ts";
+import { type Observers, pollLoop } from "./poll-loop.ts";
 import { Transaction } from "./transaction.ts";
 
 /** What one group's sessions share. */
-export interface SessionContext extends SourceContext, Observers {
+export interface SessionContext extends FetcherContext, Observers {
   readonly transactionalId: string;
   readonly throttle: Throttle;
   readonly membership: Membership;
-  readonly surveyor: Surveyor;
+  readonly admin: TopicAdmin;
   /** The partitions of the latest generation. */
-  readonly partitions: Map<string, Progress>;
+  readonly partitions: Map<string, PartitionState>;
   /** From `start: latest`, for partitions that have no offset. Each is used until one is committed. */
-  readonly beginnings: Map<string, number>;
+  readonly startOffsets: Map<string, number>;
 }
 
 export interface Session {
@@ -46,12 +46,12 @@ export async function openSession(
   // First, since it aborts what this instance left open, and others may be waiting for that.
   const writer = await Writer.open(cluster, context.transactionalId);
   pulse();
-  const surveyed = await context.surveyor.survey(cluster);
+  const routes = await context.admin.ensureTopics(cluster);
   const subscription = new Map(
-    surveyed.flatMap(({ topics: { input } }) => (input ? [[input.name, input.partitions]] : [])),
+    routes.flatMap(({ topics: { input } }) => (input ? [[input.name, input.partitions]] : [])),
   );
   for (const topic of subscription.keys()) metrics.expect(topic);
-  for (const { plan, obstacle } of surveyed)
+  for (const { plan, obstacle } of routes)
     if (!subscription.has(plan.input) && throttle.allows(`input ${plan.input}`))
       log.error({ topic: plan.input }, obstacle?.message);
 
@@ -61,7 +61,7 @@ export async function openSession(
     metrics.add(commit);
     pulse(true);
   });
-  const assigned = await takeOver(cluster, context, generation, surveyed, transaction);
+  const assigned = await takeOver(cluster, context, generation, routes, transaction);
   const partitions = generation.partitions.map(keyOf);
   log[throttle.allows(`joined ${partitions}`) ? "info" : "debug"](
     { generation: generation.generation, transactionalId: context.transactionalId, partitions },
@@ -76,16 +76,16 @@ export async function openSession(
       const end = () => over.abort();
       for (const cause of causes)
         cause.aborted ? end() : cause.addEventListener("abort", end, { signal: closed });
-      let surveyFailure: unknown;
-      untilTopicsChange(cluster, context, fingerprint(surveyed), closed)
+      let recheckFailure: unknown;
+      untilTopicsChange(cluster, context, fingerprint(routes), closed)
         .catch((error: unknown) => {
-          surveyFailure = error;
+          recheckFailure = error;
         })
         .finally(end);
 
-      await pump(new Source(cluster, context, assigned), transaction, signal, context);
+      await pollLoop(new Fetcher(cluster, context, assigned), transaction, signal, context);
       if (stop.aborted) return context.membership.leave(generation);
-      const failure = generation.ended.reason ?? surveyFailure;
+      const failure = generation.ended.reason ?? recheckFailure;
       if (failure && !hasCode(failure, CODE.REBALANCE_IN_PROGRESS)) throw failure;
     },
   };
@@ -96,15 +96,15 @@ async function takeOver(
   cluster: Cluster,
   context: SessionContext,
   generation: Generation,
-  surveyed: readonly Surveyed[],
+  routes: readonly RouteTopics[],
   transaction: Transaction,
 ): Promise<Assigned[]> {
-  const { log, partitions, beginnings } = context;
+  const { log, partitions, startOffsets } = context;
   const committed = await committedOffsets(cluster, generation.group, generation.partitions);
   const offsets = new Map(committed.map((position) => [keyOf(position), position.offset]));
-  const present = new Set(surveyed.flatMap(({ topics }) => topics.input?.name ?? []));
-  for (const key of beginnings.keys())
-    if (offsets.has(key) || !present.has(key.split(":")[0] ?? "")) beginnings.delete(key);
+  const present = new Set(routes.flatMap(({ topics }) => topics.input?.name ?? []));
+  for (const key of startOffsets.keys())
+    if (offsets.has(key) || !present.has(key.split(":")[0] ?? "")) startOffsets.delete(key);
   const fresh = generation.partitions.filter((partition) => !offsets.has(keyOf(partition)));
   const earliest = new Map(
     (await listOffsets(cluster, fresh, "start")).map((position) => [keyOf(position), position.offset]),
@@ -112,36 +112,36 @@ async function takeOver(
 
   const lost = await topicsWithLostOffsets(cluster, fresh, partitions);
 
-  const routes = new Map(surveyed.map((route) => [route.plan.input, new Route(route, context)]));
+  const byInput = new Map(routes.map((route) => [route.plan.input, new Route(route, context)]));
   const assigned = generation.partitions.map((partition) => {
     const key = keyOf(partition);
-    const progress = partitions.get(key) ?? new Progress(partition, log);
+    const state = partitions.get(key) ?? new PartitionState(partition, log);
     if (!offsets.has(key) && lost.has(partition.topic)) {
-      progress.paused(OFFSETS_LOST, Number.POSITIVE_INFINITY);
+      state.paused(OFFSETS_LOST, Number.POSITIVE_INFINITY);
     } else {
-      progress.restartAt(offsets.get(key) ?? beginnings.get(key) ?? (earliest.get(key) as number));
-      if (!offsets.has(key)) transaction.advance(progress, progress.next);
+      state.restartAt(offsets.get(key) ?? startOffsets.get(key) ?? (earliest.get(key) as number));
+      if (!offsets.has(key)) transaction.advance(state, state.next);
     }
-    const route = routes.get(partition.topic) as Route;
+    const route = byInput.get(partition.topic) as Route;
     const { breaker } = route.plan.config;
-    progress.breaker ??= breaker && new Breaker(breaker);
-    return { route, progress };
+    state.breaker ??= breaker && new Breaker(breaker);
+    return { route, state };
   });
 
   // The partitions of an input that has vanished are no one's, but stay in the metrics as paused.
-  const orphans = [...partitions.values()].flatMap((progress) => {
-    const route = surveyed.find(({ plan }) => plan.input === progress.topic);
+  const orphans = [...partitions.values()].flatMap((state) => {
+    const route = routes.find(({ plan }) => plan.input === state.topic);
     if (!route?.obstacle || route.topics.input) return [];
-    progress.paused(route.obstacle, Number.POSITIVE_INFINITY);
-    progress.vanished ||= route.obstacle.reason === "missing-topic";
-    return progress;
+    state.paused(route.obstacle, Number.POSITIVE_INFINITY);
+    state.vanished ||= route.obstacle.reason === "missing-topic";
+    return state;
   });
   partitions.clear();
-  for (const progress of [...assigned.map(({ progress }) => progress), ...orphans])
-    partitions.set(keyOf(progress), progress);
+  for (const state of [...assigned.map(({ state }) => state), ...orphans])
+    partitions.set(keyOf(state), state);
 
   await transaction.commit();
-  for (const partition of fresh) beginnings.delete(keyOf(partition));
+  for (const partition of fresh) startOffsets.delete(keyOf(partition));
   return assigned;
 }
 
@@ -154,7 +154,7 @@ const OFFSETS_LOST = new Obstacle(
 async function topicsWithLostOffsets(
   cluster: Cluster,
   fresh: readonly TopicPartition[],
-  known: ReadonlyMap<string, Progress>,
+  known: ReadonlyMap<string, PartitionState>,
 ): Promise<Set<string>> {
   const gone = fresh
     .flatMap((partition) => known.get(keyOf(partition)) ?? [])
@@ -167,11 +167,11 @@ async function topicsWithLostOffsets(
 
 async function untilTopicsChange(
   cluster: Cluster,
-  { config, surveyor, log }: SessionContext,
+  { config, admin, log }: SessionContext,
   known: string,
   signal: AbortSignal,
 ): Promise<void> {
   do await sleep(config.kafka.recheckIntervalMs, undefined, { signal });
-  while (fingerprint(await surveyor.survey(cluster)) === known);
+  while (fingerprint(await admin.ensureTopics(cluster)) === known);
   log.info("the topics have changed");
 }

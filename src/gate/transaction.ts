@@ -3,7 +3,7 @@ import type { Writer } from "../kafka/writer.ts";
 import type { Placement } from "../routing/route.ts";
 import type { Commit } from "../telemetry/metrics.ts";
 import { Tally } from "../telemetry/tally.ts";
-import type { Progress } from "./progress.ts";
+import type { PartitionState } from "./partition-state.ts";
 
 /** The transaction that is open: the records written, the offsets that go with them, and what to count after. */
 export class Transaction {
@@ -11,7 +11,7 @@ export class Transaction {
   private readonly member: Member;
   private readonly intervalMs: number;
   private readonly onCommit: (commit: Commit) => void;
-  private readonly moved = new Set<Progress>();
+  private readonly moved = new Set<PartitionState>();
   private tallies = new Map<string, Tally>();
   private began: number | undefined;
   private committing: Promise<void> | undefined;
@@ -51,9 +51,9 @@ export class Transaction {
   }
 
   /** Everything in the partition before `next` has been added. */
-  advance(progress: Progress, next: number): void {
-    progress.next = next;
-    this.moved.add(progress);
+  advance(state: PartitionState, next: number): void {
+    state.next = next;
+    this.moved.add(state);
     this.began ??= performance.now();
   }
 
@@ -72,8 +72,8 @@ export class Transaction {
     await this.committing;
     if (this.began === undefined) return;
     const { tallies, began } = this;
-    const reached = [...this.moved].map((progress) => ({ progress, offset: progress.next }));
-    const positions = reached.map(({ progress: { topic, partition }, offset }) => ({
+    const reached = [...this.moved].map((state) => ({ state, offset: state.next }));
+    const positions = reached.map(({ state: { topic, partition }, offset }) => ({
       topic,
       partition,
       offset,
@@ -83,7 +83,7 @@ export class Transaction {
     this.began = undefined;
 
     this.committing = this.writer.commit({ member: this.member, positions }).then(() => {
-      for (const { progress, offset } of reached) progress.committed = offset;
+      for (const { state, offset } of reached) state.committed = offset;
       this.committing = undefined;
       this.onCommit({ tallies, seconds: (performance.now() - began) / 1000 });
     });

@@ -8,7 +8,7 @@ import { startUpChecks } from "../preflight/start-up.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
-import { Surveyor } from "../routing/survey.ts";
+import { TopicAdmin } from "../routing/topic-admin.ts";
 import { createLog } from "../telemetry/log.ts";
 
 /** A client is told each broker's own address, which need not be one that it can reach. */
@@ -72,8 +72,8 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
     });
     for (const group of connected ? groupsOf(config) : []) {
       yield* unlessItCannot("cluster", async function* () {
-        const surveyor = new Surveyor(config, group, createLog("silent"), { dryRun: true });
-        yield* (await startUpChecks(config, clusterOptions(config), group, surveyor, done.signal)).checks;
+        const admin = new TopicAdmin(config, group, createLog("silent"), { dryRun: true });
+        yield* (await startUpChecks(config, clusterOptions(config), group, admin, done.signal)).checks;
       });
     }
   } finally {

@@ -7,7 +7,7 @@ import { describeTopics, type Topic } from "../kafka/topics.ts";
 import { connectOnce } from "../routing/connection.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { namesSchema, schemaSupply } from "../routing/schemas.ts";
-import { obstacleFor } from "../routing/survey.ts";
+import { obstacleFor } from "../routing/topic-admin.ts";
 import { buildJudge } from "../rules/judge.ts";
 import { createLog } from "../telemetry/log.ts";
 import { Profile } from "./profile.ts";

@@ -4,8 +4,8 @@
  */
 import type { NodeAddress } from "./calls.ts";
 import { CODE, hasCode, KafkaError, type Patience, patiently, refusal } from "./errors.ts";
+import { type Broker, type ConnectionOptions, Connections } from "./kafkajs-adapter.ts";
 import type { TopicPartition } from "./partition.ts";
-import { type Broker, type ConnectionOptions, Connections } from "./seam.ts";
 
 export const DEFAULT_TIMEOUTS = {
   connection: 3000,

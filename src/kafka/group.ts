@@ -10,9 +10,9 @@ import {
 } from "./assignment.ts";
 import type { Cluster } from "./cluster.ts";
 import { CODE, hasCode, refusal } from "./errors.ts";
+import type { Broker } from "./kafkajs-adapter.ts";
 import type { Position, TopicPartition } from "./partition.ts";
 import { offsetFetchRequest } from "./requests.ts";
-import type { Broker } from "./seam.ts";
 
 const PROTOCOL = "makogate";
 const HEARTBEAT_MS = 1000;
@@ -109,7 +109,7 @@ async function beat(
 }
 
 /** For committing the offsets of a group that has no members. */
-export function outsider(cluster: Cluster, group: string): Promise<Member> {
+export function standaloneMember(cluster: Cluster, group: string): Promise<Member> {
   return cluster.reachCoordinator("group", group, [], async (coordinator) => ({
     group,
     generation: -1,

@@ -3,9 +3,9 @@ import type { Cluster } from "./cluster.ts";
 import { type Batches, splitBatches } from "./codec/read-batches.ts";
 import { giveBack } from "./codec/spare-buffers.ts";
 import { refusal } from "./errors.ts";
+import type { Broker } from "./kafkajs-adapter.ts";
 import { groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type FetchOutcome, fetchRequest, type Isolation } from "./requests.ts";
-import type { Broker } from "./seam.ts";
 
 export interface Fetched extends TopicPartition, Batches {
   /** The offset that was asked for. */

@@ -1,7 +1,6 @@
 import type { Cluster, TopicLayout } from "./cluster.ts";
-import type { Codec } from "./codec/compression.ts";
 import type { WireRecord } from "./codec/record.ts";
-import { slicesOf } from "./codec/slices.ts";
+import { type Slice, slicesOf } from "./codec/slices.ts";
 import { refusal } from "./errors.ts";
 import { keyOf, type Position, partitionsOf, type TopicPartition } from "./partition.ts";
 import { Reader } from "./reader.ts";
@@ -13,9 +12,7 @@ export interface Range extends Position {
   readonly end: number;
 }
 
-export interface Slice extends TopicPartition {
-  readonly codec: Codec;
-  readonly records: readonly WireRecord[];
+export interface ScannedSlice extends Slice, TopicPartition {
   /** The offset after the slice. */
   readonly next: number;
 }
@@ -26,7 +23,7 @@ export async function* scanSlices(
   ranges: readonly Range[],
   batchBytes: number,
   isolation: Isolation = "read_committed",
-): AsyncGenerator<Slice> {
+): AsyncGenerator<ScannedSlice> {
   // What a finite range asks for is there already, and a fetch that waits past its end would hold up the next scan.
   const reader = new Reader(
     cluster,

@@ -13,10 +13,10 @@ import type { Cluster } from "./cluster.ts";
 import { BatchBuilder, type Outgoing, type Producer } from "./codec/batch-builder.ts";
 import { CODE, KafkaError, patiently, refusal } from "./errors.ts";
 import type { Member } from "./group.ts";
+import type { Broker } from "./kafkajs-adapter.ts";
 import { byTopic, groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type Outcome, produceRequest, txnOffsetCommitRequest } from "./requests.ts";
 import { NO_SUCH_PARTITION } from "./rights.ts";
-import type { Broker } from "./seam.ts";
 import type { Topic } from "./topics.ts";
 
 /** Larger batches gain nothing, even where the topic would take them. */
@@ -27,7 +27,7 @@ const SEQUENCE_WRAP = 2 ** 31;
 const TRY_AGAIN = [CODE.COORDINATOR_LOAD_IN_PROGRESS, CODE.CONCURRENT_TRANSACTIONS];
 
 /** One partition's batches, in the order in which they must arrive. */
-interface Lane extends TopicPartition {
+interface PartitionQueue extends TopicPartition {
   readonly batches: BatchBuilder[];
   /** The last batch, for as long as it may take more records. */
   filling: BatchBuilder | undefined;
@@ -53,11 +53,11 @@ export class Writer {
   private readonly coordinator: Broker;
   private readonly producer: Producer;
   private readonly transaction: { transactionalId: string; producerId: string; producerEpoch: number };
-  private readonly lanes = new Map<string, Lane[]>();
-  private readonly waiting = new Set<Lane>();
-  private readonly enlisted = new Set<Lane>();
-  private lastLane: Lane | undefined;
-  private held: { lane: Lane; batch: BatchBuilder }[] | undefined;
+  private readonly queues = new Map<string, PartitionQueue[]>();
+  private readonly waiting = new Set<PartitionQueue>();
+  private readonly inTransaction = new Set<PartitionQueue>();
+  private lastQueue: PartitionQueue | undefined;
+  private held: { queue: PartitionQueue; batch: BatchBuilder }[] | undefined;
   private sending: Promise<void> | undefined;
   private committing: Promise<void> | undefined;
   private failure: unknown;
@@ -94,21 +94,21 @@ export class Writer {
 
   /** Adds a record to the current transaction. The caller has made sure that the topic takes it. */
   add(topic: Topic, partition: number, outgoing: Outgoing): void {
-    const { lastLane } = this;
-    const isSame = lastLane?.partition === partition && lastLane.topic === topic.name;
-    const lane = isSame ? lastLane : this.lane(topic.name, partition);
-    if (lane.filling?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
-    const batch = new BatchBuilder(outgoing, lane.lastBatchBytes);
-    lane.filling = batch;
-    if (this.held) this.held.push({ lane, batch });
-    else this.queue(lane, batch);
+    const { lastQueue } = this;
+    const isSame = lastQueue?.partition === partition && lastQueue.topic === topic.name;
+    const queue = isSame ? lastQueue : this.queueOf(topic.name, partition);
+    if (queue.filling?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
+    const batch = new BatchBuilder(outgoing, queue.lastBatchBytes);
+    queue.filling = batch;
+    if (this.held) this.held.push({ queue, batch });
+    else this.enqueue(queue, batch);
   }
 
   /** Gets what was added under way. Waits only where too much has piled up. */
   async send(): Promise<void> {
     const sending = this.startSending();
     let unsent = 0;
-    for (const lane of this.waiting) for (const batch of lane.batches) unsent += batch.size;
+    for (const queue of this.waiting) for (const batch of queue.batches) unsent += batch.size;
     for (const { batch } of this.held ?? []) unsent += batch.size;
     if (unsent > BUFFER_BYTES) await (this.committing ?? sending);
     if (this.failure) throw this.failure;
@@ -123,7 +123,7 @@ export class Writer {
   /** Keeps the epoch, so a writer that has been fenced stays fenced. */
   async abort(): Promise<void> {
     await this.flush();
-    if (this.enlisted.size > 0) await this.end(false);
+    if (this.inTransaction.size > 0) await this.end(false);
   }
 
   /**
@@ -134,7 +134,7 @@ export class Writer {
     if (this.failure) return Promise.reject(this.failure);
     if (this.held) throw new Error("a commit is under way");
     this.held = [];
-    for (const lane of this.waiting) lane.filling = undefined;
+    for (const queue of this.waiting) queue.filling = undefined;
     this.committing = this.complete(offsets).catch((error: unknown) => {
       this.failure = error;
       throw error;
@@ -146,31 +146,31 @@ export class Writer {
     await this.flush();
     const hasOffsets = offsets !== undefined && offsets.positions.length > 0;
     if (hasOffsets) await this.commitOffsets(offsets.member, offsets.positions);
-    if (hasOffsets || this.enlisted.size > 0) await this.end(true);
+    if (hasOffsets || this.inTransaction.size > 0) await this.end(true);
 
-    for (const { lane, batch } of this.held ?? []) this.queue(lane, batch);
+    for (const { queue, batch } of this.held ?? []) this.enqueue(queue, batch);
     this.held = undefined;
     this.committing = undefined;
     this.startSending();
   }
 
-  private queue(lane: Lane, batch: BatchBuilder): void {
-    lane.batches.push(batch);
-    this.waiting.add(lane);
+  private enqueue(queue: PartitionQueue, batch: BatchBuilder): void {
+    queue.batches.push(batch);
+    this.waiting.add(queue);
   }
 
   private async end(transactionResult: boolean): Promise<void> {
     await this.patiently(() => this.coordinator.call("endTxn", { ...this.transaction, transactionResult }));
-    this.enlisted.clear();
+    this.inTransaction.clear();
   }
 
-  private lane(topic: string, partition: number): Lane {
-    let lanes = this.lanes.get(topic);
-    if (!lanes) {
-      lanes = [];
-      this.lanes.set(topic, lanes);
+  private queueOf(topic: string, partition: number): PartitionQueue {
+    let queues = this.queues.get(topic);
+    if (!queues) {
+      queues = [];
+      this.queues.set(topic, queues);
     }
-    lanes[partition] ??= {
+    queues[partition] ??= {
       topic,
       partition,
       batches: [],
@@ -178,8 +178,8 @@ export class Writer {
       sequence: 0,
       lastBatchBytes: 0,
     };
-    this.lastLane = lanes[partition];
-    return this.lastLane;
+    this.lastQueue = queues[partition];
+    return this.lastQueue;
   }
 
   private startSending(): Promise<void> | undefined {
@@ -197,38 +197,42 @@ export class Writer {
   /** A request holds one batch for a partition, and a partition has one request in flight. */
   private async sendAll(): Promise<void> {
     while (this.waiting.size > 0) {
-      const lanes = [...this.waiting];
-      await this.enlist(lanes.filter((lane) => !this.enlisted.has(lane)));
+      const queues = [...this.waiting];
+      await this.addPartitions(queues.filter((queue) => !this.inTransaction.has(queue)));
       await Promise.all(
-        groupBy(lanes, (lane) => this.cluster.leader(lane)).map(([leader, own]) => this.produce(leader, own)),
+        groupBy(queues, (queue) => this.cluster.leader(queue)).map(([leader, own]) =>
+          this.produce(leader, own),
+        ),
       );
     }
   }
 
-  private async produce(leader: Broker, lanes: readonly Lane[]): Promise<void> {
-    const batches = await Promise.all(lanes.map((lane) => this.takeBatch(lane)));
+  private async produce(leader: Broker, queues: readonly PartitionQueue[]): Promise<void> {
+    const batches = await Promise.all(queues.map((queue) => this.takeBatch(queue)));
     const request = produceRequest(
       this.transaction.transactionalId,
       batches,
       this.cluster.options.timeouts.produce,
     );
-    expectSuccess("Produce", lanes, await leader.send(request));
+    expectSuccess("Produce", queues, await leader.send(request));
     for (const { builder } of batches) builder.recycle();
   }
 
-  private async takeBatch(lane: Lane): Promise<TopicPartition & { batch: Buffer; builder: BatchBuilder }> {
-    const { topic, partition, sequence } = lane;
-    const builder = lane.batches.shift() as BatchBuilder;
-    if (lane.filling === builder) lane.filling = undefined;
-    if (lane.batches.length === 0) this.waiting.delete(lane);
-    lane.sequence = (sequence + builder.count) % SEQUENCE_WRAP;
-    lane.lastBatchBytes = Math.min(builder.size, BATCH_BYTES);
+  private async takeBatch(
+    queue: PartitionQueue,
+  ): Promise<TopicPartition & { batch: Buffer; builder: BatchBuilder }> {
+    const { topic, partition, sequence } = queue;
+    const builder = queue.batches.shift() as BatchBuilder;
+    if (queue.filling === builder) queue.filling = undefined;
+    if (queue.batches.length === 0) this.waiting.delete(queue);
+    queue.sequence = (sequence + builder.count) % SEQUENCE_WRAP;
+    queue.lastBatchBytes = Math.min(builder.size, BATCH_BYTES);
     return { topic, partition, builder, batch: await builder.finish(this.producer, sequence) };
   }
 
-  private async enlist(lanes: readonly Lane[]): Promise<void> {
-    if (lanes.length === 0) return;
-    const topics = byTopic(lanes).map(([topic, own]) => ({
+  private async addPartitions(queues: readonly PartitionQueue[]): Promise<void> {
+    if (queues.length === 0) return;
+    const topics = byTopic(queues).map(([topic, own]) => ({
       topic,
       partitions: own.map(({ partition }) => partition),
     }));
@@ -237,9 +241,9 @@ export class Writer {
       const outcomes = errors.flatMap(({ topic, partitionErrors }) =>
         partitionErrors.map(({ partition, errorCode }) => ({ topic, partition, code: errorCode })),
       );
-      expectSuccess("AddPartitionsToTxn", lanes, outcomes);
+      expectSuccess("AddPartitionsToTxn", queues, outcomes);
     });
-    for (const lane of lanes) this.enlisted.add(lane);
+    for (const queue of queues) this.inTransaction.add(queue);
   }
 
   private async commitOffsets(member: Member, positions: readonly Position[]): Promise<void> {

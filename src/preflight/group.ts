@@ -5,7 +5,7 @@ import { CODE, hasCode } from "../kafka/errors.ts";
 import { mayJoin } from "../kafka/rights.ts";
 import { Writer } from "../kafka/writer.ts";
 import { type RegistryClient, RegistryError } from "../registry/client.ts";
-import type { Surveyor } from "../routing/survey.ts";
+import type { TopicAdmin } from "../routing/topic-admin.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
 import { checkRoute, type RouteCheckContext } from "./route.ts";
 
@@ -71,7 +71,7 @@ async function checkRegistry(registry: RegistryClient): Promise<Check> {
 /** Throws a `KafkaError` where the cluster is in no state to answer. */
 export async function* checkGroup(
   given: Omit<RouteCheckContext, "writer" | "mayUseGroup">,
-  surveyor: Surveyor,
+  admin: TopicAdmin,
 ): AsyncGenerator<Check> {
   const { cluster, group } = given;
   const writer = yield* checkTransactions(cluster, group);
@@ -80,7 +80,7 @@ export async function* checkGroup(
   const registryCheck = given.registry && (await checkRegistry(given.registry));
   if (registryCheck) yield registryCheck;
 
-  const routes = await surveyor.survey(cluster);
+  const routes = await admin.ensureTopics(cluster);
   if (routes.length === 0)
     yield warning(
       "topics",

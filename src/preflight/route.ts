@@ -13,7 +13,7 @@ import type { Writer } from "../kafka/writer.ts";
 import { type RegistryClient, RegistryError } from "../registry/client.ts";
 import { ROLES } from "../routing/plan.ts";
 import { FRAMED_WITHOUT_REGISTRY, valueSchema } from "../routing/schemas.ts";
-import type { Surveyed } from "../routing/survey.ts";
+import type { RouteTopics } from "../routing/topic-admin.ts";
 import { mayBeFramed, mustBeFramed } from "../rules/options.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
 
@@ -58,7 +58,7 @@ async function sample(
 
 async function* checkRights(
   { cluster, writer }: RouteCheckContext,
-  { plan }: Surveyed,
+  { plan }: RouteTopics,
 ): AsyncGenerator<Check> {
   const name = `rights ${plan.input}`;
   const denied: string[] = [];
@@ -72,7 +72,7 @@ async function* checkRights(
   else yield ok(name, writer ? "may read and write" : "may read");
 }
 
-function* checkLimits(input: Topic, { topics }: Surveyed): Generator<Check> {
+function* checkLimits(input: Topic, { topics }: RouteTopics): Generator<Check> {
   const name = `limits ${input.name}`;
   const { output, dlq } = topics;
   const warnings = [
@@ -98,7 +98,7 @@ function* checkLimits(input: Topic, { topics }: Surveyed): Generator<Check> {
 async function* checkStart(
   context: RouteCheckContext,
   input: Topic,
-  { plan, topics: { output }, planned }: Surveyed,
+  { plan, topics: { output }, planned }: RouteTopics,
 ): AsyncGenerator<Check, Position[]> {
   const { cluster, group } = context;
   const name = `start ${input.name}`;
@@ -130,7 +130,7 @@ async function* checkStart(
 async function* checkSchemas(
   context: RouteCheckContext,
   input: Topic,
-  { plan }: Surveyed,
+  { plan }: RouteTopics,
   from: readonly Position[],
 ): AsyncGenerator<Check> {
   const { config, registry } = context;
@@ -181,7 +181,7 @@ async function* checkSchemas(
   }
 }
 
-export async function* checkRoute(context: RouteCheckContext, route: Surveyed): AsyncGenerator<Check> {
+export async function* checkRoute(context: RouteCheckContext, route: RouteTopics): AsyncGenerator<Check> {
   const { plan, topics, obstacle, planned } = route;
   const name = `topics ${plan.input}`;
   if (obstacle || !topics.input) return yield failed(name, obstacle?.message ?? "");

@@ -6,7 +6,7 @@ import { type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import type { Position } from "../kafka/partition.ts";
 import { registryClient, unreachable } from "../routing/connection.ts";
-import type { Surveyor } from "../routing/survey.ts";
+import type { TopicAdmin } from "../routing/topic-admin.ts";
 import type { Check } from "./check.ts";
 import { checkGroup } from "./group.ts";
 
@@ -16,7 +16,7 @@ const PATIENCE_MS = 25_000;
 export interface StartUp {
   readonly checks: readonly Check[];
   /** From `start: latest`. */
-  readonly beginnings: readonly Position[];
+  readonly startOffsets: readonly Position[];
 }
 
 /** Throws `CannotRun` where Kafka cannot be reached, logged in to or used at all. */
@@ -24,7 +24,7 @@ export async function startUpChecks(
   config: Config,
   options: ClusterOptions,
   group: string,
-  surveyor: Surveyor,
+  admin: TopicAdmin,
   stop: AbortSignal,
 ): Promise<StartUp> {
   const connector = new Connector({ ...options, patienceMs: PATIENCE_MS });
@@ -36,19 +36,19 @@ export async function startUpChecks(
       const cluster = await connector.connect(stop);
       reached = true;
       const checks: Check[] = [];
-      let beginnings: Position[] = [];
+      let startOffsets: Position[] = [];
       const beginAt = (positions: readonly Position[]) => {
-        beginnings = beginnings.concat(positions);
+        startOffsets = startOffsets.concat(positions);
       };
       try {
-        for await (const check of checkGroup({ cluster, config, group, registry, beginAt }, surveyor))
+        for await (const check of checkGroup({ cluster, config, group, registry, beginAt }, admin))
           checks.push(check);
       } finally {
         cluster.close();
       }
-      return { checks, beginnings };
+      return { checks, startOffsets };
     } catch (error) {
-      if (stop.aborted) return { checks: [], beginnings: [] };
+      if (stop.aborted) return { checks: [], startOffsets: [] };
       if (!(error instanceof KafkaError)) throw error;
       if (!reached) throw unreachable(config, error);
       if (performance.now() - began > PATIENCE_MS) {

@@ -19,7 +19,7 @@ export interface RegistryOptions {
 /** An ID, or a GUID. */
 export type SchemaId = number | string;
 
-interface Reference {
+interface SchemaReference {
   readonly name: string;
   readonly subject: string;
   readonly version: number;
@@ -29,7 +29,7 @@ interface Reference {
 export interface Schema {
   readonly schema: string;
   readonly schemaType?: string;
-  readonly references?: readonly Reference[];
+  readonly references?: readonly SchemaReference[];
 }
 
 export interface ResolvedSchema extends Schema {

@@ -4,8 +4,8 @@ import type { Config } from "../config/schema.ts";
 import { secretOf, tlsOf } from "../config/secrets.ts";
 import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { CODE, KafkaError } from "../kafka/errors.ts";
+import type { Login } from "../kafka/kafkajs-adapter.ts";
 import { TokenSource } from "../kafka/oauth.ts";
-import type { Login } from "../kafka/seam.ts";
 import { RegistryClient } from "../registry/client.ts";
 
 function loginOf({ sasl, timeouts }: Config["kafka"]): Login | undefined {

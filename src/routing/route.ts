@@ -22,7 +22,7 @@ import { Obstacle } from "./obstacle.ts";
 import type { Plan } from "./plan.ts";
 import type { SchemaSupply } from "./schemas.ts";
 import { type Sender, senderBy } from "./sender.ts";
-import type { Surveyed } from "./survey.ts";
+import type { RouteTopics } from "./topic-admin.ts";
 
 /** What the records of one batch share. */
 export interface Origin extends TopicPartition {
@@ -58,12 +58,12 @@ export class Route {
   readonly obstacle: Obstacle | undefined;
   readonly judge: Judge;
   readonly sender: Sender | undefined;
-  private readonly topics: Surveyed["topics"];
+  private readonly topics: RouteTopics["topics"];
   private readonly schemas: SchemaSupply;
   private readonly compression: Config["kafka"]["compression"];
   readonly rules: () => string;
 
-  constructor({ plan, topics, obstacle }: Surveyed, { config, schemas, reference }: RouteContext) {
+  constructor({ plan, topics, obstacle }: RouteTopics, { config, schemas, reference }: RouteContext) {
     const rules = rulesOf(config, plan.config);
     this.plan = plan;
     this.topics = topics;

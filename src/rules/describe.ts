@@ -41,7 +41,7 @@ export function detailsIn(id: FoundId): Details {
   return detailsOf(id.examination ?? { type: id.type, readable: valueIn(id) });
 }
 
-function placeOf(
+function pathAndValueOf(
   { id, field, absent }: Finding,
   verdict: Verdict,
 ): { path: string | null; value: string | null } {
@@ -57,7 +57,7 @@ function placeOf(
 export function describeFinding(finding: Finding, verdict: Verdict, language?: Language): ReportedFinding {
   const { problem, severity, waiver } = finding;
   const type = finding.type ? reportedType(finding.type) : null;
-  const { path, value } = placeOf(finding, verdict);
+  const { path, value } = pathAndValueOf(finding, verdict);
   const message = explain(problem, type, language);
   return Object.assign(
     { path, type, value, code: problem.code, severity },

@@ -85,11 +85,11 @@ export function checkIdChanged(
     if (column) old.check(column, type);
   }
 
-  const placeOf = ({ field }: FoundId, top: Field | undefined) =>
+  const columnOf = ({ field }: FoundId, top: Field | undefined) =>
     before ? pathOf(field, top) : field.name.meaning?.folded;
-  const earlier = new Map(old.ids.filter(isSound).map((id) => [placeOf(id, before?.top), valueIn(id)]));
+  const earlier = new Map(old.ids.filter(isSound).map((id) => [columnOf(id, before?.top), valueIn(id)]));
   for (const id of own) {
-    const was = earlier.get(placeOf(id, change.row.top));
+    const was = earlier.get(columnOf(id, change.row.top));
     // Where the ID is the table's key, the delete of the old one has passed already, so the create has to as well.
     if (was !== undefined && was !== valueIn(id))
       findings.about(id, { code: "id-changed", before: was }, isUpdate ? undefined : "warning");

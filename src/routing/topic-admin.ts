@@ -7,7 +7,7 @@ import type { Log } from "../telemetry/log.ts";
 import { Obstacle } from "./obstacle.ts";
 import { groupOf, isPattern, type Plan, planRoutes, ROLES, type Role } from "./plan.ts";
 
-export interface Surveyed {
+export interface RouteTopics {
   readonly plan: Plan;
   /** Those that exist and may be looked at. */
   readonly topics: Readonly<Partial<Record<Role | "input", Topic>>>;
@@ -66,7 +66,7 @@ export function obstacleFor(
 }
 
 /** Changes whenever something does that a session takes for granted. */
-export function fingerprint(routes: readonly Surveyed[]): string {
+export function fingerprint(routes: readonly RouteTopics[]): string {
   const essence = ({ name, partitions, maxBatchBytes, compacted, timestampBounds }: Topic) => [
     name,
     partitions,
@@ -79,7 +79,7 @@ export function fingerprint(routes: readonly Surveyed[]): string {
   );
 }
 
-export class Surveyor {
+export class TopicAdmin {
   private readonly config: Config;
   private readonly group: string;
   private readonly dryRun: boolean;
@@ -95,7 +95,7 @@ export class Surveyor {
     this.log = log;
   }
 
-  async survey(cluster: Cluster): Promise<Surveyed[]> {
+  async ensureTopics(cluster: Cluster): Promise<RouteTopics[]> {
     const { routes } = this.config;
     const existing = routes.some(isPattern) ? [...(await cluster.layouts([])).keys()] : [];
     const plans = planRoutes(routes, existing).filter(
@@ -116,7 +116,7 @@ export class Surveyor {
     return plans.map((plan) => this.assess(plan, found, failures.get(plan)));
   }
 
-  private assess(plan: Plan, found: Map<string, Topic | number>, failure: Obstacle | undefined): Surveyed {
+  private assess(plan: Plan, found: Map<string, Topic | number>, failure: Obstacle | undefined): RouteTopics {
     const topics: Partial<Record<Role | "input", Topic>> = {};
     let obstacle = failure;
     for (const role of ["input", ...ROLES] as const) {

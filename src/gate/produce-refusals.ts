@@ -14,7 +14,7 @@ const REFUSALS = [
  * Remembers the topics that refused a write. The first refusal may mean that the topic's config has changed,
  * which the next session reads. If it recurs, or is for lack of rights, the routes to that topic pause.
  */
-export class Refusals {
+export class ProduceRefusals {
   private readonly holdMs: number;
   private readonly topics = new Map<string, { at: number; obstacle: Obstacle | undefined }>();
 

@@ -1,10 +1,10 @@
 /** The main loop: read, judge, write, commit. */
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import type { Round, Source } from "./source.ts";
+import type { Fetcher, Round } from "./fetcher.ts";
 import type { Transaction } from "./transaction.ts";
 
 export interface Observers {
@@ -18,13 +18,13 @@ export interface Observers {
 const LONGEST_STINT_MS = 50;
 
 /** Runs until `signal` aborts, and then commits what is open. Any failure ends the session. */
-export async function pump(
-  source: Source,
+export async function pollLoop(
+  fetcher: Fetcher,
   transaction: Transaction,
   signal: AbortSignal,
   { log, pulse }: Observers,
 ): Promise<void> {
-  for await (const round of source.rounds(signal, () => transaction.remainingMs)) {
+  for await (const round of fetcher.rounds(signal, () => transaction.remainingMs)) {
     // A huge record may take seconds, which an open transaction does not have.
     if (round?.isHuge) await transaction.commit();
     if (round) await take(round);
@@ -39,16 +39,16 @@ export async function pump(
   }
 
   async function take(round: Round): Promise<void> {
-    const { route, progress, topic, partition, lost, records } = round;
+    const { route, state, topic, partition, lost, records } = round;
     let tally = transaction.tally(topic);
     let began = performance.now();
     if (lost > 0)
       log.error(
-        { topic, partition, offset: progress.next, lost },
+        { topic, partition, offset: state.next, lost },
         "retention deleted records before they were read",
       );
     tally.lost += lost;
-    progress.breaker?.judgedBy(route.rules());
+    state.breaker?.judgedBy(route.rules());
 
     for (let at = 0; at < records.length; at++) {
       const record = records[at] as WireRecord;
@@ -56,20 +56,20 @@ export async function pump(
       try {
         const placement =
           route.placeAtOnce(round, record, verdict) ?? (await route.place(round, record, verdict));
-        progress.breaker?.count(record.offset, placement.deadLettered);
+        state.breaker?.count(record.offset, placement.deadLettered);
         transaction.add(placement, tally);
         if (!placement.verdict.valid) tally.blame(placement.verdict, route.sender?.of(record, verdict));
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;
-        if (record.offset > progress.next) transaction.advance(progress, record.offset);
-        return source.pause(progress, error);
+        if (record.offset > state.next) transaction.advance(state, record.offset);
+        return fetcher.pause(state, error);
       }
       if (verdict.findings.length === 0 || performance.now() - began < LONGEST_STINT_MS) continue;
-      transaction.advance(progress, record.offset + 1);
+      transaction.advance(state, record.offset + 1);
       await turn();
-      await breathe();
+      await yieldToEventLoop();
       [tally, began] = [transaction.tally(topic), performance.now()];
     }
-    transaction.advance(progress, round.next);
+    transaction.advance(state, round.next);
   }
 }

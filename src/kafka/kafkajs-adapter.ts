@@ -1,6 +1,6 @@
 /**
  * The only file that touches kafkajs, which makes the connections and encodes most requests. It reaches
- * past the public API, so the version is pinned exactly and `seam.test.ts` fails if any of this moves.
+ * past the public API, so the version is pinned exactly and `kafkajs-adapter.test.ts` fails if any of this moves.
  */
 import net from "node:net";
 import tls from "node:tls";
@@ -90,7 +90,7 @@ const ITEM_BY_ITEM = new Set([
 
 const asItIs = (decoded: unknown) => decoded;
 
-function tame(connection: InnerConnection): void {
+function patchConnection(connection: InnerConnection): void {
   // Left alone, this runs a 1 ms timer on every idle connection.
   const queue = connection.requestQueue;
   const schedule = queue.scheduleCheckPendingRequests.bind(queue);
@@ -244,7 +244,7 @@ export class Connections {
   private async connect(host: string, port: number): Promise<[InnerBroker, InnerPool]> {
     const { connectionPoolBuilder, brokerPool, rootLogger } = this.cluster;
     const pool = await connectionPoolBuilder.build({ host, port });
-    for (const connection of pool.pool) tame(connection);
+    for (const connection of pool.pool) patchConnection(connection);
     const send = pool.send.bind(pool);
     pool.send = (exchange) =>
       send(

@@ -1,4 +1,4 @@
-/** Fails if the parts of kafkajs move that `seam.ts` reaches for. */
+/** Fails if the parts of kafkajs move that `kafkajs-adapter.ts` reaches for. */
 import { createHook } from "node:async_hooks";
 import { once } from "node:events";
 import { createRequire } from "node:module";
@@ -20,7 +20,7 @@ function watchResources() {
   return (wanted) => made.filter(({ type }) => type === wanted).map(({ resource }) => resource);
 }
 
-test("kafkajs is the version that the seam was written for", () => {
+test("kafkajs is the version that the adapter was written for", () => {
   expect(createRequire(import.meta.url)("kafkajs/package.json").version).toBe("2.2.4");
 });
 

@@ -1,4 +1,9 @@
 /** `makogate dlq list` and `makogate dlq redrive`, from their flags to what they print. */
+
+import { caseOf, readDeadLetters } from "../cleanup/dead-letters.ts";
+import { originalOf, readFixes } from "../cleanup/fixes.ts";
+import { redrive } from "../cleanup/redrive.ts";
+import { RouteClient } from "../cleanup/route-client.ts";
 import type { Flags } from "../config/flags.ts";
 import { loadOneRoute } from "../config/load.ts";
 import type { Language } from "../identifiers/wording/index.ts";
@@ -7,16 +12,11 @@ import { findingLine } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
 import { jsonLine, printable } from "../report/text.ts";
-import { placeOf, readFixes } from "./fixes.ts";
-import { caseOf, readLetters } from "./letters.ts";
-import { instantOf } from "./moment.ts";
-import type { Bounds } from "./range.ts";
-import { redrive } from "./redrive.ts";
-import type { RepairFlags } from "./replay-command.ts";
-import { Workbench } from "./workbench.ts";
+import { type RepairFlags, repairOptions } from "./options.ts";
+import { instantOf, type RangeFlags } from "./range-flags.ts";
 
 type ListFlags = Flags &
-  Bounds &
+  RangeFlags &
   ReportFlags & { status?: Status; type?: string; code?: string; json?: boolean };
 type RedriveFlags = Flags &
   RepairFlags & { fixes?: string; dryRun?: boolean; force?: boolean; lang: Language; json?: boolean };
@@ -43,7 +43,7 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
   ];
   checkTargets(flags);
   const output = new Output();
-  const { letters, dlq } = await Workbench.with(config, route, output, readLetters);
+  const { letters, dlq } = await RouteClient.with(config, route, output, readDeadLetters);
 
   const cases = letters
     .filter(
@@ -76,15 +76,15 @@ export async function redriveCommand(flags: RedriveFlags): Promise<boolean> {
   const { config, route } = loadOneRoute(flags, process.env);
   const fixes = flags.fixes === undefined ? new Map() : await readFixes(flags.fixes, config.limits);
   const options = {
-    repairs: { safe: flags.repair === true, key: flags.repairKey === true },
+    repairs: repairOptions(flags),
     fixes,
     force: flags.force === true,
     dryRun: flags.dryRun === true,
   };
   const output = new Output();
-  const { steps } = await Workbench.with(config, route, output, (bench) => redrive(bench, options));
+  const { steps } = await RouteClient.with(config, route, output, (client) => redrive(client, options));
 
-  const open = new Set(steps.map(({ letter }) => placeOf(letter)));
+  const open = new Set(steps.map(({ letter }) => originalOf(letter)));
   const unused = [...fixes].filter(([place]) => !open.has(place));
   if (unused.length > 0)
     output.notice(

@@ -3,7 +3,7 @@
  * A partition that cannot go on is paused: it drops what was fetched ahead, holds no transaction open and
  * holds up no other partition.
  */
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 
 import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
@@ -15,11 +15,11 @@ import { type Fetched, Reader } from "../kafka/reader.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import type { Origin, Route, RouteContext } from "../routing/route.ts";
-import type { Progress } from "./progress.ts";
+import type { PartitionState } from "./partition-state.ts";
 
 export interface Assigned {
   readonly route: Route;
-  readonly progress: Progress;
+  readonly state: PartitionState;
 }
 
 export interface Round extends Assigned, Origin {
@@ -34,30 +34,30 @@ export interface Round extends Assigned, Origin {
 }
 
 /** Sends and heartbeats move only when the event loop gets a turn. */
-const BREATHE_MS = 2;
+const YIELD_MS = 2;
 const IDLE_MS = 1000;
 const REGISTRY_RETRY_MS = 2000;
 
-export interface SourceContext extends RouteContext {
+export interface FetcherContext extends RouteContext {
   /** What keeps a route from writing, beyond what its survey showed. */
   readonly blocked: (route: Route) => Obstacle | undefined;
 }
 
-export class Source {
+export class Fetcher {
   private readonly cluster: Cluster;
-  private readonly context: SourceContext;
+  private readonly context: FetcherContext;
   private readonly reader: Reader;
   private readonly assigned: ReadonlyMap<string, Assigned>;
-  private breathed = performance.now();
+  private yieldedAt = performance.now();
   private failure: unknown;
   private closed = false;
 
-  constructor(cluster: Cluster, context: SourceContext, assigned: readonly Assigned[]) {
+  constructor(cluster: Cluster, context: FetcherContext, assigned: readonly Assigned[]) {
     this.cluster = cluster;
     this.context = context;
     this.reader = new Reader(cluster, "read_committed");
-    this.assigned = new Map(assigned.map((own) => [keyOf(own.progress), own]));
-    for (const { progress } of assigned) progress.heldUntil ??= 0;
+    this.assigned = new Map(assigned.map((own) => [keyOf(own.state), own]));
+    for (const { state } of assigned) state.heldUntil ??= 0;
   }
 
   /** Yields undefined when the input is quiet: after `patience()` milliseconds at the latest. */
@@ -71,9 +71,9 @@ export class Source {
           for await (const round of this.roundsOf(fetched)) {
             yield round;
             if (signal.aborted) return;
-            if (performance.now() - this.breathed < BREATHE_MS) continue;
-            await breathe();
-            this.breathed = performance.now();
+            if (performance.now() - this.yieldedAt < YIELD_MS) continue;
+            await yieldToEventLoop();
+            this.yieldedAt = performance.now();
           }
         }
         this.reader.recycle();
@@ -85,32 +85,32 @@ export class Source {
     }
   }
 
-  /** The partition is tried again from `progress.next`. */
-  pause(progress: Progress, obstacle: Obstacle): void {
+  /** The partition is tried again from `state.next`. */
+  pause(state: PartitionState, obstacle: Obstacle): void {
     const { recheckIntervalMs } = this.context.config.kafka;
     const waits: Partial<Record<Obstacle["reason"], number>> = {
       registry: Math.min(REGISTRY_RETRY_MS, recheckIntervalMs),
       "log-cut": Number.POSITIVE_INFINITY,
     };
-    this.reader.drop(progress);
-    progress.paused(obstacle, performance.now() + (waits[obstacle.reason] ?? recheckIntervalMs));
+    this.reader.drop(state);
+    state.paused(obstacle, performance.now() + (waits[obstacle.reason] ?? recheckIntervalMs));
   }
 
   private resumeWhatIsDue(): void {
     const now = performance.now();
-    for (const { progress } of this.assigned.values()) {
-      if (progress.heldUntil === undefined || progress.heldUntil > now) continue;
-      progress.heldUntil = undefined;
-      this.reader.seek({ topic: progress.topic, partition: progress.partition, offset: progress.next });
+    for (const { state } of this.assigned.values()) {
+      if (state.heldUntil === undefined || state.heldUntil > now) continue;
+      state.heldUntil = undefined;
+      this.reader.seek({ topic: state.topic, partition: state.partition, offset: state.next });
     }
   }
 
   private async *roundsOf(fetched: Fetched): AsyncGenerator<Round> {
     const own = this.assigned.get(keyOf(fetched)) as Assigned;
-    const { route, progress } = own;
+    const { route, state } = own;
     try {
       if (fetched.code !== 0) return yield await this.recover(own, fetched.code);
-      progress.end = fetched.end;
+      state.end = fetched.end;
       const obstacle = route.obstacle ?? this.context.blocked(route);
       if (obstacle) throw obstacle;
 
@@ -118,7 +118,7 @@ export class Source {
       for await (const { codec, records } of slicesOf(
         fetched.batches,
         config.limits.batchBytes,
-        progress.next,
+        state.next,
       )) {
         const ready = schemas.ready(route.plan, records);
         const last = records[ready - 1];
@@ -129,34 +129,34 @@ export class Source {
             ready === records.length ? records : records.slice(0, ready),
             last.offset + 1,
           );
-          if (progress.heldUntil !== undefined) return;
-          progress.flowing();
+          if (state.heldUntil !== undefined) return;
+          state.flowing();
         }
         if (ready < records.length) return this.awaitSchemas(own, records.slice(ready));
       }
-      if (fetched.next > progress.next) yield roundOf(own, "none", [], fetched.next);
+      if (fetched.next > state.next) yield roundOf(own, "none", [], fetched.next);
       if (fetched.badBatch) throw fetched.badBatch;
-      progress.flowing();
+      state.flowing();
     } catch (error) {
       if (error instanceof BadBatch)
-        this.pause(progress, new Obstacle(error.reason, `the next batch cannot be read: ${error.message}.`));
-      else if (error instanceof Obstacle) this.pause(progress, error);
+        this.pause(state, new Obstacle(error.reason, `the next batch cannot be read: ${error.message}.`));
+      else if (error instanceof Obstacle) this.pause(state, error);
       else throw error;
     }
   }
 
-  private awaitSchemas({ route, progress }: Assigned, records: readonly WireRecord[]): void {
-    this.reader.drop(progress);
-    progress.heldUntil = Number.POSITIVE_INFINITY;
+  private awaitSchemas({ route, state }: Assigned, records: readonly WireRecord[]): void {
+    this.reader.drop(state);
+    state.heldUntil = Number.POSITIVE_INFINITY;
     this.context.schemas
       .load(route.plan, records)
       .then(
         () => {
-          if (!this.closed) progress.heldUntil = 0;
+          if (!this.closed) state.heldUntil = 0;
         },
         (error: unknown) => {
           if (!(error instanceof Obstacle)) this.failure = error;
-          else if (!this.closed) this.pause(progress, error);
+          else if (!this.closed) this.pause(state, error);
         },
       )
       .finally(this.reader.wake);
@@ -164,30 +164,27 @@ export class Source {
 
   /** Only a position that retention has overtaken can be got past without help. */
   private async recover(own: Assigned, code: number): Promise<Round> {
-    const { progress } = own;
+    const { state } = own;
     if (code === CODE.TOPIC_AUTHORIZATION_FAILED)
-      throw new Obstacle(
-        "not-authorised",
-        `cannot read "${progress.topic}": not authorised. Grant Read on it.`,
-      );
-    if (code !== CODE.OFFSET_OUT_OF_RANGE) throw refusal("Fetch", code, progress.topic);
+      throw new Obstacle("not-authorised", `cannot read "${state.topic}": not authorised. Grant Read on it.`);
+    if (code !== CODE.OFFSET_OUT_OF_RANGE) throw refusal("Fetch", code, state.topic);
 
     const edge = async (which: "start" | "end") =>
-      (await listOffsets(this.cluster, [progress], which, "read_uncommitted"))[0]?.offset ?? 0;
+      (await listOffsets(this.cluster, [state], which, "read_uncommitted"))[0]?.offset ?? 0;
     const [start, end] = [await edge("start"), await edge("end")];
-    if (progress.next >= start) {
+    if (state.next >= start) {
       throw new Obstacle(
         "log-cut",
         `the log now ends at ${end}, so it was cut or made again. Stop the gate and reset the group's offset.`,
       );
     }
-    this.reader.seek({ topic: progress.topic, partition: progress.partition, offset: start });
-    return { ...roundOf(own, "none", [], start), lost: start - progress.next };
+    this.reader.seek({ topic: state.topic, partition: state.partition, offset: start });
+    return { ...roundOf(own, "none", [], start), lost: start - state.next };
   }
 }
 
 function roundOf(
-  { route, progress }: Assigned,
+  { route, state }: Assigned,
   codec: Round["codec"],
   records: Round["records"],
   next: number,
@@ -195,9 +192,9 @@ function roundOf(
   const last = records.at(-1);
   return {
     route,
-    progress,
-    topic: progress.topic,
-    partition: progress.partition,
+    state,
+    topic: state.topic,
+    partition: state.partition,
     codec,
     now: Date.now(),
     records,

@@ -8,12 +8,12 @@ import type { Topic } from "../kafka/topics.ts";
 import { type Case, keyText, type Status } from "../report/case.ts";
 import { HEADER, omittedHeader } from "../routing/headers.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { positionOf, readRedriven } from "./redriven.ts";
-import type { Workbench } from "./workbench.ts";
+import { readRedriven, recordIdOf } from "./redriven.ts";
+import type { RouteClient } from "./route-client.ts";
 
-export interface Letter {
+export interface DeadLetter {
   /** Of the original, as are the offset and the timestamp of `record`. */
-  readonly position: string;
+  readonly id: string;
   readonly topic: string;
   readonly partition: number;
   /** Its value is empty while `omitted` is set. */
@@ -27,17 +27,17 @@ export interface Letter {
   isElsewhere: boolean;
 }
 
-export interface Letters {
+export interface DeadLetters {
   readonly input: Topic;
   readonly dlq: Topic;
-  readonly letters: readonly Letter[];
+  readonly letters: readonly DeadLetter[];
   readonly redriven: ReadonlyMap<string, string | null>;
 }
 
 /** For maps: one character a byte. */
 export const keyIn = ({ key }: WireRecord): string | undefined => key?.toString("latin1");
 
-function parseLetter(stored: WireRecord): Letter | undefined {
+function parseLetter(stored: WireRecord): DeadLetter | undefined {
   const text = (name: string) => stored.header(name)?.toString();
   const [partition, offset, timestamp] = [HEADER.partition, HEADER.offset, HEADER.timestamp].map((name) =>
     Number.parseInt(text(name) ?? "", 10),
@@ -52,9 +52,9 @@ function parseLetter(stored: WireRecord): Letter | undefined {
     )
       return undefined;
     const record = WireRecord.of(stored, timestamp, offset);
-    const position = positionOf({ topic, partition, offset, timestamp });
+    const id = recordIdOf({ topic, partition, offset, timestamp });
     return {
-      position,
+      id,
       topic,
       partition,
       record,
@@ -69,16 +69,16 @@ function parseLetter(stored: WireRecord): Letter | undefined {
   }
 }
 
-async function readStored(bench: Workbench, dlq: Topic): Promise<Letter[]> {
-  // By position: the same record may have been dead-lettered by the gate and by a replay.
-  const letters = new Map<string, Letter>();
+async function readStored(client: RouteClient, dlq: Topic): Promise<DeadLetter[]> {
+  // By ID: the same record may have been dead-lettered by the gate and by a replay.
+  const letters = new Map<string, DeadLetter>();
   const foreign = { count: 0, first: "" };
-  await bench.read(
-    await wholeTopic(bench.cluster, dlq),
+  await client.read(
+    await wholeTopic(client.cluster, dlq),
     ({ partition, records }) => {
       for (const stored of records) {
         const letter = parseLetter(stored);
-        if (letter?.topic === bench.route.input) letters.set(letter.position, letter);
+        if (letter?.topic === client.route.input) letters.set(letter.id, letter);
         if (!letter && foreign.count++ === 0)
           foreign.first = `partition ${partition}, offset ${stored.offset}`;
       }
@@ -86,7 +86,7 @@ async function readStored(bench: Workbench, dlq: Topic): Promise<Letter[]> {
     { label: "reading dead letters" },
   );
   if (foreign.count > 0)
-    bench.output.notice(
+    client.reporter.notice(
       `passed over ${foreign.count} record(s) in "${dlq.name}" that are no dead letters of makogate's; the first is at ${foreign.first}.`,
     );
   return [...letters.values()].sort((a, b) => a.partition - b.partition || a.record.offset - b.record.offset);
@@ -94,12 +94,12 @@ async function readStored(bench: Workbench, dlq: Topic): Promise<Letter[]> {
 
 /** Shows `visit` each input record whose key is one of `keys`' own. */
 export async function searchInput<T>(
-  bench: Workbench,
+  client: RouteClient,
   ranges: readonly Range[],
   keys: ReadonlyMap<string | undefined, T>,
   visit: (wanted: T, partition: number, record: WireRecord) => void,
 ): Promise<void> {
-  await bench.read(
+  await client.read(
     keys.size > 0 ? ranges : [],
     ({ partition, records }) => {
       for (const record of records) {
@@ -111,7 +111,7 @@ export async function searchInput<T>(
   );
 }
 
-function compare(letter: Letter, partition: number, found: WireRecord): void {
+function compare(letter: DeadLetter, partition: number, found: WireRecord): void {
   const { record, omitted } = letter;
   if (partition !== letter.partition) {
     letter.isElsewhere ||= record.key !== null;
@@ -125,18 +125,18 @@ function compare(letter: Letter, partition: number, found: WireRecord): void {
   }
 }
 
-export async function readLetters(bench: Workbench): Promise<Letters> {
-  const { route, cluster } = bench;
-  const input = await bench.topic("input", route.input);
-  const dlq = await bench.topic("dlq", fillIn(route.dlq, route.input));
-  const letters = await readStored(bench, dlq);
-  const redriven = await readRedriven(bench, dlq.name);
+export async function readDeadLetters(client: RouteClient): Promise<DeadLetters> {
+  const { route, cluster } = client;
+  const input = await client.topic("input", route.input);
+  const dlq = await client.topic("dlq", fillIn(route.dlq, route.input));
+  const letters = await readStored(client, dlq);
+  const redriven = await readRedriven(client, dlq.name);
 
-  const byKey = new Map<string | undefined, Letter[]>();
-  const keyless = new Map<string, Letter>();
+  const byKey = new Map<string | undefined, DeadLetter[]>();
+  const keyless = new Map<string, DeadLetter>();
   for (const letter of letters) {
     const key = keyIn(letter.record);
-    if (redriven.has(letter.position)) letter.status = "redriven";
+    if (redriven.has(letter.id)) letter.status = "redriven";
     else if (!byKey.get(key)?.push(letter)) byKey.set(key, [letter]);
     if (key === undefined && letter.status === "open")
       keyless.set(`${letter.partition}:${letter.record.offset}`, letter);
@@ -148,7 +148,7 @@ export async function readLetters(bench: Workbench): Promise<Letters> {
     if (key !== undefined) for (const letter of own) if (!last.includes(letter)) letter.status = "superseded";
     byKey.set(key, last);
   }
-  await searchInput(bench, await wholeTopic(cluster, input), byKey, (own, partition, found) => {
+  await searchInput(client, await wholeTopic(cluster, input), byKey, (own, partition, found) => {
     const single = own.length === 0 ? keyless.get(`${partition}:${found.offset}`) : undefined;
     for (const letter of single ? [single] : own) compare(letter, partition, found);
   });
@@ -166,7 +166,7 @@ function inLanguage(finding: ReportedFinding, language: Language): ReportedFindi
   }
 }
 
-export function caseOf({ status, topic, partition, record, findings }: Letter, language: Language): Case {
+export function caseOf({ status, topic, partition, record, findings }: DeadLetter, language: Language): Case {
   const { offset, timestamp, key } = record;
   return {
     status,

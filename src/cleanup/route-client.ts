@@ -8,15 +8,14 @@ import type { WireRecord } from "../kafka/codec/record.ts";
 import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import type { Isolation } from "../kafka/requests.ts";
-import { type Range, type Slice, scanSlices } from "../kafka/scan.ts";
+import { type Range, type ScannedSlice, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
-import type { Output } from "../report/output.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import type { RouteContext } from "../routing/route.ts";
 import { namesSchema, schemaSupply } from "../routing/schemas.ts";
-import { obstacleFor } from "../routing/survey.ts";
+import { obstacleFor } from "../routing/topic-admin.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
 import { mayBeFramed } from "../rules/options.ts";
 import { createLog } from "../telemetry/log.ts";
@@ -27,12 +26,20 @@ const MOST_FAILURES = 8;
 /** Waiting cures none of these. */
 const FINAL = [CODE.INVALID_PRODUCER_EPOCH, CODE.TOPIC_AUTHORIZATION_FAILED, CODE.OFFSET_OUT_OF_RANGE];
 
-export class Workbench {
+/** How a command tells its user what it is doing. It is never given a result. */
+export interface Reporter {
+  notice(message: string): void;
+  progress(label: string, done: number, total: number, unit: "records"): void;
+  /** The work is over, and no more progress follows. */
+  close(): void;
+}
+
+export class RouteClient {
   readonly route: RouteConfig;
   readonly context: RouteContext;
   readonly judge: Judge;
   readonly cluster: Cluster;
-  readonly output: Output;
+  readonly reporter: Reporter;
   readonly signal: AbortSignal;
   private readonly connector: Connector;
   private hasAskedForRegistry = false;
@@ -41,13 +48,13 @@ export class Workbench {
     route: RouteConfig,
     context: RouteContext,
     cluster: Cluster,
-    output: Output,
+    reporter: Reporter,
     signal: AbortSignal,
   ) {
     this.route = route;
     this.context = context;
     this.cluster = cluster;
-    this.output = output;
+    this.reporter = reporter;
     this.signal = signal;
     this.connector = new Connector(clusterOptions(context.config));
     this.judge = buildJudge(rulesOf(context.config, route), {
@@ -60,8 +67,8 @@ export class Workbench {
   static async with<T>(
     config: Config,
     route: RouteConfig,
-    output: Output,
-    work: (bench: Workbench) => Promise<T>,
+    reporter: Reporter,
+    work: (client: RouteClient) => Promise<T>,
   ): Promise<T> {
     const done = new AbortController();
     try {
@@ -72,13 +79,13 @@ export class Workbench {
         reference: () => current,
       };
       return await work(
-        new Workbench(route, context, await connectOnce(config, done.signal), output, done.signal),
+        new RouteClient(route, context, await connectOnce(config, done.signal), reporter, done.signal),
       );
     } catch (error) {
       if (error instanceof BadBatch) throw new CannotRun(`a batch cannot be read: ${error.message}.`);
       throw error instanceof Obstacle ? new CannotRun(error.message) : error;
     } finally {
-      output.close();
+      reporter.close();
       done.abort();
     }
   }
@@ -105,7 +112,9 @@ export class Workbench {
     if (this.context.config.registry || this.hasAskedForRegistry || !mayBeFramed(this.route.format)) return;
     this.hasAskedForRegistry = records.some(namesSchema);
     if (this.hasAskedForRegistry)
-      this.output.notice("some records name a schema, and are undecodable without it. Give --registry URL.");
+      this.reporter.notice(
+        "some records name a schema, and are undecodable without it. Give --registry URL.",
+      );
   }
 
   /** Tries `attempt` on fresh connections until it returns, or has failed too often with no call of `progressed`. */
@@ -129,7 +138,7 @@ export class Workbench {
   /** Gives every record of the ranges to `visit` once, in order within a partition. With a label it shows progress. */
   async read(
     ranges: readonly Range[],
-    visit: (slice: Slice) => void | Promise<void>,
+    visit: (slice: ScannedSlice) => void | Promise<void>,
     { label, isolation }: { label?: string; isolation?: Isolation } = {},
   ): Promise<void> {
     const left = new Map(ranges.map((range) => [keyOf(range), range]));
@@ -149,7 +158,7 @@ export class Workbench {
         left.set(keyOf(slice), { ...range, offset: slice.next });
         done += slice.next - range.offset;
         progressed();
-        if (label) this.output.progress(label, done, total, "records");
+        if (label) this.reporter.progress(label, done, total, "records");
       }
     });
   }

@@ -13,12 +13,12 @@ import { startUpChecks } from "../preflight/start-up.ts";
 import { RegistryError } from "../registry/client.ts";
 import { clusterOptions } from "../routing/connection.ts";
 import type { RouteContext } from "../routing/route.ts";
-import { Surveyor } from "../routing/survey.ts";
+import { TopicAdmin } from "../routing/topic-admin.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { Throttle } from "../telemetry/throttle.ts";
-import type { Progress } from "./progress.ts";
-import { Refusals } from "./refusals.ts";
+import type { PartitionState } from "./partition-state.ts";
+import { ProduceRefusals } from "./produce-refusals.ts";
 import { openSession, type SessionContext } from "./session.ts";
 
 const FIRST_BACK_OFF_MS = 50;
@@ -29,13 +29,13 @@ const LAST_COMMIT_MS = 10_000;
 /** Longer than any two waits on brokers in a row, so that an outage never looks like a hang. */
 const HANG_MS = 180_000;
 
-export class Worker {
+export class GroupConsumer {
   /** From the first commit, or the first turn of the loop that needs none, until the session fails. A rebalance keeps it. */
   ready = false;
-  readonly partitions = new Map<string, Progress>();
+  readonly partitions = new Map<string, PartitionState>();
   private readonly options: ClusterOptions;
   private readonly connector: Connector;
-  private readonly refusals: Refusals;
+  private readonly refusals: ProduceRefusals;
   private readonly context: SessionContext;
   private lastPulse = performance.now();
   private workingSince: number | undefined;
@@ -49,7 +49,7 @@ export class Worker {
       log[throttle.allows("slow") ? "warn" : "debug"](message),
     );
     this.connector = new Connector(this.options);
-    this.refusals = new Refusals(3 * config.kafka.recheckIntervalMs);
+    this.refusals = new ProduceRefusals(3 * config.kafka.recheckIntervalMs);
     this.context = {
       ...shared,
       metrics,
@@ -58,9 +58,9 @@ export class Worker {
       // Random for each process: two gates must never fence each other.
       transactionalId: `${group}.${randomUUID()}`,
       membership: new Membership(group),
-      surveyor: new Surveyor(config, group, log),
+      admin: new TopicAdmin(config, group, log),
       partitions: this.partitions,
-      beginnings: new Map(),
+      startOffsets: new Map(),
       blocked: (route) => this.refusals.blocking(route.plan),
       pulse: (working = false) => {
         this.lastPulse = performance.now();
@@ -76,19 +76,13 @@ export class Worker {
 
   /** Throws `CannotRun` for whatever the user has to put right. */
   async startUp(stop: AbortSignal): Promise<void> {
-    const { config, surveyor, membership, log } = this.context;
-    const { checks, beginnings } = await startUpChecks(
-      config,
-      this.options,
-      membership.group,
-      surveyor,
-      stop,
-    );
+    const { config, admin, membership, log } = this.context;
+    const { checks, startOffsets } = await startUpChecks(config, this.options, membership.group, admin, stop);
     const failure = checks.find(({ status }) => status === "failed");
     if (failure) throw new CannotRun(failure.message);
     for (const { name, status, message } of checks)
       log[status === "ok" ? "debug" : "warn"]({ check: name }, message);
-    for (const position of beginnings) this.context.beginnings.set(keyOf(position), position.offset);
+    for (const position of startOffsets) this.context.startOffsets.set(keyOf(position), position.offset);
   }
 
   async run(stop: AbortSignal): Promise<void> {

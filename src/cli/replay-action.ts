@@ -1,4 +1,9 @@
 /** `makogate replay`, from its flags to what it prints. */
+
+import { audit } from "../cleanup/audit.ts";
+import { copy } from "../cleanup/copy.ts";
+import { rangesOf } from "../cleanup/range.ts";
+import { RouteClient } from "../cleanup/route-client.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Flags } from "../config/flags.ts";
 import { loadOneRoute } from "../config/load.ts";
@@ -8,17 +13,10 @@ import { summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { caseJson, checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
 import { jsonLine } from "../report/text.ts";
-import { audit } from "./audit.ts";
-import { copy } from "./copy.ts";
-import { type Bounds, rangesOf } from "./range.ts";
-import { Workbench } from "./workbench.ts";
+import { type RepairFlags, repairOptions } from "./options.ts";
+import { boundOf, type RangeFlags } from "./range-flags.ts";
 
-export interface RepairFlags {
-  readonly repair?: boolean;
-  readonly repairKey?: boolean;
-}
-
-type ReplayFlags = Flags & Bounds & ReportFlags & RepairFlags & { json?: boolean };
+type ReplayFlags = Flags & RangeFlags & ReportFlags & RepairFlags & { json?: boolean };
 
 /** True where no case is open. */
 export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
@@ -31,11 +29,12 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
     if (name !== undefined && !isTopicName(name)) throw new CannotRun(`"${name}" is no topic's name.`);
   checkTargets(flags);
   const output = new Output();
-  const repairs = { safe: flags.repair === true, key: flags.repairKey === true };
+  const repairs = repairOptions(flags);
+  const bounds = { from: boundOf("from", flags.from), to: boundOf("to", flags.to) };
 
-  return Workbench.with(config, route, output, async (bench) => {
-    const input = await bench.topic("input", route.input);
-    const ranges = await rangesOf(bench.cluster, input, flags, (message) => output.notice(message));
+  return RouteClient.with(config, route, output, async (client) => {
+    const input = await client.topic("input", route.input);
+    const ranges = await rangesOf(client.cluster, input, bounds, (message) => output.notice(message));
     if (target === fillIn(route.output, route.input) && start === undefined) {
       throw new CannotRun(
         `"${target}" is the gate's own output, where the copy would double its records. Name another topic, or give --start earliest.`,
@@ -44,14 +43,14 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
     const copied =
       target && dlq
         ? await copy(
-            bench,
+            client,
             input,
             ranges,
             { output: target, dlq, start: start === undefined ? undefined : "earliest" },
             repairs,
           )
         : undefined;
-    const { totals, timeline, cases: found, repaired } = await audit(bench, ranges, repairs, flags.lang);
+    const { totals, timeline, cases: found, repaired } = await audit(client, ranges, repairs, flags.lang);
     const cases = found.map(({ waivable: _, ...rest }) => rest);
 
     if (flags.json) {

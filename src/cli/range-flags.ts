@@ -1,5 +1,12 @@
+/** The values of `--from` and `--to`. */
+import type { Bound } from "../cleanup/range.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import { fromGermanClock, germanDay, parseInstant } from "../rules/german-time.ts";
+
+export interface RangeFlags {
+  readonly from?: string;
+  readonly to?: string;
+}
 
 const UNITS: Record<string, number> = { m: 60_000, h: 3_600_000, d: 86_400_000 };
 
@@ -18,4 +25,12 @@ export function instantOf(flag: "from" | "to", text: string, now = Date.now()): 
   return count || text.includes(":")
     ? Math.max(0, instant + 1)
     : fromGermanClock(Date.parse(germanDay(instant)) + (UNITS.d ?? 0));
+}
+
+/** The same, where a whole number is an offset. */
+export function boundOf(flag: "from" | "to", text: string | undefined): Bound | undefined {
+  if (text === undefined) return undefined;
+  return /^\d+$/.test(text)
+    ? { text, offset: Number(text) + Number(flag === "to") }
+    : { text, time: instantOf(flag, text) };
 }

@@ -5,7 +5,7 @@ import type { PartitionStatus } from "../telemetry/metrics.ts";
 import type { Breaker } from "./breaker.ts";
 
 /** Where one assigned partition stands. It outlives sessions, so that a pause is neither forgotten nor logged again. */
-export class Progress implements PartitionStatus {
+export class PartitionState implements PartitionStatus {
   readonly topic: string;
   readonly partition: number;
   /** The first record that is in no transaction yet. This, and never the fetch position, is what gets committed. */
