@@ -1,167 +1,133 @@
 /** `makogate check`: the gate's verdicts on files. */
 import { stat } from "node:fs/promises";
-import { countLines, FileError, type FileRecord } from "../files/record.ts";
+import { FileError, type FileRecord } from "../files/record.ts";
 import type { FieldType } from "../identifiers/types.ts";
-import type { Language } from "../identifiers/wording/index.ts";
-import { type Case, findingsFor, waivable } from "../report/case.ts";
-import { findingLine, summaryLines } from "../report/findings.ts";
-import type { Output } from "../report/output.ts";
-import { checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
-import { jsonLine, shellWord } from "../report/text.ts";
-import { describeFinding, describeId } from "../rules/describe.ts";
+import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
+import { type Candidate, Profile } from "../rules/coverage/profile.ts";
 import type { RuleOptions } from "../rules/options.ts";
 import type { Reference } from "../rules/reference.ts";
-import type { Finding, Verdict } from "../rules/verdict.ts";
+import type { Verdict } from "../rules/verdict.ts";
 import { Tally } from "../telemetry/tally.ts";
 import { expand, fileJudge, recordsIn, STANDARD_INPUT } from "./inputs.ts";
-import { Profile } from "./profile.ts";
 
 export interface CheckOptions {
   readonly rules: RuleOptions;
   readonly reference: Reference;
   /** What the lines of a plain list hold. */
   readonly listType: FieldType;
-  readonly json: boolean;
-  readonly language: Language;
-  readonly reports: ReportFlags;
+}
+
+export interface JudgedRecord {
+  readonly file: string;
+  /** In its file, from 1. */
+  readonly number: number;
+  readonly record: FileRecord;
+  readonly verdict: Verdict;
+}
+
+/** Why a file or folder was not checked, or not all of it. */
+export type Remark =
+  | { readonly kind: "other-files"; readonly files: readonly string[] }
+  | { readonly kind: "no-file" | "no-record" }
+  | { readonly kind: "unreadable"; readonly reason: string }
+  | { readonly kind: "no-identifier"; readonly candidates: readonly Candidate[] };
+
+export interface CheckListener {
+  onRecord(judged: JudgedRecord): void;
+  /** Reading waits for it. */
+  afterBatch(): Promise<void>;
+  onProgress(file: string, bytesRead: number, size: number | undefined): void;
+  onRemark(path: string, remark: Remark): void;
+}
+
+export interface Checked {
+  readonly totals: Tally;
+  readonly checkedFiles: number;
+  /** False where a file could not be read, or held nothing to check. */
+  readonly complete: boolean;
+  /** Of all the files together, less the fields that a remark has named. */
+  readonly gaps: Gaps;
 }
 
 /** How much of a file is kept, until its first identifier, to say which fields look like one. */
-const SAMPLE_BYTES = 2 << 20;
+const HEAD_BYTES = 2 << 20;
+/** The end of a shorter file is not worth a look of its own. */
+const RECORDS_OF_A_LONG_FILE = 200;
 
-/** The line of each finding. They mostly come in the order of the record, so the lines are counted once. */
-function lineFinder(record: FileRecord): (finding: Finding) => number {
-  let [byte, line] = [0, record.line];
-  return ({ field, id, problem }) => {
-    const place = field ?? id?.field;
-    const at = place
-      ? place.bytes === record.value
-        ? place.start
-        : 0
-      : "byte" in problem
-        ? problem.byte - 1
-        : 0;
-    if (!record.verbatim || at <= 0) return record.line;
-    line += at >= byte ? countLines(record.value, byte, at) : -countLines(record.value, at, byte);
-    byte = at;
-    return line;
-  };
-}
+/** Large records are left out, so that the end of a file takes no more memory than its head. */
+const lastOf = (records: readonly FileRecord[]) =>
+  records
+    .filter(({ value, listed }) => !listed && value.length < HEAD_BYTES / LAST_RECORDS)
+    .slice(-LAST_RECORDS);
 
-function report(
-  file: string,
-  number: number,
-  record: FileRecord,
-  verdict: Verdict,
-  { json, language }: CheckOptions,
-): string {
-  if (!json && verdict.findings.length === 0) return "";
-  const { line, sheet, listed } = record;
-  const lineOf = lineFinder(record);
-  const findings = verdict.findings
-    .map((finding) => ({
-      ...describeFinding(finding, verdict, language),
-      line: lineOf(finding),
-    }))
-    .sort((a, b) => a.line - b.line);
-  if (json) {
-    const ids = verdict.ids.map((id) => describeId(id, verdict));
-    return jsonLine({ file, sheet, record: number, line, valid: verdict.valid, ids, findings });
-  }
-  return findings
-    .map((finding) =>
-      findingLine(`${file}:${finding.line}`, listed ? { ...finding, path: null } : finding, sheet),
-    )
-    .join("");
-}
-
-function whyNothingWasFound(sample: readonly FileRecord[], { rules }: CheckOptions): string {
-  if (sample.length === 0) return "it holds no record, so nothing was checked.";
+function whyNothingWasFound(head: readonly FileRecord[], rules: RuleOptions): Remark {
+  if (head.length === 0) return { kind: "no-record" };
   const judge = fileJudge(rules, "any", { extra: "all" });
   const profile = new Profile();
-  for (const record of sample) profile.add(judge(record));
-  const candidates = profile.candidates();
-  if (candidates.length === 0)
-    return "no identifier field was found, so nothing was checked. Name one with --field NAME=TYPE.";
-  const flags = candidates.map(({ path, type }) => `--field ${shellWord(`${path}=${type}`)}`).join(" ");
-  const names = candidates.map(({ path }) => `"${path}"`).join(", ");
-  return `no identifier field was found, so nothing was checked. ${names} look${candidates.length > 1 ? "" : "s"} like identifiers. Add: ${flags}`;
+  for (const record of head) profile.add(judge(record));
+  return { kind: "no-identifier", candidates: profile.candidates() };
 }
 
-/** `complete` is false where a file could not be read, or held nothing to check. */
-export async function check(
+export async function checkFiles(
   paths: readonly string[],
-  options: CheckOptions,
-  output: Output,
-): Promise<{ complete: boolean; faulty: number }> {
-  const judge = fileJudge(options.rules, options.listType, { reference: () => options.reference });
-  checkTargets(options.reports);
-  const tally = new Tally();
-  const found = { cases: [] as Case[], waivable: [] as string[][] };
+  { rules, reference, listType }: CheckOptions,
+  listener: CheckListener,
+): Promise<Checked> {
+  const judge = fileJudge(rules, listType, { reference: () => reference });
+  const coverage = new Coverage(rules, () => "no-registry");
+  const totals = new Tally();
+  const named = new Set<string>();
   let complete = true;
   let checkedFiles = 0;
-  const fail = (file: string, why: string) => {
-    output.notice(`${file}: ${why}`);
+
+  function fail(path: string, remark: Remark): void {
+    listener.onRemark(path, remark);
     complete = false;
-  };
+    if (remark.kind === "no-identifier") for (const { path } of remark.candidates) named.add(path);
+  }
 
   async function checkFile(file: string): Promise<void> {
     const size = file === STANDARD_INPUT ? undefined : (await stat(file).catch(() => undefined))?.size;
-    const sample: FileRecord[] = [];
-    let [number, sampleBytes, unreadable, hasIds] = [0, 0, 0, false];
+    const head: FileRecord[] = [];
+    let tail: FileRecord[] = [];
+    let [number, headBytes, unreadable, hasIds] = [0, 0, 0, false];
 
-    for await (const records of recordsIn(file, options.rules, (read) => output.progress(file, read, size))) {
-      let text = "";
+    coverage.lookCloser();
+    for await (const records of recordsIn(file, rules, (read) => listener.onProgress(file, read, size))) {
       for (const record of records) {
         const verdict = judge(record);
+        if (!record.listed) coverage.add(record, verdict);
         if (record.incidental && verdict.ids.length === 0 && verdict.row) continue;
-        tally.add(verdict, false);
-        text += report(file, ++number, record, verdict, options);
-
-        if (!verdict.valid && options.reports.report) {
-          const topic = record.sheet === undefined ? file : `${file} (${record.sheet})`;
-          found.cases.push({
-            status: "open",
-            topic,
-            partition: null,
-            offset: record.line,
-            key: null,
-            findings: findingsFor(verdict, options.language),
-          });
-        }
-        if (options.reports.writeWaivers) for (const fault of waivable(verdict)) found.waivable.push(fault);
+        totals.add(verdict, false);
+        listener.onRecord({ file, number: ++number, record, verdict });
 
         hasIds ||= verdict.ids.length > 0 || verdict.findings.some(({ absent }) => absent);
         if (!verdict.row && !verdict.deletion) unreadable++;
-        if (!hasIds && sampleBytes < SAMPLE_BYTES)
-          sampleBytes += sample[sample.push(record) - 1]?.value.length ?? 0;
+        if (!hasIds && headBytes < HEAD_BYTES) {
+          head.push(record);
+          headBytes += record.value.length;
+        }
       }
-      await output.result(text);
+      tail = lastOf([...tail, ...records.slice(-LAST_RECORDS)]);
+      await listener.afterBatch();
     }
+    if (number > RECORDS_OF_A_LONG_FILE) coverage.lookCloser(tail);
     if (hasIds || (number > 0 && unreadable === number)) checkedFiles++;
-    else fail(file, whyNothingWasFound(sample, options));
+    else fail(file, whyNothingWasFound(head, rules));
   }
 
   for (const path of paths) {
     const { files, skipped } = await expand(path);
-    if (files.length === 0) fail(path, "the folder holds no data file.");
-    else if (skipped.length > 0)
-      output.notice(
-        `${path}: passed over ${skipped.length} file(s) of other kinds, such as ${skipped[0]}. Name them to have them checked.`,
-      );
+    if (files.length === 0) fail(path, { kind: "no-file" });
+    else if (skipped.length > 0) listener.onRemark(path, { kind: "other-files", files: skipped });
     for (const file of files) {
       await checkFile(file).catch((error: unknown) => {
         if (!(error instanceof FileError)) throw error;
-        fail(file, `cannot be read: ${error.message}.`);
+        fail(file, { kind: "unreadable", reason: error.message });
       });
     }
   }
-  if (!options.json && checkedFiles > 0) await output.result(`${summaryLines(tally).join("\n")}\n`);
-  for (const line of await writeReports(
-    { subject: paths.join(", "), totals: tally, ...found },
-    options.reports,
-  ))
-    output.notice(line);
-  output.close();
-  return { complete, faulty: tally.faulty };
+  const { unchecked, unmatched } = coverage.gaps();
+  const gaps = { unchecked: unchecked.filter(({ path }) => !named.has(path)), unmatched };
+  return { totals, checkedFiles, complete, gaps };
 }

@@ -5,8 +5,9 @@ import type { Config, RouteConfig } from "../config/schema.ts";
 import { rulesOf } from "../config/schema.ts";
 import { FileError } from "../files/record.ts";
 import { printable } from "../report/text.ts";
+import { CONVINCING } from "../rules/coverage/evidence.ts";
+import { type Candidate, Profile } from "../rules/coverage/profile.ts";
 import { fileJudge, recordsIn } from "./inputs.ts";
-import { type Candidate, CONVINCING, Profile } from "./profile.ts";
 
 export async function profileFile(
   file: string,

@@ -8,9 +8,9 @@ import { connectOnce } from "../routing/connection.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { namesSchema, schemaSupply } from "../routing/schemas.ts";
 import { obstacleFor } from "../routing/topic-admin.ts";
+import { Profile } from "../rules/coverage/profile.ts";
 import { buildJudge } from "../rules/judge.ts";
 import { createLog } from "../telemetry/log.ts";
-import { Profile } from "./profile.ts";
 
 /** The newest records, which show what producers write today. Markers and gaps take offsets too, so it may look further back. */
 async function newest(

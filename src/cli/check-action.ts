@@ -1,0 +1,134 @@
+/** `makogate check`, from its flags to what it prints. */
+import type { Flags } from "../config/flags.ts";
+import { loadOneRoute } from "../config/load.ts";
+import { rulesOf } from "../config/schema.ts";
+import { countLines, type FileRecord } from "../files/record.ts";
+import type { FieldType, IdType } from "../identifiers/types.ts";
+import { checkFiles, type JudgedRecord, type Remark } from "../inspect/check.ts";
+import { ReferenceKeeper } from "../reference/keeper.ts";
+import { type Case, findingsFor, waivable } from "../report/case.ts";
+import { findingLine, summaryLines } from "../report/findings.ts";
+import { Output } from "../report/output.ts";
+import { checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
+import { jsonLine, shellWord } from "../report/text.ts";
+import { hintsFor } from "../rules/coverage/hints.ts";
+import type { Setting } from "../rules/coverage/profile.ts";
+import { describeFinding, describeId } from "../rules/describe.ts";
+import type { Finding } from "../rules/verdict.ts";
+import { EXIT } from "./exit.ts";
+
+export interface CheckFlags extends Flags, ReportFlags {
+  field?: Record<string, { type: FieldType | "ignore" }>;
+  list?: Partial<Record<IdType, string>>;
+  waivers?: string;
+  type: FieldType;
+  json?: boolean;
+}
+
+/** The line of each finding. They mostly come in the order of the record, so the lines are counted once. */
+function lineFinder(record: FileRecord): (finding: Finding) => number {
+  let [byte, line] = [0, record.line];
+  return ({ field, id, problem }) => {
+    const place = field ?? id?.field;
+    const at = place
+      ? place.bytes === record.value
+        ? place.start
+        : 0
+      : "byte" in problem
+        ? problem.byte - 1
+        : 0;
+    if (!record.verbatim || at <= 0) return record.line;
+    line += at >= byte ? countLines(record.value, byte, at) : -countLines(record.value, at, byte);
+    byte = at;
+    return line;
+  };
+}
+
+function recordText({ file, number, record, verdict }: JudgedRecord, { json, lang }: CheckFlags): string {
+  if (!json && verdict.findings.length === 0) return "";
+  const { line, sheet, listed } = record;
+  const lineOf = lineFinder(record);
+  const findings = verdict.findings
+    .map((finding) => ({ ...describeFinding(finding, verdict, lang), line: lineOf(finding) }))
+    .sort((a, b) => a.line - b.line);
+  if (json) {
+    const ids = verdict.ids.map((id) => describeId(id, verdict));
+    return jsonLine({ file, sheet, record: number, line, valid: verdict.valid, ids, findings });
+  }
+  return findings
+    .map((finding) =>
+      findingLine(`${file}:${finding.line}`, listed ? { ...finding, path: null } : finding, sheet),
+    )
+    .join("");
+}
+
+function caseOf({ file, record: { sheet, line }, verdict }: JudgedRecord, { lang }: CheckFlags): Case {
+  const topic = sheet === undefined ? file : `${file} (${sheet})`;
+  const findings = findingsFor(verdict, lang);
+  return { status: "open", topic, partition: null, offset: line, key: null, findings };
+}
+
+const flagAdvice = (settings: readonly Setting[]) =>
+  `Add: ${settings.map(([path, type]) => `--field ${shellWord(`${path}=${type}`)}`).join(" ")}`;
+
+function remarkText(remark: Remark): string {
+  switch (remark.kind) {
+    case "other-files":
+      return `passed over ${remark.files.length} file(s) of other kinds, such as ${remark.files[0]}. Name them to have them checked.`;
+    case "no-file":
+      return "the folder holds no data file.";
+    case "unreadable":
+      return `cannot be read: ${remark.reason}.`;
+    case "no-record":
+      return "it holds no record, so nothing was checked.";
+    case "no-identifier": {
+      const { candidates } = remark;
+      const names = candidates.map(({ path }) => `"${path}"`).join(", ");
+      const advice =
+        candidates.length === 0
+          ? "Name one with --field NAME=TYPE."
+          : `${names} look${candidates.length > 1 ? "" : "s"} like identifiers. ${flagAdvice(candidates.flatMap(({ settings }) => settings))}`;
+      return `no identifier field was found, so nothing was checked. ${advice}`;
+    }
+  }
+}
+
+/** Returns the exit code. */
+export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
+  const { config, route } = loadOneRoute(flags, process.env, "file");
+  const { current: reference } = await ReferenceKeeper.load({
+    ...config,
+    lists: { ...config.lists, ...flags.list },
+    waivers: flags.waivers ?? config.waivers,
+  });
+  const rules = rulesOf(config, { ...route, fields: { ...route.fields, ...flags.field } });
+  checkTargets(flags);
+
+  const output = new Output();
+  const found = { cases: [] as Case[], waivable: [] as string[][] };
+  let text = "";
+  const { totals, checkedFiles, complete, gaps } = await checkFiles(
+    paths,
+    { rules, reference, listType: flags.type },
+    {
+      onRecord(judged) {
+        text += recordText(judged, flags);
+        if (flags.report && !judged.verdict.valid) found.cases.push(caseOf(judged, flags));
+        if (flags.writeWaivers) for (const fault of waivable(judged.verdict)) found.waivable.push(fault);
+      },
+      async afterBatch() {
+        await output.result(text);
+        text = "";
+      },
+      onProgress: (file, read, size) => output.progress(file, read, size),
+      onRemark: (path, remark) => output.notice(`${path}: ${remarkText(remark)}`),
+    },
+  );
+
+  if (!flags.json && checkedFiles > 0) await output.result(`${summaryLines(totals).join("\n")}\n`);
+  for (const hint of hintsFor(gaps, flagAdvice)) output.notice(hint);
+  for (const line of await writeReports({ subject: paths.join(", "), totals, ...found }, flags))
+    output.notice(line);
+  output.close();
+  return !complete ? EXIT.cannotRun : totals.faulty > 0 ? EXIT.faults : EXIT.clean;
+}
