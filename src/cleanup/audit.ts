@@ -5,6 +5,7 @@ import type { Language } from "../identifiers/wording/index.ts";
 import { WireRecord } from "../kafka/codec/record.ts";
 import type { Range } from "../kafka/scan.ts";
 import { keyText, Timeline } from "../report/case.ts";
+import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
 import { Findings } from "../rules/findings.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { Tally } from "../telemetry/tally.ts";
@@ -18,6 +19,7 @@ export interface Audit {
   readonly timeline: Timeline;
   readonly cases: readonly OpenCase[];
   readonly repaired: number;
+  readonly gaps: Gaps;
 }
 
 const MOST_OTHER_KEYS = 5;
@@ -33,13 +35,18 @@ export async function audit(
   const history = new History(language, () => new Findings(rules, context.reference().waivers));
   const redriven = await readRedriven(client, fillIn(route.dlq, route.input));
   const [totals, timeline] = [new Tally(), new Timeline()];
+  const coverage = new Coverage(rules, context.schemas.formatOf);
+  /** Where each partition's last records begin, until they are reached. */
+  const tails = new Map(ranges.map(({ partition, end }) => [partition, end - LAST_RECORDS]));
   let repairedCount = 0;
 
   await client.read(
     ranges,
     async ({ topic, partition, records }) => {
       await client.prepare(records);
+      const tail = tails.get(partition) ?? Number.POSITIVE_INFINITY;
       for (const original of records) {
+        if (original.offset >= tail && tails.delete(partition)) coverage.lookCloser();
         const repaired = judgeAndRepair(original, judge, repairs);
         const { record } = repaired;
         const seen = {
@@ -57,6 +64,7 @@ export async function audit(
           () => judge(WireRecord.of(record, record.timestamp)).row,
         );
         totals.add(verdict, false);
+        coverage.add(record, verdict);
         timeline.add(record.timestamp, verdict.valid);
         if (repaired.repairs.length > 0) repairedCount++;
       }
@@ -65,7 +73,7 @@ export async function audit(
   );
 
   await addDuplicates(client, ranges, repairs, history, totals);
-  return { totals, timeline, cases: history.cases, repaired: repairedCount };
+  return { totals, timeline, cases: history.cases, repaired: repairedCount, gaps: coverage.gaps() };
 }
 
 /** History keeps no key's text, so the records of those that share an ID are read once more. */

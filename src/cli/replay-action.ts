@@ -13,6 +13,7 @@ import { summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { caseJson, checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
 import { jsonLine } from "../report/text.ts";
+import { hintsFor } from "../rules/coverage/hints.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
 import { boundOf, type RangeFlags } from "./range-flags.ts";
 
@@ -50,7 +51,13 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
             repairs,
           )
         : undefined;
-    const { totals, timeline, cases: found, repaired } = await audit(client, ranges, repairs, flags.lang);
+    const {
+      totals,
+      timeline,
+      cases: found,
+      repaired,
+      gaps,
+    } = await audit(client, ranges, repairs, flags.lang);
     const cases = found.map(({ waivable: _, ...rest }) => rest);
 
     if (flags.json) {
@@ -88,6 +95,7 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
       ];
       await output.result(`${lines.join("\n")}\n`);
     }
+    for (const hint of hintsFor(gaps)) output.notice(hint);
     const report = {
       subject: input.name,
       cases,

@@ -5,6 +5,7 @@ import type { Config } from "../config/schema.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
 import { schemaSupply } from "../routing/schemas.ts";
+import { CoverageWatch } from "../telemetry/coverage-watch.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
 import { Metrics } from "../telemetry/metrics.ts";
@@ -59,7 +60,9 @@ export async function startGate(
   });
   metrics.addProcessMetrics();
   const keeper = await ReferenceKeeper.load(config);
-  const shared = { config, schemas: schemaSupply(config, log, stop), reference: () => keeper.current };
+  const schemas = schemaSupply(config, log, stop);
+  const coverage = new CoverageWatch(schemas.formatOf, log);
+  const shared = { config, schemas, coverage, reference: () => keeper.current };
   const consumers: GroupConsumer[] = groupsOf(config).map(
     (group) => new GroupConsumer(group, shared, metrics, log),
   );
@@ -80,6 +83,7 @@ export async function startGate(
     const tasks = [
       ...consumers.map((consumer) => consumer.run(stop)),
       keepCurrent(keeper, config.kafka.recheckIntervalMs, log, stop),
+      coverage.run((gaps) => metrics.showGaps(gaps), stop),
     ];
     await Promise.all(tasks.map((task) => task.catch((error: unknown) => failed.abort(error))));
     endpoints.close();

@@ -58,6 +58,7 @@ export async function pollLoop(
           route.placeAtOnce(round, record, verdict) ?? (await route.place(round, record, verdict));
         state.breaker?.count(record.offset, placement.deadLettered);
         transaction.add(placement, tally);
+        route.coverage?.add(record, verdict);
         if (!placement.verdict.valid) tally.blame(placement.verdict, route.sender?.of(record, verdict));
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;

@@ -8,6 +8,7 @@ import type { Topic } from "../kafka/topics.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
 import type { Reference } from "../rules/reference.ts";
 import { type Verdict, withError } from "../rules/verdict.ts";
+import type { CoverageWatch, TopicCoverage } from "../telemetry/coverage-watch.ts";
 import { findingRecords } from "./finding-records.ts";
 import { fitsPlain, fitted, partitionIn, refusalOf } from "./fit.ts";
 import {
@@ -49,6 +50,8 @@ export interface RouteContext {
   readonly config: Config;
   readonly schemas: SchemaSupply;
   readonly reference: () => Reference;
+  /** Only the live gate has one. */
+  readonly coverage?: CoverageWatch;
 }
 
 const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
@@ -57,13 +60,17 @@ export class Route {
   readonly plan: Plan;
   readonly obstacle: Obstacle | undefined;
   readonly judge: Judge;
+  readonly coverage: TopicCoverage | undefined;
   readonly sender: Sender | undefined;
   private readonly topics: RouteTopics["topics"];
   private readonly schemas: SchemaSupply;
   private readonly compression: Config["kafka"]["compression"];
   readonly rules: () => string;
 
-  constructor({ plan, topics, obstacle }: RouteTopics, { config, schemas, reference }: RouteContext) {
+  constructor(
+    { plan, topics, obstacle }: RouteTopics,
+    { config, schemas, reference, coverage }: RouteContext,
+  ) {
     const rules = rulesOf(config, plan.config);
     this.plan = plan;
     this.topics = topics;
@@ -72,6 +79,7 @@ export class Route {
     this.compression = config.kafka.compression;
     this.sender = senderBy(plan.config.source);
     this.judge = buildJudge(rules, { schemas: schemas.formatOf, reference, extra: this.sender?.names });
+    this.coverage = coverage?.of(plan.input, plan.config.input, rules);
     this.rules = rulesLabel(rules, reference);
   }
 

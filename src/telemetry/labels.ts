@@ -6,6 +6,8 @@ import type { Finding } from "../rules/verdict.ts";
 const NONE = "none";
 const OTHER = "other";
 const LONGEST = 64;
+/** Stands for a name that is, or may be, the key of a map. */
+export const MAP_KEY = "(map)";
 
 function tidy(text: string): string {
   if (text.length <= LONGEST && /^[!-~]*$/.test(text)) return text;
@@ -22,7 +24,7 @@ export function fieldLabel({ field, id, absent }: Finding): string {
   if (!name) return NONE;
   const { text, meaning } = name;
   if (field || text === KEY_PATH || meaning?.configured.length) return tidy(text);
-  if (meaning?.declared) return meaning.tags?.onMap ? "(map)" : tidy(text);
+  if (meaning?.declared) return meaning.tags?.onMap ? MAP_KEY : tidy(text);
   return meaning?.builtIn ? (patternOf(meaning.folded) ?? tidy(text)) : "(link)";
 }
 

@@ -1,6 +1,7 @@
 /** The Prometheus metrics. No label holds a value from a record, but for the `source` that a route may ask for. */
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { FIELD_TYPES } from "../identifiers/types.ts";
+import type { TopicGaps } from "./coverage-watch.ts";
 import { type Cap, capped } from "./labels.ts";
 import type { Tally } from "./tally.ts";
 
@@ -84,10 +85,28 @@ export class Metrics {
       "When the last transaction was committed; 0 before the first.",
     ),
   );
+  private readonly unchecked = new Gauge({
+    ...this.named(
+      "unchecked_fields",
+      "1 while a sample shows identifiers in a field that is not checked; otherwise absent.",
+    ),
+    labelNames: ["topic", "field", "id_type"],
+  });
+  private readonly unmatched = new Gauge({
+    ...this.named(
+      "unmatched_fields",
+      "1 while the latest records all lack a configured field; otherwise absent.",
+    ),
+    labelNames: ["topic", "field"],
+  });
+  private readonly partitions: Status["partitions"];
+  private readonly uncheckedField: Cap;
   private readonly field: Cap;
   private readonly source: Cap;
 
   constructor(version: string, caps: Caps, { partitions, ready }: Status) {
+    this.partitions = partitions;
+    this.uncheckedField = capped(caps.maxFields);
     this.field = capped(caps.maxFields);
     this.source = capped(caps.maxSources);
     new Gauge({ ...this.named("build_info", "Always 1."), labelNames: ["version"] }).set({ version }, 1);
@@ -158,6 +177,18 @@ export class Metrics {
     this.transactions.inc();
     this.duration.observe(seconds);
     this.lastCommit.setToCurrentTime();
+  }
+
+  /** Replaces what was shown before. Of a topic that has gone to other instances, nothing is known any more. */
+  showGaps(gaps: readonly TopicGaps[]): void {
+    const assigned = new Set([...this.partitions()].map(({ topic }) => topic));
+    this.unchecked.reset();
+    this.unmatched.reset();
+    for (const { topic, unchecked, unmatched } of gaps.filter(({ topic }) => assigned.has(topic))) {
+      for (const { field, type } of unchecked)
+        this.unchecked.set({ topic, field: this.uncheckedField(topic, field), id_type: type }, 1);
+      for (const field of unmatched) this.unmatched.set({ topic, field }, 1);
+    }
   }
 
   private named(name: string, help: string) {

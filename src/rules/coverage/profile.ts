@@ -60,6 +60,7 @@ const EVERYTHING: Memory = { records: Number.POSITIVE_INFINITY, valuesOfAField: 
 const MOST_FIELDS = 2000;
 const MOST_VALUES_OF_A_RECORD = 5000;
 const LONGEST_VALUE = 100;
+const LONGEST_LABEL = 200;
 /** A field's name recurs. One that fewer records have may be a key. */
 const FEWEST_RECORDS_OF_A_NAME = 3;
 /** More names than this that hold identifiers in one place are taken for the keys of a map. */
@@ -143,6 +144,7 @@ export class Profile {
       siblings.set(slot, (siblings.get(slot) ?? 0) + 1);
     const mayBeData = ({ steps, records }: SeenField) =>
       records < FEWEST_RECORDS_OF_A_NAME ||
+      steps.join(".").length > LONGEST_LABEL ||
       !steps.every((step) => readsAsName(step, steps.length === 1)) ||
       slotsOf(steps).some((slot) => (siblings.get(slot) ?? 0) > MOST_SIBLINGS);
 
