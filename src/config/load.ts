@@ -12,7 +12,7 @@ interface Given {
   readonly origin: string;
 }
 
-function given(name: FlagName | "config", flags: Flags, environment: Environment): Given | undefined {
+export function given(name: FlagName | "config", flags: Flags, environment: Environment): Given | undefined {
   const flag = flags[name];
   if (flag !== undefined) return { text: flag, origin: flagOf(name) };
   const text = environment[variableOf(name)];
@@ -21,7 +21,7 @@ function given(name: FlagName | "config", flags: Flags, environment: Environment
 }
 
 /** The routes that flags apply to. `--input` picks one of several, or names the input of the only one. */
-function chosenRoutes(routes: readonly Tree[], input: Given | undefined): readonly Tree[] {
+export function chosenRoutes(routes: readonly Tree[], input: Given | undefined): readonly Tree[] {
   if (routes.length <= 1) return [routes[0] ?? {}];
   if (!input) return routes;
   const named = routes.filter((route) => route.input === input.text);
@@ -47,6 +47,8 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
   const inFile = Array.isArray(tree.routes) && tree.routes.every(isTree) ? tree.routes : undefined;
   const routes = inFile ? chosenRoutes(inFile, given("input", flags, environment)) : [];
   if (inFile) tree.routes = routes;
+  // YAML reads a section that holds nothing but comments as null.
+  for (const route of routes) route.fields ??= {};
 
   const origins = new Map<string, string>();
   for (const name of FLAG_NAMES) {

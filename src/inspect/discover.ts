@@ -1,13 +1,18 @@
-/** `makogate discover`: samples a topic or a file, and writes the config that it suggests. */
-import { basename } from "node:path";
+/** `makogate discover`: the profile of a file's first records, or of a topic's newest. */
 import { CannotRun } from "../config/cannot-run.ts";
-import type { Config, RouteConfig } from "../config/schema.ts";
-import { rulesOf } from "../config/schema.ts";
+import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
 import { FileError } from "../files/record.ts";
+import { describeTopics } from "../kafka/topics.ts";
 import { printable } from "../report/text.ts";
-import { CONVINCING } from "../rules/coverage/evidence.ts";
-import { type Candidate, Profile } from "../rules/coverage/profile.ts";
+import { connectOnce } from "../routing/connection.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import { namesSchema, schemaSupply } from "../routing/schemas.ts";
+import { obstacleFor } from "../routing/topic-admin.ts";
+import { Profile } from "../rules/coverage/profile.ts";
+import { buildJudge } from "../rules/judge.ts";
+import { createLog } from "../telemetry/log.ts";
 import { fileJudge, recordsIn } from "./inputs.ts";
+import { newestRecords } from "./newest-records.ts";
 
 export async function profileFile(
   file: string,
@@ -32,79 +37,27 @@ export async function profileFile(
   return profile;
 }
 
-/** A topic's name for the records of a file. */
-export const topicFor = (file: string): string =>
-  basename(file)
-    .replace(/\..*/, "")
-    .replace(/[^\w-]+/g, "-")
-    .replace(/^-*$/, "stammdaten");
-
-export const isConvincing = ({ chance }: Candidate): boolean => chance !== undefined && chance < CONVINCING;
-
-function evidence({ valid, values, type, chance }: Candidate): string {
-  const counted = `${valid} of ${values} different value${values > 1 ? "s" : ""}`;
-  if (chance === undefined) return `${counted} have the form of ${type}, which has no check digit`;
-  const odds =
-    chance < 1e-6
-      ? "less than one in a million"
-      : `about one in ${Math.round(1 / chance).toLocaleString("en")}`;
-  return `${counted} pass the check of ${type}; by chance ${odds}`;
-}
-
-/** Quoted where YAML would read more into it, and with `$` escaped so that no variable is seen in it. */
-const scalar = (text: string) =>
-  /^[A-Za-z_][\w.-]*$/.test(text) && !/^(true|false|null)$/i.test(text)
-    ? text
-    : JSON.stringify(printable(text)).replaceAll("$", "\\u0024");
-
-const comment = (text: string) => `# ${printable(text).replaceAll("${", "$ {")}`;
-
-/** A config that `run` takes as it is. No value from a record is in it. */
-export function suggestedConfig(
-  profile: Profile,
-  source: string,
-  config: Config,
-  route: RouteConfig,
-): string {
-  const known = profile.known();
-  const candidates = profile.candidates();
-  const [proposed, doubtful] = [
-    candidates.filter(isConvincing),
-    candidates.filter((candidate) => !isConvincing(candidate)),
-  ];
-  const section = (title: string, lines: string[]) => (lines.length > 0 ? [comment(title), ...lines] : []);
-  const configured = Object.entries(route.fields).map(
-    ([path, field]) => `${scalar(path)}: ${JSON.stringify(field)}`,
-  );
-
-  const fields = [
-    ...section("From the config that was given:", configured),
-    ...section(
-      "Found by their values:",
-      proposed.map((found) => `${scalar(found.path)}: ${found.type} ${comment(evidence(found))}`),
-    ),
-    ...section(
-      "Possible, but the values do not prove it. Take the # away if it is so:",
-      doubtful.map((found) => comment(`${scalar(found.path)}: ${found.type} # ${evidence(found)}`)),
-    ),
-    ...section(
-      "Known by name, so they need no entry:",
-      known.map(({ path, types, values, faulty }) =>
-        comment(`${scalar(path)}: ${types.join(", ")} # ${values} values, ${faulty} faulty`),
-      ),
-    ),
-  ];
-  return [
-    comment(
-      `From ${profile.records} records of ${source}${profile.unreadable > 0 ? `, of which ${profile.unreadable} could not be read` : ""}.`,
-    ),
-    "kafka:",
-    `  brokers: ${JSON.stringify(config.kafka.brokers)}`,
-    ...(config.registry ? ["registry:", `  url: ${scalar(config.registry.url)}`] : []),
-    "routes:",
-    `  - input: ${scalar(route.input)}`,
-    `    fields:${proposed.length + configured.length > 0 ? "" : " {}"}`,
-    ...(fields.length > 0 ? fields : [comment("No field holds identifiers.")]).map((line) => `      ${line}`),
-    "",
-  ].join("\n");
+export async function profileTopic(config: Config, route: RouteConfig, most: number): Promise<Profile> {
+  const done = new AbortController();
+  try {
+    const cluster = await connectOnce(config, done.signal);
+    const topic = (await describeTopics(cluster, [route.input])).get(route.input);
+    if (typeof topic !== "object") throw obstacleFor("input", route.input, topic);
+    const schemas = schemaSupply(config, createLog("silent"), done.signal);
+    const judge = buildJudge(rulesOf(config, route), { schemas: schemas.formatOf, extra: "all" });
+    const profile = new Profile();
+    let framed = 0;
+    for await (const record of newestRecords({ cluster, config, schemas }, topic, route)) {
+      profile.add(judge(record));
+      framed += Number(namesSchema(record));
+      if (profile.records >= most) break;
+    }
+    // With no registry this fails, and says so.
+    if (framed > profile.records / 2) await schemas.load({ config: route, input: route.input }, []);
+    return profile;
+  } catch (error) {
+    throw error instanceof Obstacle ? new CannotRun(error.message) : error;
+  } finally {
+    done.abort();
+  }
 }

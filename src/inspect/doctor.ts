@@ -1,4 +1,4 @@
-/** `makogate doctor`: the checks that `run` makes at its start, all of them, and with nothing created or written. */
+/** `makogate doctor`: the checks that `run` makes at its start, all of them, and a look at the fields. It creates and writes nothing. */
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
@@ -10,6 +10,7 @@ import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
 import { TopicAdmin } from "../routing/topic-admin.ts";
 import { createLog } from "../telemetry/log.ts";
+import { checkFields } from "./field-checks.ts";
 
 /** A client is told each broker's own address, which need not be one that it can reach. */
 async function* checkBrokers(cluster: Cluster): AsyncGenerator<Check> {
@@ -49,7 +50,7 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
     let passed = true;
     try {
       for await (const check of checks()) {
-        passed &&= check.status !== "failed";
+        passed &&= check.status === "ok" || check.status === "warning";
         yield check;
       }
       return passed;
@@ -70,12 +71,15 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
       yield* checkBrokers(await connectOnce(config, done.signal));
       yield loginOf(config);
     });
+    let usable = connected;
     for (const group of connected ? groupsOf(config) : []) {
-      yield* unlessItCannot("cluster", async function* () {
+      const passed = yield* unlessItCannot("cluster", async function* () {
         const admin = new TopicAdmin(config, group, createLog("silent"), { dryRun: true });
         yield* (await startUpChecks(config, clusterOptions(config), group, admin, done.signal)).checks;
       });
+      usable &&= passed;
     }
+    if (usable) yield* checkFields(config, done.signal);
   } finally {
     done.abort();
   }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { FieldType } from "../identifiers/types.ts";
 import { CONVINCING_EVERY_TIME } from "../rules/coverage/evidence.ts";
 import { evidenceText, uncheckedHint, unmatchedHint } from "../rules/coverage/hints.ts";
-import { Presence, type Unmatched } from "../rules/coverage/presence.ts";
+import { Presence } from "../rules/coverage/presence.ts";
 import type { Candidate } from "../rules/coverage/profile.ts";
 import { Sample } from "../rules/coverage/sample.ts";
 import type { InputRecord } from "../rules/judge.ts";
@@ -18,16 +18,9 @@ export interface TopicGaps {
   readonly unmatched: readonly string[];
 }
 
-const EVERY_MS = 1000;
 /** On top of a share of all records, so that the sample of a quiet topic moves too. The topics share them. */
 const RECORDS_A_SECOND = 50;
-const SHORTEST_ABSENCE = 100;
-/** A rare field counts as gone only when it has stayed away this many times longer than ever before. */
-const TIMES_THE_LONGEST_GAP = 10;
 const MOST_LOG_LINES_OF_A_TOPIC = 100;
-
-const isGone = ({ records, longestGap = 0 }: Unmatched) =>
-  records >= Math.max(SHORTEST_ABSENCE, TIMES_THE_LONGEST_GAP * longestGap);
 
 const fieldOf = ({ path, mayBeData }: Candidate) => (mayBeData ? MAP_KEY : path);
 
@@ -37,18 +30,18 @@ const hintFor = (found: Candidate) =>
     : uncheckedHint(found);
 
 export class TopicCoverage {
+  readonly presence: Presence;
   private readonly topic: string;
   private readonly sample: Sample;
-  private readonly presence: Presence;
   private readonly log: Log;
   private readonly logged = new Set<string>();
   private unchecked: readonly Candidate[] = [];
   private sizeThen = 0;
 
-  constructor(topic: string, sample: Sample, presence: Presence, log: Log) {
+  constructor(topic: string, rules: RuleOptions, schemas: Schemas, log: Log) {
+    this.presence = new Presence(rules.fields);
     this.topic = topic;
-    this.sample = sample;
-    this.presence = presence;
+    this.sample = new Sample(rules, schemas);
     this.log = log;
   }
 
@@ -58,13 +51,13 @@ export class TopicCoverage {
     if (verdict.row) this.sample.offer(record);
   }
 
-  /** Logs what is new, and lets the sample take `records` more. */
-  review(records: number): TopicGaps {
+  /** Logs what is new, and lets the sample take `records` more. The fields in `present` are not missed. */
+  review(records: number, present: ReadonlySet<string>): TopicGaps {
     const { topic, sample } = this;
     if (sample.size > this.sizeThen) this.unchecked = sample.unchecked(CONVINCING_EVERY_TIME);
     this.sizeThen = sample.size;
     sample.allow(records);
-    const unmatched = sample.size > 0 ? this.presence.unmatched().filter(isGone) : [];
+    const unmatched = this.presence.gone().filter(({ path }) => !present.has(path));
 
     for (const found of this.unchecked)
       this.logOnce({ field: fieldOf(found), idType: found.type }, () => hintFor(found));
@@ -88,28 +81,34 @@ export class TopicCoverage {
 export class CoverageWatch {
   private readonly schemas: Schemas;
   private readonly log: Log;
-  private readonly topics = new Map<string, TopicCoverage>();
-  /** By route. Where a pattern matches several topics, a field that only one of them has is no mistake. */
-  private readonly presences = new Map<string, Presence>();
+  /** By the route's `input`, which may be a pattern, and then by topic. */
+  private readonly routes = new Map<string, Map<string, TopicCoverage>>();
 
   constructor(schemas: Schemas, log: Log) {
     this.schemas = schemas;
     this.log = log;
   }
 
-  /** `route` is the route's `input`: the topic, or a pattern. */
   of(topic: string, route: string, rules: RuleOptions): TopicCoverage {
-    const presence = this.presences.get(route) ?? new Presence(rules.fields);
-    const coverage =
-      this.topics.get(topic) ?? new TopicCoverage(topic, new Sample(rules, this.schemas), presence, this.log);
-    this.presences.set(route, presence);
-    this.topics.set(topic, coverage);
+    const topics = this.routes.get(route) ?? new Map<string, TopicCoverage>();
+    const coverage = topics.get(topic) ?? new TopicCoverage(topic, rules, this.schemas, this.log);
+    this.routes.set(route, topics.set(topic, coverage));
     return coverage;
   }
 
-  /** Gives `show` the gaps of every topic, each second until `signal` aborts. */
+  /** The gaps of every topic, `seconds` after the last review. */
+  review(seconds: number): TopicGaps[] {
+    const routes = [...this.routes.values()].map((topics) => [...topics.values()]);
+    const share = (seconds * RECORDS_A_SECOND) / routes.flat().length;
+    return routes.flatMap((topics) => {
+      // Where a pattern matches several topics, a field that only one of them has is no mistake.
+      const present = new Set(topics.flatMap(({ presence }) => presence.present()));
+      return topics.map((topic) => topic.review(share, present));
+    });
+  }
+
+  /** Gives `show` a review each second, until `signal` aborts. */
   async run(show: (gaps: readonly TopicGaps[]) => void, signal: AbortSignal): Promise<void> {
-    while (await sleep(EVERY_MS, true, { signal }).catch(() => false))
-      show([...this.topics.values()].map((topic) => topic.review(RECORDS_A_SECOND / this.topics.size)));
+    while (await sleep(1000, true, { signal }).catch(() => false)) show(this.review(1));
   }
 }

@@ -36,6 +36,8 @@ export interface Candidate extends Evidence {
 export interface Memory {
   readonly records: number;
   readonly valuesOfAField: number;
+  /** A field is forgotten sooner where its identifiers stay away this many times longer than they ever did. */
+  readonly silence: number;
 }
 
 interface SeenValue extends Observation {
@@ -54,9 +56,11 @@ interface SeenField {
   lastRecord: number;
   /** The last record in which it held an identifier that was not checked. */
   lastUnchecked: number;
+  /** The most records that lay between two of those. */
+  longestSilence: number;
 }
 
-const EVERYTHING: Memory = { records: Number.POSITIVE_INFINITY, valuesOfAField: 500 };
+const EVERYTHING: Memory = { records: Number.POSITIVE_INFINITY, valuesOfAField: 500, silence: Number.POSITIVE_INFINITY };
 const MOST_FIELDS = 2000;
 const MOST_VALUES_OF_A_RECORD = 5000;
 const LONGEST_VALUE = 100;
@@ -136,7 +140,7 @@ export class Profile {
 
   /** The fields in which at least half of the different values are identifiers, and some of those are not checked. */
   candidates(): Candidate[] {
-    const holders = [...this.fields].filter(([, field]) => this.isRecent(field.lastUnchecked));
+    const holders = [...this.fields].filter(([, field]) => this.holdsUnchecked(field));
     if (holders.length === 0) return [];
     const deeper = this.deeperFields();
     const siblings = new Map<string, number>();
@@ -207,6 +211,7 @@ export class Profile {
     value.record = this.records;
     if (!value.type || value.isChecked) return false;
     const isFirst = !this.isRecent(field.lastUnchecked);
+    field.longestSilence = isFirst ? 0 : Math.max(field.longestSilence, this.records - field.lastUnchecked);
     field.lastUnchecked = this.records;
     return isFirst;
   }
@@ -219,7 +224,7 @@ export class Profile {
     if (this.fields.size >= MOST_FIELDS) this.sweep();
     if (this.fields.size >= MOST_FIELDS) return undefined;
     const name = fold(steps.at(-1) as string);
-    field = { steps: steps.map(copyOf), name, values: new Map(), records: 0, lastRecord: 0, lastUnchecked: 0 };
+    field = { steps: steps.map(copyOf), name, values: new Map(), records: 0, lastRecord: 0, lastUnchecked: 0, longestSilence: 0 };
     this.fields.set(copyOf(path), field);
     return field;
   }
@@ -246,6 +251,11 @@ export class Profile {
 
   private valuesOf({ values }: SeenField): SeenValue[] {
     return [...values.values()].filter(({ record }) => this.isRecent(record));
+  }
+
+  private holdsUnchecked({ lastUnchecked, longestSilence }: SeenField): boolean {
+    const patience = this.memory.silence * Math.max(1, longestSilence);
+    return this.isRecent(lastUnchecked) && this.records - lastUnchecked < patience;
   }
 
   private isRecent(record: number): boolean {

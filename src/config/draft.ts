@@ -1,0 +1,119 @@
+/** Adds to a route's `fields` in the user's own file. Its comments and other settings stay, and no `${VAR}` is expanded. */
+import { readFileSync } from "node:fs";
+import { type Document, isAlias, isMap, isScalar, isSeq, parseDocument, Scalar, YAMLMap } from "yaml";
+import { type Environment, readConfigFile, type Tree } from "./file.ts";
+import { FLAGS, type Flags, variableOf } from "./flags.ts";
+import { chosenRoutes, given } from "./load.ts";
+import type { Config, RouteConfig } from "./schema.ts";
+import { inputPattern } from "./topic-names.ts";
+
+export interface NewField {
+  readonly path: string;
+  readonly type: string;
+  readonly above?: string | undefined;
+  readonly beside?: string | undefined;
+}
+
+export interface Additions {
+  readonly heading: string;
+  readonly fields: readonly NewField[];
+  /** Comment lines at the end of `fields`. */
+  readonly notes: readonly string[];
+  /** Some of the notes are entries, which have to be valid once their # is gone. */
+  readonly notesHoldEntries: boolean;
+  /** The comment lines of an earlier run, which these replace. */
+  readonly outdated: RegExp;
+}
+
+/** How the command was started, and what that came to. */
+export interface Loaded {
+  readonly flags: Flags;
+  readonly environment: Environment;
+  readonly config: Config;
+  readonly route: RouteConfig;
+}
+
+const commentOf = (lines: readonly (string | null | undefined)[]) => lines.filter(Boolean).join("\n");
+
+/** The map at `key`, to be written to. One that is only borrowed, by an alias or a merge, is copied first. */
+function ownMap(document: Document, parent: YAMLMap, key: string): YAMLMap {
+  const node = parent.get(key, true);
+  if (isMap(node)) return node;
+  const borrowed: Tree = { ...parent.toJS(document)[key] };
+  const map = document.createNode(borrowed, { aliasDuplicateObjects: false }) as YAMLMap;
+  if (isScalar(node) || isAlias(node))
+    map.commentBefore = commentOf([node.commentBefore, node.comment]) || null;
+  parent.set(key, map);
+  return map;
+}
+
+function routeIn(document: Document, root: YAMLMap, index: number): YAMLMap {
+  const resolved = (node: unknown) => (isAlias(node) ? node.resolve(document) : node);
+  const routes = resolved(root.get("routes", true));
+  const route = isSeq(routes) && resolved(routes.items[index]);
+  if (isMap(route) && isSeq(routes)) {
+    routes.flow = false;
+    return route;
+  }
+  const first = new YAMLMap(document.schema);
+  root.set("routes", document.createNode([first]));
+  return first;
+}
+
+/** With no config file, it is a new one. Flags are written into it, and so is what `run` needs and the file lacks. */
+export function configWith(additions: Additions, { flags, environment, config, route }: Loaded): string {
+  const file = given("config", flags, environment)?.text;
+  const tree = file === undefined ? {} : readConfigFile(file, environment).tree;
+  const routes = (tree.routes ?? []) as Tree[];
+  const [inFile = {}] = chosenRoutes(routes, given("input", flags, environment));
+
+  // As in reading, a variable is a plain word meanwhile, since its braces need not be valid YAML.
+  const variables: string[] = [];
+  const mask = (variable: string) => `makogate0var${variables.push(variable) - 1}x`;
+  const text = file === undefined ? "" : readFileSync(file, "utf8").replace(additions.outdated, "");
+  const document: Document = parseDocument(text.replace(/\$\{[^}\n]*\}/g, mask), { merge: true });
+  const root = isMap(document.contents) ? document.contents : new YAMLMap(document.schema);
+  document.contents = root;
+
+  for (const [name, value] of [
+    ["brokers", document.createNode(config.kafka.brokers, { flow: true })],
+    ["registry", config.registry?.url],
+  ] as const) {
+    const [section, key] = FLAGS[name].path;
+    const isInFile = (tree[section] as Tree | undefined)?.[key] !== undefined;
+    if (value === undefined || (isInFile && flags[name] === undefined)) continue;
+    const isVariable = file !== undefined && given(name, flags, environment)?.origin === variableOf(name);
+    ownMap(document, root, section).set(key, isVariable ? mask(`\${${variableOf(name)}}`) : value);
+  }
+
+  const target = routeIn(document, root, Math.max(0, routes.indexOf(inFile)));
+  const readsIt = inFile.input === route.input || inputPattern(`${inFile.input ?? "-"}`)?.test(route.input);
+  if (!readsIt) target.set("input", route.input);
+  addFields(document, target, additions);
+  root.flow = false;
+  document.commentBefore = commentOf([` ${additions.heading}`, document.commentBefore]);
+  return document
+    .toString({ lineWidth: 0, nullStr: "" })
+    .replace(/makogate0var(\d+)x/g, (word, index) => variables[index] ?? word);
+}
+
+function addFields(document: Document, route: YAMLMap, { fields, notes, notesHoldEntries }: Additions): void {
+  const map = ownMap(document, route, "fields");
+  for (const { path, type, above, beside } of fields) {
+    const key = Object.assign(new Scalar(path), { commentBefore: above && ` ${above}` });
+    map.add(
+      document.createPair(key, Object.assign(new Scalar(type), { comment: beside && ` ${beside}` })),
+      true,
+    );
+  }
+  const lines = notes.map((line) => ` ${line}`);
+  route.flow = false;
+  map.flow = map.items.length === 0;
+  if (!map.flow) map.comment = commentOf([map.comment, ...lines]);
+  else if (!notesHoldEntries || map.anchor) route.comment = commentOf([route.comment, ...lines]);
+  else
+    route.set(
+      "fields",
+      Object.assign(new Scalar(null), { commentBefore: commentOf([map.commentBefore, ...lines]) }),
+    );
+}
