@@ -2,7 +2,7 @@
 import { FAMILIES } from "../src/identifiers/types.ts";
 import { framed } from "./frame.ts";
 import { bars, figure, graph, rows } from "./panels.ts";
-import { counted, perSecond, RANGE, RECENT, share, topics } from "./promql.ts";
+import { counted, perSecond, RANGE, RECENT, share, sum, topics } from "./promql.ts";
 
 const INVALID = 'result="invalid"';
 /** Only a value that fits no type counts under a family, so a family's rate would always be 100%. */
@@ -150,6 +150,33 @@ export const identifierQuality = framed({
           unit: "locale",
           query: `${counted(topics("source_faults_total"), RANGE, "topic, source")} > 0`,
         },
+      ],
+    }),
+
+    rows({
+      title: "Fields that go unchecked",
+      description:
+        "Fields in which a sample shows identifiers that no rule checks, at the end of the time range. Add each to the route's `fields` with this type. `(map)` stands for a name that may be data, which `makogate discover` shows.",
+      width: 12,
+      empty: "none in the sample",
+      labels: { topic: "Topic", field: "Field", id_type: "Type" },
+      columns: [
+        {
+          heading: "Instances",
+          unit: "locale",
+          query: sum(topics("unchecked_fields"), "topic, field, id_type"),
+        },
+      ],
+    }),
+    rows({
+      title: "Configured fields that records lack",
+      description:
+        "Entries of the route's `fields` that none of the latest records has, at the end of the time range. The field may be rare, or it was renamed or moved.",
+      width: 12,
+      empty: "none noticed",
+      labels: { topic: "Topic", field: "Field" },
+      columns: [
+        { heading: "Instances", unit: "locale", query: sum(topics("unmatched_fields"), "topic, field") },
       ],
     }),
 

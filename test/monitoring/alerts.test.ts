@@ -23,6 +23,12 @@ const lag = (values, labels = {}) => metric("consumer_lag_records", values, { pa
 const paused = (values, labels = {}) =>
   metric("partition_paused", values, { partition: "0", reason: "registry", ...labels });
 const lost = (values) => metric("records_lost_to_retention_total", values);
+const unchecked = (values, labels = {}) =>
+  metric("unchecked_fields", values, { field: "ZZ_LOK", id_type: "malo", ...labels });
+const unmatched = (values, labels = {}) =>
+  metric("unmatched_fields", values, { field: "netz.code", ...labels });
+const reading = (count, labels = {}) =>
+  metric("records_total", `0+${count}x100`, { verdict: "valid", ...labels });
 const startedAt = (seconds) => ["process_start_time_seconds", {}, `${seconds}x100`];
 const alive = (values, labels = {}) => ["makogate_build_info", { version: "1", ...labels }, values];
 const ready = (values, labels = {}) => ["makogate_ready", labels, values];
@@ -78,6 +84,34 @@ const CASES = {
     "half of the records have one": { series: [without(20), ids("valid", 20)] },
     "90 records": { series: [without(6), ids("valid", 0)] },
     "only deletes": { series: [without(0), records("valid", 200), ids("valid", 0)] },
+  },
+  MakogateUncheckedField: {
+    "a field whose partition moves to another instance": {
+      series: [unchecked("1x22 stale"), unchecked("_x22 1x20", second)],
+      labels: { topic, field: "ZZ_LOK", id_type: "malo" },
+      says: "The field ZZ_LOK in stammdaten holds identifiers of the type malo, and is not checked.",
+    },
+    "for ten minutes so far": { series: [unchecked("_x20 1x20")] },
+    "a field that has been configured since": { series: [unchecked("1x27 stale")] },
+  },
+  MakogateUnmatchedField: {
+    "missed by the instance that reads, while another stands by": {
+      series: [unmatched("1x100"), reading(50), reading(0, second)],
+      minute: 90,
+      labels: { topic, field: "netz.code" },
+      says: "For an hour, no record of stammdaten has had the configured field netz.code.",
+    },
+    "missed in a nightly load, after which the topic is quiet": {
+      series: [unmatched("1x100"), metric("records_total", "0 500x100", { verdict: "valid" })],
+      minute: 90,
+      labels: { topic, field: "netz.code" },
+      says: "For an hour, no record of stammdaten has had the configured field netz.code.",
+    },
+    "another instance finds it": {
+      series: [unmatched("1x100"), reading(50), reading(50, second)],
+      minute: 90,
+    },
+    "a rare field that came after 50 minutes": { series: [unmatched("1x50 stale"), reading(50)], minute: 90 },
   },
   MakogateStalled: {
     "one instance is stuck while another works": {

@@ -1,12 +1,14 @@
 import { expect, test } from "vitest";
+import { inventId } from "../../src/demo/identifiers.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
 import { gateProcess } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { BAD_MALO, bad, good, MALO, MELO, MP, times } from "../support/records.ts";
+import { BAD_MALO, bad, good, MALO, MELO, MP, seeded, times } from "../support/records.ts";
 import { between, estimatesIn, quantileOf, windowFrom } from "./estimates.ts";
 import { instanceAt, prometheusFor, promtool } from "./prometheus.ts";
 import { offers, view } from "./view.ts";
 
+const random = seeded(1);
 const HOUR = 3_600_000;
 const stem = uniqueName();
 const [enforced, marked, observed, blind, stopped, expired, cut] = [
@@ -22,7 +24,7 @@ const [enforced, marked, observed, blind, stopped, expired, cut] = [
 const ROUTES = [
   { input: enforced, source: { header: "sender" } },
   { input: marked, mode: "mark", source: { field: "von" } },
-  { input: observed, mode: "observe" },
+  { input: observed, mode: "observe", fields: { "netz.code": "mp" } },
   { input: blind },
   { input: stopped, onFault: "stop" },
   { input: expired, onFault: "stop" },
@@ -65,7 +67,7 @@ const FEED = {
     ...copies(388, { rollencodenummer: MP }),
     ...copies(12, { rollencodenummer: "9900357000004" }),
   ],
-  [blind]: copies(150, { zz_lok: "renamed" }),
+  [blind]: times(150, (n) => ({ key: `${n}`, value: { zz_lok: inventId(random, "malo") } })),
   [stopped]: [...times(5, (n) => good(`${n}`)), bad("stop"), ...times(6, (n) => good(`${n}`))],
   [expired]: [bad("stop"), ...times(6, (n) => good(`${n}`))],
 };
@@ -118,6 +120,8 @@ function feedFigures({ total, share, near, perSecond }) {
       [`${enforced} none`]: 15,
       [`${marked} ost`]: 70,
     },
+    "Fields that go unchecked": { [`${blind} zz_lok malo`]: 1 },
+    "Configured fields that records lack": { [`${observed} netz.code`]: 1 },
     "Share of faulty records": {
       [enforced]: near(0.15),
       [marked]: near(0.35),
@@ -223,6 +227,8 @@ test("every panel shows the right figure for two instances under a known feed", 
   await expect.poll(() => metric("records_total")).toBe(RECORDS);
   await expect.poll(() => metric("consumer_lag_records")).toBe(7);
   await expect.poll(pauses).toEqual(["fault", "log-cut"]);
+  await expect.poll(() => metric("unchecked_fields")).toBe(1);
+  await expect.poll(() => metric("unmatched_fields")).toBe(1);
   await expect.poll(() => staging.metric("records_total")).toBe(200);
   expect(await both((gate) => gate.metric("records_total", { topic: enforced }))).not.toContain(0);
   const quietFrom = await prometheus.moment([...ports, stagingPort]);
@@ -318,5 +324,7 @@ test("every panel shows the right figure for two instances under a known feed", 
       `MakogatePartitionPaused gate ${cut} log-cut`,
       `MakogatePartitionPaused gate ${stopped} fault`,
       `MakogateRecordsLost gate ${expired}`,
+      `MakogateUncheckedField gate ${blind} malo`,
+      `MakogateUnmatchedField gate ${observed}`,
     ]);
 });

@@ -48,6 +48,34 @@ groups:
           description: 'No identifier was found in {{ $value | printf "%.0f" }} records of {{ $labels.topic }} in the last 15 minutes, and hardly any in the rest.'
           runbook: docs/runbook.md#makogatenoidentifiers
 
+      - alert: MakogateUncheckedField
+        expr: max by (namespace, job, topic, field, id_type) (makogate_unchecked_fields)
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: A field holds identifiers that are not checked.
+          description: "The field {{ $labels.field }} in {{ $labels.topic }} holds identifiers of the type {{ $labels.id_type }}, and is not checked."
+          runbook: docs/runbook.md#makogateuncheckedfield
+
+      # A field may occur in some partitions only, so every instance that has lately read the topic has to miss it.
+      # It waits long, since a rare field is missed after each start.
+      - alert: MakogateUnmatchedField
+        expr: |
+          count by (namespace, job, topic, field) (makogate_unmatched_fields)
+          >= on (namespace, job, topic) group_left ()
+          count by (namespace, job, topic) (
+            sum by (namespace, job, topic, instance) (increase(makogate_records_total[1h])) > 0
+            or sum by (namespace, job, topic, instance) (makogate_unmatched_fields)
+          )
+        for: 1h
+        labels:
+          severity: warning
+        annotations:
+          summary: The records lack a configured field.
+          description: "For an hour, no record of {{ $labels.topic }} has had the configured field {{ $labels.field }}."
+          runbook: docs/runbook.md#makogateunmatchedfield
+
   - name: makogate-operations
     rules:
       # Instance by instance, so that one that works does not hide one that is stuck. A pause has its own alert.
