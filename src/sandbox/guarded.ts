@@ -5,6 +5,7 @@
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SandboxError, type SandboxOptions } from "./sandbox.ts";
 
@@ -30,23 +31,28 @@ export interface Guarded {
   stop(): Promise<void>;
 }
 
+/** Keeps the end of what these streams print. */
+export function tailOf(streams: readonly (Readable | null)[]): () => string {
+  let output = "";
+  for (const stream of streams) {
+    stream?.on("data", (data) => {
+      output = `${output}${data}`.slice(-3000);
+    });
+  }
+  return () => output.trim();
+}
+
 /** With no command, it guards only the folder. */
 export function guarded(command: readonly string[], folder = ""): Guarded {
   const guard = spawn(process.execPath, ["-e", GUARD, "--", folder, ...command], {
     detached: true,
     stdio: ["ignore", "pipe", "pipe", "ipc"],
   });
-  let output = "";
-  for (const stream of [guard.stdout, guard.stderr]) {
-    stream?.on("data", (data) => {
-      output = `${output}${data}`.slice(-3000);
-    });
-  }
   const exited = once(guard, "exit").then(([code]) => code ?? 1);
   return {
     pid: once(guard, "message").then(([pid]) => pid),
     exited,
-    output: () => output.trim(),
+    output: tailOf([guard.stdout, guard.stderr]),
     async stop() {
       if (guard.connected) guard.disconnect();
       await exited;
@@ -56,10 +62,10 @@ export function guarded(command: readonly string[], folder = ""): Guarded {
 
 const PATIENCE_MS = 120_000;
 
-/** Waits until `isUp`, and stops the process if that never comes. */
+/** Waits until `isUp`, and stops the server if that never comes. */
 export async function untilUp(
   name: string,
-  server: Guarded,
+  server: Pick<Guarded, "output" | "stop"> & { readonly exited: Promise<unknown> },
   isUp: () => Promise<boolean>,
   { progress, signal }: SandboxOptions,
 ): Promise<void> {

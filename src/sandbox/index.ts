@@ -1,25 +1,27 @@
-import { dockerAnswers, startInDocker } from "./docker.ts";
+import { dockerEngine, startInDocker } from "./docker.ts";
 import { hasJavaAndMaven } from "./jars.ts";
 import { startKafka } from "./kafka.ts";
 import { startRegistry } from "./registry.ts";
-import { type Sandbox, SandboxError, type SandboxOptions } from "./sandbox.ts";
+import { type Sandbox, SandboxError, type SandboxOptions, withRegistry } from "./sandbox.ts";
 
-/** In containers where a Docker engine answers, else on Java. */
+const NEEDS = {
+  java: "Java 17 or later and Maven (Debian: apt install default-jdk-headless maven; macOS: brew install maven)",
+  docker: "Docker with the packages testcontainers and @testcontainers/kafka",
+};
+
+/** On Java where it is installed, else in containers. `MAKOGATE_SANDBOX` chooses one of the two. */
 export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
-  if (await dockerAnswers()) return startInDocker(options);
-  if (!(await hasJavaAndMaven())) {
-    throw new SandboxError(
-      "a local Kafka needs Java 17 or later and Maven (Debian: apt install default-jdk-headless maven; macOS: brew install maven), or Docker with the packages testcontainers and @testcontainers/kafka. Install either, or use your own Kafka with --brokers.",
-    );
-  }
+  const chosen = process.env.MAKOGATE_SANDBOX || undefined;
+  if (chosen !== undefined && chosen !== "java" && chosen !== "docker")
+    throw new SandboxError(`MAKOGATE_SANDBOX cannot be ${JSON.stringify(chosen)}. Set it to java or docker.`);
 
-  const kafka = await startKafka(options);
-  try {
-    const registry = await startRegistry(options);
-    const stop = async () => void (await Promise.all([kafka.stop(), registry.stop()]));
-    return { brokers: kafka.brokers, registry: registry.url, stop };
-  } catch (error) {
-    await kafka.stop();
-    throw error;
-  }
+  if (chosen !== "docker" && (await hasJavaAndMaven()))
+    return withRegistry(await startKafka(options), () => startRegistry(options));
+  const engine = chosen === "java" ? undefined : await dockerEngine();
+  if (engine) return startInDocker(engine, options);
+  throw new SandboxError(
+    chosen
+      ? `with MAKOGATE_SANDBOX=${chosen}, a local Kafka needs ${NEEDS[chosen]}. Install that, unset the variable, or use your own Kafka with --brokers.`
+      : `a local Kafka needs ${NEEDS.java}, or ${NEEDS.docker}. Install either, or use your own Kafka with --brokers.`,
+  );
 }

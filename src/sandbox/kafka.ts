@@ -3,6 +3,7 @@ import { mkdtemp, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Connector, DEFAULT_TIMEOUTS } from "../kafka/cluster.ts";
+import { brokerSettings } from "./broker-settings.ts";
 import { type Guarded, guarded, runToEnd, untilUp } from "./guarded.ts";
 import { JAVA, kafkaClassPath } from "./jars.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
@@ -52,7 +53,6 @@ function settings(
   const { broker = 0, controller = 0 } = ports[id - 1] ?? {};
   const open: Listener[] = [{ name: "PLAINTEXT", protocol: "PLAINTEXT", port: broker }, ...others];
   const all = [...open, { name: "CONTROLLER", protocol: "PLAINTEXT", port: controller }];
-  const replicas = Math.min(ports.length, 3);
   return {
     "process.roles": "broker,controller",
     "node.id": id,
@@ -67,17 +67,12 @@ function settings(
     "inter.broker.listener.name": "PLAINTEXT",
     "controller.listener.names": "CONTROLLER",
     "log.dirs": folder,
-    "offsets.topic.replication.factor": replicas,
-    "offsets.topic.num.partitions": 3,
-    "transaction.state.log.replication.factor": replicas,
-    "transaction.state.log.min.isr": Math.min(replicas, 2),
-    "transaction.state.log.num.partitions": 3,
-    "group.initial.rebalance.delay.ms": 0,
-    "auto.create.topics.enable": false,
+    ...brokerSettings(ports.length),
   };
 }
 
-async function seesAll(address: string, nodes: number): Promise<boolean> {
+/** Whether the broker answers, and knows of that many nodes. */
+export async function seesAll(address: string, nodes: number): Promise<boolean> {
   const cluster = await new Connector({
     brokers: [address],
     clientId: "makogate-sandbox",

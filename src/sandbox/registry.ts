@@ -7,6 +7,10 @@ import { JAVA, registryFolder } from "./jars.ts";
 import { freePort, LOOPBACK } from "./ports.ts";
 import { REGISTRY_PATH, type SandboxOptions } from "./sandbox.ts";
 
+export async function registryAnswers(url: string): Promise<boolean> {
+  return Array.isArray(await (await fetch(`${url}/subjects`)).json());
+}
+
 export async function startRegistry(
   options: SandboxOptions,
 ): Promise<{ url: string; stop(): Promise<void> }> {
@@ -22,11 +26,6 @@ export async function startRegistry(
   const server = guarded([...JAVA, "-Xmx512m", ...properties, "-jar", join(folder, jar)], scratch);
 
   const url = `http://${LOOPBACK}:${port}${REGISTRY_PATH}`;
-  await untilUp(
-    "the schema registry",
-    server,
-    async () => Array.isArray(await (await fetch(`${url}/subjects`)).json()),
-    options,
-  );
+  await untilUp("the schema registry", server, () => registryAnswers(url), options);
   return { url, stop: server.stop };
 }

@@ -9,7 +9,7 @@ export interface Sandbox {
 export interface SandboxOptions {
   /** Broker settings on top of the sandbox's own. */
   readonly properties?: Readonly<Record<string, string>>;
-  /** Of Kafka on Java. */
+  /** Of Apache Kafka. */
   readonly version?: string | undefined;
   /** Told what is being waited for, about once a second. */
   readonly progress?: (message: string) => void;
@@ -24,3 +24,18 @@ export class SandboxError extends Error {
 export const KAFKA_VERSION = "4.4.0";
 export const REGISTRY_VERSION = "2.3.1.Final";
 export const REGISTRY_PATH = "/apis/ccompat/v6";
+
+/** Starts the registry beside a running Kafka, and stops that Kafka if the registry does not start. */
+export async function withRegistry(
+  kafka: Omit<Sandbox, "registry">,
+  start: () => Promise<{ url: string; stop(): Promise<void> }>,
+): Promise<Sandbox> {
+  try {
+    const registry = await start();
+    const stop = async () => void (await Promise.all([kafka.stop(), registry.stop()]));
+    return { brokers: kafka.brokers, registry: registry.url, stop };
+  } catch (error) {
+    await kafka.stop();
+    throw error;
+  }
+}

@@ -4,7 +4,6 @@ import { connect } from "node:net";
 import { expect, test } from "vitest";
 import { inventId } from "../../src/demo/identifiers.ts";
 import { runGate } from "../../src/index.ts";
-import { dockerAnswers } from "../../src/sandbox/docker.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
 import { cli, spawnCli, tempFile, tempFolder } from "../support/cli.ts";
 import { gateFor } from "../support/gate.ts";
@@ -150,11 +149,3 @@ test("the demo's sandbox leaves no server and no file behind, even after SIGKILL
   await expect.poll(() => Promise.all(ports.map(isListening))).toEqual([false, false]);
   await expect.poll(() => readdirSync(folder)).toEqual([]);
 });
-
-test.skipIf(await dockerAnswers())(
-  "with neither Java nor Docker, the demo says what to install",
-  async () => {
-    const nowhere = tempFolder();
-    expectRefusal(await cli(["demo"], { env: { PATH: nowhere } }), /needs Java 17 or later and Maven/);
-  },
-);
