@@ -1,16 +1,19 @@
-/** Text in the encodings that people and older systems really use. */
+/**
+ * Text in the encodings that people and older systems really use. Libraries do the decoding: iconv-lite for
+ * Windows-1252, which Node 20's own decoder reads as Latin-1. The choice of encoding is made here, because a
+ * record or a CSV file declares none, and the detectors guess by statistics, which one short value does not give.
+ * The other functions look at bytes in place, since the readers would otherwise make a string of every name.
+ */
 import { isUtf8 } from "node:buffer";
-
-/** What Windows-1252 has at 0x80 to 0x9F, where Latin-1 has control characters. */
-const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+import iconv from "iconv-lite";
 
 /** UTF-8 where the bytes are that, whatever was declared; otherwise Windows-1252, which covers Latin-1. */
 export function decodeText(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString("utf8", start, end);
-  if (!text.includes("\ufffd") || isUtf8(bytes.subarray(start, end))) return text;
-  return bytes
-    .toString("latin1", start, end)
-    .replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
+  // Nearly every value ends here, and is spared the cost of a view.
+  if (!text.includes("\ufffd")) return text;
+  const view = bytes.subarray(start, end);
+  return isUtf8(view) ? text : iconv.decode(view, "windows-1252");
 }
 
 export function afterByteOrderMark(bytes: Buffer, start: number): number {

@@ -1,16 +1,17 @@
 import { once } from "node:events";
+import ProgressBar from "progress";
 import { printable } from "./text.ts";
 
 const REDRAW_MS = 100;
-const BAR_WIDTH = 20;
+const BAR = { width: 20, complete: "#", incomplete: " ", clear: true, renderThrottle: REDRAW_MS };
+/** What the bar, the percentage and the time left may take of a line. */
+const BAR_COLUMNS = 46;
 
 const megabytes = (bytes: number) => `${Math.round(bytes / 1e6).toLocaleString("en")} MB`;
 
 /** Results go to standard output; notices, and on a terminal a progress bar, to standard error. */
 export class Output {
-  private drawnAt = performance.now();
-  private hasBar = false;
-  private task = { label: "", began: 0, doneThen: 0 };
+  private task: { label: string; bar: ProgressBar } | undefined;
 
   /** Waits for a slow reader, so that results never pile up in memory. */
   async result(text: string): Promise<void> {
@@ -31,31 +32,23 @@ export class Output {
     total: number | undefined,
     unit: "bytes" | "records" = "bytes",
   ): void {
-    const now = performance.now();
-    if (label !== this.task.label) this.task = { label, began: now, doneThen: done };
-    if (!process.stderr.isTTY || now - this.drawnAt < REDRAW_MS) return;
-    const parts = [unit === "bytes" ? megabytes(done) : done.toLocaleString("en"), printable(label)];
-    if (total) {
-      const share = Math.min(1, done / total);
-      const seconds = Math.ceil(
-        (Math.max(0, total - done) * (now - this.task.began)) / (done - this.task.doneThen) / 1000,
-      );
-      const left = !Number.isFinite(seconds)
-        ? []
-        : [seconds < 120 ? `${seconds} s left` : `${Math.round(seconds / 60)} min left`];
-      parts.unshift(
-        `[${"#".repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH)}] ${Math.floor(100 * share)}%`,
-        ...left,
-      );
+    if (!process.stderr.isTTY) return;
+    if (label !== this.task?.label) {
+      const format = total ? "[:bar] :percent  :eta s left  :text" : ":text";
+      this.task = {
+        label,
+        bar: new ProgressBar(format, { ...BAR, total: total || Number.POSITIVE_INFINITY }),
+      };
     }
-    process.stderr.write(`\r\x1b[K${parts.join("  ").slice(0, (process.stderr.columns || 80) - 1)}`);
-    this.drawnAt = performance.now();
-    this.hasBar = true;
+    const amount = unit === "bytes" ? megabytes(done) : done.toLocaleString("en");
+    const room = Math.max(0, (process.stderr.columns || 80) - (total ? BAR_COLUMNS : 1));
+    // The library puts the text in with `replace`, to which a dollar sign is special.
+    const text = `${amount}  ${printable(label)}`.slice(0, room).replaceAll("$", "$$$$");
+    this.task.bar.tick(done - this.task.bar.curr, { text });
   }
 
-  /** Takes the bar away. */
+  /** Takes the bar away, until there is more progress. */
   close(): void {
-    if (this.hasBar) process.stderr.write("\r\x1b[K");
-    this.hasBar = false;
+    this.task?.bar.terminate();
   }
 }

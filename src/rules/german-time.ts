@@ -1,17 +1,21 @@
-/** Dates as the market writes them. With no offset given, a time is German time. */
+/**
+ * Dates as the market writes them. With no offset given, a time is German time, as the time zone database has it.
+ * The forms are matched here, since a date library takes one pattern at a time, and each part of these is optional.
+ */
+import { tzOffset } from "@date-fns/tz/tzOffset";
+import { LRUCache } from "lru-cache";
 
-const HOUR = 3_600_000;
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 
-/** Summer time runs from 01:00 UTC on the last Sunday of March until the same in October. */
-function offsetAt(instant: number): number {
-  const year = new Date(instant).getUTCFullYear();
-  const switchIn = (month: number) => {
-    const lastDay = new Date(Date.UTC(year, month, 0, 1));
-    return lastDay.getTime() - lastDay.getUTCDay() * DAY;
-  };
-  return instant >= switchIn(3) && instant < switchIn(10) ? 2 * HOUR : HOUR;
-}
+/** A look-up costs more than judging a whole record, and the same few dates come again and again. */
+const offsetByHour = new LRUCache<number, number>({
+  max: 1000,
+  memoMethod: (hour) => Math.round(tzOffset("Europe/Berlin", new Date(hour * HOUR)) * MINUTE),
+});
+
+const offsetAt = (instant: number) => offsetByHour.memo(Math.floor(instant / HOUR));
 
 /** The instant at which a German clock shows what `wall` shows in UTC. */
 export const fromGermanClock = (wall: number): number => wall - offsetAt(wall - HOUR);
@@ -48,10 +52,10 @@ export function parseInstant(text: string): number | undefined {
   if (date.getUTCMonth() !== month - 1 || date.getUTCDate() !== day || hour > 24 || minute > 59)
     return undefined;
 
-  const wall = date.getTime() + hour * HOUR + minute * 60_000 + Math.round(second * 1000);
+  const wall = date.getTime() + hour * HOUR + minute * MINUTE + Math.round(second * 1000);
   if (!parts.zone) return fromGermanClock(wall);
   const [, sign, hours = 0, minutes = 0] = /([+-])(\d\d):?(\d\d)?/.exec(parts.zone) ?? [];
-  return wall - (sign === "-" ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * 60_000);
+  return wall - (sign === "-" ? -1 : 1) * (Number(hours) * HOUR + Number(minutes) * MINUTE);
 }
 
 /** From a count since 1970, whose size shows its unit: days, seconds, or milli-, micro- or nanoseconds. */
