@@ -36,6 +36,8 @@ function read(file: string): string {
   }
 }
 
+const PLACEHOLDER = /makogate0var(\d+)x/g;
+
 export function readConfigFile(file: string, environment: Environment): { tree: Tree; locate: Locate } {
   // A variable is swapped for a plain word before parsing and for its value after, so that neither its
   // braces nor its value can change the structure.
@@ -60,14 +62,22 @@ export function readConfigFile(file: string, environment: Environment): { tree: 
     return isNode(node) && node.range ? lineAt(node.range[0]) : locate(path.slice(0, -1));
   };
 
+  function plainKey(key: string, path: Path): string {
+    const written = key.replace(PLACEHOLDER, (_, index) => `\${${variables[index]?.name}}`);
+    if (!written.includes("${")) return key;
+    throw new CannotRun(
+      `${locate([...path, key])}: the key "${written}" holds a variable, but variables are expanded in values only. Write the key out.`,
+    );
+  }
+
   function expand(value: unknown, path: Path): unknown {
     if (Array.isArray(value)) return value.map((item, index) => expand(item, [...path, index]));
     if (isTree(value))
       return Object.fromEntries(
-        Object.entries(value).map(([key, item]) => [key, expand(item, [...path, key])]),
+        Object.entries(value).map(([key, item]) => [plainKey(key, path), expand(item, [...path, key])]),
       );
     if (typeof value !== "string") return value;
-    const expanded = value.replace(/makogate0var(\d+)x/g, (_, index) => {
+    const expanded = value.replace(PLACEHOLDER, (_, index) => {
       const { name, fallback } = variables[index] ?? { name: "" };
       const found = fallback === undefined ? environment[name] : environment[name] || fallback;
       if (found === undefined) throw new CannotRun(`${locate(path)}: the variable ${name} is not set.`);

@@ -82,6 +82,9 @@ test.each([
   ["routes: a", ":3: routes must be a list."],
   ["http:\n  port: many\nroutes: [{ input: a }]", ":4: http.port must be a number."],
   ["routes:\n  - input: ${TOPIC}", ":4: the variable TOPIC is not set."],
+  ["routes:\n  - input: a\n    fields:\n      ${FIELD}: malo", ':6: the key "${FIELD}" holds a variable'],
+  ["routes: [{ input: a, fields: { 'x.${F:-y}': malo } }]", ':3: the key "x.${F}" holds a variable'],
+  ["${SECTION}: {}", ':3: the key "${SECTION}" holds a variable'],
   ["routes: [\n", "this is not valid YAML"],
 ])("%j is refused with its line", (yaml, message) => {
   expect(() => load(KAFKA + yaml)).toThrow(message);
