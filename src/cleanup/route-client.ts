@@ -72,11 +72,13 @@ export class RouteClient {
   ): Promise<T> {
     const done = new AbortController();
     try {
-      const { current } = await ReferenceKeeper.load(config);
+      const keeper = await ReferenceKeeper.load(config);
+      const warning = keeper.warning("person");
+      if (warning) reporter.notice(warning);
       const context = {
         config,
         schemas: schemaSupply(config, createLog("error"), done.signal),
-        reference: () => current,
+        reference: () => keeper.current,
       };
       return await work(
         new RouteClient(route, context, await connectOnce(config, done.signal), reporter, done.signal),

@@ -1,15 +1,17 @@
 /** `makogate check`, from its flags to what it prints. */
 import type { Flags } from "../config/flags.ts";
-import { loadOneRoute } from "../config/load.ts";
+import { filesOf, loadOneRoute } from "../config/load.ts";
 import { rulesOf } from "../config/schema.ts";
 import { countLines, type FileRecord } from "../files/record.ts";
 import type { FieldType, IdType } from "../identifiers/types.ts";
 import { checkFiles, type JudgedRecord, type Remark } from "../inspect/check.ts";
+import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { type Case, findingsFor, waivable } from "../report/case.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
+import { type ReportFlags, writeReports } from "../report/report.ts";
+import { checkTargets, type InputFile } from "../report/targets.ts";
 import { jsonLine, shellWord } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
 import type { Setting } from "../rules/coverage/profile.ts";
@@ -93,23 +95,32 @@ function remarkText(remark: Remark): string {
   }
 }
 
+async function filesAt(paths: readonly string[]): Promise<InputFile[]> {
+  const found = await Promise.all(paths.map(expand));
+  return found.flatMap(({ files }) => files.map((file) => (file === STANDARD_INPUT ? 0 : file)));
+}
+
 /** Returns the exit code. */
 export async function checkCommand(paths: readonly string[], flags: CheckFlags): Promise<number> {
   const { config, route } = loadOneRoute(flags, process.env, "file");
-  const { current: reference } = await ReferenceKeeper.load({
+  const named = [...Object.values(flags.list ?? {}), flags.waivers ?? []].flat();
+  if (flags.report !== undefined || flags.writeWaivers !== undefined)
+    checkTargets(flags, [...(await filesAt(paths)), ...named, ...filesOf(config, flags, process.env)]);
+  const keeper = await ReferenceKeeper.load({
     ...config,
     lists: { ...config.lists, ...flags.list },
     waivers: flags.waivers ?? config.waivers,
   });
   const rules = rulesOf(config, { ...route, fields: { ...route.fields, ...flags.field } });
-  checkTargets(flags);
 
   const output = new Output();
+  const warning = keeper.warning("person");
+  if (warning) output.notice(warning);
   const found = { cases: [] as Case[], waivable: [] as string[][] };
   let text = "";
   const { totals, checkedFiles, complete, gaps } = await checkFiles(
     paths,
-    { rules, reference, listType: flags.type },
+    { rules, reference: keeper.current, listType: flags.type },
     {
       onRecord(judged) {
         text += recordText(judged, flags);

@@ -5,12 +5,13 @@ import { originalOf, readFixes } from "../cleanup/fixes.ts";
 import { redrive } from "../cleanup/redrive.ts";
 import { RouteClient } from "../cleanup/route-client.ts";
 import type { Flags } from "../config/flags.ts";
-import { loadOneRoute } from "../config/load.ts";
+import { filesOf, loadOneRoute } from "../config/load.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { type Case, findingsFor, type Status } from "../report/case.ts";
 import { findingLine } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
+import { type ReportFlags, writeReports } from "../report/report.ts";
+import { checkTargets } from "../report/targets.ts";
 import { jsonLine, printable } from "../report/text.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
 import { instantOf, type RangeFlags } from "./range-flags.ts";
@@ -41,7 +42,7 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
     flags.from === undefined ? -1 : instantOf("from", flags.from),
     flags.to === undefined ? Number.POSITIVE_INFINITY : instantOf("to", flags.to),
   ];
-  checkTargets(flags);
+  checkTargets(flags, filesOf(config, flags, process.env));
   const output = new Output();
   const { letters, dlq } = await RouteClient.with(config, route, output, readDeadLetters);
 

@@ -6,12 +6,13 @@ import { rangesOf } from "../cleanup/range.ts";
 import { RouteClient } from "../cleanup/route-client.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Flags } from "../config/flags.ts";
-import { loadOneRoute } from "../config/load.ts";
+import { filesOf, loadOneRoute } from "../config/load.ts";
 import { fillIn, isTopicName } from "../config/topic-names.ts";
 import { causeLines, taskLines } from "../report/cases.ts";
 import { summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { caseJson, checkTargets, type ReportFlags, writeReports } from "../report/report.ts";
+import { caseJson, type ReportFlags, writeReports } from "../report/report.ts";
+import { checkTargets } from "../report/targets.ts";
 import { jsonLine } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
@@ -28,7 +29,7 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
     throw new CannotRun("a cleaned copy needs both --output and --dlq.");
   for (const name of [target, dlq])
     if (name !== undefined && !isTopicName(name)) throw new CannotRun(`"${name}" is no topic's name.`);
-  checkTargets(flags);
+  checkTargets(flags, filesOf(config, flags, process.env));
   const output = new Output();
   const repairs = repairOptions(flags);
   const bounds = { from: boundOf("from", flags.from), to: boundOf("to", flags.to) };

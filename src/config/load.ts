@@ -87,17 +87,28 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
   return file === undefined ? config : withPathsFrom(dirname(file), config);
 }
 
+function* secretFiles({ kafka, registry }: Config): Generator<{ section: Tree; key: string; path: string }> {
+  for (const section of [kafka.tls, kafka.sasl, registry, registry?.tls] as (Tree | undefined)[]) {
+    for (const [key, path] of Object.entries(section ?? {}))
+      if (section && key.endsWith("File") && typeof path === "string") yield { section, key, path };
+  }
+}
+
+/** The config file, and every file that it names. */
+export function filesOf(config: Config, flags: Flags, environment: Environment): string[] {
+  return [
+    given("config", flags, environment)?.text,
+    config.waivers,
+    ...Object.values(config.lists),
+    ...[...secretFiles(config)].map(({ path }) => path),
+  ].filter((file) => file !== undefined);
+}
+
 /** The files that a config names lie beside it, wherever the command is started. */
 function withPathsFrom(folder: string, config: Config): Config {
   const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
   const lists = Object.fromEntries(Object.entries(config.lists).map(([type, path]) => [type, beside(path)]));
-  for (const section of [config.kafka.tls, config.kafka.sasl, config.registry, config.registry?.tls] as (
-    | Tree
-    | undefined
-  )[]) {
-    for (const [key, path] of Object.entries(section ?? {}))
-      if (section && key.endsWith("File") && typeof path === "string") section[key] = beside(path);
-  }
+  for (const { section, key, path } of secretFiles(config)) section[key] = beside(path);
   return { ...config, lists, waivers: config.waivers && beside(config.waivers) };
 }
 

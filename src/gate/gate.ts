@@ -36,11 +36,18 @@ async function keepCurrent(
   log: Log,
   signal: AbortSignal,
 ): Promise<void> {
+  const warn = () => {
+    const warning = keeper.warning("log");
+    if (warning) log.warn(warning);
+  };
+  warn();
   while (await sleep(everyMs, true, { signal }).catch(() => false)) {
-    for (const { file, error } of await keeper.refresh()) {
+    const reloads = await keeper.refresh();
+    for (const { file, error } of reloads) {
       if (error) log.error({ file }, `the old file stays in force: ${error}`);
       else log.info({ file }, "reloaded");
     }
+    if (reloads.length > 0) warn();
   }
 }
 

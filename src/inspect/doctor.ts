@@ -63,9 +63,12 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
 
   try {
     yield* unlessItCannot("lists and waivers", async function* () {
-      const { lists, waivers } = (await ReferenceKeeper.load(config)).current;
+      const keeper = await ReferenceKeeper.load(config);
+      const { lists, waivers } = keeper.current;
       for (const [type, list] of lists) yield ok("list", `${list.size} of type ${type}`);
-      if (config.waivers) yield ok("waivers", `${waivers.size} in force`);
+      const message = keeper.warning("person");
+      if (message) yield { name: "waivers", status: "warning", message };
+      else if (config.waivers) yield ok("waivers", `${waivers.size} in force`);
     });
     const connected = yield* unlessItCannot("connection", async function* () {
       yield* checkBrokers(await connectOnce(config, done.signal));

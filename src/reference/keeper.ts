@@ -6,9 +6,10 @@ import type { IdType } from "../identifiers/types.ts";
 import { germanDay } from "../rules/german-time.ts";
 import type { IdSet } from "../rules/id-set.ts";
 import { NO_REFERENCE, type Reference } from "../rules/reference.ts";
-import { loadList } from "./lists.ts";
+import { loadList } from "./list-file.ts";
 import type { Loaded } from "./load.ts";
-import { loadWaivers, type Waiver } from "./waivers.ts";
+import { inForceOn, reasonsByKey, roundingWarning, type Waiver } from "./waiver.ts";
+import { loadWaivers } from "./waiver-file.ts";
 
 export interface Reload {
   readonly file: string;
@@ -62,6 +63,7 @@ export class ReferenceKeeper {
   private readonly lists: [IdType, Watched<IdSet>][];
   private readonly waivers: Watched<Waiver[]> | undefined;
   private day = "";
+  private inForce: readonly Waiver[] = [];
 
   private constructor({ lists, waivers, limits }: Pick<Config, "lists" | "waivers" | "limits">) {
     this.lists = (Object.entries(lists) as [IdType, string][]).map(([type, file]) => [
@@ -82,6 +84,11 @@ export class ReferenceKeeper {
     return keeper;
   }
 
+  /** What is amiss in files that did load. */
+  warning(reader: "person" | "log"): string | undefined {
+    return roundingWarning(this.inForce, reader);
+  }
+
   async refresh(now = Date.now()): Promise<Reload[]> {
     const files = [...this.lists.map(([, list]) => list), ...(this.waivers ? [this.waivers] : [])];
     const reloads: Reload[] = [];
@@ -90,11 +97,11 @@ export class ReferenceKeeper {
     const day = germanDay(now);
     if (reloads.length === 0 && day === this.day) return reloads;
     this.day = day;
-    const inForce = (this.waivers?.loaded?.content ?? []).filter(({ lastDay }) => lastDay >= day);
+    this.inForce = inForceOn(day, this.waivers?.loaded?.content ?? []);
     this.current = {
       lists: new Map(this.lists.flatMap(([type, { loaded }]) => (loaded ? [[type, loaded.content]] : []))),
-      waivers: new Map(inForce.map(({ key, reason }) => [key, reason])),
-      hash: [...files.map(({ loaded }) => loaded?.hash), inForce.length].join(),
+      waivers: reasonsByKey(this.inForce),
+      hash: [...files.map(({ loaded }) => loaded?.hash), this.inForce.length].join(),
     };
     return reloads;
   }

@@ -1,6 +1,6 @@
 /** `--report FILE` and `--write-waivers FILE`. */
-import { accessSync, constants, createWriteStream, existsSync } from "node:fs";
-import { dirname, extname } from "node:path";
+import { createWriteStream } from "node:fs";
+import { extname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type { Language } from "../identifiers/wording/index.ts";
 import { germanDay } from "../rules/german-time.ts";
@@ -30,29 +30,8 @@ export class ReportError extends Error {
   override readonly name = "ReportError";
 }
 
-const KINDS = [".html", ".xlsx", ".csv", ".jsonl"];
 const SHEET_ROWS = 1_048_576;
 const WAIVED_FOR_MS = 90 * 86_400_000;
-
-/** Called before the work, so that an hour's replay does not end in a typo. */
-export function checkTargets({ report, writeWaivers }: ReportFlags): void {
-  if (report !== undefined && !KINDS.includes(extname(report).toLowerCase()))
-    throw new ReportError(`--report: the file's name must end in one of ${KINDS.join(", ")}.`);
-  if (writeWaivers !== undefined && !/\.csv$/i.test(writeWaivers))
-    throw new ReportError("--write-waivers: the file's name must end in .csv.");
-  // What it waives is no fault today, and so would be missing from the new one.
-  if (writeWaivers !== undefined && existsSync(writeWaivers))
-    throw new ReportError(
-      `--write-waivers: "${writeWaivers}" exists, and its waivers would be lost. Name a new file.`,
-    );
-  for (const file of [report, writeWaivers].filter((name) => name !== undefined)) {
-    try {
-      accessSync(dirname(file), constants.W_OK);
-    } catch {
-      throw new ReportError(`cannot write "${file}": its folder is missing or read-only.`);
-    }
-  }
-}
 
 export function caseJson({ firstSeen, lastSeen, ...rest }: Case): object {
   const iso = (time: number | undefined) => (time === undefined ? undefined : new Date(time).toJSON());

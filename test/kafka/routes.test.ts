@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { tempFile } from "../support/cli.ts";
+import { cli, tempFile } from "../support/cli.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO, times } from "../support/records.ts";
@@ -216,6 +216,22 @@ test("lists and waivers are reloaded while the gate runs, and a broken file chan
     .poll(() => gate.metric("findings_total", { code: "check-digit", severity: "warning" }))
     .toBe(2);
   expect(JSON.stringify(gate.logs)).not.toContain("4137");
+});
+
+test("the gate and doctor say that a waiver was rounded, and the log does not hold its value", async () => {
+  const rounded = "Typ;Wert;Code;Grund;Gültig bis\nmp;9,90036E+12;check-digit;alt;31.12.2999\n";
+  const [input, waivers] = [await java.createTopic(), tempFile("w.csv", rounded)];
+  const gate = await gateFor(input, { waivers });
+  const warnings = () =>
+    gate.logs.filter(({ msg }) => /w.csv:2: a spreadsheet seems to have rounded/.test(msg));
+  expect(warnings()).toHaveLength(1);
+  writeFileSync(waivers, `${rounded}\n`);
+  await expect.poll(warnings).toHaveLength(2);
+  expect(JSON.stringify(gate.logs)).not.toContain("90036E");
+
+  const config = { kafka: { brokers: java.brokers }, waivers, routes: [{ input }] };
+  const { stdout } = await cli(["doctor", "-c", tempFile("c.yaml", JSON.stringify(config))]);
+  expect(stdout).toMatch(/^warning waivers: .*w.csv:2: .*"9,90036E\+12"/m);
 });
 
 test("an input that is deleted and made again is read from its new start", async () => {

@@ -5,7 +5,8 @@ import { ReferenceKeeper } from "../../src/reference/keeper.ts";
 import { describeFindings } from "../../src/rules/describe.ts";
 import { IdSet } from "../../src/rules/id-set.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
-import { tempFile } from "../support/cli.ts";
+import { cli, tempFile } from "../support/cli.ts";
+import { xlsx } from "../support/files.ts";
 import { fuzz } from "../support/fuzz.ts";
 import { BAD_MALO, MALO, MP, times } from "../support/records.ts";
 
@@ -129,4 +130,61 @@ test.each([
 
 test("a waiver file may be empty but for its header", async () => {
   expect((await keeping({ waivers: tempFile("w.csv", HEADER) })).keeper.current.waivers.size).toBe(0);
+});
+
+const BAD_MP = "9900357000004";
+const row = (value, code = "check-digit") => `mp;${value};${code};Altbestand;31.12.2999\n`;
+const sheet = (value) =>
+  xlsx({
+    Ausnahmen: [
+      ["Typ", "Wert", "Code", "Grund", "Gültig bis"],
+      ["mp", value, "check-digit", "Altbestand", "31.12.2999"],
+    ],
+  });
+
+test.each([
+  ["German headers", `Typ;Wert;Code;Grund;Gültig bis\n${row(BAD_MP)}`],
+  ["Windows-1252", Buffer.from(`Typ;Wert;Code;Begründung;gültig bis\n${row(BAD_MP)}`, "latin1")],
+  [
+    "a title, and no umlauts",
+    `Ausnahmen\n\nID-Typ;Kennung;Fehlercode;Begruendung:;GUELTIG_BIS\n${row(BAD_MP)}`,
+  ],
+  ["a report's columns", `Befund;Typ;Wert;Code;Grund;Bis\nDie Prüfziffer ist 4.;${row(BAD_MP)}`],
+  ["the market's word", `${HEADER}MP-ID;${BAD_MP};Check Digit;Altbestand;31.12.2999`],
+  ["the market's other word", `${HEADER}Marktpartner;${BAD_MP};check-digit;Altbestand;31.12.2999`],
+  ["a number that lost no digit", HEADER + row("9,900357000004E+12")],
+  ["a number cell", await sheet(Number(BAD_MP))],
+])("a waiver file with %s is in force", async (_, content) => {
+  const { keeper, findings } = await keeping({ waivers: tempFile("w", content) });
+  expect(findings({ mp_id: BAD_MP })).toMatchObject([{ severity: "warning", waiver: "Altbestand" }]);
+  expect(keeper.warning("person")).toBeUndefined();
+});
+
+test.each([
+  ["9,90036E+12", HEADER + row("9,90036E+12")],
+  ["9.9e+12", HEADER + row("9.9e+12")],
+  ["9900360000000", await sheet(9.90036e12)],
+  ["1234567890123450", await sheet(1.23456789012345e15)],
+])("the rounded value %s is named, but not to a log", async (value, content) => {
+  const waivers = tempFile("w", content);
+  const { keeper } = await keeping({ waivers });
+  expect(keeper.warning("person")).toMatch(/Format the column as text/);
+  expect(keeper.warning("person")).toContain(
+    `${waivers}:2: a spreadsheet seems to have rounded the value "${value}"`,
+  );
+  expect(keeper.warning("log")).toBe(keeper.warning("person").replace(` "${value}"`, ""));
+});
+
+test("a value that is rounded in the data can be waived, with no warning", async () => {
+  const { keeper, findings } = await keeping({
+    waivers: tempFile("w.csv", HEADER + row("9,90036E+12", "number-format")),
+  });
+  expect(findings({ mp_id: "9,90036E+12" })).toMatchObject([{ severity: "warning" }]);
+  expect(keeper.warning("person")).toBeUndefined();
+});
+
+test("check names a rounded waiver, and goes on", async () => {
+  const waivers = tempFile("w.csv", HEADER + row("9,90036E+12") + row("9,90098E+12"));
+  const { code, stderr } = await cli(["check", "--waivers", waivers], { input: `{"mpId":"${BAD_MP}"}` });
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/"9,90036E\+12".*1 more, the next at .*w.csv:3/)]);
 });

@@ -8,6 +8,7 @@ import { buildJudge } from "../rules/judge.ts";
 import { listKey } from "../rules/reference.ts";
 import { fold } from "../rules/spelling.ts";
 import { isSound, valueIn } from "../rules/verdict.ts";
+import { listable, unlessEmpty } from "./list.ts";
 import { hashed, type Limits, type Loaded, load } from "./load.ts";
 
 /** One identifier a line, or any file that `check` reads and finds that type in. */
@@ -29,11 +30,7 @@ export function loadList(file: string, type: IdType, limits: Limits): Promise<Lo
           throw new CannotRun(`${file}:${record.line}: this cannot be read. makogate check shows why.`);
         for (const id of ids) {
           if (id.type !== type) continue;
-          const value = isSound(id)
-            ? valueIn(id)
-            : id.examination?.problem?.code === "check-digit"
-              ? undefined
-              : id.examination?.readable;
+          const value = isSound(id) ? valueIn(id) : listable(id.examination);
           if (value === undefined)
             throw new CannotRun(
               `${file}:${record.line}: this is no valid ${type}. makogate check shows why.`,
@@ -42,8 +39,6 @@ export function loadList(file: string, type: IdType, limits: Limits): Promise<Lo
         }
       }
     }
-    // It would fail every record.
-    if (list.size === 0) throw new CannotRun(`the list "${file}" holds no ${type}.`);
-    return list;
+    return unlessEmpty(list, `the list "${file}"`, type);
   });
 }

@@ -1,0 +1,108 @@
+/** One waiver, from the cells of a row or the keys of an object, as a data steward writes them. */
+import { CannotRun } from "../config/cannot-run.ts";
+import { definitionOf } from "../identifiers/catalogue.ts";
+import { unformatNumber } from "../identifiers/cleaning.ts";
+import { examine } from "../identifiers/examine.ts";
+import { SEVERITIES } from "../identifiers/problem.ts";
+import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
+import { germanDay, parseInstant } from "../rules/german-time.ts";
+import { waiverKey } from "../rules/reference.ts";
+import { fold } from "../rules/spelling.ts";
+
+export interface Waiver {
+  readonly key: string;
+  readonly reason: string;
+  /** `2026-03-31` */
+  readonly lastDay: string;
+  /** Set where a spreadsheet has rounded the value, so that the waiver misses its fault. */
+  readonly rounded?: { readonly place: string; readonly value: string };
+}
+
+export type Cells = Readonly<Record<string, unknown>>;
+
+/** Where a row has several headers of one column, the earliest here counts. */
+const HEADERS = {
+  type: ["type", "Typ", "ID-Typ", "Art", "ID-Art"],
+  value: ["value", "Wert", "Identifikator", "Kennung", "ID"],
+  code: ["code", "Fehlercode", "Befundcode", "Fehler", "Befund"],
+  reason: ["reason", "Grund", "Begründung", "Bemerkung", "Kommentar"],
+  until: ["until", "Gültig bis", "Befristet bis", "Bis", "Ablaufdatum", "Ablauf", "Enddatum", "Frist"],
+};
+
+type Column = keyof typeof HEADERS;
+
+const spelling = (word: string) => fold(word.replace(/[:*\s]+$/, ""));
+
+const SPELLINGS = new Map(Object.entries(HEADERS).map(([column, names]) => [column, names.map(spelling)]));
+const CODES = new Map(Object.keys(SEVERITIES).map((code) => [spelling(code), code]));
+
+/** `malo` is also `MaLo-ID` and `Marktlokation`. A type's own name comes last, and so wins. */
+const TYPES = new Map([
+  ...FIELD_TYPES.flatMap((type) => {
+    const { name, object } = definitionOf(type) ?? {};
+    return [name, object].flatMap((word) => (word ? [[spelling(word), type] as const] : []));
+  }),
+  ...FIELD_TYPES.map((type) => [spelling(type), type] as const),
+]);
+
+export const isHeaderOf = (column: Column, name: string): boolean =>
+  SPELLINGS.get(column)?.includes(spelling(name)) === true;
+
+/** A number cell keeps 15 digits. One that has been through a CSV as `9,90036E+12` keeps six, and zeros for the rest. */
+const isRoundedNumber = (cell: unknown) =>
+  typeof cell === "number" && (cell >= 1e15 || (cell >= 1e10 && cell === Number(cell.toPrecision(6))));
+
+/** Takes a spreadsheet's marks off, unless they are the very fault that is waived. */
+function valueIn(cell: unknown, type: FieldType, code: string): { value: string; isRounded: boolean } {
+  const value = `${cell}`;
+  const plain = unformatNumber(value.trim().toUpperCase());
+  if (!plain) return { value, isRounded: isRoundedNumber(cell) };
+  if (examine(value, type).problem?.code === code) return { value, isRounded: false };
+  return plain.lossless ? { value: plain.value, isRounded: false } : { value, isRounded: true };
+}
+
+/** An error names the place and never a value, since it may be logged. */
+export function waiverOf(place: string, cells: Cells): Waiver {
+  const wrong = (what: string) => new CannotRun(`${place}: ${what}.`);
+  const bySpelling = Object.entries(cells).map(([name, cell]) => [spelling(name), cell] as const);
+  function cellOf(column: Column): unknown {
+    const [found] = (SPELLINGS.get(column) ?? []).flatMap((header) =>
+      bySpelling.filter(([name]) => name === header),
+    );
+    if (`${found?.[1] ?? ""}`.trim() === "")
+      throw wrong(`a waiver needs type, value, code, reason and until, and this one has no ${column}`);
+    return found?.[1];
+  }
+  const textOf = (column: Column) => `${cellOf(column)}`.trim();
+
+  const type = TYPES.get(spelling(textOf("type")));
+  // It is not trimmed: a blank may be the very fault that is waived.
+  const cell = cellOf("value");
+  const code = CODES.get(spelling(textOf("code")));
+  const reason = textOf("reason");
+  const until = cellOf("until");
+  const instant = parseInstant(until instanceof Date ? (until.toJSON() ?? "") : `${until}`);
+  if (!type) throw wrong("type must be a type such as malo");
+  if (!code) throw wrong("code must be a finding's code such as check-digit");
+  if (instant === undefined) throw wrong("until must be a day such as 2027-03-31 or 31.03.2027");
+
+  const { value, isRounded } = valueIn(cell, type, code);
+  const waiver = { key: waiverKey(type, value, code), reason, lastDay: germanDay(instant) };
+  return isRounded ? { ...waiver, rounded: { place, value } } : waiver;
+}
+
+export const inForceOn = (day: string, waivers: readonly Waiver[]): Waiver[] =>
+  waivers.filter(({ lastDay }) => lastDay >= day);
+
+export const reasonsByKey = (waivers: readonly Waiver[]): Map<string, string> =>
+  new Map(waivers.map(({ key, reason }) => [key, reason]));
+
+/** What to tell the user where a spreadsheet has rounded values. A log gets it without the value. */
+export function roundingWarning(waivers: readonly Waiver[], reader: "person" | "log"): string | undefined {
+  const [first, ...others] = waivers.flatMap(({ rounded }) => rounded ?? []);
+  if (!first) return undefined;
+  const value = reader === "log" ? "the value" : `the value "${first.value}"`;
+  const more =
+    others.length > 0 ? ` The same goes for ${others.length} more, the next at ${others[0]?.place}.` : "";
+  return `${first.place}: a spreadsheet seems to have rounded ${value}, so this waiver misses its identifier.${more} Format the column as text, and enter all the digits again.`;
+}
