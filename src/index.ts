@@ -1,8 +1,13 @@
 /** `makogate`. Whatever is exported here is frozen. */
+import { isAnyArrayBuffer } from "node:util/types";
 import type { z } from "zod";
 import { type ConfigInput, configSchema, judgeSchema } from "./config/schema.ts";
 import { validate } from "./config/validate.ts";
+import { json } from "./formats/json.ts";
+import { asJson } from "./formats/plain-data.ts";
 import { formatFor } from "./formats/registered.ts";
+import type { FieldType } from "./identifiers/types.ts";
+import { givenReference } from "./reference/given.ts";
 import { describeFinding, describeId, type ReportedFinding, type ReportedId } from "./rules/describe.ts";
 import { buildJudge } from "./rules/judge.ts";
 
@@ -12,7 +17,18 @@ export type { ConfigInput as Config, ReportedFinding as Finding, ReportedId as I
 /** As text, or parsed. */
 type SchemaText = string | object;
 
-export type JudgeOptions = z.input<typeof judgeSchema> & {
+/** A row of a waiver file. */
+interface Waiver {
+  type: FieldType;
+  value: string | number | bigint;
+  code: ReportedFinding["code"];
+  reason: string;
+  /** The last day on which it holds, in Germany. */
+  until: string | Date;
+}
+
+export type JudgeOptions = Omit<z.input<typeof judgeSchema>, "waivers"> & {
+  waivers?: readonly Waiver[];
   /** By ID or GUID: an Avro schema, or a schema with its type and the schemas that it refers to, by name. */
   schemas?: Record<
     number | string,
@@ -28,8 +44,9 @@ export type JudgeOptions = z.input<typeof judgeSchema> & {
 type Bytes = Uint8Array | string | null;
 
 export interface InputRecord {
-  value: Bytes;
-  key?: Bytes;
+  /** An object or an array is judged as the JSON that stands for it. */
+  value: Bytes | object;
+  key?: Bytes | object;
   /** In epoch milliseconds. */
   timestamp?: number;
   headers?: Record<string, Bytes>;
@@ -45,16 +62,20 @@ export interface Verdict {
 
 const asText = (schema: SchemaText) => (typeof schema === "string" ? schema : JSON.stringify(schema));
 
-function asBuffer(bytes: Bytes | undefined): Buffer | null {
-  if (bytes === null || bytes === undefined) return null;
-  return typeof bytes === "string"
-    ? Buffer.from(bytes)
-    : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+const isData = (given: unknown): given is object =>
+  typeof given === "object" && given !== null && !ArrayBuffer.isView(given) && !isAnyArrayBuffer(given);
+
+function asBuffer(given: Bytes | object | undefined): Buffer | null {
+  if (given === null || given === undefined) return null;
+  if (ArrayBuffer.isView(given)) return Buffer.from(given.buffer, given.byteOffset, given.byteLength);
+  if (isAnyArrayBuffer(given)) return Buffer.from(given);
+  return Buffer.from(typeof given === "object" ? asJson(given) : `${given}`);
 }
 
-/** The gate's own judgement as a pure function. The options are a route's `format`, `key`, `fields` and `severity`, and `limits`. */
+/** The gate's own judgement, with no Kafka. It reads the clock only to let waivers expire. */
 export function createJudge(options: JudgeOptions = {}): (record: InputRecord) => Verdict {
-  const { schemas, ...rules } = options;
+  const { schemas, ...others } = options;
+  const { language, lists, waivers, ...rules } = validate(judgeSchema, others);
   const formats = new Map(
     Object.entries(schemas ?? {}).map(([id, given]) => {
       const {
@@ -66,13 +87,15 @@ export function createJudge(options: JudgeOptions = {}): (record: InputRecord) =
       return [id, formatFor({ schemaType, schema: asText(schema), referenced })];
     }),
   );
-  const judge = buildJudge(validate(judgeSchema, rules), {
+  const judge = buildJudge(rules, {
+    reference: givenReference(lists, waivers),
     schemas: (id) => formats.get(`${id}`) ?? (schemas ? "unknown-schema" : "no-registry"),
   });
 
   return ({ value, key, timestamp, headers }) => {
     const verdict = judge({
       value: asBuffer(value),
+      format: isData(value) ? json : undefined,
       key: asBuffer(key),
       timestamp,
       header: (name) => asBuffer(headers?.[name]),
@@ -80,7 +103,7 @@ export function createJudge(options: JudgeOptions = {}): (record: InputRecord) =
     return {
       valid: verdict.valid,
       ids: verdict.ids.map((id) => describeId(id, verdict)),
-      findings: verdict.findings.map((finding) => describeFinding(finding, verdict)),
+      findings: verdict.findings.map((finding) => describeFinding(finding, verdict, language)),
     };
   };
 }

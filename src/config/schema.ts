@@ -250,8 +250,25 @@ export const configSchema = z.strictObject({
   routes: z.array(route).min(1),
 });
 
-/** What `createJudge` takes: a route's rules, and the limits. */
-export const judgeSchema = z.strictObject({ ...rules, limits });
+const isCollection = (given: unknown) =>
+  typeof given === "object" && given !== null && Symbol.iterator in given && !ArrayBuffer.isView(given);
+
+/** What `createJudge` takes: a route's rules, the limits, a language, and lists and waivers as data. */
+export const judgeSchema = z.strictObject({
+  ...rules,
+  limits,
+  language: z.enum(["en", "de"]).default("en"),
+  lists: z
+    .partialRecord(
+      z.enum(ID_TYPES),
+      z.custom<Iterable<string | number | bigint> & object>(
+        isCollection,
+        "must be the identifiers themselves, as an array or a Set",
+      ),
+    )
+    .default({}),
+  waivers: z.array(z.record(z.string(), z.unknown())).default([]),
+});
 
 export type ConfigInput = z.input<typeof configSchema>;
 export type Config = z.output<typeof configSchema>;

@@ -52,12 +52,25 @@ import { type IdType, identify, isValid } from "makogate/identifiers";
 
 const verdict: Verdict = createJudge()({ value: '{"malo_id":"${BAD_MALO}"}' });
 const type: IdType = "malo";
+interface Row { malo_id: bigint; changed: Date }
+const rows: Row[] = [{ malo_id: ${BAD_MALO}n, changed: new Date() }];
+const waived: Verdict = createJudge({
+  lists: { malo: new Set(["${MALO}"]), mp: [9900357000003] },
+  waivers: [{ type, value: "${BAD_MALO}", code: "check-digit", reason: "known", until: new Date("2999-01-01") }],
+  language: "de",
+})({ value: rows });
+// @ts-expect-error
+export const noSuchLanguage = () => createJudge({ language: "fr" });
+// @ts-expect-error
+export const noFileName = () => createJudge({ lists: { malo: "known.txt" } });
+// @ts-expect-error
+export const noLastDay = () => createJudge({ waivers: [{ type, value: "1", code: "length", reason: "known" }] });
 export const run = (config: Config): Promise<void> => runGate(config);
 // @ts-expect-error
 export const noSuchType = () => isValid("", "no-such-type");
 // @ts-expect-error
 export const noSuchMode: Config["routes"] = [{ input: "t", mode: "no-such-mode" }];
-console.log(verdict.findings[0]?.code, isValid("${MALO}", type), identify("${MALO}").type);
+console.log(verdict.findings[0]?.code, isValid("${MALO}", type), identify("${MALO}").type, waived.findings[0]?.waiver);
 `;
 
 describe.each([
@@ -124,6 +137,6 @@ describe.each([
     const types = ["--typeRoots", resolve("node_modules/@types"), "--types", "node"];
     const options = ["--strict", "--module", "nodenext", "--target", "es2023", "--lib", "es2023", ...types];
     await outputOf([resolve("node_modules/.bin/tsc"), ...options, "consumer.ts"], { cwd });
-    expect(await outputOf([process.execPath, "consumer.js"], { cwd })).toBe("check-digit true malo\n");
+    expect(await outputOf([process.execPath, "consumer.js"], { cwd })).toBe("check-digit true malo known\n");
   });
 });
