@@ -1,5 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import GithubSlugger from "github-slugger";
 import { expect, test } from "vitest";
 import { referenceFiles } from "../../scripts/reference.ts";
 import { loadConfig } from "../../src/config/load.ts";
@@ -22,12 +23,36 @@ test.each([
   expect(names.filter((name) => !read(page).includes(`\`${name}\``))).toEqual([]);
 });
 
+const prose = (page) => read(page).replace(/^```.*?^```/gms, "");
+
+/** As GitHub makes them from a page's headings. */
+function anchorsIn(page) {
+  const slugger = new GithubSlugger();
+  const headings = [...prose(page).matchAll(/^#+ (.*)$/gm)];
+  return headings.map(([, heading]) => slugger.slug(heading.replace(/\[(.*?)\]\(.*?\)/g, "$1")));
+}
+
+const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith(".md"),
+);
+
+const links = pages.flatMap((page) =>
+  [...prose(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)].map(([, path, anchor]) => ({
+    page,
+    target: path ? join(dirname(page), path) : page,
+    anchor,
+  })),
+);
+
 test("every link leads to a file", () => {
-  const links = ["README.md", ...files.keys()].flatMap((page) =>
-    [...read(page).matchAll(/\]\(([^)#:]+)(?:#.*?)?\)/g)].map(([, target]) => join(dirname(page), target)),
-  );
   expect(links.length).toBeGreaterThan(5);
-  expect(links.filter((path) => !existsSync(path))).toEqual([]);
+  expect(links.filter(({ target }) => !existsSync(target))).toEqual([]);
+});
+
+test("every anchor leads to a heading", () => {
+  const anchored = links.filter(({ anchor }) => anchor !== undefined);
+  expect(anchored.length).toBeGreaterThan(5);
+  expect(anchored.filter(({ target, anchor }) => !anchorsIn(target).includes(anchor))).toEqual([]);
 });
 
 test("the example config is accepted", () => {
