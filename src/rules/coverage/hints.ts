@@ -6,9 +6,7 @@ import type { Candidate, Setting } from "./profile.ts";
 
 /** Quoted where YAML would read more into it. */
 export const configKey = (path: string): string =>
-  /^[A-Za-z_][\w.+-]*$/.test(path) && !/^(true|false|null)$/i.test(path)
-    ? path
-    : JSON.stringify(path);
+  /^[A-Za-z_][\w.+-]*$/.test(path) && !/^(true|false|null)$/i.test(path) ? path : JSON.stringify(path);
 
 export const configAdvice = (settings: readonly Setting[]): string =>
   `Add to the route's fields: { ${settings.map(([path, type]) => `${configKey(path)}: ${type}`).join(", ")} }`;
@@ -26,7 +24,8 @@ export const uncheckedHint = (found: Candidate, advice = configAdvice): string =
 /** `which` says which records were looked at, where there are more. One of those may have the field. */
 export function unmatchedHint({ path, records }: Unmatched, which?: "last" | "sampled"): string {
   const the = which ? `the ${which}` : "the";
-  const subject = records === 1 ? `${the} record has no` : `none of ${the} ${records.toLocaleString("en")} records has a`;
+  const subject =
+    records === 1 ? `${the} record has no` : `none of ${the} ${records.toLocaleString("en")} records has a`;
   const advice = which ? "It may just be rare. If it" : "If it";
   return `${subject} value in the configured field "${path}". ${advice} was renamed or moved, correct its path: makogate discover lists the fields that hold identifiers.`;
 }

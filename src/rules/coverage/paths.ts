@@ -8,8 +8,7 @@ const LONGEST_NAME = 100;
 const MOST_STEPS = 20;
 
 /** A long number, a UUID, a link, an e-mail address, EDIFACT's references, or what no config can hold. */
-const DATA =
-  /\d{6}|[\da-f]{8}-[\da-f]{4}-|:\/\/|\S@\S|^(UNH|IDE)\+|\$\{|^$|(?![\t-\r])[\p{Cc}\p{Cs}]/iu;
+const DATA = /\d{6}|[\da-f]{8}-[\da-f]{4}-|:\/\/|\S@\S|^(UNH|IDE)\+|\$\{|^$|(?![\t-\r])[\p{Cc}\p{Cs}]/iu;
 
 const isData = (name: string) =>
   name.length > LONGEST_NAME || DATA.test(name) || observe(name).type !== undefined;

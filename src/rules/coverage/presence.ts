@@ -58,7 +58,9 @@ export class Presence {
   gone(): Unmatched[] {
     return [...this.tracks].flatMap(([path, { lastRecord, longestGap }]) => {
       const records = this.records - Math.ceil(lastRecord / RECORDS_OF_A_STRETCH) * RECORDS_OF_A_STRETCH;
-      return records >= Math.max(SHORTEST_ABSENCE, TIMES_THE_LONGEST_GAP * longestGap) ? { path, records } : [];
+      return records >= Math.max(SHORTEST_ABSENCE, TIMES_THE_LONGEST_GAP * longestGap)
+        ? { path, records }
+        : [];
     });
   }
 

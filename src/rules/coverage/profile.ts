@@ -10,7 +10,15 @@ import type { Row } from "../row.ts";
 import { fold } from "../spelling.ts";
 import { base64Number } from "../values.ts";
 import type { Verdict } from "../verdict.ts";
-import { CONVINCING, commonType, convinces, type Evidence, evidenceFrom, type Observation, observe } from "./evidence.ts";
+import {
+  CONVINCING,
+  commonType,
+  convinces,
+  type Evidence,
+  evidenceFrom,
+  type Observation,
+  observe,
+} from "./evidence.ts";
 import { readsAsName, stepsTo } from "./paths.ts";
 
 export interface KnownField {
@@ -60,7 +68,11 @@ interface SeenField {
   longestSilence: number;
 }
 
-const EVERYTHING: Memory = { records: Number.POSITIVE_INFINITY, valuesOfAField: 500, silence: Number.POSITIVE_INFINITY };
+const EVERYTHING: Memory = {
+  records: Number.POSITIVE_INFINITY,
+  valuesOfAField: 500,
+  silence: Number.POSITIVE_INFINITY,
+};
 const MOST_FIELDS = 2000;
 const MOST_VALUES_OF_A_RECORD = 5000;
 const LONGEST_VALUE = 100;
@@ -83,14 +95,19 @@ const copyOf = (text: string) => Buffer.from(text).toString();
 function someOf<T>(items: readonly T[], most: number): readonly T[] {
   if (items.length <= most) return items;
   const GOLDEN_RATIO = 0.6180339887498949;
-  return Array.from({ length: most }, (_, n) => items[Math.floor(((n * GOLDEN_RATIO) % 1) * items.length)] as T);
+  return Array.from(
+    { length: most },
+    (_, n) => items[Math.floor(((n * GOLDEN_RATIO) % 1) * items.length)] as T,
+  );
 }
 
 const isValue = ({ kind }: Field) => kind === "text" || kind === "number" || kind === "bytes";
 
 /** Whoever wrote the config or the schema has made up their mind about it. */
 const isSettled = (field: Field, row: Row) =>
-  row.entryFor(field) !== undefined || field.name.meaning?.declared !== undefined || row.isUnderIgnored(field);
+  row.entryFor(field) !== undefined ||
+  field.name.meaning?.declared !== undefined ||
+  row.isUnderIgnored(field);
 
 /** The places in which a path has a name that could be swapped for another: `a.*`, `*.b`. */
 const slotsOf = (steps: readonly string[]) =>
@@ -118,7 +135,9 @@ export class Profile {
     }
     for (const { field, type, result } of someOf(ids, MOST_VALUES_OF_A_RECORD)) {
       // A link may be the name of its field.
-      const steps = [field, field.parent].map((at) => (at ? stepsTo(at, row) : [])).find(({ length }) => length);
+      const steps = [field, field.parent]
+        .map((at) => (at ? stepsTo(at, row) : []))
+        .find(({ length }) => length);
       this.countKnown(steps?.join(".") ?? "", type, result === "invalid");
     }
     const checked = new Set(ids.map(({ field }) => field));
@@ -224,7 +243,15 @@ export class Profile {
     if (this.fields.size >= MOST_FIELDS) this.sweep();
     if (this.fields.size >= MOST_FIELDS) return undefined;
     const name = fold(steps.at(-1) as string);
-    field = { steps: steps.map(copyOf), name, values: new Map(), records: 0, lastRecord: 0, lastUnchecked: 0, longestSilence: 0 };
+    field = {
+      steps: steps.map(copyOf),
+      name,
+      values: new Map(),
+      records: 0,
+      lastRecord: 0,
+      lastUnchecked: 0,
+      longestSilence: 0,
+    };
     this.fields.set(copyOf(path), field);
     return field;
   }
