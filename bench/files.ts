@@ -1,4 +1,4 @@
-/** `makogate check` on large files and with a large list, and the start of `makogate id`. `npm run bench:files [MB]` */
+/** `makogate check` on large files and with a large list, and the start of `makogate id`. `npm run bench:files [MB] [ONLY]` */
 import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -6,9 +6,13 @@ import { join } from "node:path";
 
 import { table } from "../src/report/text.ts";
 import { MAKOGATE, malo, median, peakMegabytes, row } from "./common.ts";
+import { writeWorkbook } from "./workbook.ts";
 
 const BYTES = Number(process.argv[2] ?? 1000) * 1e6;
+/** Measures only the inputs whose description matches. */
+const ONLY = new RegExp(process.argv[3] ?? "");
 const LISTED = 5_000_000;
+const SHEET_ROWS = 1_000_000;
 
 const folder = mkdtempSync(join(tmpdir(), "makogate-bench-"));
 
@@ -16,14 +20,15 @@ function write(
   name: string,
   head: string,
   line: (n: number) => string,
-  tail: string,
+  tail: string | ((count: number) => string),
   enough: (n: number, bytes: number) => boolean,
 ): string {
   const path = join(folder, name);
   const file = openSync(path, "w");
-  for (let n = 0, bytes = writeSync(file, head); !enough(n, bytes); )
+  let n = 0;
+  for (let bytes = writeSync(file, head); !enough(n, bytes); )
     bytes += writeSync(file, Array.from({ length: 1000 }, () => line(n++)).join(""));
-  writeSync(file, tail);
+  writeSync(file, typeof tail === "string" ? tail : tail(n));
   closeSync(file);
   return path;
 }
@@ -48,6 +53,41 @@ function measure(what: string, file: string, args: string[]) {
   return [what, ...[megabytes, seconds, megabytes / seconds, peak].map(Math.round), speeds];
 }
 
+const UNB = "UNB+UNOC:3+9900357000003:500+9900357000003:500+260401:0000+R'\n";
+const unh = (n: number) => `UNH+${n}+UTILMD:D:11A:UN:S2.1'`;
+
+function transaction(n: number): string {
+  const { marktlokationsId, messlokationsId, netzbetreiberCodeNr, strasse, ort } = row(n);
+  return [
+    `IDE+24+V${n}`,
+    "DTM+92:202603312200?+00:303",
+    `LOC+Z16+${marktlokationsId}`,
+    `LOC+Z17+${messlokationsId}`,
+    `NAD+VY+${netzbetreiberCodeNr}::293`,
+    `NAD+DP++++${strasse}+${ort}'\n`,
+  ].join("'");
+}
+
+const LIST = "a list of 5 million";
+
+function measureList() {
+  const list = write(
+    "list.txt",
+    "",
+    (n) => `${malo(n)}\n`,
+    "",
+    (n) => n >= LISTED,
+  );
+  const few = write(
+    "few.jsonl",
+    "",
+    (n) => `${JSON.stringify(row(n))}\n`,
+    "",
+    (n) => n > 0,
+  );
+  return measure(LIST, list, ["--list", `malo=${list}`, few]);
+}
+
 try {
   const large = (_: number, bytes: number) => bytes >= BYTES;
   const asXml = (n: number) =>
@@ -68,26 +108,41 @@ try {
     ],
     ["JSON Lines", () => write("a.jsonl", "", (n) => `${JSON.stringify(row(n))}\n`, "", large)],
     ["XML", () => write("a.xml", "<Rows>\n", asXml, "</Rows>", large)],
+    [
+      "one JSON document",
+      () =>
+        write(
+          "a.json",
+          '{"meta":{"page":1},"data":[',
+          (n) => (n ? "," : "") + JSON.stringify(row(n)),
+          "]}",
+          large,
+        ),
+    ],
+    [
+      "EDIFACT, many messages",
+      () =>
+        write(
+          "a.edi",
+          UNB,
+          (n) => `${unh(n)}${transaction(n)}UNT+8+${n}'\n`,
+          (count) => `UNZ+${count}+R'`,
+          large,
+        ),
+    ],
+    [
+      "EDIFACT, one message",
+      () => write("a.edi", UNB + unh(1), transaction, (count) => `UNT+${6 * count + 2}+1'UNZ+1+R'`, large),
+    ],
+    ["XLSX, a million rows", () => writeWorkbook(join(folder, "a.xlsx"), SHEET_ROWS)],
   ];
-  const rows = files.map(([what, make]) => {
-    const file = make();
-    return measure(what, file, [file]);
-  });
-  const list = write(
-    "list.txt",
-    "",
-    (n) => `${malo(n)}\n`,
-    "",
-    (n) => n >= LISTED,
-  );
-  const few = write(
-    "few.jsonl",
-    "",
-    (n) => `${JSON.stringify(row(n))}\n`,
-    "",
-    (n) => n > 0,
-  );
-  rows.push(measure("a list of 5 million", list, ["--list", `malo=${list}`, few]));
+  const rows = files
+    .filter(([what]) => ONLY.test(what))
+    .map(([what, make]) => {
+      const file = make();
+      return measure(what, file, [file]);
+    });
+  if (ONLY.test(LIST)) rows.push(measureList());
   console.log(table(["input", "MB", "s", "MB/s", "peak MB", "rounds"], rows).join("\n"));
   const starts = Array.from({ length: 21 }, () => run(["id", malo(1)], 0).seconds);
   console.log(`makogate id: ${Math.round(1000 * median(starts))} ms`);

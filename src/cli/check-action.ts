@@ -2,7 +2,7 @@
 import type { Flags } from "../config/flags.ts";
 import { filesOf, loadOneRoute } from "../config/load.ts";
 import { rulesOf } from "../config/schema.ts";
-import { countLines, type FileRecord } from "../files/record.ts";
+import { type FileRecord, lineFinder } from "../files/record.ts";
 import type { FieldType, IdType } from "../identifiers/types.ts";
 import { checkFiles, type JudgedRecord, type Remark } from "../inspect/check.ts";
 import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
@@ -27,23 +27,11 @@ export interface CheckFlags extends Flags, ReportFlags {
   json?: boolean;
 }
 
-/** The line of each finding. They mostly come in the order of the record, so the lines are counted once. */
-function lineFinder(record: FileRecord): (finding: Finding) => number {
-  let [byte, line] = [0, record.line];
-  return ({ field, id, problem }) => {
-    const place = field ?? id?.field;
-    const at = place
-      ? place.bytes === record.value
-        ? place.start
-        : 0
-      : "byte" in problem
-        ? problem.byte - 1
-        : 0;
-    if (!record.verbatim || at <= 0) return record.line;
-    line += at >= byte ? countLines(record.value, byte, at) : -countLines(record.value, at, byte);
-    byte = at;
-    return line;
-  };
+/** Where in the record's bytes a finding lies, or 0. */
+function byteOf({ field, id, problem }: Finding, { value }: FileRecord): number {
+  const place = field ?? id?.field;
+  if (place) return place.bytes === value ? place.start : 0;
+  return "byte" in problem ? problem.byte - 1 : 0;
 }
 
 function recordText({ file, number, record, verdict }: JudgedRecord, { json, lang }: CheckFlags): string {
@@ -51,7 +39,7 @@ function recordText({ file, number, record, verdict }: JudgedRecord, { json, lan
   const { line, sheet, listed } = record;
   const lineOf = lineFinder(record);
   const findings = verdict.findings
-    .map((finding) => ({ ...describeFinding(finding, verdict, lang), line: lineOf(finding) }))
+    .map((finding) => ({ ...describeFinding(finding, verdict, lang), line: lineOf(byteOf(finding, record)) }))
     .sort((a, b) => a.line - b.line);
   if (json) {
     const ids = verdict.ids.map((id) => describeId(id, verdict));

@@ -41,16 +41,15 @@ export async function peek(source: Chunks, size: number): Promise<Peeked> {
   return { head: Buffer.concat(first), whole, chunks: chunks() };
 }
 
-export async function inflated(source: Chunks): Promise<Chunks> {
-  const { head, chunks } = await peek(source, 2);
-  return head[0] === 0x1f && head[1] === 0x8b
-    ? pipeline(Readable.from(chunks), createGunzip({ chunkSize: 1 << 16 }), () => {})
-    : chunks;
-}
+export const GZIP_MAGIC = "\x1f\x8b";
+
+export const gunzipped = (chunks: Chunks): Chunks =>
+  pipeline(Readable.from(chunks), createGunzip({ chunkSize: 1 << 16 }), () => {});
 
 /**
  * UTF-16 becomes UTF-8, a byte order mark goes, and the lone carriage returns of old Macs become line feeds.
- * Other bytes stay as they are: whether they are UTF-8 or Windows-1252 is settled value by value.
+ * Other bytes are not decoded here. Records are judged in place, and joined exports mix UTF-8 and Windows-1252,
+ * so that is settled value by value.
  */
 export async function* asText({ head, chunks }: Peeked): Chunks {
   const utf16 = utf16Of(head);

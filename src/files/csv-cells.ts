@@ -24,6 +24,8 @@ export class Cells {
   /** The span of the last cell, without the quotation marks around it. */
   start = 0;
   end = 0;
+  /** Whether the last cell went on after its closing quotation mark, which RFC 4180 forbids. */
+  isMalformed = false;
   /** Up to here, the span has each quotation mark twice. -1 where it has no such pair. */
   private doubledUntil = -1;
   private doubledFrom = 0;
@@ -40,6 +42,7 @@ export class Cells {
     const { bytes, at } = this;
     this.start = at;
     this.doubledUntil = -1;
+    this.isMalformed = false;
     return at < bytes.length && bytes[at] === QUOTE ? this.quoted() : this.plain(at);
   }
 
@@ -59,13 +62,15 @@ export class Cells {
     return this.unescaped ?? decodeText(this.bytes, this.start, this.end);
   }
 
-  /** The cells up to the end of the row. */
-  row(): { cells: string[]; ending: Ending } {
+  /** The cells up to the end of the row, and those of them that are malformed. */
+  row(): { cells: string[]; malformed: string[]; ending: Ending } {
     const cells: string[] = [];
+    const malformed: string[] = [];
     for (;;) {
       const ending = this.next();
       cells.push(this.text);
-      if (ending !== "delimiter") return { cells, ending };
+      if (this.isMalformed) malformed.push(this.text);
+      if (ending !== "delimiter") return { cells, malformed, ending };
     }
   }
 
@@ -108,7 +113,8 @@ export class Cells {
     }
     if (hasPairs) [this.doubledFrom, this.doubledUntil] = [inside, close];
     const ending = this.plain(close + 1);
-    if (this.end === close + 1) {
+    this.isMalformed = this.end !== close + 1;
+    if (!this.isMalformed) {
       this.start = inside;
       this.end = close;
     }

@@ -1,7 +1,7 @@
 /** Works out a CSV file's delimiter from its first rows. */
 import { Cells, type Dialect, QUOTE } from "./csv-cells.ts";
 import type { FileOptions } from "./record.ts";
-import { HEAD_ROWS } from "./table.ts";
+import { HEAD_ROWS } from "./table-row.ts";
 
 const DELIMITERS = [";", "\t", ",", "|"];
 /** For a file of one column, in which a comma is part of the value. */
@@ -28,7 +28,9 @@ function delimiterOf(head: Buffer, isKnown: FileOptions["isKnown"]): string {
     const widths = rows.map(({ length }) => length).filter((width) => width > 1);
     const alike = Math.max(0, ...widths.map((width) => widths.filter((other) => other === width).length));
     const isName = (cell: string) =>
-      !DELIMITERS.some((other) => other !== delimiter && cell.trim().includes(other)) && isKnown(cell);
+      !DELIMITERS.some((other) => other !== delimiter && cell.trim().includes(other)) &&
+      !/\d{5}/.test(cell) &&
+      isKnown(cell);
     const hasName = rows.some((row) => (row.length > 1 || delimiter === NO_DELIMITER) && row.some(isName));
     // In a list, a comma between digits comes from a spreadsheet's `9,90036E+12`.
     const isDecimal = rows.every((row) => row.length < 2 || /^\d+,\d+(E\+\d+)?$/i.test(row.join(delimiter)));

@@ -1,7 +1,8 @@
 /** The quick way for the usual row of a CSV file: it is judged where it lies. `table.ts` is the way for any row. */
 import { type Format, Unreadable, Walk } from "../formats/format.ts";
 import { Cells, type Dialect } from "./csv-cells.ts";
-import { columnName, isFilled } from "./table.ts";
+import { columnName } from "./table.ts";
+import { isFilled } from "./table-row.ts";
 
 /** The format of a row under these columns, with its line end. It gives the fields of an object of the cells that are not empty. */
 export function rowFormat(columns: readonly string[], dialect: Dialect): Format {

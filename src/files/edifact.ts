@@ -8,26 +8,50 @@ import {
   UNA_LENGTH,
 } from "../formats/edifact/segments.ts";
 import type { Chunks } from "./chunks.ts";
-import { countLines, type FileOptions, type FileRecord, Gatherer, type Records } from "./record.ts";
+import { InterchangePieces, LONGEST_SEGMENT } from "./edifact-pieces.ts";
+import { batched, countLines, type FileOptions, type FileRecord, Gatherer, type Records } from "./record.ts";
 
-/** No real segment comes near this. */
-const LONGEST_SEGMENT = 1 << 16;
+/** One record, or many pieces once it outgrows the limit of a record. */
+class Interchange {
+  private readonly firstLine: number;
+  private readonly options: FileOptions;
+  private readonly whole: Gatherer;
+  private pieces: InterchangePieces | undefined;
+
+  constructor(firstLine: number, options: FileOptions) {
+    this.firstLine = firstLine;
+    this.options = options;
+    this.whole = new Gatherer(options);
+  }
+
+  *add(bytes: Buffer): Iterable<FileRecord> {
+    if (!this.pieces && bytes.length <= this.whole.room) return this.whole.add(bytes);
+    if (!this.pieces) {
+      this.pieces = new InterchangePieces(this.firstLine, this.options);
+      yield* this.pieces.add(this.whole.release());
+    }
+    yield* this.pieces.add(bytes);
+  }
+
+  end(): FileRecord {
+    return this.pieces?.end() ?? this.whole.take(this.firstLine, edifact);
+  }
+}
 
 export async function* interchanges(chunks: Chunks, options: FileOptions): Records {
-  const gatherer = new Gatherer(options);
+  let interchange = new Interchange(1, options);
   let syntax = DEFAULT_SYNTAX;
   let rest: Buffer = Buffer.alloc(0);
-  let [line, firstLine] = [1, 1];
+  let line = 1;
   let lastTag = "";
 
-  for await (const chunk of chunks) {
-    const bytes = Buffer.concat([rest, chunk]);
-    const records: FileRecord[] = [];
+  function* split(bytes: Buffer): Iterable<FileRecord> {
     let start = 0;
-    const gatherUpTo = (end: number) => {
-      gatherer.add(bytes.subarray(start, end));
+    const upTo = (end: number) => {
+      const part = bytes.subarray(start, end);
       line += countLines(bytes, start, end);
       start = end;
+      return part;
     };
 
     let at = afterFiller(bytes, 0);
@@ -43,17 +67,18 @@ export async function* interchanges(chunks: Chunks, options: FileOptions): Recor
       const next = declared ? -1 : bytes.toString("latin1", at, end).search(/\nUN(A[^A-Za-z]|B\+UNO)/);
 
       if (begins && lastTag !== "") {
-        gatherUpTo(at);
-        records.push(gatherer.take(firstLine, edifact));
-        firstLine = line;
+        yield* interchange.add(upTo(at));
+        yield interchange.end();
+        interchange = new Interchange(line, options);
       }
       [syntax, lastTag] = [own, tag];
       at = afterFiller(bytes, next >= 0 ? at + next : end + 1);
     }
-    gatherUpTo(at);
+    yield* interchange.add(upTo(at));
     rest = bytes.subarray(at);
-    yield records;
   }
-  gatherer.add(rest);
-  yield [gatherer.take(firstLine, edifact)];
+
+  for await (const chunk of chunks) yield* batched(split(Buffer.concat([rest, chunk])));
+  yield* batched(interchange.add(rest));
+  yield [interchange.end()];
 }

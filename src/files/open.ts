@@ -2,10 +2,12 @@
 import { detect } from "../formats/detect.ts";
 import { spells } from "../formats/text.ts";
 import { AVRO_MAGIC, avroRecords } from "./avro.ts";
-import { asText, type Chunks, inflated, peek } from "./chunks.ts";
+import { asText, type Chunks, GZIP_MAGIC, gunzipped, peek } from "./chunks.ts";
 import { csvRecords } from "./csv.ts";
 import { interchanges } from "./edifact.ts";
-import { isJsonLines, jsonDocuments, jsonLines } from "./json.ts";
+import { isJsonLines, jsonDocuments } from "./json.ts";
+import { lines } from "./lines.ts";
+import { isPaddedList, paddedRecords } from "./padded-list.ts";
 import { FileError, type FileOptions, type Records } from "./record.ts";
 import { xlsxRecords } from "./xlsx.ts";
 import { XML_HEAD, xmlRecords } from "./xml.ts";
@@ -34,8 +36,11 @@ function isBinary(head: Buffer): boolean {
 }
 
 async function split(name: string, source: Chunks, options: FileOptions): Promise<Records> {
-  const raw = await peek(await inflated(source), 1 << 16);
-  if (spells(raw.head, 0, "PK\x03\x04")) return xlsxRecords(raw.chunks, options);
+  const stored = await peek(source, 2);
+  const isPacked = spells(stored.head, 0, GZIP_MAGIC);
+  const raw = await peek(isPacked ? gunzipped(stored.chunks) : stored.chunks, 1 << 16);
+  if (spells(raw.head, 0, "PK\x03\x04"))
+    return xlsxRecords(raw.chunks, isPacked ? undefined : options.path, options);
   if (spells(raw.head, 0, AVRO_MAGIC)) return avroRecords(raw.chunks, options);
   if (spells(raw.head, 0, "\xd0\xcf\x11\xe0"))
     throw new FileError(
@@ -47,14 +52,14 @@ async function split(name: string, source: Chunks, options: FileOptions): Promis
   const format = detect(head);
   if (format === "xml") return xmlRecords(text, options);
   if (format === "edifact") return interchanges(chunks, options);
-  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || isJsonLines(head)) return jsonLines(chunks, options);
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || isJsonLines(head, text.whole)) return lines(chunks, options);
   if (
     /\.json(\.gz)?$/i.test(name) ||
     (format === "json" && !/^\s*\[\p{L}/u.test(head.toString("utf8", 0, 20)))
   )
     return jsonDocuments(chunks, options);
   if (isBinary(head)) throw new FileError("it is in no format that makogate reads");
-  return csvRecords(text, options);
+  return isPaddedList(head) ? paddedRecords(chunks, options) : csvRecords(text, options);
 }
 
 /** Throws `FileError`. */

@@ -10,8 +10,25 @@ export interface FileRecord {
   readonly sheet?: string | undefined;
   /** A line of a plain list: `{"value": …}`. */
   readonly listed?: boolean;
-  /** What lies around the records of an XML file. It counts as one only if something is found in it. */
+  /** What lies around the records of a large document. It counts as one only if something is found in it. */
   readonly incidental?: boolean;
+  readonly piece?: Piece;
+}
+
+/** A record that is one piece of a larger document. */
+export interface Piece {
+  /** The span of `value` that is its own, and begins on the record's line. The rest stands around it in the document. */
+  readonly start: number;
+  readonly end: number;
+  /** Where other pieces were taken out of this one. */
+  readonly leftOut?: readonly LinesLeftOut[];
+  /** The document ends with it. */
+  readonly isLast?: boolean;
+}
+
+export interface LinesLeftOut {
+  readonly byte: number;
+  lines: number;
 }
 
 /** Records come in batches, so that a large file does not cost a promise for each. */
@@ -23,6 +40,8 @@ export interface FileOptions {
   readonly isKnown: (name: string) => boolean;
   /** Rows of CSV may come as they are, with a format of their own. Otherwise the value of each is a JSON object. */
   readonly inPlace?: boolean;
+  /** The file that the bytes come from. With it, a workbook need not be held in memory. */
+  readonly path?: string;
 }
 
 /** The file cannot be read at all, or not to its end. */
@@ -43,18 +62,45 @@ export function countLines(bytes: Buffer, start: number, end: number): number {
   return lines;
 }
 
+/** Finds the line in the file of a byte of the record. Bytes are mostly asked for in order, so lines are counted once. */
+export function lineFinder({ line: first, value, verbatim, piece }: FileRecord): (byte: number) => number {
+  const start = piece?.start ?? 0;
+  let [byte, line] = [start, first];
+  return (at) => {
+    if (!verbatim || at <= start) return first;
+    line += at >= byte ? countLines(value, byte, at) : -countLines(value, at, byte);
+    byte = at;
+    return (piece?.leftOut ?? []).reduce((sum, gap) => (gap.byte <= at ? sum + gap.lines : sum), line);
+  };
+}
+
+const BATCH_RECORDS = 1000;
+
+export function* batched(records: Iterable<FileRecord>): Iterable<FileRecord[]> {
+  const batch: FileRecord[] = [];
+  for (const record of records) if (batch.push(record) === BATCH_RECORDS) yield batch.splice(0);
+  yield batch;
+}
+
 /** Gathers one record from the chunks that it spans. Past the limit it keeps nothing, so memory is bounded. */
 export class Gatherer {
+  size = 0;
   private readonly maximum: number;
   private parts: Buffer[] = [];
-  private size = 0;
 
   constructor({ limits }: FileOptions) {
     this.maximum = limits.recordBytes;
   }
 
-  get isEmpty(): boolean {
-    return this.size === 0;
+  /** Negative once the limit is passed. */
+  get room(): number {
+    return this.maximum - this.size;
+  }
+
+  /** Hands back what it has gathered, and begins anew. */
+  release(): Buffer {
+    this.size = 0;
+    return Buffer.concat(this.parts.splice(0));
   }
 
   add(part: Buffer): void {
@@ -65,7 +111,7 @@ export class Gatherer {
 
   /** Ends the record with `last`, which mostly is all of it. */
   takeWith(last: Buffer, line: number, format: Format): FileRecord {
-    if (this.isEmpty && last.length <= this.maximum) return { line, value: last, format, verbatim: true };
+    if (this.size === 0 && last.length <= this.maximum) return { line, value: last, format, verbatim: true };
     this.add(last);
     return this.take(line, format);
   }

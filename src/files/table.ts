@@ -1,53 +1,27 @@
-/** Rows of cells, from CSV or a sheet, as records: it finds the header, and gives each row as a JSON object. */
+/** Rows of cells, from CSV, a padded list or a sheet, as records: each row is a JSON object under the header's names. */
 import { json } from "../formats/json.ts";
-import { type FileOptions, type FileRecord, faulty } from "./record.ts";
+import { type FileOptions, type FileRecord, faulty, type Records } from "./record.ts";
+import { fieldsIn, headOf, isLabelled, labelOf } from "./table-head.ts";
+import { couldBeId, filledIn, HEAD_ROWS, isError, isFilled, type TableRow } from "./table-row.ts";
 
-export type Cell = string | number | boolean;
+/** Turns any row into its record. `isCutOff` is for a last row with no line end. */
+type ReadRow = (row: TableRow, isCutOff?: boolean) => FileRecord | undefined;
 
-export interface TableRow {
-  readonly line: number;
-  readonly cells: readonly Cell[];
-  /** Further rows have run into one of its cells. */
-  readonly hasSwallowed?: boolean;
-}
-
-/** How many rows show a table's structure. */
-export const HEAD_ROWS = 100;
-
-export const isFilled = (cell: Cell) => typeof cell !== "string" || cell.trim() !== "";
-const filledIn = ({ cells }: TableRow) => cells.filter(isFilled);
-
-/** Loose on purpose: the lines of a list that need checking are the faulty ones. */
-function couldBeId(cell: Cell): boolean {
-  const text = `${cell}`.trim();
-  if (/^(n\/?a|null|none|unbekannt|unknown|keine|tbd|-|\S*\d{5}\S*)$/i.test(text)) return true;
-  return /^\W*[\w-]{0,3}\d|\d{4}/.test(text) && !/\p{L}{3} |\p{Ll}{5}|^\d\d?\.\d\d?\.\d+$/u.test(text);
-}
-
-/** No header has such a cell, though a row of data may well have a word such as `MALO`. */
-const isData = (cell: Cell) =>
-  /^\s*(\w{0,3}\d{10}|\d\d[A-Z][A-Z\d-]{13}\s*$|[A-GP](?=(?:\D*\d){3})[A-Z\d]{9}\d\s*$)/.test(`${cell}`);
-
-/** The widest row with a known name, else the first that is about as wide as the table. A title may have such a name too. */
-function headerIn(head: readonly TableRow[], isKnown: FileOptions["isKnown"]): TableRow | undefined {
-  const width = Math.max(...head.map((row) => filledIn(row).length));
-  const firstData = head.findIndex(({ cells }) => cells.some(isData));
-  const above = firstData < 0 ? head : head.slice(0, firstData);
-  const named = (above.length > 0 ? above : head.filter(({ cells }) => !cells.some(isData)))
-    .filter((row) => filledIn(row).some((cell) => typeof cell === "string" && isKnown(cell)))
-    .sort((a, b) => filledIn(b).length - filledIn(a).length)[0];
-  const isWide = (row: TableRow) => 2 * filledIn(row).length > width;
-  const wide = width > 1 ? (above.find(isWide) ?? named ?? head.find(isWide)) : undefined;
-  return named && (isWide(named) || !wide || wide.line < named.line) ? named : wide;
+export interface Table {
+  /** A plain list has none. */
+  readonly header: { readonly line: number; readonly columns: readonly string[] } | undefined;
+  /** Whether fields stand above the header. They may then come again further down, with the next block of rows. */
+  readonly hasFields: boolean;
+  readonly read: ReadRow;
 }
 
 /** With one column and no known name over it, a table is a plain list. What stands above its first value is a title. */
-function listReader(head: readonly TableRow[], sheet: string | undefined) {
+function listReader(head: readonly TableRow[], sheet: string | undefined): ReadRow {
   const first = head.find((row) => filledIn(row).some(couldBeId));
-  return (row: TableRow): FileRecord | undefined => {
+  return (row) => {
     const [value] = filledIn(row);
-    if (!first || row.line < first.line || value === undefined || `${value}`.startsWith("#"))
-      return undefined;
+    if (!first || row.line < first.line || value === undefined) return undefined;
+    if (`${value}`.startsWith("#") && !isError(value)) return undefined;
     return {
       line: row.line,
       value: Buffer.from(JSON.stringify({ value })),
@@ -60,28 +34,19 @@ function listReader(head: readonly TableRow[], sheet: string | undefined) {
 
 export const columnName = (name: string, column: number): string => name || `column ${column + 1}`;
 
-export interface Table {
-  /** A plain list has none. */
-  readonly header?: { readonly line: number; readonly columns: readonly string[] };
-  /** Turns any row into its record. `isCutOff` is for a last row with no line end. */
-  readonly read: (row: TableRow, isCutOff?: boolean) => FileRecord | undefined;
-}
-
-/** What the first rows show. */
-export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?: string): Table {
-  const header = headerIn(head, options.isKnown);
-  if (!header) return { read: listReader(head, sheet) };
-  const columns = header.cells.map((cell) => `${cell}`.trim());
+function rowReader({ line: headerLine, columns }: NonNullable<Table["header"]>, sheet?: string): ReadRow {
   const names = columns.map((name, column) => JSON.stringify(columnName(name, column)));
+  const lastNamed = columns.findLastIndex(isFilled);
 
-  const read: Table["read"] = ({ line, cells, hasSwallowed }, isCutOff = false) => {
-    if (line <= header.line || !cells.some(isFilled)) return undefined;
+  return ({ line, cells, hasSwallowed }, isCutOff = false) => {
+    if (line <= headerLine || !cells.some(isFilled)) return undefined;
     if (hasSwallowed) return faulty(line, { code: "undecodable", reason: "open-quote" });
     // Exports that were joined, or printed page by page, repeat their header.
-    if (columns.every((name, column) => name === `${cells[column] ?? ""}`.trim())) return undefined;
+    const isAsInHeader = (name: string, column: number) => name === `${cells[column] ?? ""}`.trim();
+    if (columns.every(isAsInHeader)) return undefined;
     // More cells than columns means that a delimiter in a value has shifted the rest.
     const isShifted = sheet === undefined && cells.findLastIndex(isFilled) >= columns.length;
-    if (isShifted || (isCutOff && cells.length <= columns.findLastIndex(isFilled))) {
+    if (isShifted || (isCutOff && cells.length <= lastNamed)) {
       return faulty(line, {
         code: "undecodable",
         reason: "columns",
@@ -91,10 +56,69 @@ export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?:
     }
 
     let members = "";
-    for (let column = 0; column < cells.length && column < names.length; column++) {
-      if (cells[column] !== "") members += `,${names[column]}:${JSON.stringify(cells[column])}`;
+    for (let column = 0; column < cells.length; column++) {
+      const cell = cells[column] ?? "";
+      if (column < names.length ? cell !== "" : isFilled(cell))
+        members += `,${names[column] ?? `"${columnName("", column)}"`}:${JSON.stringify(cell)}`;
     }
     return { line, value: Buffer.from(`{${members.slice(1)}}`), format: json, sheet };
   };
-  return { header: { line: header.line, columns }, read };
+}
+
+function fieldRecord(row: TableRow, { isKnown }: FileOptions, sheet?: string): FileRecord | undefined {
+  const fields = [...fieldsIn(row, isKnown)].map(([label, all]) => [label, all.length > 1 ? all : all[0]]);
+  if (fields.length === 0) return undefined;
+  const value = Buffer.from(JSON.stringify(Object.fromEntries(fields)));
+  // As a piece of the file, it need not have the fields that are required of a row.
+  return { line: row.line, value, format: json, sheet, piece: { start: 0, end: value.length } };
+}
+
+/** What the first rows show. */
+export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?: string): Table {
+  const { header: names, preamble } = headOf(head, options.isKnown);
+  const header = names && { line: names.line, columns: names.cells.map((cell) => `${cell}`.trim()) };
+  const lastAbove = preamble.at(-1)?.line ?? 0;
+  const below = head.filter(({ line }) => line > lastAbove);
+  const readRow = header ? rowReader(header, sheet) : listReader(below, sheet);
+
+  const labels = new Set(preamble.map(labelOf));
+  const columns = header?.columns ?? [];
+  const known = columns.flatMap((name, column) => (options.isKnown(name) ? [column] : []));
+  const isAboveNextBlock = (row: TableRow) => {
+    if (preamble.length === 0 || row.line === header?.line || row.hasSwallowed) return false;
+    const label = labelOf(row);
+    const isRepeated = label !== undefined && labels.has(label);
+    if (fieldsIn(row, options.isKnown).size > 0) return isRepeated || known.length === 0;
+    const isShort = isLabelled(row) && filledIn(row).length < columns.filter(isFilled).length;
+    return isRepeated && isShort && !known.some((column) => couldBeId(row.cells[column] ?? ""));
+  };
+
+  return {
+    header,
+    hasFields: preamble.length > 0,
+    read: (row, isCutOff) =>
+      row.line <= lastAbove || row.isCaption || isAboveNextBlock(row)
+        ? fieldRecord(row, options, sheet)
+        : readRow(row, isCutOff),
+  };
+}
+
+/** Holds rows back until there are enough to show the table's structure, and then reads them all by it. */
+export async function* withHead<Row>(
+  batches: AsyncIterable<readonly Row[]>,
+  readerFor: (head: readonly Row[]) => (row: Row) => FileRecord | undefined,
+): Records {
+  let read: ReturnType<typeof readerFor> | undefined;
+  let waiting: readonly Row[] = [];
+  const records = () => {
+    read ??= readerFor(waiting.slice(0, HEAD_ROWS));
+    return waiting.map(read).filter((record) => record !== undefined);
+  };
+  for await (const rows of batches) {
+    waiting = waiting.concat(rows);
+    if (!read && waiting.length < HEAD_ROWS) continue;
+    yield records();
+    waiting = [];
+  }
+  yield records();
 }

@@ -1,34 +1,74 @@
-/** Every sheet of a workbook. It is read into memory whole, which a sheet's million rows allow. */
+/**
+ * Every sheet of a workbook, streamed. It is built on a ZIP and an XML library because read-excel-file holds every
+ * cell in memory, fails on a cell with no address, and gives an error cell as an empty one.
+ */
+import { stat } from "node:fs/promises";
+import { posix } from "node:path";
 import { type Chunks, readAll } from "./chunks.ts";
-import { FileError, type FileOptions, type Records } from "./record.ts";
-import { type Cell, HEAD_ROWS, tableOf } from "./table.ts";
+import type { FileOptions, Records } from "./record.ts";
+import { tableOf, withHead } from "./table.ts";
+import { Archive, localName, noWorkbook } from "./xlsx-archive.ts";
+import { dateStyles, type Epoch } from "./xlsx-dates.ts";
+import { sheetRows, type Workbook } from "./xlsx-sheet.ts";
+import { sharedStrings, unescaped } from "./xlsx-strings.ts";
 
-const BATCH_ROWS = 1000;
-
-/** A sheet's dates have no time zone. They stay without one, and so count as German time. */
-function cellOf(value: unknown): Cell {
-  if (value instanceof Date)
-    return new Date(Math.round(value.getTime() / 1000) * 1000).toJSON()?.slice(0, 19) ?? "";
-  return (value ?? "") as Cell;
+interface Sheet {
+  readonly name: string;
+  readonly part: string;
 }
 
-export async function* xlsxRecords(chunks: Chunks, options: FileOptions): Records {
-  const { default: readWorkbook } = await import("read-excel-file/node");
-  const sheets = await readWorkbook(await readAll(chunks), { trim: false }).catch(() => {
-    throw new FileError(
-      "it is a ZIP archive, but no workbook that can be read. Unpack it, or save it as XLSX again",
-    );
+async function openWorkbook(archive: Archive): Promise<{ workbook: Workbook; sheets: Sheet[] }> {
+  const parts = new Map<string | undefined, { kind: string; part: string }>();
+  await archive.read("xl/_rels/workbook.xml.rels", {
+    open(_, { Id, Type = "", Target = "" }) {
+      parts.set(Id, { kind: posix.basename(Type), part: posix.resolve("/xl", Target).slice(1) });
+    },
+  });
+  const partFor = (wanted: string) =>
+    [...parts.values()].find(({ kind }) => kind === wanted)?.part ?? `xl/${wanted}.xml`;
+
+  const sheets: Sheet[] = [];
+  let epoch: Epoch = 1900;
+  await archive.read("xl/workbook.xml", {
+    open(element, { name, date1904, ...others }) {
+      if (date1904 === "1" || date1904 === "true") epoch = 1904;
+      if (element !== "sheet" || !name) return;
+      const id = Object.entries(others).find(([attribute]) => localName(attribute) === "id")?.[1];
+      const target = id === undefined ? undefined : parts.get(id);
+      if (!target) throw noWorkbook();
+      // A chart may be a sheet too.
+      if (target.kind === "worksheet") sheets.push({ name: unescaped(name), part: target.part });
+    },
   });
 
-  for (const { sheet, data } of sheets) {
-    const rows = data.map((cells, index) => ({ line: index + 1, cells: cells.map(cellOf) }));
-    const { read } = tableOf(rows.slice(0, HEAD_ROWS), options, sheet);
-    for (let first = 0; first < rows.length; first += BATCH_ROWS) {
+  const strings = await sharedStrings(archive, partFor("sharedStrings"));
+  return {
+    workbook: { archive, strings, dateStyles: await dateStyles(archive, partFor("styles")), epoch },
+    sheets,
+  };
+}
+
+function sheetRecords(workbook: Workbook, { name, part }: Sheet, options: FileOptions): Records {
+  return withHead(sheetRows(workbook, part), (head) => {
+    const { read } = tableOf(head, options, name);
+    return (row) => read(row);
+  });
+}
+
+/** A ZIP archive is read from its end. So a workbook is held in memory, still packed, unless it is a file at `path`. */
+export async function* xlsxRecords(chunks: Chunks, path: string | undefined, options: FileOptions): Records {
+  const isFile = path !== undefined && (await stat(path)).isFile();
+  // The stream is read to its end all the same, since its owner closes it then.
+  if (isFile) for await (const _ of chunks);
+  const archive = await Archive.open(isFile ? path : await readAll(chunks));
+  try {
+    const { workbook, sheets } = await openWorkbook(archive);
+    for (const sheet of sheets) {
       // Beside other sheets, one with a single column of numbers is more likely a note than a list of IDs.
-      yield rows
-        .slice(first, first + BATCH_ROWS)
-        .flatMap((row) => read(row) ?? [])
-        .filter(({ listed }) => !listed || sheets.length === 1);
+      for await (const records of sheetRecords(workbook, sheet, options))
+        yield records.filter(({ listed }) => !listed || sheets.length === 1);
     }
+  } finally {
+    archive.close();
   }
 }

@@ -97,7 +97,9 @@ export async function checkFiles(
       for (const record of records) {
         const verdict = judge(record);
         if (!record.listed) coverage.add(record, verdict);
-        if (record.incidental && verdict.ids.length === 0 && verdict.row) continue;
+        const isEmpty =
+          verdict.ids.length === 0 && (record.piece ? verdict.findings.length === 0 : verdict.row);
+        if (record.incidental && isEmpty) continue;
         totals.add(verdict, false);
         listener.onRecord({ file, number: ++number, record, verdict });
 

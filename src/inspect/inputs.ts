@@ -9,6 +9,7 @@ import { buildJudge, type Surroundings } from "../rules/judge.ts";
 import { configuredFields, namesFor } from "../rules/meaning.ts";
 import type { RuleOptions } from "../rules/options.ts";
 import type { Verdict } from "../rules/verdict.ts";
+import { pieceVerdicts } from "./pieces.ts";
 
 export const STANDARD_INPUT = "-";
 
@@ -53,6 +54,7 @@ export function recordsIn(file: string, rules: RuleOptions, onRead?: (bytes: num
   return readRecords(file, chunks(), {
     limits: rules.limits,
     inPlace: true,
+    path: file === STANDARD_INPUT ? undefined : file,
     isKnown: (name) => names.of(name).meaning?.candidate === true,
   });
 }
@@ -66,5 +68,6 @@ export function fileJudge(
   const all = { schemas: () => "no-registry" as const, inFile: true, ...surroundings };
   const judge = buildJudge(rules, all);
   const judgeListed = buildJudge({ ...rules, fields: { value: { type: listType } } }, all);
-  return (record) => (record.listed ? judgeListed : judge)(record);
+  const ofPiece = pieceVerdicts();
+  return (record) => ofPiece(record, (record.listed ? judgeListed : judge)(record));
 }

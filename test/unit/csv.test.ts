@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Cells } from "../../src/files/csv-cells.ts";
 import { RowSplitter } from "../../src/files/csv-splitter.ts";
-import { verdictsOn } from "../support/files.ts";
+import { outcomes, verdictsOn } from "../support/files.ts";
 import { fuzz, fuzzAsync } from "../support/fuzz.ts";
 import { BAD_MALO, MALO, MP } from "../support/records.ts";
 
@@ -70,4 +70,48 @@ test("a row that is judged in place gets the verdict of its JSON object", async 
     0.3,
   );
   expect(findings).toBeGreaterThan(100);
+});
+
+test("valid RFC 4180 is never refused, and has the rows and values that csv-parse finds", async () => {
+  const text = fc
+    .array(fc.constantFrom("Weg 1", "ü", " ", ...',;\t|"', "\n", "\r\n", "---", MALO), { maxLength: 8 })
+    .map((parts) => parts.join(""));
+  const row = fc.tuple(text, fc.constantFrom(MALO, BAD_MALO), text);
+  const style = fc.record({
+    delimiter: fc.constantFrom(",", ";"),
+    end: fc.constantFrom("\r\n", "\n"),
+    quotesAll: fc.boolean(),
+    hasLastEnd: fc.boolean(),
+  });
+  await fuzzAsync(
+    fc.tuple(fc.array(row, { minLength: 1 }), style),
+    async ([rows, { delimiter, end, quotesAll, hasLastEnd }]) => {
+      const written = (cell) =>
+        quotesAll || /["\r\n]/.test(cell) || cell.includes(delimiter)
+          ? `"${cell.replaceAll('"', '""')}"`
+          : cell;
+      const lines = [["name", "malo_id", "adresse"], ...rows].map((cells) =>
+        cells.map(written).join(delimiter),
+      );
+      const file = lines.join(end) + (hasLastEnd ? end : "");
+      const found = (await verdictsOn(file)).map(({ ids, findings }) => [ids[0]?.value, findings.length]);
+      expect(found).toEqual(
+        parse(file, { delimiter, columns: true }).map(({ malo_id }) => [malo_id, Number(malo_id !== MALO)]),
+      );
+    },
+    0.3,
+  );
+});
+
+test.each([
+  ["an address on two lines", `malo_id,adresse\n${MALO},"Weg 1\n12345 Stadt, Hinterhaus"\n`, ["2 ok"]],
+  [
+    "a stray quote that a quoted cell ends",
+    `malo;name\n${MALO};"Post\n${BAD_MALO};"Meier"\n`,
+    ["2 open-quote"],
+  ],
+  ["a stray quote that the next row ends", `a;b;malo\nx;"Post;${BAD_MALO}\n"y";${MALO}\n`, ["2 open-quote"]],
+  ["quotes within one line", `malo;name\n${MALO};"Krone" KG\n${BAD_MALO};x\n`, ["2 ok", "3 check-digit"]],
+])("%s", async (_, file, expected) => {
+  expect(await outcomes(file)).toEqual(expected);
 });

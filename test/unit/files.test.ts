@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { compressSync as snappy } from "snappy";
 import { describe, expect, test } from "vitest";
 import { FileError } from "../../src/files/record.ts";
-import { avroFile, verdictsOn, xlsx } from "../support/files.ts";
+import { avroFile, outcomes, verdictsOn, xlsx } from "../support/files.ts";
 import { AVRO_SCHEMA, asEdifact, asXml, CASES, essence } from "../support/formats.ts";
 import { damaged, fuzzAsync } from "../support/fuzz.ts";
 import { findingsIn } from "../support/judge.ts";
@@ -77,10 +77,6 @@ const FILES = {
 };
 
 const findingsOf = async (...file) => (await verdictsOn(...file)).map(({ findings }) => essence(findings));
-const outcomes = async (...file) =>
-  (await verdictsOn(...file)).map(
-    ({ line, findings }) => `${line} ${findings[0]?.reason ?? findings[0]?.code ?? "ok"}`,
-  );
 
 describe.each(Object.entries(FILES))("%s", (_, content) => {
   test("gives the same verdicts, gzipped too, wherever its chunks end", async () => {
