@@ -5,8 +5,9 @@ import { jsonSchema, settings } from "../src/config/json-schema.ts";
 import { CONDITIONS, POSITIONS } from "../src/formats/edifact/positions.ts";
 import { REDISPATCH } from "../src/formats/xml/redispatch.ts";
 import { DEFINITIONS } from "../src/identifiers/catalogue.ts";
-import { BUILT_IN } from "../src/rules/built-in-names.ts";
-import { GUARDS } from "../src/rules/guards.ts";
+import { ENVELOPES } from "../src/rules/envelopes/table.ts";
+import { KNOWN_NAMES, KNOWN_PATTERNS } from "../src/rules/places/known-names.ts";
+import { NOUNS } from "../src/rules/places/vocabulary.ts";
 import { Metrics } from "../src/telemetry/metrics.ts";
 
 const code = (text: unknown) => `\`${text}\``;
@@ -31,25 +32,54 @@ const TABLES: Record<string, () => string> = {
         codes([...new Set(examples.flatMap((example) => Object.keys(details(example))))]),
       ]),
     ),
+  nouns: () =>
+    table(
+      ["type", "nouns", "with an ID word"],
+      NOUNS.map(({ type, words, withId }) => [code(type), codes(words), withId]),
+    ),
   names: () =>
     table(
-      ["type", "stems", "names", "only where"],
-      BUILT_IN.map(({ type, stems, names, guard, qualifier }) => [
-        `${code(type)}${qualifier ? `, narrowed by ${code(qualifier)}` : ""}`,
-        codes(stems),
-        codes(names),
-        guard ? GUARDS[guard].when : "",
-      ]),
+      ["type", "names", "place", "only"],
+      [
+        ...KNOWN_NAMES.map(({ type, names, strength, qualifier, within, beside, holding }) => [
+          `${code(type)}${qualifier ? `, narrowed by ${code(qualifier)}` : ""}`,
+          codes(names),
+          type === "ignore" ? "" : strength,
+          within
+            ? `in ${codes(within)}`
+            : beside
+              ? `beside ${code(beside[0])}${holding ? ` = ${holding}` : ""}`
+              : "",
+        ]),
+        ...KNOWN_PATTERNS.map(({ type, pattern }) => [code(type), code(pattern), "known", ""]),
+      ],
     ),
+  envelopes: () => {
+    const path = (text = "") =>
+      text
+        .split("|")
+        .map((one) => (one === "." ? "the record" : one && code(one)))
+        .join(" or ");
+    return table(
+      ["tool", "told by", "row", "old row", "nothing to judge"],
+      ENVELOPES.map(({ tool, marks, within, nothingElse, operation, words, row, before }) => [
+        tool,
+        `${marks.map(path).join("; ")}${nothingElse ? " alone" : ""}${within ? `; perhaps in ${code(within)}` : ""}`,
+        path(row),
+        path(before),
+        words ? `${path(operation)}: ${codes([...(words.delete ?? []), ...(words.aside ?? [])])}` : "always",
+      ]),
+    );
+  },
   edifact: () =>
     table(
       ["segment", "at", "type", "messages", "only where"],
-      POSITIONS.map(({ tag, qualifiers, at, type, among, messages, when }) => [
+      POSITIONS.map(({ tag, qualifiers, at, type, among, messages, when, likely }) => [
         `${code(tag)} ${qualifiers?.join(", ") ?? ""}`.trim(),
         at.join("."),
         codes(among ?? [type]),
         messages?.join(", ") ?? "all",
-        when ? CONDITIONS[when] : "",
+        when ? CONDITIONS[when] : likely ? "the value resembles the type" : "",
       ]),
     ),
   redispatch: () =>

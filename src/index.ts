@@ -98,7 +98,12 @@ export function createJudge(options: JudgeOptions = {}): (record: InputRecord) =
       format: isData(value) ? json : undefined,
       key: asBuffer(key),
       timestamp,
-      header: (name) => asBuffer(headers?.[name]),
+      header: (name, inAnyCase) =>
+        asBuffer(
+          inAnyCase
+            ? Object.entries(headers ?? {}).findLast(([key]) => key.toLowerCase() === name.toLowerCase())?.[1]
+            : headers?.[name],
+        ),
     });
     return {
       valid: verdict.valid,

@@ -122,7 +122,34 @@ const adjustable = Object.keys(SEVERITIES).filter((code) => code !== "rejected")
   "rejected"
 >[];
 
+const pathTo = (description: string) => z.string().min(1).optional().describe(description);
+
+const ownEnvelope = z
+  .strictObject({
+    operation: pathTo("The name or path of the field that says what happened."),
+    deletes: z
+      .array(z.union([z.string(), z.number(), z.boolean()]).transform(String))
+      .optional()
+      .describe("The values of that field, in any case, that leave nothing to judge."),
+    row: pathTo("Where the row is after the change. Unset: the record itself."),
+    before: pathTo("Where the row is as it was. It is not judged, and serves `id-changed`."),
+  })
+  .refine(
+    ({ operation, deletes }) => (operation === undefined) === (deletes === undefined),
+    "needs operation and deletes together",
+  )
+  .refine(
+    ({ operation, row, before }) => operation ?? row ?? before,
+    "needs operation and deletes, row or before",
+  );
+
 const rules = {
+  envelope: z
+    .union([z.enum(["auto", "none"]), ownEnvelope])
+    .default("auto")
+    .describe(
+      "`auto` knows the change events of the usual tools, and `none` judges each record whole. Or the keys below.",
+    ),
   format: z.enum(FORMATS).default("auto").describe("`auto` tells the formats apart record by record."),
   key: z
     .enum(FIELD_TYPES)
@@ -274,6 +301,9 @@ export type ConfigInput = z.input<typeof configSchema>;
 export type Config = z.output<typeof configSchema>;
 export type RouteConfig = Config["routes"][number];
 
-export function rulesOf({ limits }: Config, { format, key, fields, severity }: RouteConfig): RuleOptions {
-  return { format, key, fields, severity, limits };
+export function rulesOf(
+  { limits }: Config,
+  { format, envelope, key, fields, severity }: RouteConfig,
+): RuleOptions {
+  return { format, envelope, key, fields, severity, limits };
 }

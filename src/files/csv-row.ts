@@ -24,7 +24,7 @@ export function rowFormat(columns: readonly string[], dialect: Dialect): Format 
         }
         const name = known[count] as (typeof known)[number];
         walk.count(1);
-        if (name.meaning !== undefined || walk.isLink(cells.start))
+        if (name.meaning !== undefined || walk.isNotable(cells.start))
           walk.add("text", name, row, -1, cells.start, cells.end, cells.unescaped);
       }
       if (isShifted)

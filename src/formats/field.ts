@@ -15,6 +15,8 @@ export interface Field<M> {
   readonly bytes: Buffer;
   readonly start: number;
   end: number;
+  /** How many members an object has in JSON or in its schema, and how many segments a message has. Otherwise 0. */
+  size: number;
   /** The value, where the span does not spell it out: an escaped string, a binary number. */
   readonly text: string | undefined;
 }
@@ -39,6 +41,12 @@ export function bearerOf<M>(field: Field<M>): Field<M> {
 /** The enclosing object, whatever arrays lie between. Its other fields may qualify this one. */
 export function ownerOf<M>(field: Field<M>): Field<M> | undefined {
   return bearerOf(field).parent;
+}
+
+/** Whether the field is a member of `object`, or else of the record itself. */
+export function isMemberOf<M>(field: Field<M>, object: Field<M> | undefined): boolean {
+  const { parent } = field;
+  return field.index < 0 && (object ? parent === object : parent !== undefined && !parent.parent);
 }
 
 export function isWithin<M>(field: Field<M>, ancestor: Field<M>): boolean {

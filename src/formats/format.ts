@@ -1,13 +1,14 @@
 /** The one interface that every format meets: a record's bytes in, its named fields out. */
 import type { Field } from "./field.ts";
-import { LINK, type Name, type Names } from "./names.ts";
-import { spells } from "./text.ts";
+import type { Name, Names } from "./names.ts";
+import { beginsNotably } from "./notable.ts";
 
 /**
  * Reads the record that begins at `start` and ends where `bytes` does. Returns the fields whose names mean
  * something to the caller, values in the order of the record. Throws `Unreadable`.
+ * JSON and EDIFACT may be the text of another record's field, the `host`, and then take its place.
  */
-export type Read<M> = (bytes: Buffer, start: number) => Field<M>[];
+export type Read<M> = (bytes: Buffer, start: number, host?: Field<M>) => Field<M>[];
 
 /** Binds a format to one caller's names, so that whatever can be worked out ahead is done once. */
 export interface Format {
@@ -76,7 +77,8 @@ export class Walk<M> {
   ): Field<M> {
     const depth = parent ? parent.depth + 1 : 0;
     if (depth >= this.limits.depth) throw this.past("depth");
-    return { kind, name, parent, index, depth, bytes: this.bytes, start, end: start, text: undefined };
+    const { bytes } = this;
+    return { kind, name, parent, index, depth, bytes, start, end: start, size: 0, text: undefined };
   }
 
   /** The same, and reports it if its name means something. */
@@ -92,8 +94,9 @@ export class Walk<M> {
     return field;
   }
 
-  isLink(start: number): boolean {
-    return this.bytes[start] === 0x62 && spells(this.bytes, start, LINK);
+  /** Whether the text that begins here is reported whatever its name. */
+  isNotable(start: number): boolean {
+    return beginsNotably(this.bytes, start);
   }
 
   /** Reports a plain value. */
@@ -106,9 +109,9 @@ export class Walk<M> {
     end: number,
     text?: string,
   ): void {
-    if (index >= 0 && !name.withItems && !(kind === "text" && this.isLink(start))) return;
+    if (index >= 0 && !name.withItems && !(kind === "text" && this.isNotable(start))) return;
     const depth = parent ? parent.depth + 1 : 0;
-    this.report({ kind, name, parent, index, depth, bytes: this.bytes, start, end, text });
+    this.report({ kind, name, parent, index, depth, bytes: this.bytes, start, end, size: 0, text });
   }
 
   /** A field that is kept takes memory, so it counts twice towards the limit. */

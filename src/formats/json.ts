@@ -55,6 +55,7 @@ class JsonWalk<M> extends Walk<M> {
     let at = afterBlanks(bytes, object.start + 1);
     if (bytes[at] !== CLOSE_OBJECT) {
       for (; ; at++) {
+        object.size++;
         at = this.nextKey(at);
         const name = members?.get(this.key.text) ?? this.key;
         if (bytes[at] !== COLON) at = this.reach(COLON, at);
@@ -108,7 +109,7 @@ class JsonWalk<M> extends Walk<M> {
   private text(quote: number, name: Name<M>, parent: Field<M> | undefined, index: number): number {
     this.count(1);
     const end = this.string(quote);
-    if (name.meaning !== undefined || this.isLink(quote + 1))
+    if (name.meaning !== undefined || this.isNotable(quote + 1))
       this.add("text", name, parent, index, quote + 1, end - 1, this.unescaped(quote, end));
     return end;
   }
@@ -186,9 +187,10 @@ class JsonWalk<M> extends Walk<M> {
 
 /** `root` is the record's own name, which may bring the names of its members with it. */
 export function jsonUnder<M>(root: Name<M>, names: Names<M>, limits: Limits): Read<M> {
-  return (bytes, start) => {
+  return (bytes, start, host) => {
     const walk = new JsonWalk("JSON", bytes, names, limits);
-    const end = walk.value(afterBlanks(bytes, afterByteOrderMark(bytes, start)), root, undefined, -1);
+    const at = afterBlanks(bytes, afterByteOrderMark(bytes, start));
+    const end = walk.value(at, host?.name ?? root, host?.parent, host?.index ?? -1);
     return walk.finish(afterBlanks(bytes, end));
   };
 }

@@ -25,8 +25,8 @@ export class Name<M> {
   }
 }
 
-/** A text that begins like this is reported whatever its name: it is a link that may hold an identifier. */
-export const LINK = "bo4e:";
+/** The name under which the text of `<field name="maloId">` is reported a second time, beside that attribute. */
+export const ELEMENT_TEXT = "#text";
 
 const BUCKETS = 4096;
 /** Some records use data as names, so what is remembered has to be bounded. */

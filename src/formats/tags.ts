@@ -6,6 +6,8 @@ export interface Tags {
   readonly others?: readonly string[];
   /** Where the standard allows only some of a family's types here. */
   readonly among?: readonly string[];
+  /** The place is known only second hand, or may hold other things too. */
+  readonly likely?: boolean;
   /** The code beside an MP-ID that names its issuer. */
   readonly agency?: string;
   /** The tag stands on a map, so the field's name is a key from the record. */

@@ -89,6 +89,12 @@ export function examine(value: string, wanted: FieldType): Examination {
     return { type: byOutline(number.value, wanted)?.type ?? wanted, problem: { code: "number-format" } };
   }
 
+  // SAP pads with zeros. Without a check digit, what is left may be valid by chance.
+  const unpadded = cleaned.replace(/^0+/, "");
+  const padded = unpadded !== cleaned && !isPlaceholder(unpadded) ? passes(unpadded, wanted) : undefined;
+  if (padded && (padded.type === "melo" || definitionOf(padded.type)?.check !== "none"))
+    return { ...padded, problem: { code: "number-format", suggestion: unpadded } };
+
   const other = passes(cleaned, "any");
   if (other) return { type: wanted, problem: { code: "wrong-type", actual: other.type, wanted } };
 

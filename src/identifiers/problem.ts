@@ -18,6 +18,8 @@ export const SEVERITIES = {
   "unknown-prefix": "warning",
   "legacy-form": "warning",
   "issued-invalid": "warning",
+  "foreign-form": "warning",
+  "segment-count": "warning",
   "issuer-mismatch": "warning",
   "sparte-mismatch": "error",
   "id-changed": "error",
@@ -49,7 +51,8 @@ export type ValueProblem =
   | { code: "check-digit"; position: number; expected: string; found: string }
   | { code: "unknown-prefix" }
   | { code: "legacy-form" }
-  | { code: "issued-invalid" };
+  | { code: "issued-invalid" }
+  | { code: "foreign-form" };
 
 /** A valid identifier, or its record, is at odds with something else. */
 export type ContextProblem =
@@ -73,6 +76,8 @@ export type ContextProblem =
     };
 
 export type RecordProblem =
+  /** `stated` is what the message's `UNT` says. */
+  | { code: "segment-count"; stated: number; counted: number }
   | { code: "undecodable"; reason: "syntax" | "cut-off" | "trailing-bytes"; format: string; byte: number }
   | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number | string }
   | { code: "undecodable"; reason: "columns"; cells: number; columns: number }

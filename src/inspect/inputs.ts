@@ -6,7 +6,7 @@ import { readRecords } from "../files/open.ts";
 import type { FileRecord, Records } from "../files/record.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import { buildJudge, type Surroundings } from "../rules/judge.ts";
-import { configuredFields, namesFor } from "../rules/meaning.ts";
+import { configuredFields, holdsIds, namesFor } from "../rules/meaning.ts";
 import type { RuleOptions } from "../rules/options.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { pieceVerdicts } from "./pieces.ts";
@@ -55,7 +55,7 @@ export function recordsIn(file: string, rules: RuleOptions, onRead?: (bytes: num
     limits: rules.limits,
     inPlace: true,
     path: file === STANDARD_INPUT ? undefined : file,
-    isKnown: (name) => names.of(name).meaning?.candidate === true,
+    isKnown: (name) => holdsIds(names.of(name).meaning),
   });
 }
 

@@ -1,9 +1,10 @@
 /** Who sent a record, by the route's `source`. It is asked only of faulty records, and becomes a metric's label. */
 import type { RouteConfig } from "../config/schema.ts";
-import { ownerOf, textOf } from "../formats/field.ts";
+import { textOf } from "../formats/field.ts";
 import { decodeText } from "../formats/text.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
-import { type Field, stepsOf } from "../rules/meaning.ts";
+import { FieldPath } from "../rules/field-path.ts";
+import type { Field } from "../rules/meaning.ts";
 import type { Verdict } from "../rules/verdict.ts";
 
 export interface Sender {
@@ -13,19 +14,11 @@ export interface Sender {
   readonly of: (record: WireRecord, verdict: Verdict) => string;
 }
 
-function endsIn(field: Field | undefined, steps: readonly string[]): boolean {
-  if (steps.length === 0) return true;
-  return field?.name.meaning?.folded === steps.at(-1) && endsIn(field && ownerOf(field), steps.slice(0, -1));
-}
-
-function inField(path: string): Sender {
-  const steps = stepsOf(path);
-  const flat = steps.join("");
-  const holdsIt = (field: Field) =>
-    (field.kind === "text" || field.kind === "number") &&
-    (field.name.meaning?.folded === flat || endsIn(field, steps));
+function inField(text: string): Sender {
+  const path = new FieldPath(text);
+  const holdsIt = (field: Field) => (field.kind === "text" || field.kind === "number") && path.endsAt(field);
   return {
-    names: [...steps, flat],
+    names: path.names,
     of(_, { row }) {
       const field = row?.fields.find(holdsIt) ?? row?.withEnvelope.find(holdsIt);
       return field ? textOf(field) : "";

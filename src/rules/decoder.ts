@@ -1,4 +1,4 @@
-/** Picks the format of a key or a value, and reads it. */
+/** Picks the format of a key or a value, reads it, and unwraps its fields. */
 import { detect } from "../formats/detect.ts";
 import { edifact } from "../formats/edifact/index.ts";
 import { type Format, type Read, Unreadable } from "../formats/format.ts";
@@ -9,6 +9,7 @@ import { utf16Of } from "../formats/text.ts";
 import { xml } from "../formats/xml/index.ts";
 import type { Field, Meaning } from "./meaning.ts";
 import { type FormatName, mayBeFramed, type RuleOptions, type Schemas } from "./options.ts";
+import { type Unwrapping, unwrap } from "./wrappers/unwrap.ts";
 
 const TEXT_FORMATS: Partial<Record<FormatName, Format>> = { json, xml, edifact };
 
@@ -24,16 +25,22 @@ export class Decoder {
   private readonly limits: RuleOptions["limits"];
   private readonly schemas: Schemas;
   private readonly readers = new WeakMap<Format, Read<Meaning>>();
+  private readonly unwrapping: Unwrapping;
   private last: { format: Format; read: Read<Meaning> } | undefined;
 
   constructor(names: Names<Meaning>, limits: RuleOptions["limits"], schemas: Schemas) {
     this.names = names;
     this.limits = limits;
     this.schemas = schemas;
+    this.unwrapping = {
+      names,
+      limits,
+      read: ({ format, bytes, host }) => this.readerFor(format)(bytes, 0, host),
+    };
   }
 
   /** `schemaHeader` is the header that may name the schema. */
-  read(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): Field[] {
+  read(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): readonly Field[] {
     return this.readAs(this.identify(data, name, schemaHeader));
   }
 
@@ -55,19 +62,23 @@ export class Decoder {
     return { format, bytes: text, start: 0 };
   }
 
-  /** A document within a field. Undefined where it is plain text, or binary. */
-  readEmbedded(data: Buffer): Field[] | undefined {
+  /** The document that an envelope says is in a field. Undefined where it is plain text, or binary. */
+  readEmbedded(data: Buffer): readonly Field[] | undefined {
     const name = detect(data);
     return name && this.read(data, name);
   }
 
-  readAs({ format, bytes, start }: Payload): Field[] {
+  readAs({ format, bytes, start }: Payload): readonly Field[] {
     const maximum = this.limits.recordBytes;
     if (bytes.length > maximum) throw new Unreadable({ code: "too-large", limit: "recordBytes", maximum });
+    return unwrap(this.readerFor(format)(bytes, start), this.unwrapping);
+  }
+
+  private readerFor(format: Format): Read<Meaning> {
     if (this.last?.format !== format) {
       this.last = { format, read: this.readers.get(format) ?? format(this.names, this.limits) };
       this.readers.set(format, this.last.read);
     }
-    return this.last.read(bytes, start);
+    return this.last.read;
   }
 }

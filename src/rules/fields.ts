@@ -1,23 +1,21 @@
-/** Checks every field of a row that holds an identifier. The config outranks a tag, and a tag a built-in name. */
-import { textOf } from "../formats/field.ts";
-import { LINK } from "../formats/names.ts";
+/** Checks every field of a row that holds an identifier. The config outranks a tag, and a tag the field's name. */
+
+import { SEGMENT_COUNT } from "../formats/edifact/segment-names.ts";
+import { ownerOf, textOf } from "../formats/field.ts";
+import { LINK } from "../formats/notable.ts";
 import { accepted } from "../identifiers/catalogue.ts";
-import { isBlank, trimBlanks } from "../identifiers/cleaning.ts";
 import { type Examination, examine, flawlessFor } from "../identifiers/examine.ts";
 import { toBytes } from "../identifiers/form.ts";
 import type { FieldType, IdType } from "../identifiers/types.ts";
-import type { BuiltIn } from "./built-in-names.ts";
-import type { Change } from "./envelope.ts";
+import type { Change } from "./envelopes/change.ts";
 import type { Findings } from "./findings.ts";
-import { placeCounts, qualifiedType, UUID, valueCounts } from "./guards.ts";
 import { linkedId } from "./links.ts";
 import type { Field } from "./meaning.ts";
+import { placeIn } from "./places/in-row.ts";
+import { type Place, weigh } from "./places/place.ts";
 import type { Row } from "./row.ts";
-import { base64Number, isEmpty, numberIn, UNAVAILABLE } from "./values.ts";
+import { isEmpty, isRounded, unavailableItems, valuesIn } from "./values.ts";
 import type { FoundId } from "./verdict.ts";
-
-/** Six digits and then only zeros: what a spreadsheet leaves of a long number that it showed as `9,90036E+12`. */
-const ROUNDED = /^\d{6}0{5,}$/;
 
 export class FieldCheck {
   readonly ids: FoundId[] = [];
@@ -32,97 +30,91 @@ export class FieldCheck {
   }
 
   all(): FoundId[] {
-    for (const field of this.row.fields) this.field(field);
+    const { fields } = this.row;
+    for (let at = 0; at < fields.length; at++) {
+      const field = fields[at] as Field;
+      if (field.kind === "array") at += unavailableItems(fields, at);
+      if (!field.name.meaning?.candidate || !this.checkCandidate(field)) this.checkOther(field);
+    }
     return this.ids;
   }
 
-  /** Judges the field as `wanted`, whatever its name. */
-  check(field: Field, wanted: FieldType, builtIn?: BuiltIn): void {
-    const { meaning } = field.name;
-    const among = meaning?.declared === wanted ? meaning.tags?.among : undefined;
-    const flawless = meaning?.usual?.type === wanted ? meaning.usual.flawless : flawlessFor(wanted);
-    const isInPlace = field.text === undefined && field.kind !== "object";
-    const type = isInPlace ? flawless(field.bytes, field.start, field.end) : undefined;
-    if (type && (!among || among.includes(type)))
-      this.ids.push({ field, type, result: "valid", value: undefined, examination: undefined });
-    else if (field.kind === "object") this.checkObject(field, wanted, builtIn);
-    else this.checkText(field, wanted, among, builtIn);
-  }
-
-  private checkObject(field: Field, wanted: FieldType, builtIn: BuiltIn | undefined): void {
-    const number = numberIn(field, this.row);
-    if (number) this.check(number, wanted, builtIn);
-    else this.add(field, "{…}", { type: wanted, problem: { code: "wrong-type", actual: "object", wanted } });
-  }
-
-  private checkText(
-    field: Field,
-    wanted: FieldType,
-    among: readonly string[] | undefined,
-    builtIn?: BuiltIn,
-  ): void {
-    const text = textOf(field);
-    if (text.startsWith(LINK) && this.link(field, text)) return;
-    for (const value of this.valuesIn(field, text, wanted)) {
-      if (isBlank(value) || value === UNAVAILABLE || (builtIn && UUID.test(value))) continue;
-      if (!among && this.addIfFlawless(field, value, wanted)) continue;
-      this.findings.doubt();
-      let examination = among ? examineAmong(value, wanted, among) : examine(value, wanted);
-      if (field.kind === "number" && examination.problem?.code === "check-digit" && ROUNDED.test(value)) {
-        examination = { type: examination.type, problem: { code: "number-format" } };
-      }
-      if (!builtIn || speaksForItself(examination) || valueCounts(builtIn, value, field, this.row))
-        this.add(field, value, examination, builtIn);
-    }
-  }
-
-  private field(field: Field): void {
-    const { meaning, text: name } = field.name;
-    if (!meaning?.candidate) {
-      // A link may stand under any name, or be the name.
-      const hasLinkName = field.index < 0 && name.startsWith(LINK);
-      const hasLink =
-        field.kind === "text" &&
-        (field.text?.startsWith(LINK) ?? field.bytes[field.start] === LINK.charCodeAt(0));
-      if ((hasLinkName || hasLink) && !this.row.isUnderIgnored(field)) {
-        if (hasLinkName) this.link(field, name);
-        if (hasLink) this.link(field, textOf(field));
-      }
+  /** Judges the field as one at this place, whatever its name. */
+  check(field: Field, place: Place): void {
+    const { type: wanted, among, strength } = place;
+    if (field.kind === "object" || field.kind === "boolean") {
+      if (strength !== "stated") return;
+      if (field.kind === "boolean") this.checkText(field, place);
+      else
+        this.add(field, "{…}", { type: wanted, problem: { code: "wrong-type", actual: "object", wanted } });
       return;
     }
-    if (field.kind === "null" || field.kind === "array") return;
+    const usual = field.name.meaning?.usual;
+    const flawless = usual?.type === wanted ? usual.flawless : flawlessFor(wanted);
+    const type = field.text === undefined ? flawless(field.bytes, field.start, field.end) : undefined;
+    if (type && (!among || among.includes(type)) && speaksForItself(type, field, place))
+      this.ids.push({
+        field,
+        type,
+        result: "valid",
+        value: undefined,
+        examination: undefined,
+        lenient: place.old === true,
+      });
+    else this.checkText(field, place);
+  }
 
-    const entry = this.row.entryFor(field);
-    const type = entry?.type ?? meaning.declared;
-    if (type === "ignore") return;
-    const isFullPath = entry !== undefined && entry.steps.length > 1;
-    if (!isFullPath && field.depth > 1 && this.row.isUnderIgnored(field)) return;
+  /** False where the field turns out to be no place. */
+  private checkCandidate(field: Field): boolean {
+    if (field.kind === "null" || field.kind === "array") return false;
+    const { row } = this;
+    const { declared, named } = field.name.meaning ?? {};
+    const entry = row.entryFor(field);
+    const isFullPath = entry !== undefined && entry.at.steps.length > 1;
+    if (!isFullPath && field.depth > 1 && row.isUnderIgnored(field)) return true;
+    const place = entry ? (entry.place ?? "ignore") : (declared ?? (named && placeIn(row, field, named)));
+    if (place === undefined) return false;
+    if (place !== "ignore" && !(entry?.empty && isEmpty(field, entry))) this.check(field, place);
+    return true;
+  }
 
-    const { builtIn } = meaning;
-    if (type !== undefined) {
-      if (!entry?.empty || !isEmpty(field, entry)) this.check(field, type);
-    } else if (builtIn) {
-      const value = field.kind === "object" ? (numberIn(field, this.row) ?? field) : field;
-      if (placeCounts(builtIn, value, this.row))
-        this.check(value, qualifiedType(builtIn, value, this.row) ?? builtIn.type, builtIn);
+  /** A link may stand under any name, or be the name. */
+  private checkOther(field: Field): void {
+    const { text: name } = field.name;
+    const hasLinkName = field.index < 0 && name.startsWith(LINK);
+    const hasLink =
+      field.kind === "text" &&
+      (field.text?.startsWith(LINK) ?? field.bytes[field.start] === LINK.charCodeAt(0));
+    const counted =
+      name === SEGMENT_COUNT && ownerOf(field)?.name.text.startsWith("UNH+") ? ownerOf(field)?.size : 0;
+    if (!(hasLinkName || hasLink || counted) || this.row.isUnderIgnored(field)) return;
+    if (hasLinkName) this.link(field, name);
+    if (hasLink) this.link(field, textOf(field));
+    if (counted)
+      this.findings.add({ code: "segment-count", stated: Number(textOf(field)), counted }, { field });
+  }
+
+  private checkText(field: Field, place: Place): void {
+    const text = textOf(field);
+    if (text.startsWith(LINK) && this.link(field, text)) return;
+    const { type: wanted, among } = place;
+    for (const value of valuesIn(field, text, place, this.fromConnect)) {
+      const weight = weigh(place, value, field.kind === "number");
+      if (weight === "passed over") continue;
+      const lenient = weight === "warning" || place.old === true;
+      if (!among && this.addIfFlawless(field, value, wanted, lenient)) continue;
+      this.findings.doubt();
+      const examination = among ? examineAmong(value, wanted, among) : examine(value, wanted);
+      if (field.kind === "number" && examination.problem?.code === "check-digit" && isRounded(value))
+        this.add(field, text, { type: examination.type, problem: { code: "number-format" } }, lenient);
+      else this.add(field, value, examination, lenient, isOnlyTheSibling(examination, field, place));
     }
   }
 
-  private valuesIn(field: Field, text: string, wanted: FieldType): string[] {
-    if (wanted === "mastr" && /[;,]/.test(text)) return text.split(/[;,]/).map(trimBlanks);
-    if (field.kind !== "text" || !accepted(wanted).some(({ type }) => type === "malo" || type === "mp"))
-      return [text];
-    const digits = base64Number(text, this.fromConnect);
-    // Nothing says what scale the column has, so zeros past the identifier's length are taken for decimals.
-    const unscaled = (length: number) =>
-      digits && /^0*$/.test(digits.slice(length)) ? digits.slice(0, length) : digits;
-    return [unscaled(wanted === "malo" ? 11 : 13) ?? text];
-  }
-
-  private addIfFlawless(field: Field, value: string, wanted: FieldType): boolean {
+  private addIfFlawless(field: Field, value: string, wanted: FieldType, lenient = false): boolean {
     const bytes = toBytes(value);
     const type = flawlessFor(wanted)(bytes, 0, bytes.length);
-    if (type) this.ids.push({ field, type, result: "valid", value, examination: undefined });
+    if (type) this.ids.push({ field, type, result: "valid", value, examination: undefined, lenient });
     return type !== undefined;
   }
 
@@ -133,24 +125,26 @@ export class FieldCheck {
     return text.startsWith(`${LINK}//`);
   }
 
-  private add(field: Field, value: string, examination: Examination, builtIn?: BuiltIn): void {
+  private add(field: Field, value: string, examination: Examination, lenient = false, isMild = false): void {
     const { type, problem } = examination;
-    const id: FoundId = { field, type, result: "valid", value, examination };
+    const id: FoundId = { field, type, result: "valid", value, examination, lenient };
     this.ids.push(id);
-    if (!problem) return;
-
-    // The name allows this type, and only the sibling that narrows it disagrees: either may be wrong.
-    const onlyTheSibling =
-      problem.code === "wrong-type" &&
-      builtIn?.qualifier &&
-      accepted(builtIn.type).some(({ type }) => type === problem.actual);
-    this.findings.about(id, problem, onlyTheSibling ? "warning" : undefined);
+    if (problem) this.findings.about(id, problem, isMild ? "warning" : undefined);
   }
 }
 
-/** Valid once it is cleaned, in a form that no name or word has by chance. */
-function speaksForItself({ type, problem, readable }: Examination): boolean {
-  return !problem || (readable !== undefined && type !== "gas-bilanzkreis");
+/** A flawless value needs no weighing, but for these: any word is a gas code, and one time in ten is a GLN. */
+function speaksForItself(type: IdType, { bytes, start }: Field, { strength }: Place): boolean {
+  if (type === "gas-bilanzkreis") return strength === "stated" || strength === "known";
+  return type !== "mp" || strength !== "likely" || bytes[start] === 0x39;
+}
+
+/** The name allows the value's type, and only the sibling that narrows it disagrees: either may be wrong. */
+function isOnlyTheSibling({ problem }: Examination, { name }: Field, { qualifier }: Place): boolean {
+  const family = qualifier && name.meaning?.named?.anywhere?.type;
+  return (
+    !!family && problem?.code === "wrong-type" && accepted(family).some(({ type }) => type === problem.actual)
+  );
 }
 
 /** For a place that takes only some of a family's types, and perhaps a Netzkopplungspunkt beside them. */

@@ -38,7 +38,7 @@ export class Findings {
     return new Findings({ severity: {}, limits: { findings: this.maximum } }, new Map());
   }
 
-  add(problem: Problem, place: Pick<Finding, "type" | "absent">): void {
+  add(problem: Problem, place: Pick<Finding, "type" | "absent" | "field">): void {
     if (this.all.length > this.maximum) this.doubt();
     this.all.push({ problem, severity: this.configured[problem.code] ?? SEVERITIES[problem.code], ...place });
   }
@@ -49,7 +49,8 @@ export class Findings {
     const { type } = id;
     const waiver =
       this.waivers.size > 0 ? this.waivers.get(waiverKey(type, valueIn(id), problem.code)) : undefined;
-    const severity = waiver === undefined ? (this.configured[problem.code] ?? usual) : "warning";
+    const severity =
+      waiver === undefined && !id.lenient ? (this.configured[problem.code] ?? usual) : "warning";
     if (id.result !== "invalid") id.result = severity === "error" ? "invalid" : "warning";
     this.all.push({ problem, severity, type, id, field, waiver });
   }

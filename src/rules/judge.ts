@@ -5,12 +5,15 @@ import { checkIdChanged } from "./across/id-changed.ts";
 import { checkPaketEntry } from "./across/paket.ts";
 import { checkIssuer, checkSparte } from "./across/partners.ts";
 import { Decoder } from "./decoder.ts";
-import { type Change, changeIn } from "./envelope.ts";
+import { type Change, contentReader } from "./envelopes/change.ts";
+import { DATASPHERE_HEADER } from "./envelopes/table.ts";
+import { operationInHeader } from "./envelopes/tools.ts";
 import { FieldCheck } from "./fields.ts";
 import { Findings } from "./findings.ts";
 import { keyColumns, keyField } from "./key.ts";
 import { configuredFields, type Extra, namesFor } from "./meaning.ts";
 import type { RuleOptions, Schemas } from "./options.ts";
+import { place } from "./places/place.ts";
 import { listKey, NO_REFERENCE, nearMatch, type Reference } from "./reference.ts";
 import { findMissing } from "./required.ts";
 import { type FoundId, isSound, type Verdict, valueIn } from "./verdict.ts";
@@ -19,8 +22,8 @@ export interface InputRecord {
   readonly value: Buffer | null;
   readonly key?: Buffer | null;
   readonly timestamp?: number;
-  /** The value of the last header of that name. */
-  header?(name: string): Buffer | null | undefined;
+  /** The value of the last header of that name, which with `inAnyCase` may have other capitals. */
+  header?(name: string, inAnyCase?: boolean): Buffer | null | undefined;
   /** Where a file has settled the format, or holds the schema. */
   readonly format?: Format | undefined;
 }
@@ -38,11 +41,15 @@ export interface Surroundings {
 }
 
 const DELETION: Verdict = { valid: true, ids: [], findings: [], deletion: true, row: undefined };
+const NO_ROW = { delete: DELETION, aside: { ...DELETION, aside: true } };
 
 export function buildJudge(options: RuleOptions, { schemas, reference, inFile, extra }: Surroundings): Judge {
   const configured = configuredFields(options.fields);
   const required = configured.filter((entry) => entry.required);
-  const decoder = new Decoder(namesFor(configured, extra), options.limits, schemas);
+  const { envelope = "auto" } = options;
+  const decoder = new Decoder(namesFor(configured, extra, envelope), options.limits, schemas);
+  const contentIn = contentReader(envelope, decoder);
+  const keyPlace = options.key && place({ type: options.key, strength: "stated" });
   const keyDecoder = new Decoder(namesFor(configured, "all"), options.limits, schemas);
 
   function judgeChange(
@@ -50,15 +57,19 @@ export function buildJudge(options: RuleOptions, { schemas, reference, inFile, e
     change: Change,
     lists: Reference["lists"],
     findings: Findings,
+    withKey: boolean,
   ): FoundId[] {
     const { row } = change;
     const check = new FieldCheck(change, findings);
     const ids = check.all();
-    if (options.key && record.key) {
-      const key = keyField(keyColumns(record.key, keyDecoder, record.header?.(SCHEMA_HEADER.key)));
-      if (key) check.check(key, options.key);
+    if (keyPlace && withKey && record.key) {
+      const key = keyField(
+        keyColumns(record.key, keyDecoder, record.header?.(SCHEMA_HEADER.key)),
+        keyPlace.type,
+      );
+      if (key) check.check(key, keyPlace);
     }
-    for (const entry of required) findMissing(row, entry, findings);
+    for (const entry of required) findMissing(change, entry, findings);
 
     for (const id of ids) {
       if (!isSound(id)) continue;
@@ -81,15 +92,20 @@ export function buildJudge(options: RuleOptions, { schemas, reference, inFile, e
   return (record) => {
     const { value, format } = record;
     if (value === null) return DELETION;
+    const header = envelope === "auto" ? record.header?.(DATASPHERE_HEADER, true) : undefined;
+    const operation = header && operationInHeader(header);
+    if (operation === "delete" || operation === "aside") return NO_ROW[operation];
     const { lists, waivers } = reference?.() ?? NO_REFERENCE;
     let findings = new Findings(options, waivers);
     try {
       const payload = format
         ? { format, bytes: value, start: 0 }
         : decoder.identify(value, options.format, record.header?.(SCHEMA_HEADER.value));
-      const change = changeIn(decoder.readAs(payload), decoder);
-      if (!change) return DELETION;
-      const ids = judgeChange(record, change, lists, findings);
+      const change = contentIn(decoder.readAs(payload));
+      if (typeof change === "string") return NO_ROW[change];
+      const ids = change.each
+        ? change.each.flatMap((one, at) => judgeChange(record, one, lists, findings, at === 0))
+        : judgeChange(record, change, lists, findings, true);
       return {
         valid: findings.valid,
         ids,

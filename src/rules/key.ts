@@ -1,15 +1,15 @@
 /** The identifier in a record's key, however the producer has written it. */
 import { Unreadable } from "../formats/format.ts";
 import { Name } from "../formats/names.ts";
+import type { FieldType } from "../identifiers/types.ts";
 import type { Decoder } from "./decoder.ts";
-import { changeIn } from "./envelope.ts";
+import { contentReader } from "./envelopes/change.ts";
 import type { Field, Meaning } from "./meaning.ts";
-import { numberIn } from "./values.ts";
 
 export const KEY_PATH = "(key)";
 
 const NAME = new Name<Meaning>(KEY_PATH);
-const NOWHERE = { name: NAME, index: -1, bytes: Buffer.alloc(0), start: 0, end: 0, text: undefined };
+const NOWHERE = { name: NAME, index: -1, bytes: Buffer.alloc(0), start: 0, end: 0, size: 0, text: undefined };
 const ROOT: Field = { ...NOWHERE, kind: "object", parent: undefined, depth: 0 };
 
 /** Java's LongSerializer. A framed key of eight bytes has no room for an identifier. */
@@ -23,21 +23,27 @@ export function keyColumns(key: Buffer, decoder: Decoder, schemaHeader?: Buffer 
   if (isLongKey(key) && !schemaHeader) return plain(`${key.readBigInt64BE()}`);
   if (!schemaHeader && key[0] !== 0 && key[0] !== 0x7b && key[0] !== 0x22) return plain();
   try {
-    const row = changeIn(decoder.read(key, "auto", schemaHeader), decoder)?.row;
-    if (!row) return [];
-    return row.fields
-      .filter((field) => (field.parent ? row.isTopLevel(field) : field.kind !== "object"))
-      .map((field) => (field.kind === "object" && numberIn(field, row)) || field);
+    const content = contentReader("auto", decoder)(decoder.read(key, "auto", schemaHeader));
+    if (typeof content === "string") return [];
+    const { row } = content;
+    return row.fields.filter((field) => (field.parent ? row.isTopLevel(field) : field.kind !== "object"));
   } catch (error) {
     if (error instanceof Unreadable) return plain();
     throw error;
   }
 }
 
-/** The one value in the key; of several, the first whose name is known to hold an identifier. */
-export function keyField(columns: readonly Field[]): Field | undefined {
+/** The one value in the key. Of several: the one that is named for the type, else for any identifier, else `id`. */
+export function keyField(columns: readonly Field[], type: FieldType): Field | undefined {
+  const named = (fits: (meaning: Meaning) => boolean) =>
+    columns.find(({ name }) => name.meaning && fits(name.meaning));
   const column =
-    columns.length > 1 ? (columns.find(({ name }) => name.meaning?.candidate) ?? ROOT) : columns[0];
+    columns.length <= 1
+      ? columns[0]
+      : (named(({ usual, named }) => usual?.type === type && !named?.anywhere?.qualified) ??
+        named(({ usual }) => usual !== undefined) ??
+        named(({ folded }) => folded === "id") ??
+        ROOT);
   return column && column.kind !== "null"
     ? { ...column, name: NAME, parent: ROOT, index: -1, depth: 1 }
     : undefined;

@@ -1,5 +1,5 @@
 import type { IdType } from "../identifiers/types.ts";
-import { looksLikeCode, UUID } from "./guards.ts";
+import { looksLikeCode, UUID } from "./places/place.ts";
 
 const TYPES = new Map<string, IdType>([
   ["marktteilnehmer", "mp"],

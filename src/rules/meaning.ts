@@ -1,123 +1,141 @@
 /** What a field's name tells the rules. Worked out once for each name, and remembered by `Names`. */
+import { SEGMENT_COUNT, SEGMENT_NAME } from "../formats/edifact/segment-names.ts";
 import type { Field as FormatField } from "../formats/field.ts";
-import { LINK, Names } from "../formats/names.ts";
+import { Names } from "../formats/names.ts";
+import { LINK } from "../formats/notable.ts";
 import type { Tags } from "../formats/tags.ts";
 import { type Flawless, flawlessFor } from "../identifiers/examine.ts";
 import { type FieldType, isFieldType } from "../identifiers/types.ts";
 import { PAKET_NAMES } from "./across/paket-names.ts";
-import { BUILT_IN, type BuiltIn, builtIn } from "./built-in-names.ts";
-import type { FieldOptions } from "./options.ts";
+import { markersFor } from "./envelopes/table.ts";
+import { FieldPath } from "./field-path.ts";
+import type { EnvelopeOption, FieldOptions } from "./options.ts";
+import { type NamedPlaces, placesByName } from "./places/by-name.ts";
+import { KNOWN_NAMES } from "./places/known-names.ts";
+import { type Place, place } from "./places/place.ts";
 import { fold } from "./spelling.ts";
+import { type WrapperPart, wrapperPart } from "./wrappers/parts.ts";
 
 export type Field = FormatField<Meaning>;
 
 export interface Meaning {
   readonly folded: string;
-  /** The config's entries that end in this name, the longest path first. */
+  /** The config's entries that may end in this name, the longest path first. */
   readonly configured: readonly ConfiguredField[];
-  /** What the schema's tag says. */
-  readonly declared: FieldType | "ignore" | undefined;
+  /** What a schema's tag or a standard says. */
+  readonly declared: Place | "ignore" | undefined;
   readonly tags: Tags | undefined;
-  readonly builtIn: BuiltIn | undefined;
+  /** What the name itself says. */
+  readonly named: NamedPlaces | undefined;
   /** The type that a field of this name mostly has, with its quick check. */
   readonly usual: { readonly type: FieldType; readonly flawless: Flawless } | undefined;
-  /** Whether the config, a tag or the built-in names say something. */
+  /** Whether the config, a tag or the name says something. */
   readonly candidate: boolean;
-  readonly marker: Marker | undefined;
+  /** It says something about its siblings, as `sparte` does. */
+  readonly isContext: boolean;
+  /** It is a step in a path of the config. */
+  readonly isStep: boolean;
+  /** Its name as a part of an envelope. */
+  readonly marker: string | undefined;
+  readonly wrapper: WrapperPart | undefined;
 }
 
 export interface ConfiguredField extends FieldOptions {
   /** As the user wrote it. */
   readonly path: string;
-  /** Folded. A single one matches at any depth; several are anchored at the row. */
-  readonly steps: readonly string[];
+  readonly at: FieldPath;
+  /** Undefined for `ignore`. */
+  readonly place: Place | undefined;
 }
 
-/** The parts of envelopes. Programs write these names, so they are matched to the letter. */
-const MARKERS = [
-  "schema",
-  "payload",
-  "op",
-  "before",
-  "after",
-  "source",
-  "objectType",
-  "operation",
-  "__deleted",
-  "ODQ_CHANGEMODE",
-  "RECORDMODE",
-  "table",
-  "collection",
-  "ts_ms",
-  "time",
-  "specversion",
-  "data",
-  "data_base64",
-  "datacontenttype",
-  "iodebeziumop",
-  "iodebeziumtable",
-] as const;
-
-export type Marker = (typeof MARKERS)[number];
-
-/** Fields that hold no identifier, but say something about their siblings or the object around them. */
 const CONTEXT = new Set(
   [
-    ...[
-      "boTyp",
-      "_typ",
-      "produktCode",
-      "sparte",
-      "rollencodetyp",
-      "scale",
-      "value",
-      "$numberLong",
-      "$numberDecimal",
-    ],
-    ...BUILT_IN.flatMap((entry) => entry.qualifier ?? []),
+    ...["boTyp", "_typ", "sparte", "rollencodetyp"],
+    ...KNOWN_NAMES.flatMap(({ qualifier = [], beside = [], within = [] }) =>
+      [qualifier, beside, within].flat(),
+    ),
     ...Object.values(PAKET_NAMES).flat(),
   ].map(fold),
 );
 
-export const stepsOf = (path: string): string[] => path.replaceAll("[]", "").split(".").map(fold);
+/** The user's own names have no known words, so their ending has to tell. */
+const PLURAL = /(s|en|ern|liste?|kreise|gebiete|punkte|\[\])$/i;
 
 export function configuredFields(fields: Readonly<Record<string, FieldOptions>>): ConfiguredField[] {
   return Object.entries(fields)
-    .map(([path, options]) => ({ ...options, path, steps: stepsOf(path) }))
-    .sort((a, b) => b.steps.length - a.steps.length);
+    .map(([path, { type, required, own, empty }]) => {
+      const stated =
+        type === "ignore" ? undefined : place({ type, strength: "stated", plural: PLURAL.test(path) });
+      return { type, required, own, empty, path, at: new FieldPath(path), place: stated };
+    })
+    .sort((a, b) => b.at.steps.length - a.at.steps.length);
 }
 
-function declaredBy({ type, others = [] }: Tags): Meaning["declared"] {
-  if (type === undefined) return others.map((tag) => tag.toLowerCase()).find(isFieldType);
+function declaredBy({ type, others = [], among, likely }: Tags, name: string): Meaning["declared"] {
+  if (type === "ignore") return type;
   // A misspelt type still says that the field holds an identifier.
-  return type === "ignore" || isFieldType(type) ? type : "any";
+  const meant =
+    type === undefined
+      ? others.map((tag) => tag.toLowerCase()).find(isFieldType)
+      : isFieldType(type)
+        ? type
+        : "any";
+  const plural = PLURAL.test(name) && !SEGMENT_NAME.test(name);
+  return meant && place({ type: meant, strength: likely ? "likely" : "stated", among, plural });
 }
 
 /** The fields that a format reports beyond those that the rules ask for: all, or those with these folded names. */
 export type Extra = "all" | readonly string[];
 
-export function namesFor(config: readonly ConfiguredField[], extra: Extra = []): Names<Meaning> {
+export function namesFor(
+  config: readonly ConfiguredField[],
+  extra: Extra = [],
+  envelope: EnvelopeOption = "auto",
+): Names<Meaning> {
   const every = extra === "all";
-  const steps = new Set([...config.flatMap((entry) => entry.steps), ...(every ? [] : extra)]);
+  const asked = new Set(every ? [] : extra);
+  const steps = new Set([...config.flatMap(({ at }) => at.names), ...asked]);
+  const markerOf = markersFor(envelope);
+  const isSegmentTag = (text: string, folded: string) =>
+    SEGMENT_NAME.test(text) && text.endsWith("+") && [...steps].some((step) => step.startsWith(folded));
+
+  function meaningOf(text: string, tags?: Tags): Meaning | undefined {
+    const folded = fold(text);
+    const isStep = steps.has(folded);
+    const configured = isStep ? config.filter(({ at }) => at.mayEndIn(folded)) : [];
+    const declared = tags && declaredBy(tags, text);
+    const named = placesByName(text, folded);
+    const candidate = configured.length > 0 || declared !== undefined || named !== undefined;
+    const isContext = CONTEXT.has(folded) || asked.has(folded);
+    const [marker, wrapper] = [markerOf(text, folded), wrapperPart(text, folded)];
+    const matters = every || candidate || isContext || isStep || marker || wrapper;
+    if (!matters && !text.startsWith(LINK) && text !== SEGMENT_COUNT && !isSegmentTag(text, folded))
+      return undefined;
+    const type = (configured[0]?.place ?? (declared === "ignore" ? undefined : declared) ?? named?.anywhere)
+      ?.type;
+    const usual = type && { type, flawless: flawlessFor(type) };
+    return {
+      folded,
+      configured,
+      declared,
+      tags,
+      named,
+      usual,
+      candidate,
+      isContext,
+      isStep,
+      marker,
+      wrapper,
+    };
+  }
 
   return new Names<Meaning>(
-    (text, tags) => {
-      const folded = fold(text);
-      // A flat name such as `partner.code` or `Nr. der Einheit` is the whole path at once.
-      const configured = config.filter(
-        (entry) => entry.steps.at(-1) === folded || entry.steps.join("") === folded,
-      );
-      const declared = tags && declaredBy(tags);
-      const known = text === "_id" ? undefined : builtIn(folded);
-      const marker = MARKERS.find((name) => name === text);
-      const candidate = configured.length > 0 || declared !== undefined || known !== undefined;
-      const matters =
-        candidate || marker || CONTEXT.has(folded) || steps.has(folded) || text.startsWith(LINK);
-      if (!matters && !every) return undefined;
-      const type = configured[0]?.type ?? declared ?? known?.type;
-      const usual = type && type !== "ignore" ? { type, flawless: flawlessFor(type) } : undefined;
-      return { folded, configured, declared, tags, builtIn: known, usual, candidate, marker };
-    },
-    ({ candidate, folded }) => every || candidate || steps.has(folded),
+    meaningOf,
+    ({ candidate, isStep, wrapper }) =>
+      every || candidate || isStep || wrapper === "value" || wrapper === "collection",
   );
 }
+
+/** Whether a column of this name holds identifiers, whatever stands beside it. */
+export const holdsIds = (meaning: Meaning | undefined): boolean =>
+  meaning !== undefined && (meaning.configured.length > 0 || meaning.usual !== undefined);

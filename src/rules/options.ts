@@ -21,8 +21,21 @@ export interface FieldOptions {
   readonly empty?: readonly string[];
 }
 
+/** A change event that no known tool writes. Each part is a path from the event. */
+export interface OwnEnvelope {
+  readonly operation?: string | undefined;
+  /** The values of `operation` that leave nothing to judge. */
+  readonly deletes?: readonly string[] | undefined;
+  readonly row?: string | undefined;
+  readonly before?: string | undefined;
+}
+
+export type EnvelopeOption = "auto" | "none" | OwnEnvelope;
+
 export interface RuleOptions {
   readonly format: FormatName;
+  /** Unset: `auto`. */
+  readonly envelope?: EnvelopeOption | undefined;
   /** What the record's key holds. */
   readonly key?: FieldType | undefined;
   readonly fields: Readonly<Record<string, FieldOptions>>;

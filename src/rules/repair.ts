@@ -50,7 +50,8 @@ function wanted(verdict: Verdict, { safe, fixes }: RepairOptions): [Field, Repai
   return verdict.ids.flatMap((id): [Field, Repair][] => {
     if (id.result === "valid") return [];
     const [path, from] = [pathOf(id.field, verdict.row?.top), valueIn(id)];
-    const to = fixes?.get(fixKey(path, from));
+    // A report that was made before the envelope was known has the path from the top of the record.
+    const to = fixes?.get(fixKey(path, from)) ?? fixes?.get(fixKey(pathOf(id.field, undefined), from));
     const repair =
       to !== undefined
         ? { code: "fix", from, to }
@@ -70,11 +71,13 @@ const isSameMemory = (a: Buffer, b: Buffer): boolean =>
 
 function edited(value: Buffer, { format }: Verdict, changes: readonly [Field, Repair][]): Buffer | undefined {
   const texts = new Map<Field, string>();
-  for (const [field, { from, to }] of changes)
+  for (const [field, { from, to }] of changes) {
+    // A number is reported as what it denotes, which need not be how it is written.
     texts.set(
       field,
-      (texts.get(field) ?? textOf(field)).replace(from, () => to),
+      field.kind === "number" ? to : (texts.get(field) ?? textOf(field)).replace(from, () => to),
     );
+  }
   const edits = [...texts].map(([field, text]) =>
     isSameMemory(field.bytes, value) ? format?.rewrite?.(field, text) : undefined,
   );
@@ -118,7 +121,7 @@ export function repair(
     value: newValue,
     key: newKey,
     timestamp: record.timestamp,
-    header: (name) => record.header?.(name),
+    header: (name, inAnyCase) => record.header?.(name, inAnyCase),
   });
   // The proof that the bytes are right: each new value is read back where the old one was. An empty one is not.
   const read = new Set(after.ids.map((id) => fixKey(pathOf(id.field, after.row?.top), valueIn(id))));

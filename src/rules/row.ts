@@ -1,4 +1,5 @@
-import { bearerOf, isWithin, ownerOf } from "../formats/field.ts";
+import { isMemberOf, isWithin, ownerOf } from "../formats/field.ts";
+import type { FieldType } from "../identifiers/types.ts";
 import type { ConfiguredField, Field } from "./meaning.ts";
 import { fold, foldedValue } from "./spelling.ts";
 
@@ -15,11 +16,18 @@ export class Row {
   readonly withEnvelope: readonly Field[];
   /** By name, and then by object. A name is indexed when it is first asked for. */
   private members: Map<string, Map<Field | undefined, Field>> | undefined;
+  /** By type, the objects that hold such an identifier under a name that says so. */
+  private holders: Map<FieldType, Set<Field | undefined>> | undefined;
 
-  constructor(fields: readonly Field[], top: Field | undefined) {
+  constructor(fields: readonly Field[], top: Field | undefined, withEnvelope = fields) {
     this.top = top;
-    this.withEnvelope = fields;
-    this.fields = top ? fields.filter((field) => isWithin(field, top)) : fields;
+    this.fields = fields;
+    this.withEnvelope = withEnvelope;
+  }
+
+  /** The row that `top` is among a record's fields. */
+  static within(all: readonly Field[], top: Field | undefined): Row {
+    return new Row(top ? all.filter((field) => isWithin(field, top)) : all, top, all);
   }
 
   /** A field of `object`, by its folded name. Only names that mean something can be found. */
@@ -38,7 +46,7 @@ export class Row {
 
   /** Whether the field is one of the row's own, and not in an object or array within it. */
   isTopLevel(field: Field): boolean {
-    return field.index < 0 && (this.top ? field.parent === this.top : field.depth === 1);
+    return isMemberOf(field, this.top);
   }
 
   /** The folded value of a sibling that holds a word. */
@@ -56,24 +64,27 @@ export class Row {
   entryFor(field: Field): ConfiguredField | undefined {
     const meaning = field.name.meaning;
     if (!meaning || meaning.configured.length === 0) return undefined;
-    return meaning.configured.find(
-      ({ steps }) => steps.join("") === meaning.folded || this.isAt(field, steps),
-    );
+    return meaning.configured.find(({ at }) => at.leadsTo(field, this.top));
   }
 
-  /** Whether the names from the row down to `field` are `steps`. Arrays are passed through. */
-  isAt(field: Field, steps: readonly string[]): boolean {
-    let current: Field | undefined = field;
-    for (let step = steps.length - 1; step >= 0; step--) {
-      if (!current || current.name.meaning?.folded !== steps[step]) return false;
-      current = ownerOf(current);
+  /** Whether the object has a field whose own name says that it holds the object's identifier of this type. */
+  hasNamedId(object: Field | undefined, type: FieldType): boolean {
+    this.holders ??= new Map();
+    let objects = this.holders.get(type);
+    if (!objects) {
+      const holdsIt = ({ name, kind }: Field) => {
+        const place = name.meaning?.named?.anywhere;
+        return place?.type === type && !place.qualified && (kind === "text" || kind === "number");
+      };
+      objects = new Set(this.fields.filter(holdsIt).map(({ parent }) => parent));
+      this.holders.set(type, objects);
     }
-    return current !== undefined && (this.top ? bearerOf(current) === this.top : !ownerOf(current));
+    return objects.has(object);
   }
 
   /** Whether the config or the schema ignores an object around this field. */
   isUnderIgnored(field: Field): boolean {
-    for (let above = ownerOf(field); above && above !== this.top; above = ownerOf(above)) {
+    for (let above = ownerOf(field); above?.parent && above !== this.top; above = ownerOf(above)) {
       if ((this.entryFor(above)?.type ?? above.name.meaning?.declared) === "ignore") return true;
     }
     return false;

@@ -1,5 +1,4 @@
 /** Labels whose values come from records. They are kept short, few and free of identifiers. */
-import { patternOf } from "../rules/built-in-names.ts";
 import { KEY_PATH } from "../rules/key.ts";
 import type { Finding } from "../rules/verdict.ts";
 
@@ -25,7 +24,7 @@ export function fieldLabel({ field, id, absent }: Finding): string {
   const { text, meaning } = name;
   if (field || text === KEY_PATH || meaning?.configured.length) return tidy(text);
   if (meaning?.declared) return meaning.tags?.onMap ? MAP_KEY : tidy(text);
-  return meaning?.builtIn ? (patternOf(meaning.folded) ?? tidy(text)) : "(link)";
+  return meaning?.named ? (meaning.named.anywhere?.label ?? tidy(text)) : "(link)";
 }
 
 export type Cap = (topic: string, value: string) => string;

@@ -6,9 +6,8 @@ import { rulesOf } from "../../src/config/schema.ts";
 import { readRecords } from "../../src/files/open.ts";
 import { lineFinder } from "../../src/files/record.ts";
 import { fileJudge } from "../../src/inspect/inputs.ts";
-import { builtIn } from "../../src/rules/built-in-names.ts";
 import { describeFinding, describeId } from "../../src/rules/describe.ts";
-import { fold } from "../../src/rules/spelling.ts";
+import { isIdName } from "../../src/rules/places/by-name.ts";
 
 const { config, route } = loadOneRoute({}, {}, "file");
 
@@ -27,7 +26,7 @@ export async function verdictsOn(
   for await (const records of readRecords(name, chunks(), {
     limits: rules.limits,
     inPlace,
-    isKnown: (column) => builtIn(fold(column)) !== undefined,
+    isKnown: isIdName,
   })) {
     for (const record of records) {
       const verdict = judge(record);

@@ -122,3 +122,31 @@ test("the config can ignore a segment", () => {
     "UNH+M2.LOC+172:check-digit",
   ]);
 });
+
+test.each([
+  ["RFF+ZZZ", `RFF+ZZZ:${BAD_MALO}:1`],
+  ["LOC+Z99", `LOC+Z99+${BAD_MALO}::293`],
+  ["CCI+Z99", `CCI+Z99++${BAD_MALO}`],
+  ["FTX+ACB", `FTX+ACB+++${BAD_MALO}`],
+  ["rff+z59", `RFF+Z59:${BAD_MALO}`],
+])("the config can name the segment %s, which is not listed", (name, segment) => {
+  const text = message("S", `${segment}'RFF+ZZY:1'NAD+Z99++++Hauptstraße`);
+  expect(verdictOn(text, { fields: { [name]: "malo", "NAD+Z99": "mp" } }).findings).toMatchObject([
+    { value: BAD_MALO, code: "check-digit" },
+  ]);
+  expect(idsIn(text)).toEqual([]);
+});
+
+test("a listed segment keeps its condition when the config names it", () => {
+  expect(idsIn(message("S", "PIA+5+9991000000044:Z11"), { fields: { "PIA+5": "obis" } })).toEqual([]);
+});
+
+test("a message with fewer segments than it states gets a warning", () => {
+  const text = `UNH+1+UTILMD'FTX+ACB+++Stimmt das?'LOC+Z16+${BAD_MALO}'UNT+4+1'`;
+  expect(verdictOn(text)).toMatchObject({
+    valid: true,
+    findings: [{ path: "UNH+1.UNT", code: "segment-count", stated: 4, counted: 3, severity: "warning" }],
+  });
+  expect(findingsIn(text, { fields: { UNT: "ignore" } })).toEqual([]);
+  expect(findingsIn(text.replace("?", ""))).toEqual(["UNH+1.LOC+Z16:check-digit"]);
+});

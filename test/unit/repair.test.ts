@@ -33,7 +33,7 @@ test.each([
     `{ "n": 12345678901234567890,\n"malo" : "\\u00a04137 3559 241", "tr_id":"d0815a23679" }`,
     `{ "n": 12345678901234567890,\n"malo" : "${MALO}", "tr_id":"D0815A23679" }`,
   ],
-  [`{"malo":${MALO}.0,"mp_id":"'${MP}"}`, `{"malo":${MALO},"mp_id":"${MP}"}`],
+  [`{"malo":"${MALO}.0","mp_id":"'${MP}"}`, `{"malo":"${MALO}","mp_id":"${MP}"}`],
   [
     `{"op":"u","before":{"melo_id":" ${MELO}"},"after":{"melo_id":" ${MELO}"}}`,
     `{"op":"u","before":{"melo_id":" ${MELO}"},"after":{"melo_id":"${MELO}"}}`,

@@ -74,3 +74,21 @@ test.each([
 ])("%s is undecodable", (_, document) => {
   expect(verdictOn(document).findings).toMatchObject([{ code: "undecodable", format: "XML" }]);
 });
+
+test.each([
+  ["in_Domain.mRID", "A01", "10YDE-EON------1", ["eic"]],
+  ["OutParty", "A01", "unbekannt", ["eic"]],
+  ["receiver_MarketParticipant.mRID", "A10", "4006381333931", ["mp"]],
+  ["resourceProvider_MarketParticipant.mRID", "NDE", MP, ["mp"]],
+  ["registeredResource.mRID", "NDE", "C816417ST77", ["sr"]],
+  ["marketEvaluationPoint.mRID", "NDE", MELO, ["melo"]],
+  ["marketEvaluationPoint.mRID", "A10", "571313100000000000", []],
+  ["mRID", "NDE", "Vertrag 17", []],
+  ["MeteringPoint", "NAT", MELO.replace("DE", "AT"), []],
+  ["SenderIdentification", "NCH", "12X-0000000001-A", []],
+])("%s with the codingScheme %s", (name, scheme, value, types) => {
+  for (const element of [`v="${value}"/>`, `>${value}</${name}>`]) {
+    const { ids } = verdictOn(`<Doc><${name} codingScheme="${scheme}" ${element}</Doc>`);
+    expect(ids.map(({ type }) => type)).toEqual(types);
+  }
+});

@@ -106,7 +106,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
         const { kind, size, scale, uuid } = shape;
         return (walk, name, parent, index) => {
           const start = walk.take(size ?? walk.integer());
-          if (name.meaning === undefined && !walk.isLink(start)) return;
+          if (name.meaning === undefined && !walk.isNotable(start)) return;
           const { bytes, at: end } = walk;
           if (scale !== undefined) {
             walk.add(
@@ -181,6 +181,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
     const members: { name: Name<M>; step: Step<M> }[] = [];
     const step: Step<M> = (walk, name, parent, index) => {
       const record = walk.open("object", name, parent, index, walk.at);
+      record.size = members.length;
       walk.count(members.length);
       for (const member of members) member.step(walk, member.name, record, -1);
       record.end = walk.at;

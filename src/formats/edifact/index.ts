@@ -5,98 +5,57 @@
  */
 import type { Field } from "../field.ts";
 import { type Format, type Limits, Walk } from "../format.ts";
-import { Name, type Names } from "../names.ts";
+import type { Name, Names } from "../names.ts";
 import { afterByteOrderMark } from "../text.ts";
-import { type Condition, POSITIONS, type SegmentPosition } from "./positions.ts";
-import { afterFiller, DEFAULT_SYNTAX, endOfSegment, Segment, syntaxAt, UNA_LENGTH } from "./segments.ts";
+import { Context } from "./context.ts";
+import { POSITIONS, type SegmentPosition, USUAL_PLACES } from "./positions.ts";
+import { SegmentNames } from "./segment-names.ts";
+import {
+  afterFiller,
+  DEFAULT_SYNTAX,
+  endOfSegment,
+  Segment,
+  syntaxAt,
+  UNA_LENGTH,
+  type Value,
+} from "./segments.ts";
 
 const BY_TAG = new Map(
   POSITIONS.map(({ tag }) => [tag, POSITIONS.filter((position) => position.tag === tag)]),
 );
-const BILANZKREIS_PRODUCT = "9991000002082";
-const LONGEST_AGENCY = 3;
+const NONE: readonly SegmentPosition[] = [];
 
-/** What the segments before this one have said. */
-class Context {
-  messageType = "";
-  private sequence = "";
-  private product = "";
-  private characteristic = "";
-
-  note(segment: Segment): void {
-    const { tag } = segment;
-    if (tag === "UNH") {
-      const type = segment.code([2, 1]);
-      this.messageType =
-        type === "UTILMD" ? `UTILMD-${segment.code([2, 5]).startsWith("G") ? "G" : "S"}` : type;
-    }
-    if (tag === "UNH" || tag === "IDE" || tag === "SEQ")
-      [this.sequence, this.product] = [tag === "SEQ" ? segment.code([1, 1]) : "", ""];
-    if (tag === "PIA" && segment.code([1, 1]) === "5") this.product = segment.text([2, 1]);
-    if (tag !== "CAV") this.characteristic = tag === "CCI" ? segment.code([3, 1]) : "";
-  }
-
-  holds(condition: Condition, segment: Segment, position: SegmentPosition): boolean {
-    switch (condition) {
-      case "no-period":
-        return !/^\d{1,3}$/.test(segment.text(position.at));
-      case "obis":
-        return segment.code([2, 2]) === "SRW";
-      case "partner":
-        return this.characteristic === "ZB3";
-      case "bilanzkreis-product":
-        return this.sequence === "Z79" && this.product === BILANZKREIS_PRODUCT;
-    }
-  }
+function add<M>(walk: Walk<M>, name: Name<M>, parent: Field<M>, value: Value | undefined): void {
+  if (value) walk.add("text", name, parent, -1, value.start, value.end, value.text);
 }
 
 export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
-  const known = new Map<SegmentPosition, Map<string, Name<M>>>(
-    POSITIONS.map((position) => [position, new Map()]),
-  );
-
-  function nameFor(position: SegmentPosition, qualifier: string, given: string): Name<M> {
-    const { tag, type, among, qualifiers, at } = position;
-    const agency = given.length <= LONGEST_AGENCY && /^\d+$/.test(given) ? given : undefined;
-    const ending = qualifiers ? qualifier : at[0] === 2 ? "sender" : "recipient";
-    const key = agency ? `${ending} ${agency}` : ending;
-    const remembered = known.get(position);
-    let name = remembered?.get(key);
-    if (!name) {
-      name = names.of(`${tag}+${ending}`, { type, among, agency });
-      remembered?.set(key, name);
-    }
-    return name;
-  }
+  const segmentNames = new SegmentNames(names);
 
   function report(walk: Walk<M>, segment: Segment, context: Context, parent: Field<M>): void {
-    const positions = BY_TAG.get(segment.tag);
-    if (!positions) return;
+    const { tag } = segment;
+    const positions = BY_TAG.get(tag) ?? NONE;
+    let mayBeUnlisted = segmentNames.wantsUnlisted(tag);
+    if (positions === NONE && !mayBeUnlisted) return;
     const qualifier = segment.code([1, 1]);
     for (const position of positions) {
-      const { qualifiers, messages, when, agencyAt } = position;
-      if (qualifiers?.includes(qualifier) === false || messages?.includes(context.messageType) === false)
-        continue;
-      const value = segment.value(position.at);
-      if (!value || (when && !context.holds(when, segment, position))) continue;
-      walk.add(
-        "text",
-        nameFor(position, qualifier, agencyAt ? segment.code(agencyAt) : ""),
-        parent,
-        -1,
-        value.start,
-        value.end,
-        value.text,
-      );
+      const { qualifiers, messages, agencyAt } = position;
+      if (qualifiers?.includes(qualifier) === false || !context.isIn(messages)) continue;
+      mayBeUnlisted = false;
+      if (!context.holds(position, segment)) continue;
+      const name = segmentNames.at(position, qualifier, agencyAt ? segment.code(agencyAt) : "");
+      add(walk, name, parent, segment.value(position.at));
     }
+    const name = mayBeUnlisted ? segmentNames.unlisted(tag, qualifier) : undefined;
+    if (!name) return;
+    const place = USUAL_PLACES[tag];
+    add(walk, name, parent, place ? segment.value(place) : segment.afterQualifier());
   }
 
-  return (bytes: Buffer, start: number) => {
+  return (bytes: Buffer, start: number, host?: Field<M>) => {
     const walk = new Walk("EDIFACT", bytes, names, limits);
-    const root = walk.open("object", names.none, undefined, -1, start);
+    const root = walk.open("object", host?.name ?? names.none, host?.parent, host?.index ?? -1, start);
     const context = new Context();
-    const group = (parent: Field<M>, text: string, at: number) =>
-      walk.open("object", new Name(text), parent, -1, at);
     let syntax = DEFAULT_SYNTAX;
     let awaiting: "UNB" | "UNZ" | undefined = "UNB";
     let message: Field<M> | undefined;
@@ -122,9 +81,14 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
       if (!/^[A-Z][A-Z0-9]{2}$/.test(tag) || isEnvelope === (message !== undefined)) throw walk.malformed(at);
 
       context.note(segment);
-      if (tag === "UNH") message = group(root, `UNH+${segment.text([1, 1])}`, at);
-      if (tag === "IDE" && message) transaction = group(message, `IDE+${segment.text([2, 1])}`, at);
+      if (tag === "UNH")
+        message = walk.enter("object", segmentNames.group(tag, segment.text([1, 1])), root, -1, at);
+      if (tag === "IDE")
+        transaction = walk.enter("object", segmentNames.group(tag, segment.text([2, 1])), message, -1, at);
+      if (message) message.size++;
       report(walk, segment, context, transaction ?? message ?? root);
+      if (tag === "UNT" && message && Number(segment.text([1, 1])) > message.size)
+        add(walk, segmentNames.count, message, segment.value([1, 1]));
       if (tag === "UNT") [message, transaction] = [undefined, undefined];
       if (tag === "UNB") awaiting = "UNZ";
       // A message may travel without its interchange.

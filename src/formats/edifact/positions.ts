@@ -14,11 +14,13 @@ export interface SegmentPosition {
   readonly at: At;
   readonly type: string;
   readonly among?: readonly string[];
-  /** `UTILMD-S` and `UTILMD-G` are Strom and Gas. None: every message. */
+  /** `UTILMD-S` and `UTILMD-G` are Strom and Gas, and `DVGW` is any of that association's messages. None: all. */
   readonly messages?: readonly string[];
   /** Where the code stands that names an MP-ID's issuer. */
   readonly agencyAt?: At;
   readonly when?: Condition;
+  /** Known only second hand. */
+  readonly likely?: boolean;
 }
 
 export const CONDITIONS = {
@@ -33,6 +35,7 @@ export type Condition = keyof typeof CONDITIONS;
 const STROM = "UTILMD-S";
 const GAS = "UTILMD-G";
 const UTILMD = [STROM, GAS];
+export const DVGW = "DVGW";
 
 const at =
   (place: At) =>
@@ -106,6 +109,22 @@ export const POSITIONS: readonly SegmentPosition[] = [
   at31("CCI", "Z67", "paket", [STROM]),
   at12("CAV", "Z88 Z89 Z90 Z91 ZB4 ZF0", "mp", UTILMD, { when: "partner" }),
   at14("CAV", "ZV4", "bilanzkreis", [STROM], { when: "bilanzkreis-product" }),
-  at21("PIA", "5", "obis", ["MSCONS", ...UTILMD], { when: "obis" }),
+  at21("PIA", "5", "obis", ["MSCONS", ...UTILMD, "ORDERS", "QUOTES"], { when: "obis" }),
+  at12("RFF", "Z10", "obis", UTILMD),
   at44("STS", "Z35", "malo", UTILMD),
+
+  at21("NAD", "ZSY", "mp", [DVGW], { likely: true, agencyAt: [2, 3] }),
+  at21("NAD", "ZEU ZES", "bilanzkreis", [DVGW], { likely: true }),
+  at21("LOC", "Z19", "eic", [DVGW], { likely: true }),
 ];
+
+/**
+ * Where the value stands in a segment that the table does not list. These have one place for it, and other things
+ * after that. In all others it is the first component after the qualifier that is not empty.
+ */
+export const USUAL_PLACES: Readonly<Partial<Record<string, At>>> = {
+  NAD: [2, 1],
+  LOC: [2, 1],
+  PIA: [2, 1],
+  RFF: [1, 2],
+};

@@ -25,10 +25,20 @@ export function syntaxAt(bytes: Buffer, at: number): Syntax | undefined {
   return { component, element, release: release === 0x20 ? -1 : release, terminator };
 }
 
+const isLineBreak = (byte: number | undefined) => byte === 0x0a || byte === 0x0d;
+
+/** Where the character is that a release character at `at` applies to. A wrapped file may have a line break between. */
+function released(bytes: Buffer, at: number, { terminator }: Syntax): number {
+  let next = at + 1;
+  while (isLineBreak(bytes[next]) && bytes[next] !== terminator) next++;
+  return next;
+}
+
 /** Where the segment's terminator is, or -1 if the bytes end first. */
-export function endOfSegment(bytes: Buffer, start: number, { release, terminator }: Syntax): number {
+export function endOfSegment(bytes: Buffer, start: number, syntax: Syntax): number {
+  const { release, terminator } = syntax;
   for (let at = start; at < bytes.length; at++) {
-    if (bytes[at] === release) at++;
+    if (bytes[at] === release) at = released(bytes, at, syntax);
     else if (bytes[at] === terminator) return at;
   }
   return -1;
@@ -47,6 +57,8 @@ export interface Value {
   /** Set where it held a release character or a line break. */
   readonly text: string | undefined;
 }
+
+const [MOST_ELEMENTS, MOST_COMPONENTS] = [4, 5];
 
 const CODES = new Names(() => undefined);
 
@@ -90,9 +102,20 @@ export class Segment {
         component = byte === syntax.component ? component + 1 : 1;
         start = at + 1;
         isPlain = true;
-      } else if (byte === syntax.release || byte === 0x0a || byte === 0x0d) {
+      } else if (byte === syntax.release || isLineBreak(byte)) {
         isPlain = false;
-        if (byte === syntax.release) at++;
+        if (byte === syntax.release) at = released(bytes, at, syntax);
+      }
+    }
+    return undefined;
+  }
+
+  /** The first component after the qualifier that is not empty. */
+  afterQualifier(): Value | undefined {
+    for (let element = 1; element <= MOST_ELEMENTS; element++) {
+      for (let component = element === 1 ? 2 : 1; component <= MOST_COMPONENTS; component++) {
+        const value = this.value([element, component]);
+        if (value) return value;
       }
     }
     return undefined;
@@ -114,9 +137,9 @@ export class Segment {
     const kept = Buffer.allocUnsafe(end - start);
     let length = 0;
     for (let at = start; at < end; at++) {
-      if (this.bytes[at] === this.syntax.release) at++;
+      if (this.bytes[at] === this.syntax.release) at = released(this.bytes, at, this.syntax);
       const byte = this.bytes[at] as number;
-      if (byte !== 0x0a && byte !== 0x0d) kept[length++] = byte;
+      if (!isLineBreak(byte)) kept[length++] = byte;
     }
     return decodeText(kept, 0, length);
   }

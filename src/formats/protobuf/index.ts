@@ -127,7 +127,7 @@ function compile<M>(names: Names<M>): (message: Message) => Step<M> {
     return {
       wireType,
       read(walk, span, name, parent, index) {
-        if (name.meaning !== undefined || (kind === "text" && walk.isLink(span.start))) {
+        if (name.meaning !== undefined || (kind === "text" && walk.isNotable(span.start))) {
           walk.add(kind, name, parent, index, span.start, span.end, text && `${text(walk.bytes, span)}`);
         }
       },
@@ -187,6 +187,7 @@ function compile<M>(names: Names<M>): (message: Message) => Step<M> {
     const read: Step<M>["read"] = (walk, whole, name, parent, index) => {
       const object = walk.open("object", name, parent, index, whole.start);
       object.end = whole.end;
+      object.size = members.size;
       // The items of one field need not lie side by side.
       const collections = new Map<number, { field: Field<M>; length: number }>();
 

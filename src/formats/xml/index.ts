@@ -6,16 +6,20 @@ import { isUtf8 } from "node:buffer";
 import { SaxesParser } from "saxes";
 import type { Field } from "../field.ts";
 import { type Format, type Limits, Walk } from "../format.ts";
-import { LINK, type Name, type Names } from "../names.ts";
+import { ELEMENT_TEXT, type Name, type Names } from "../names.ts";
+import { NOTABLE } from "../notable.ts";
 import type { Tags } from "../tags.ts";
 import { afterBlanks, afterByteOrderMark, decodeText } from "../text.ts";
-import { isRedispatch, redispatchTags } from "./redispatch.ts";
+import { tagsFor } from "./coding-scheme.ts";
+import { isRedispatch } from "./redispatch.ts";
 
 interface Element<M> {
   readonly object: Field<M>;
   readonly name: Name<M>;
   /** Whether an attribute has given its value. */
   readonly coded: boolean;
+  /** Whether an attribute names it, as in `<field name="maloId">`. Its text then is the value of that pair. */
+  readonly isPair: boolean;
   hasChildren: boolean;
   text: string;
 }
@@ -30,7 +34,7 @@ const withoutLayout = (text: string) => (text.includes("\n") ? text.trim() : tex
 export const xml: Format = <M>(names: Names<M>, limits: Limits) => {
   const known = new Map<string, Name<M>>();
   function nameFor(text: string, tags?: Tags): Name<M> {
-    const key = tags ? `${text} ${tags.type} ${tags.agency}` : text;
+    const key = tags ? `${text} ${tags.type} ${tags.agency} ${tags.likely}` : text;
     let name = known.get(key);
     if (!name) {
       name = names.of(text, tags);
@@ -59,8 +63,7 @@ export const xml: Format = <M>(names: Names<M>, limits: Limits) => {
 
     function add(name: Name<M>, parent: Field<M>, at: number, text: string): void {
       walk.count(1);
-      if (name.meaning !== undefined || text.startsWith(LINK))
-        walk.add("text", name, parent, -1, at, at, text);
+      if (name.meaning !== undefined || NOTABLE.test(text)) walk.add("text", name, parent, -1, at, at, text);
     }
 
     parser.on("error", () => {
@@ -73,9 +76,9 @@ export const xml: Format = <M>(names: Names<M>, limits: Limits) => {
       else inRedispatch = isRedispatch(text, attributes);
 
       const at = here();
-      const name = nameFor(text, redispatchTags(text, attributes, inRedispatch));
+      const name = nameFor(text, tagsFor(text, attributes, inRedispatch));
       // Reported only once it turns out to be one: a configured element with a value is no object.
-      const object = walk.enter("object", outer ? nameFor(text) : names.none, outer?.object, -1, at);
+      const object = walk.enter("object", nameFor(text), outer?.object, -1, at);
       const code = attributes.Code ?? attributes.v;
       if (code !== undefined) add(name, outer?.object ?? object, at, code);
       for (const attribute in attributes) {
@@ -83,7 +86,8 @@ export const xml: Format = <M>(names: Names<M>, limits: Limits) => {
           add(nameFor(localName(attribute)), object, at, attributes[attribute] as string);
       }
       walk.count(1);
-      open.push({ object, name, coded: code !== undefined, hasChildren: false, text: "" });
+      const isPair = (attributes.name ?? attributes.key) !== undefined && attributes.value === undefined;
+      open.push({ object, name, coded: code !== undefined, isPair, hasChildren: false, text: "" });
     });
     const onText = (text: string) => {
       const element = open.at(-1);
@@ -92,10 +96,11 @@ export const xml: Format = <M>(names: Names<M>, limits: Limits) => {
     parser.on("text", onText);
     parser.on("cdata", onText);
     parser.on("closetag", () => {
-      const { object, name, coded, hasChildren, text } = open.pop() as Element<M>;
+      const { object, name, coded, isPair, hasChildren, text } = open.pop() as Element<M>;
       if (coded) return;
       if (!hasChildren) add(name, object.parent ?? object, object.start, withoutLayout(text));
-      else if (object.name.meaning !== undefined) walk.report(object);
+      else if (object.parent && object.name.meaning !== undefined) walk.report(object);
+      if (!hasChildren && isPair) add(nameFor(ELEMENT_TEXT), object, object.start, withoutLayout(text));
     });
 
     parser.write(source);

@@ -4,7 +4,7 @@
  */
 import type { Tags } from "../tags.ts";
 
-type Attributes = Readonly<Record<string, string>>;
+export type Attributes = Readonly<Record<string, string>>;
 
 export const REDISPATCH: Readonly<Record<string, readonly string[]>> = {
   mp: [
@@ -45,8 +45,9 @@ export const REDISPATCH: Readonly<Record<string, readonly string[]>> = {
 const TYPES = new Map(
   Object.entries(REDISPATCH).flatMap(([type, elements]) => elements.map((element) => [element, type])),
 );
-const AGENCIES = ["A10", "NDE"];
-const EIC_CODING = "A01";
+/** GS1's and the German code lists. */
+export const AGENCIES = ["A10", "NDE"];
+export const EIC_CODING = "A01";
 
 /** The objects count too: a large file is checked object by object. */
 export function isRedispatch(root: string, attributes: Attributes): boolean {

@@ -74,6 +74,10 @@ export const de: Wording = {
       ? "Die Nummer folgt dem Nummernkonzept von 2016, das vor dem Start des Registers abgelöst wurde."
       : "Der Code hat die Form, die im Oktober 2008 abgelöst wurde.",
   "issued-invalid": () => "Der Code verletzt die EIC-Regel, wurde aber so vergeben.",
+  "foreign-form": () =>
+    "Die OBIS-Kennzahl ist nach einem anderen Standard geschrieben. Im deutschen Markt gilt A-B:C.D.E mit Dezimalzahlen.",
+  "segment-count": ({ stated, counted }) =>
+    `Die Nachricht hat ${counted} Segmente, ihr UNT nennt aber ${stated}. Ein überzähliges ? kann zwei verbunden haben; das zweite wurde dann nicht geprüft.`,
   "issuer-mismatch": ({ issuer, named }) =>
     `Diese MP-ID stammt von ${issuer}, der Code daneben nennt aber ${named}.`,
   "sparte-mismatch": ({ sparte }) =>

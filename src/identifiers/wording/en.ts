@@ -95,6 +95,10 @@ export const en: Wording = {
       ? "it follows the numbering concept of 2016, which was replaced before the register opened."
       : "it has the form that was replaced in October 2008.",
   "issued-invalid": () => "this code breaks the EIC rule, but it was issued as it is.",
+  "foreign-form": () =>
+    "this OBIS code is spelt as another standard does it. The German market writes A-B:C.D.E, in decimal numbers.",
+  "segment-count": ({ stated, counted }) =>
+    `the message has ${counted} segments, but its UNT says ${stated}. A stray ? may have joined two, and then the second was not checked.`,
   "issuer-mismatch": ({ issuer, named }) =>
     `this MP-ID was issued by ${issuer}, but the code beside it says ${named}.`,
   "sparte-mismatch": ({ sparte }, type) =>

@@ -138,13 +138,16 @@ export class WireRecord implements RecordParts {
   }
 
   /** The value of the last header of that name, which is ASCII. */
-  header(name: string): Buffer | null | undefined {
+  header(name: string, inAnyCase = false): Buffer | null | undefined {
     if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return undefined;
+    if (this.headerCount === 0) return undefined;
     const reader = new VarintReader(this.bytes, this.headersStart);
     let found: Buffer | null | undefined;
     for (let header = 0; header < this.headerCount; header++) {
       const length = reader.skipBytes();
-      if (length === name.length && this.bytes.toString("latin1", reader.at - length, reader.at) === name)
+      const key =
+        length === name.length ? this.bytes.toString("latin1", reader.at - length, reader.at) : undefined;
+      if (key === name || (inAnyCase && key?.toLowerCase() === name.toLowerCase()))
         found = reader.nullableBytes();
       else reader.skipBytes();
     }

@@ -2,13 +2,14 @@
  * An object keeps its ID for life, even when its grid operator changes. A reference to another object may
  * change, a first assignment is no change, and neither is the correction of an invalid ID.
  */
-import { haveSameValue, pathOf } from "../../formats/field.ts";
+import { haveSameValue, pathOf, textOf } from "../../formats/field.ts";
 import type { FieldType } from "../../identifiers/types.ts";
-import type { Change } from "../envelope.ts";
+import type { Change } from "../envelopes/change.ts";
 import { FieldCheck } from "../fields.ts";
 import type { Findings } from "../findings.ts";
 import type { Field } from "../meaning.ts";
-import { fold, foldedValue } from "../spelling.ts";
+import { place } from "../places/place.ts";
+import { fold, foldedValue, foldWord } from "../spelling.ts";
 import { type FoundId, isSound, valueIn } from "../verdict.ts";
 
 /** The objects whose IDs never change, by the words that their types, tables and own fields are named with. */
@@ -41,24 +42,29 @@ for (const kind of OBJECTS) {
 const kindNamed = (name: string | undefined, type: FieldType) =>
   KINDS.get(name ?? "")?.find((kind) => kind.type === type);
 
+/** A table may be named with its schema, as in `ISU.MARKTLOKATION`. */
+function tableKind(table: Field, type: FieldType) {
+  return kindNamed(foldedValue(table), type) ?? kindNamed(foldWord(textOf(table).replace(/^.*\./, "")), type);
+}
+
 function isOwn({ field, type }: FoundId, { row, object }: Change, ids: readonly FoundId[]): boolean {
   const entry = row.entryFor(field);
   if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
   if (!row.isTopLevel(field) || !UNCHANGING.has(type)) return false;
-  const kind = kindNamed(row.objectType(field), type) ?? (object && kindNamed(foldedValue(object), type));
+  const kind = kindNamed(row.objectType(field), type) ?? (object && tableKind(object, type));
   if (!kind) return false;
-  const isNamedForIt = (other: Field) =>
-    kind.words.some((word) => other.name.meaning?.folded.startsWith(word));
-  if (isNamedForIt(field)) return true;
-  // A column with a name of the user's own counts where it is the only one of its type.
+  const { folded = "", named, declared } = field.name.meaning ?? {};
+  const isStated = entry !== undefined || declared !== undefined;
+  if (kind.words.some((word) => folded.startsWith(word))) return isStated || !named?.anywhere?.qualified;
+  // A column with a name of the user's own, or just `id`, counts where it is the only one of its type.
   return (
-    !field.name.meaning?.builtIn &&
+    (isStated ? (named?.anywhere?.strength ?? "likely") === "likely" : named?.isIdWord === true) &&
     !ids.some((other) => other.field !== field && other.type === type && row.isTopLevel(other.field))
   );
 }
 
 export const ownIds = (change: Change, ids: readonly FoundId[]): FoundId[] =>
-  ids.filter((id) => isSound(id) && isOwn(id, change, ids));
+  ids.filter((id) => isSound(id) && !id.lenient && isOwn(id, change, ids));
 
 /** `oldKey` gives the columns of `__debezium.oldkey`, where the record has that header. */
 export function checkIdChanged(
@@ -82,7 +88,7 @@ export function checkIdChanged(
   if (before) old.all();
   for (const { field, type } of own) {
     const column = columns.find(({ name }) => name.meaning?.folded === field.name.meaning?.folded);
-    if (column) old.check(column, type);
+    if (column) old.check(column, place({ type, strength: "stated" }));
   }
 
   const columnOf = ({ field }: FoundId, top: Field | undefined) =>

@@ -5,7 +5,7 @@
 import { textOf } from "../../formats/field.ts";
 import { isValid } from "../../identifiers/identify.ts";
 import type { ContextProblem } from "../../identifiers/problem.ts";
-import type { Change } from "../envelope.ts";
+import type { Change } from "../envelopes/change.ts";
 import type { Findings } from "../findings.ts";
 import { epochInstant, fromGermanClock, isGermanFirstOfMonth, parseInstant } from "../german-time.ts";
 import type { Field } from "../meaning.ts";

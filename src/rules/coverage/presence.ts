@@ -39,8 +39,8 @@ export class Presence {
     for (const field of row.fields) {
       const entries = field.name.meaning?.configured;
       if (!entries || entries.length === 0) continue;
-      for (const { path, steps } of entries) {
-        if (this.wanted.includes(path) && (steps.length === 1 || row.entryFor(field)?.path === path))
+      for (const { path, at } of entries) {
+        if (this.wanted.includes(path) && (at.steps.length === 1 || row.entryFor(field)?.path === path))
           this.found(path);
       }
     }

@@ -1,0 +1,23 @@
+/** ENTSO-E's schedules and CIM documents say in `codingScheme` what an element holds, whatever its name. */
+import type { Tags } from "../tags.ts";
+import { AGENCIES, type Attributes, EIC_CODING, redispatchTags } from "./redispatch.ts";
+
+const PARTY = /party|participant/i;
+const RESOURCE = /res+ource/i;
+
+function schemeTags(element: string, scheme: string): Tags {
+  if (scheme === EIC_CODING) return { type: "eic" };
+  if (PARTY.test(element)) return { type: "mp", agency: scheme };
+  // GS1 numbers metering points and plants too, with more digits.
+  if (scheme === "A10") return { type: "mp", likely: true, agency: scheme };
+  return RESOURCE.test(element) ? { type: "ressource" } : { type: "any", likely: true };
+}
+
+/** What the element's attributes or its document say of its value. Another country's or a private scheme is passed over. */
+export function tagsFor(element: string, attributes: Attributes, inRedispatch: boolean): Tags | undefined {
+  const scheme = attributes.codingScheme;
+  if (scheme && scheme !== EIC_CODING && !AGENCIES.includes(scheme)) return { type: "ignore" };
+  return (
+    redispatchTags(element, attributes, inRedispatch) ?? (scheme ? schemeTags(element, scheme) : undefined)
+  );
+}

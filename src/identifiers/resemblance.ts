@@ -1,0 +1,75 @@
+/** Whether a value was probably meant to be an identifier of some type, be it valid or not. */
+import { accepted } from "./catalogue.ts";
+import { removeBlanks, replaceTwins, toCapitals, trimBlanks, unformatNumber } from "./cleaning.ts";
+import { examine, flawlessFor } from "./examine.ts";
+import { bilanzkreis, unmistakableBilanzkreis } from "./families/gas.ts";
+import { type Definition, toBytes } from "./form.ts";
+import type { FieldType } from "./types.ts";
+
+/** `9,9E+12` is about the least that is left of an identifier. */
+const [SHORTEST, LONGEST] = [7, 100];
+/** `Dachanlage 12` and `50HERTZ NORD GMBH` have the outline of a code once they are cleaned, but are names. */
+const WORD = /\p{Lu}\p{Ll}{3}|\S\s+\p{L}{4}/u;
+/** A time in milliseconds has thirteen digits too. */
+const GERMAN_PARTNER = /^(9[89]|19|4[0-4])/;
+
+const CLASSES = new Map<Definition, Uint8Array[][]>();
+
+/** For each example and each of its positions, the ASCII characters that the outline allows there. */
+function classesOf(definition: Definition): Uint8Array[][] {
+  const { examples, outline } = definition;
+  const classes =
+    CLASSES.get(definition) ??
+    examples.map((example) =>
+      Array.from(example, (_, at) =>
+        new Uint8Array(128).map((_, code) =>
+          Number(outline.test(example.slice(0, at) + String.fromCharCode(code) + example.slice(at + 1))),
+        ),
+      ),
+    );
+  CLASSES.set(definition, classes);
+  return classes;
+}
+
+/** With one character more, less or different, all the others fit from the front or from the back. */
+function isOneEditFrom(classes: readonly Uint8Array[], value: string): boolean {
+  if (Math.abs(classes.length - value.length) > 1) return false;
+  let [front, back] = [0, 0];
+  while (classes[front]?.[value.charCodeAt(front)]) front++;
+  while (classes.at(-1 - back)?.[value.charCodeAt(value.length - 1 - back)]) back++;
+  return front + back >= Math.max(classes.length, value.length) - 1;
+}
+
+function isFlawless(value: string): boolean {
+  const bytes = toBytes(value);
+  return flawlessFor("any")(bytes, 0, bytes.length) !== undefined;
+}
+
+/** Behind its first letter, any order number has the outline of a lettered ID. So the check digit has to vouch for it. */
+function hasOnlyLostItsPrefix(value: string, { prefix = "", examples: [example] }: Definition): boolean {
+  const withPrefix = prefix + value.slice(prefix.length - example.length);
+  return /\D/.test(value) && !/^[A-Z]{5}/.test(value) && (isFlawless(value) || isFlawless(withPrefix));
+}
+
+function isNear(value: string, given: Definition): boolean {
+  const definition = given === bilanzkreis ? unmistakableBilanzkreis : given;
+  const { type, outline, prefix = "" } = definition;
+  const unpadded = value.replace(/^0+/, "");
+  if (type === "mp" && !GERMAN_PARTNER.test(unpadded)) return false;
+  if (unpadded !== value && outline.test(unpadded)) return true;
+  return (
+    (outline.test(value) || classesOf(definition).some((classes) => isOneEditFrom(classes, value))) &&
+    (value.startsWith(prefix) || hasOnlyLostItsPrefix(value, definition))
+  );
+}
+
+/** Once it is cleaned, the value has the type's outline, or is one character more, less or different. */
+export function resembles(value: string, wanted: FieldType): boolean {
+  if (wanted === "obis") return value.includes(":") || examine(value, wanted).readable !== undefined;
+  const trimmed = trimBlanks(value);
+  if (trimmed.length < SHORTEST || trimmed.length > LONGEST) return false;
+  if (!/\d\D*\d/.test(trimmed) || WORD.test(trimmed)) return false;
+  const written = replaceTwins(toCapitals(removeBlanks(trimmed)));
+  const cleaned = unformatNumber(written)?.value ?? written;
+  return accepted(wanted).some((definition) => isNear(cleaned, definition));
+}

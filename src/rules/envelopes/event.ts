@@ -1,0 +1,50 @@
+import { isMemberOf } from "../../formats/field.ts";
+import type { Field } from "../meaning.ts";
+import { lowerCaseValue } from "../spelling.ts";
+
+/** Alternatives, each as its steps. */
+export type Path = readonly (readonly string[])[];
+
+export const wordIn = (field: Field | undefined): string =>
+  field?.kind === "text" || field?.kind === "boolean" || field?.kind === "number"
+    ? lowerCaseValue(field)
+    : "";
+
+/** An object of a record, seen as a possible envelope: its members that are some envelope's markers. */
+export class Event {
+  readonly fields: readonly Field[];
+  /** Undefined for the record itself. */
+  readonly object: Field | undefined;
+  readonly markers: Field[] = [];
+
+  /** `inherited` are markers of a carrier around it. */
+  constructor(fields: readonly Field[], object: Field | undefined, inherited?: readonly Field[]) {
+    this.fields = fields;
+    this.object = object;
+    for (const field of fields)
+      if (field.name.meaning?.marker !== undefined && isMemberOf(field, object)) this.markers.push(field);
+    if (inherited) this.markers.push(...inherited);
+  }
+
+  member(marker: string): Field | undefined {
+    for (const field of this.markers) if (field.name.meaning?.marker === marker) return field;
+    return undefined;
+  }
+
+  /** The first alternative that has a value; else one that is null. */
+  at(path: Path | undefined): Field | undefined {
+    let found: Field | undefined;
+    for (const steps of path ?? []) {
+      let field = this.member(steps[0] ?? "");
+      for (let step = 1; field && step < steps.length; step++) field = this.below(field, steps[step]);
+      if (field && field.kind !== "null") return field;
+      found ??= field;
+    }
+    return found;
+  }
+
+  private below(object: Field, marker: string | undefined): Field | undefined {
+    if (object.kind !== "object") return undefined;
+    return this.fields.find((field) => field.parent === object && field.name.meaning?.marker === marker);
+  }
+}

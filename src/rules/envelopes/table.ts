@@ -1,0 +1,232 @@
+/**
+ * The change events of replication tools, one row each. A tool is told by several of its own marks, so that a
+ * business field named `type` is no delete. The reference page is made from this table.
+ */
+import type { EnvelopeOption } from "../options.ts";
+import { fold } from "../spelling.ts";
+
+/**
+ * `delete`: the object is gone. `aside`: the event is about no object's state, as a heartbeat or a before-image is.
+ * Neither has anything to judge. `change` is a row of which the event says no more.
+ */
+export type Operation = "create" | "update" | "snapshot" | "change" | "delete" | "aside";
+
+/** Paths begin at the event. Of several that are joined by `|`, the first counts that has a value. */
+export interface Envelope {
+  readonly tool: string;
+  /** The object that the event may be in. */
+  readonly within?: string;
+  /** The event has all of these. A mark `path=word` has to hold that word. */
+  readonly marks: readonly string[];
+  /** Where the event names its operation. Without it, every such event is an `aside`. */
+  readonly operation?: string;
+  /** The words for each operation, in any case. An event with another word is not this tool's, unless one has `*`. */
+  readonly words?: Readonly<Partial<Record<Operation, readonly string[]>>>;
+  /** `.` is the event itself. An array holds several rows. */
+  readonly row?: string;
+  /** The row as it was. `B_*` is the columns with that prefix. */
+  readonly before?: string;
+  /** `before` has only the columns that changed. */
+  readonly beforeIsPartial?: boolean;
+  /** How an update shows a column that it leaves alone, where it may do so. */
+  readonly untouched?: "absent" | "null";
+  /** What names the kind of object. */
+  readonly table?: string;
+  readonly time?: string;
+  /** Written by Kafka Connect, with its ways of encoding numbers and times. */
+  readonly fromConnect?: boolean;
+  /** The event has no other member than its marks. */
+  readonly nothingElse?: boolean;
+}
+
+const list = (text: string) => text.split(" ");
+
+const DEBEZIUM = {
+  operation: "op|iodebeziumop",
+  words: { create: list("c i"), update: ["u"], snapshot: ["r"], delete: list("d t"), aside: ["m"] },
+  row: "after",
+  before: "before",
+  table: "source.table|source.collection|iodebeziumtable",
+  time: "source.ts_ms|ts_ms|time",
+  fromConnect: true,
+} as const;
+
+const GOLDEN_GATE = {
+  marks: ["op_type", "table"],
+  operation: "op_type",
+  words: { create: ["I"], update: list("U K"), snapshot: ["R"], delete: list("D T") },
+  row: "after|.",
+  before: "before",
+  untouched: "absent",
+  table: "table",
+  time: "op_ts",
+} as const;
+
+export const DATASPHERE_HEADER = "opType";
+export const DATASPHERE: Envelope = {
+  tool: "SAP Datasphere",
+  marks: ["__operation_type"],
+  operation: "__operation_type",
+  words: { create: ["I"], update: ["U"], snapshot: ["L"], change: ["A"], delete: list("X M"), aside: ["B"] },
+  row: ".",
+};
+
+/** The first that fits counts. */
+export const ENVELOPES: readonly Envelope[] = [
+  {
+    ...DEBEZIUM,
+    tool: "Debezium for MongoDB",
+    marks: ["op", "updateDescription.updatedFields"],
+    row: "after|updateDescription.updatedFields",
+    untouched: "absent",
+  },
+  {
+    ...DEBEZIUM,
+    tool: "Debezium for Cassandra",
+    marks: ["op", "source.connector=cassandra"],
+    untouched: "null",
+  },
+  { ...DEBEZIUM, tool: "Debezium", marks: ["op|iodebeziumop", "after|before"] },
+  {
+    tool: "Debezium, a truncate or a message",
+    marks: ["op", "source"],
+    operation: "op",
+    words: { delete: ["t"], aside: ["m"] },
+  },
+  { tool: "Debezium, a heartbeat", marks: ["ts_ms"], nothingElse: true },
+  { tool: "Debezium, a transaction", marks: ["status=begin", "event_count", "data_collections"] },
+  { tool: "Debezium, a transaction", marks: ["status=end", "event_count", "data_collections"] },
+  { tool: "Debezium, a schema change", marks: ["source.connector", "ddl|tableChanges"] },
+  {
+    tool: "Debezium, flattened",
+    marks: ["__deleted"],
+    operation: "__deleted",
+    words: { delete: ["true"], change: ["*"] },
+    row: ".",
+    fromConnect: true,
+  },
+  {
+    tool: "makogate's change event",
+    marks: ["objectType", "after|before"],
+    operation: "operation",
+    words: { create: ["CREATE"], update: ["UPDATE"], snapshot: ["SNAPSHOT"], delete: ["DELETE"] },
+    row: "after",
+    before: "before",
+    table: "objectType",
+    time: "time",
+  },
+  { ...GOLDEN_GATE, tool: "Oracle GoldenGate" },
+  {
+    tool: "Qlik Replicate",
+    within: "message",
+    marks: ["headers.operation", "data|beforeData"],
+    operation: "headers.operation",
+    words: { create: ["INSERT"], update: ["UPDATE"], snapshot: ["REFRESH"], delete: ["DELETE"] },
+    row: "data",
+    before: "beforeData",
+    time: "headers.timestamp",
+  },
+  { tool: "Qlik Replicate, metadata", marks: ["magic=atmsg", "type=md"] },
+  { tool: "AWS DMS, a control record", marks: ["metadata.record-type=control"] },
+  {
+    tool: "AWS DMS",
+    marks: ["metadata.record-type=data"],
+    operation: "metadata.operation",
+    words: { create: ["insert"], update: ["update"], snapshot: ["load"], delete: ["delete"] },
+    row: "data",
+    before: "before-image|beforeImage|BeforeImage",
+    untouched: "absent",
+    table: "metadata.table-name",
+    time: "metadata.timestamp",
+  },
+  { tool: "Canal, a schema change", marks: ["isDdl=true", "type"] },
+  {
+    tool: "Canal",
+    marks: ["isDdl", "type"],
+    operation: "type",
+    words: {
+      create: ["INSERT"],
+      update: ["UPDATE"],
+      snapshot: ["INIT"],
+      delete: ["DELETE"],
+      aside: ["QUERY"],
+    },
+    row: "data",
+    before: "old",
+    beforeIsPartial: true,
+    table: "table",
+    time: "es",
+  },
+  {
+    tool: "Maxwell",
+    marks: ["database", "table", "type", "data"],
+    operation: "type",
+    words: {
+      create: ["insert"],
+      update: ["update"],
+      snapshot: ["bootstrap-insert"],
+      delete: ["delete"],
+      aside: list("bootstrap-start bootstrap-complete"),
+    },
+    row: "data",
+    before: "old",
+    beforeIsPartial: true,
+    table: "table",
+    time: "ts",
+  },
+  {
+    tool: "Maxwell, a schema change",
+    marks: ["database", "type"],
+    operation: "type",
+    words: {
+      aside: ["table", "database"].flatMap((what) =>
+        list("create alter drop").map((how) => `${what}-${how}`),
+      ),
+    },
+  },
+  DATASPHERE,
+  {
+    tool: "SAP ODP",
+    marks: ["ODQ_CHANGEMODE|RECORDMODE"],
+    operation: "ODQ_CHANGEMODE|RECORDMODE",
+    words: { delete: ["D"] },
+  },
+  {
+    tool: "IBM IIDR",
+    marks: ["A_ENTTYP"],
+    operation: "A_ENTTYP",
+    words: { create: list("PT PX"), update: ["UP"], snapshot: ["RR"], delete: list("DL DR"), aside: ["UB"] },
+    row: ".",
+    before: "B_*",
+    beforeIsPartial: true,
+  },
+];
+
+/** Kafka Connect's `{schema, payload}` and a structured CloudEvent, in which any of the above may travel. */
+const CARRIER_PARTS = list("schema payload specversion data data_base64 datacontenttype");
+
+/** The steps of each of the alternatives in a path of the table. */
+export const stepsIn = (path: string): string[][] =>
+  path.split("|").map((one) => (one === "." ? [] : one.replace(/=.*/, "").split(".")));
+
+const BUILT_IN_MARKERS = new Set([
+  ...CARRIER_PARTS,
+  ...ENVELOPES.flatMap(({ within, marks, operation, row, before, table, time }) =>
+    [within, ...marks, operation, row, before, table, time].flatMap((path) =>
+      path ? stepsIn(path).flat() : [],
+    ),
+  ),
+]);
+
+/** Programs write the built-in markers, so those are matched to the letter. The user's own match as field names do. */
+export function markersFor(option: EnvelopeOption): (text: string, folded: string) => string | undefined {
+  if (option === "none") return () => undefined;
+  if (option === "auto") {
+    const markers = new Map([...BUILT_IN_MARKERS].map((marker) => [marker, marker]));
+    return (text) => markers.get(text) ?? (text.startsWith("B_") ? text : undefined);
+  }
+  const own = [option.operation, option.row, option.before].flatMap(
+    (path) => path?.split(".").map(fold) ?? [],
+  );
+  return (text, folded) => (CARRIER_PARTS.includes(text) ? text : own.find((step) => step === folded));
+}

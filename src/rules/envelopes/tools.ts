@@ -1,0 +1,133 @@
+/** Tells which tool wrote an event, by the table or by the route's own `envelope`. */
+import { textOf } from "../../formats/field.ts";
+import type { Field } from "../meaning.ts";
+import type { OwnEnvelope } from "../options.ts";
+import { fold } from "../spelling.ts";
+import { Event, type Path, wordIn } from "./event.ts";
+import { DATASPHERE, ENVELOPES, type Envelope, type Operation, stepsIn } from "./table.ts";
+
+/** A row of the table, with its paths taken apart. */
+export interface Tool extends Pick<Envelope, "beforeIsPartial" | "untouched" | "fromConnect"> {
+  readonly row: Path | undefined;
+  readonly before: Path | undefined;
+  /** The old row is the columns that begin with this. */
+  readonly beforePrefix: string | undefined;
+  readonly table: Path | undefined;
+  readonly time: Path | undefined;
+}
+
+export interface Recognised {
+  readonly tool: Tool;
+  readonly event: Event;
+  readonly operation: Operation;
+}
+
+export type Recognise = (event: Event) => Recognised | undefined;
+
+const pathOf = (text: string | undefined) => (text === undefined ? undefined : stepsIn(text));
+
+function operationsOf({ words = {} }: Envelope): Map<string, Operation> {
+  return new Map(
+    Object.entries(words).flatMap(([operation, all]) =>
+      all.map((word) => [word.toLowerCase(), operation as Operation]),
+    ),
+  );
+}
+
+/** An audit table may have words in `before` and `after`, and a flattened row a system's name in `source`. */
+function canBeRow(field: Field): boolean {
+  return field.kind === "text"
+    ? textOf(field).startsWith("{")
+    : field.kind !== "number" && field.kind !== "boolean";
+}
+const HOLDS_OBJECT = /^(after|before|data|source)\b(?!\.)/;
+
+function recogniser(envelope: Envelope): Recognise {
+  const { within, before, beforeIsPartial, untouched, fromConnect, nothingElse } = envelope;
+  const beforePrefix = before?.endsWith("*") ? before.slice(0, -1) : undefined;
+  const [row, table, time, operationAt] = [
+    envelope.row,
+    envelope.table,
+    envelope.time,
+    envelope.operation,
+  ].map(pathOf);
+  const tool = {
+    row,
+    before: pathOf(before),
+    beforePrefix,
+    table,
+    time,
+    beforeIsPartial,
+    untouched,
+    fromConnect,
+  };
+  const operations = operationsOf(envelope);
+  const marks = envelope.marks.map((mark) => ({
+    path: stepsIn(mark),
+    word: mark.split("=")[1],
+    holdsObject: HOLDS_OBJECT.test(mark),
+  }));
+
+  function recognise(event: Event): Recognised | undefined {
+    for (const { path, word, holdsObject } of marks) {
+      const field = event.at(path);
+      if (!field || (word !== undefined && wordIn(field) !== word) || (holdsObject && !canBeRow(field)))
+        return undefined;
+      if (nothingElse && field.parent?.size !== marks.length) return undefined;
+    }
+    const operation = operationAt
+      ? (operations.get(wordIn(event.at(operationAt))) ?? operations.get("*"))
+      : "aside";
+    return operation && { tool, event, operation };
+  }
+
+  if (!within) return recognise;
+  return (event) => {
+    const inner = event.member(within);
+    return (inner?.kind === "object" && recognise(new Event(event.fields, inner))) || recognise(event);
+  };
+}
+
+const RECOGNISERS = ENVELOPES.map(recogniser);
+
+export const anyTool: Recognise = (event) => {
+  for (const recognise of RECOGNISERS) {
+    const recognised = recognise(event);
+    if (recognised) return recognised;
+  }
+  return undefined;
+};
+
+const DATASPHERE_OPERATIONS = operationsOf(DATASPHERE);
+
+/** Datasphere may name the operation in a header instead. */
+export const operationInHeader = (header: Buffer): Operation | undefined =>
+  DATASPHERE_OPERATIONS.get(header.toString("latin1", 0, 2).toLowerCase());
+
+/** A record with none of the envelope's parts is not in it, and is judged whole. So is one that lacks the `row`. */
+export function ownTool({ operation, deletes = [], row, before }: OwnEnvelope): Recognise {
+  const [operationAt, rowAt, beforeAt] = [operation, row, before].map((path) =>
+    path === undefined ? undefined : [path.split(".").map(fold)],
+  );
+  const deleteWords = deletes.map((word) => word.toLowerCase());
+  const [withRow, whole] = [rowAt, [[]]].map(
+    (path): Tool => ({
+      row: path,
+      before: beforeAt,
+      beforePrefix: undefined,
+      table: undefined,
+      time: undefined,
+    }),
+  ) as [Tool, Tool];
+
+  return (event) => {
+    const [said, hasRow, old] = [event.at(operationAt), event.at(rowAt), event.at(beforeAt)];
+    if (!said && !hasRow && !old) return undefined;
+    const isDelete = said !== undefined && deleteWords.includes(wordIn(said));
+    return {
+      tool: hasRow && canBeRow(hasRow) ? withRow : whole,
+      event,
+      operation: isDelete ? "delete" : old && old.kind !== "null" ? "update" : "change",
+    };
+  };
+}
