@@ -45,7 +45,7 @@ const MOST_FIELDS = 1000;
 
 const sha256 = (data: Buffer | string) => createHash("sha256").update(data).digest("hex");
 
-/** Tells whether two dead letters were judged alike: `0.1.0+3f2a9c1b7d4e`. */
+/** Tells whether two dead letters were judged alike: `0.2.0+3f2a9c1b7d4e`. */
 export function rulesLabel(rules: RuleOptions, reference: () => Reference): () => string {
   let [labelled, label]: [Reference?, string?] = [];
   return () => {

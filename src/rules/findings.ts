@@ -47,11 +47,18 @@ export class Findings {
   about(id: FoundId, problem: Problem, usual: Severity = SEVERITIES[problem.code], field?: Field): void {
     if (this.all.length > this.maximum) this.doubt();
     const { type } = id;
-    const waiver =
-      this.waivers.size > 0 ? this.waivers.get(waiverKey(type, valueIn(id), problem.code)) : undefined;
+    const waiver = this.waivers.size > 0 ? this.waiverFor(id, problem) : undefined;
     const severity =
       waiver === undefined && !id.lenient ? (this.configured[problem.code] ?? usual) : "warning";
     if (id.result !== "invalid") id.result = severity === "error" ? "invalid" : "warning";
     this.all.push({ problem, severity, type, id, field, waiver });
+  }
+
+  /** Waiver files from before padding was understood call it a wrong `length`. */
+  private waiverFor(id: FoundId, { code }: Problem): string | undefined {
+    const under = (name: string) => this.waivers.get(waiverKey(id.type, valueIn(id), name));
+    return (
+      under(code) ?? (code === "number-format" && valueIn(id).startsWith("0") ? under("length") : undefined)
+    );
   }
 }

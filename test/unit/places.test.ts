@@ -167,3 +167,12 @@ test("one slip never takes away the resemblance, past the characters that name t
     { numRuns: 3000 },
   );
 });
+
+test("a waiver that calls padding a wrong length holds", () => {
+  const value = `0000000${MALO}`;
+  const waivers = [{ type: "malo", value, code: "length", reason: "SAP", until: "2099-12-31" }];
+  expect(verdictOn({ malo_id: value }, { waivers })).toMatchObject({
+    valid: true,
+    findings: [{ waiver: "SAP" }],
+  });
+});

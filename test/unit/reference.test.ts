@@ -81,7 +81,7 @@ test.each([
       Date.parse("2026-03-31T21:59:59Z"),
     );
     expect(findings({ malo: BAD_MALO })).toMatchObject([{ severity: "warning", waiver: "Altbestand" }]);
-    for (const other of [{ malo: "41373559243" }, { mp_id: BAD_MALO }])
+    for (const other of [{ malo: "41373559243" }, { marktpartnerId: BAD_MALO }])
       expect(findings(other)).toMatchObject([{ severity: "error" }]);
 
     const { hash } = keeper.current;

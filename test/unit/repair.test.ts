@@ -95,3 +95,14 @@ test("the key table tells keys apart as a Map does, and finds those that share a
   table.release(9);
   expect(table.sharing()).toEqual([[5, 70_000]]);
 });
+
+test("a value is repaired within its wrapper", () => {
+  const record = (malo) =>
+    JSON.stringify({ maloId: { string: malo }, extra: [{ name: "malo_id", wert: malo }] });
+  expect(`${repaired(record(`000${MALO}`))}`).toBe(record(MALO));
+});
+
+test.each(["malo", "data.malo"])("a fix may name the field from the row or from the event: %s", (path) => {
+  const event = (malo) => JSON.stringify({ database: "isu", table: "t", type: "insert", data: { malo } });
+  expect(`${repaired(event(BAD_MALO), new Map([[fixKey(path, BAD_MALO), MALO]]))}`).toBe(event(MALO));
+});

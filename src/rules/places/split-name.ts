@@ -52,7 +52,10 @@ const ANY_NOUN = new RegExp(NOUNS.flatMap(({ words }) => words.flatMap(spellings
 
 /** `an` and `c` would be found within every other word. So two letters have to begin a piece, as in `ZZMALO`, and one to be it. */
 const mayStandIn = (piece: string, offset: number, { kind, text }: Word) =>
-  text.length > 2 || kind === "noun" || kind === "id" || (text.length === 2 ? offset === 0 && piece.length > 1 : text === piece);
+  text.length > 2 ||
+  kind === "noun" ||
+  kind === "id" ||
+  (text.length === 2 ? offset === 0 && piece.length > 1 : text === piece);
 
 interface Split {
   readonly words: readonly Word[];
