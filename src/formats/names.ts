@@ -9,6 +9,8 @@ export class Name<M> {
   readonly withItems: boolean;
   /** Where a JSON Schema describes this object: its fields' names, with their tags. */
   members: ReadonlyMap<string, Name<M>> | undefined = undefined;
+  /** A schema has shown this to be the name of a map, so the names in it are data. */
+  isOfMap = false;
   /** Set while `Names` remembers it. */
   bytes: Uint8Array | undefined = undefined;
   nextInBucket: Name<M> | undefined = undefined;

@@ -19,7 +19,7 @@ export interface TopicGaps {
 }
 
 /** On top of a share of all records, so that the sample of a quiet topic moves too. The topics share them. */
-const RECORDS_A_SECOND = 50;
+const RECORDS_A_SECOND = 20;
 const MOST_LOG_LINES_OF_A_TOPIC = 100;
 
 const fieldOf = ({ path, mayBeData }: Candidate) => (mayBeData ? MAP_KEY : path);

@@ -1,21 +1,27 @@
+import avsc from "avsc";
 import { describe, expect, test } from "vitest";
 import { judgeSchema } from "../../src/config/schema.ts";
 import { inventId } from "../../src/demo/identifiers.ts";
+import { formatFor } from "../../src/formats/registered.ts";
 import { Coverage } from "../../src/rules/coverage/coverage.ts";
 import { CONVINCING_EVERY_TIME } from "../../src/rules/coverage/evidence.ts";
 import { Sample } from "../../src/rules/coverage/sample.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
 import { CoverageWatch } from "../../src/telemetry/coverage-watch.ts";
+import { asProtobuf } from "../support/formats.ts";
 import { malos } from "../support/hints.ts";
-import { MALO, MELO, MP, seeded, times } from "../support/records.ts";
+import { framed, MALO, MELO, MP, seeded, times } from "../support/records.ts";
 
 const schemas = () => "no-registry";
 const recordOf = (value) => ({
-  value: value === null ? null : Buffer.from(typeof value === "string" ? value : JSON.stringify(value)),
+  value:
+    value === null || Buffer.isBuffer(value)
+      ? value
+      : Buffer.from(typeof value === "string" ? value : JSON.stringify(value)),
 });
 
-function feed(target, rules, values) {
-  const judge = buildJudge(rules, { schemas });
+function feed(target, rules, values, formatOf = schemas) {
+  const judge = buildJudge(rules, { schemas: formatOf });
   for (const record of values.map(recordOf)) target.add(record, judge(record));
 }
 
@@ -90,7 +96,7 @@ describe("an unchecked field", () => {
   });
 
   test("is noticed in the middle of a long input, in every second record", () => {
-    const middle = malos(8000).map((id, n) => (n % 2 ? { malo_id: MALO, ZZ_A: id } : { malo_id: MALO }));
+    const middle = malos(30_000).map((id, n) => (n % 2 ? { malo_id: MALO, ZZ_A: id } : { malo_id: MALO }));
     expect(gapsIn([...plain(20_000), ...middle, ...plain(20_000)]).unchecked).toEqual({ ZZ_A: "malo" });
   });
 
@@ -115,7 +121,7 @@ test("a sample takes a small share of many records, and hardly any of large ones
     for (let n = 0; n < count; n++) sample.offer(record);
     return sample.size;
   };
-  expect(taken(1_000_000, { ZZ_A: MALO })).toBeLessThan(1200);
+  expect(taken(1_000_000, { ZZ_A: MALO })).toBeLessThan(600);
   expect(taken(900, { text: "x".repeat(1_000_000) })).toBe(1);
 });
 
@@ -140,11 +146,21 @@ describe("a configured field", () => {
 });
 
 describe("the gate's watch", () => {
-  function watchFor(fields = {}) {
+  const AVRO_MAP = {
+    type: "record",
+    name: "Row",
+    fields: [
+      { name: "je", type: { type: "map", values: "string" } },
+      { name: "ZZ_A", type: "string" },
+    ],
+  };
+  const PROTO_MAP = 'syntax = "proto3"; message Row { map<string, string> je = 1; string ZZ_A = 2; }';
+
+  function watchFor(fields = {}, formatOf = schemas) {
     const [rules, logs] = [judgeSchema.parse({ fields }), []];
-    const watch = new CoverageWatch(schemas, { warn: (subject, msg) => logs.push({ ...subject, msg }) });
+    const watch = new CoverageWatch(formatOf, { warn: (subject, msg) => logs.push({ ...subject, msg }) });
     const after = (values, topic = "t") => {
-      feed(watch.of(topic, "t.*", rules), rules, values);
+      feed(watch.of(topic, "t.*", rules), rules, values, formatOf);
       return watch.review(10).find((gaps) => gaps.topic === topic);
     };
     return { after, logs };
@@ -197,6 +213,21 @@ describe("the gate's watch", () => {
     expect(gaps.unchecked).not.toEqual([]);
     for (const { field } of gaps.unchecked) expect(["(map)", "ZZ_B"]).toContain(field);
     expect(JSON.stringify(logs)).not.toContain(key(0).slice(0, 5));
+  });
+
+  test.each([
+    [
+      "Avro",
+      { schemaType: "AVRO", schema: JSON.stringify(AVRO_MAP) },
+      (row) => avsc.Type.forSchema(AVRO_MAP).toBuffer(row),
+    ],
+    ["Protobuf", { schemaType: "PROTOBUF", schema: PROTO_MAP }, (row) => asProtobuf(row, PROTO_MAP)],
+  ])("keeps the key of a map in %s out of logs and labels", (_, schema, write) => {
+    const format = formatFor({ ...schema, referenced: [] });
+    const { after, logs } = watchFor({}, () => format);
+    const gaps = after(malos(20).map((id) => framed(1, write({ je: { mustermann: id }, ZZ_A: id }))));
+    expect(gaps.unchecked.map(({ field }) => field)).toEqual(["(map)", "ZZ_A"]);
+    expect(JSON.stringify(logs)).not.toContain("mustermann");
   });
 
   test("keeps a name that only one record has out of logs and labels", () => {

@@ -6,7 +6,7 @@ import { loadConfig } from "../../src/config/load.ts";
 import { configAdvice } from "../../src/rules/coverage/hints.ts";
 import { cli, jsonLines, tempFile } from "../support/cli.ts";
 import { fieldsIn, malos, withUnknownField } from "../support/hints.ts";
-import { BAD_MALO, MALO, MELO, times } from "../support/records.ts";
+import { BAD_MALO, MALO, MELO, MP, times } from "../support/records.ts";
 
 const lines = (rows) => rows.map((row) => `${JSON.stringify(row)}\n`).join("");
 const ODD_NAMES = [
@@ -30,6 +30,14 @@ function flagsIn(stderr) {
 
 const faultsIn = ({ stdout }) =>
   jsonLines(stdout).flatMap(({ findings }) => findings.map(({ value }) => value));
+
+function message(...segments) {
+  const all = ["UNH+1+UTILMD:D:11A:UN:S2.1", "IDE+24+V1", `LOC+Z16+${MALO}`, ...segments];
+  return `${all.join("'")}'UNT+${all.length + 1}+1'`;
+}
+
+const interchange = (...segments) =>
+  `UNB+UNOC:3+${MP}:500+${MP}:500+261201:1200+1'${message(...segments)}UNZ+1+1'`;
 
 /** A name for the file, its content, and how many unchecked fields have the one faulty MaLo-ID. */
 const FILES = [
@@ -55,6 +63,40 @@ const FILES = [
       })),
     ),
     3,
+  ],
+  [
+    "wrappers.jsonl",
+    lines(
+      malos(20).map((id) => ({
+        malo_id: MALO,
+        ZZ_A: { string: id },
+        ZZ_B: { value: id, set: true },
+        zusatzAttribute: [
+          { name: "ZZ_C", wert: id },
+          { name: "farbe", wert: "rot" },
+        ],
+        text: JSON.stringify({ anlage: { ZZ_D: id } }),
+        nachricht: message(`RFF+ZZZ:${id}`),
+      })),
+    ),
+    5,
+  ],
+  [
+    "utilmd.edi",
+    malos(20)
+      .map((id) => interchange(`RFF+ZZZ:${id}`, `LOC+Z99+${id}`))
+      .join("\n"),
+    2,
+  ],
+  [
+    "dotted.xml",
+    `<Liste>${malos(20)
+      .map(
+        (id) =>
+          `<Zeile><malo_id>${MALO}</malo_id><zz_Anlage.mRID>${id}</zz_Anlage.mRID><Ort ZZ_A="${id}"><x>1</x></Ort></Zeile>`,
+      )
+      .join("\n")}</Liste>`,
+    2,
   ],
 ];
 

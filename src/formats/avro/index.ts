@@ -157,6 +157,7 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
         // A tag on a map speaks of its values, so the map itself goes without.
         return (walk, name, parent, index) => {
           const map = walk.open("object", tags ? names.of(name.text) : name, parent, index, walk.at);
+          map.name.isOfMap = true;
           for (let count = walk.block(); count > 0; count = walk.block()) {
             for (; count > 0; count--) {
               const start = walk.take(walk.integer());

@@ -204,6 +204,7 @@ function compile<M>(names: Names<M>): (message: Message) => Step<M> {
         collections.set(number, collection);
         collection.field.end = span.end;
         if (isMap(field)) {
+          name.isOfMap = true;
           const value = walk.member(span, 2);
           if (value) checked(step, walk, value, entryName(walk, field, span, tags), collection.field, -1);
         } else if (

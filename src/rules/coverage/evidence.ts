@@ -38,12 +38,16 @@ const VAT_NUMBER = /^[A-Z]{2}(\d{9}|U\d{8})$/;
 const EEG_KEY = /^E\d{6}/;
 const ZERO_PADDING = /^0{2,}(?=[1-9]\d{10,12}$)/;
 
+function cleaned(value: string): string {
+  const plain = toCapitals(removeBlanks(value));
+  const number = unformatNumber(plain);
+  return number?.lossless ? number.value : plain.replace(ZERO_PADDING, "");
+}
+
 /** Blanks, small letters and a spreadsheet's marks do not hide an identifier. Known look-alikes are none. */
 export function observe(value: string): Observation {
-  if (value.length < SHORTEST || value.length > LONGEST) return NO_IDENTIFIER;
-  const cleaned = /^[A-Z\d-]+$/.test(value) ? value : toCapitals(removeBlanks(value));
-  const number = unformatNumber(cleaned);
-  const text = number?.lossless ? number.value : cleaned.replace(ZERO_PADDING, "");
+  if (value.length < SHORTEST || value.length > LONGEST || !/\d/.test(value)) return NO_IDENTIFIER;
+  const text = /^[A-Z1-9][A-Z\d:-]+$/.test(value) ? value : cleaned(value);
   const bytes = toBytes(text);
   const type = flawlessFor("any")(bytes, 0, bytes.length);
   if (!type || VAT_NUMBER.test(text) || (type === "eeg" && !EEG_KEY.test(text))) return NO_IDENTIFIER;

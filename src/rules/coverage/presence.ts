@@ -1,4 +1,5 @@
 /** Which of the configured fields the records have. It is shown every verdict, so it misses no rare field. */
+import type { Field } from "../meaning.ts";
 import type { RuleOptions } from "../options.ts";
 import type { Verdict } from "../verdict.ts";
 
@@ -17,7 +18,7 @@ interface Track {
 }
 
 /** A field that a record had is not looked for in the next ones, which makes the usual case free. */
-const RECORDS_OF_A_STRETCH = 32;
+const RECORDS_OF_A_STRETCH = 64;
 const SHORTEST_ABSENCE = 100;
 /** A rare field counts as gone only when it has stayed away this many times longer than ever before. */
 const TIMES_THE_LONGEST_GAP = 10;
@@ -25,7 +26,9 @@ const TIMES_THE_LONGEST_GAP = 10;
 export class Presence {
   private records = 0;
   private readonly tracks: ReadonlyMap<string, Track>;
-  private wanted: string[] = [];
+  /** The first record of this stretch, and how many fields have not come since. */
+  private stretchStart = 1;
+  private wanted = 0;
 
   constructor(fields: RuleOptions["fields"]) {
     const paths = Object.keys(fields).filter((path) => fields[path]?.type !== "ignore");
@@ -34,14 +37,18 @@ export class Presence {
 
   add({ row }: Verdict): void {
     if (!row || this.tracks.size === 0) return;
-    if (this.records++ % RECORDS_OF_A_STRETCH === 0) this.wanted = [...this.tracks.keys()];
-    if (this.wanted.length === 0) return;
-    for (const field of row.fields) {
-      const entries = field.name.meaning?.configured;
-      if (!entries || entries.length === 0) continue;
-      for (const { path, at } of entries) {
-        if (this.wanted.includes(path) && (at.steps.length === 1 || row.entryFor(field)?.path === path))
-          this.found(path);
+    if (this.records++ % RECORDS_OF_A_STRETCH === 0) {
+      this.stretchStart = this.records;
+      this.wanted = this.tracks.size;
+    }
+    const { fields } = row;
+    for (let index = 0; this.wanted > 0 && index < fields.length; index++) {
+      const field = fields[index] as Field;
+      const { meaning } = field.name;
+      if (!meaning || meaning.configured.length === 0) continue;
+      for (const { path, at } of meaning.configured) {
+        const track = this.tracks.get(path);
+        if (track && track.lastRecord < this.stretchStart && at.leadsTo(field, row.top)) this.found(track);
       }
     }
   }
@@ -70,11 +77,10 @@ export class Presence {
     return this.records === 0 ? [] : [...this.tracks.keys()].filter((path) => !lacking.has(path));
   }
 
-  private found(path: string): void {
-    const track = this.tracks.get(path) as Track;
+  private found(track: Track): void {
     const unsearched = track.lastRecord === 0 ? 1 : RECORDS_OF_A_STRETCH;
     track.longestGap = Math.max(track.longestGap, this.records - track.lastRecord - unsearched);
     track.lastRecord = this.records;
-    this.wanted = this.wanted.filter((other) => other !== path);
+    this.wanted--;
   }
 }

@@ -19,7 +19,7 @@ import {
   type Observation,
   observe,
 } from "./evidence.ts";
-import { readsAsName, stepsTo } from "./paths.ts";
+import { passesKey, readsAsName, stepsTo } from "./paths.ts";
 
 export interface KnownField {
   readonly path: string;
@@ -58,6 +58,7 @@ interface SeenField {
   readonly steps: readonly string[];
   /** The last of them, folded. */
   readonly name: string;
+  readonly passesKey: boolean;
   /** By their hash, the oldest first. */
   readonly values: Map<number, SeenValue>;
   records: number;
@@ -74,7 +75,7 @@ const EVERYTHING: Memory = {
   silence: Number.POSITIVE_INFINITY,
 };
 const MOST_FIELDS = 2000;
-const MOST_VALUES_OF_A_RECORD = 5000;
+const MOST_VALUES_OF_A_RECORD = 3000;
 const LONGEST_VALUE = 100;
 const LONGEST_LABEL = 200;
 /** A field's name recurs. One that fewer records have may be a key. */
@@ -165,7 +166,8 @@ export class Profile {
     const siblings = new Map<string, number>();
     for (const slot of holders.flatMap(([, { steps }]) => slotsOf(steps)))
       siblings.set(slot, (siblings.get(slot) ?? 0) + 1);
-    const mayBeData = ({ steps, records }: SeenField) =>
+    const mayBeData = ({ steps, records, passesKey }: SeenField) =>
+      passesKey ||
       records < FEWEST_RECORDS_OF_A_NAME ||
       steps.join(".").length > LONGEST_LABEL ||
       !steps.every((step) => readsAsName(step, steps.length === 1)) ||
@@ -213,7 +215,7 @@ export class Profile {
   private addValue(given: Field, row: Row, isChecked: boolean): boolean {
     const end = Math.min(given.end, given.start + LONGEST_VALUE + 1);
     const text = textOf(end < given.end ? { ...given, end } : given).slice(0, LONGEST_VALUE + 1);
-    const field = isBlank(text) ? undefined : this.fieldAt(stepsTo(given, row));
+    const field = isBlank(text) ? undefined : this.seen(given, row);
     if (!field) return false;
     if (field.lastRecord !== this.records) field.records++;
     field.lastRecord = this.records;
@@ -236,7 +238,8 @@ export class Profile {
   }
 
   /** Undefined where no setting can name it, or there is no room for it. */
-  private fieldAt(steps: readonly string[]): SeenField | undefined {
+  private seen(given: Field, row: Row): SeenField | undefined {
+    const steps = stepsTo(given, row);
     const path = steps.join(".");
     let field = this.fields.get(path);
     if (field || steps.length === 0) return field;
@@ -246,6 +249,7 @@ export class Profile {
     field = {
       steps: steps.map(copyOf),
       name,
+      passesKey: passesKey(given, steps.length),
       values: new Map(),
       records: 0,
       lastRecord: 0,

@@ -7,13 +7,13 @@ import type { RuleOptions, Schemas } from "../options.ts";
 import { convinces } from "./evidence.ts";
 import { type Candidate, Profile } from "./profile.ts";
 
-/** Reading a record with all its fields costs about as much as judging ten. */
-const ONE_IN = 2000;
+/** Profiling a record costs about as much as judging forty. */
+const ONE_IN = 6000;
 const MEMORY = { records: 500, valuesOfAField: 100, silence: 50 };
 /** Work is counted in small records. A larger one counts as many. */
 const SMALL_RECORD = { bytes: 1000, fields: 20 };
-const MOST_ALLOWANCE = 500;
-const FIRST_CLOSER_LOOK = 200;
+const MOST_ALLOWANCE = 300;
+const FIRST_CLOSER_LOOK = 150;
 /** A record with more would fill the memory with its fields, and is passed over. */
 const MOST_VALUES = 400_000;
 
