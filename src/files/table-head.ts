@@ -41,7 +41,10 @@ export function fieldsIn(row: TableRow, isKnown: IsKnown): Map<string, Cell[]> {
     const first = at++;
     while (at < parts.length && !isWord(parts[at])) at++;
     const values = parts.slice(first, at).filter((cell, index) => (index === 0 ? couldBeId : isData)(cell));
-    if (values.length > 0 && isKnown(label)) fields.set(label, [...(fields.get(label) ?? []), ...values]);
+    if (values.length === 0 || !isKnown(label)) continue;
+    const all = fields.get(label) ?? [];
+    for (const value of values) all.push(value);
+    fields.set(label, all);
   }
   return fields;
 }

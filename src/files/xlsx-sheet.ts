@@ -1,6 +1,6 @@
 /** The rows of one sheet. A row or a cell with no address follows the one before it. */
 import { type Cell, isFilled, type TableRow } from "./table-row.ts";
-import type { Archive } from "./xlsx-archive.ts";
+import { type Archive, noWorkbook } from "./xlsx-archive.ts";
 import { dateOfDay, dateOfText, type Epoch } from "./xlsx-dates.ts";
 import { Content, type SharedStrings } from "./xlsx-strings.ts";
 
@@ -14,6 +14,7 @@ export interface Workbook {
 
 /** Past this column, empty ones are left out, so that a stray cell in column XFD costs no more than any other. */
 const NEAR_COLUMNS = 256;
+const LAST_COLUMN = 16_384;
 
 function cellOf(text: string, type: string | undefined, style: number, workbook: Workbook): Cell {
   if (text === "") return "";
@@ -53,6 +54,7 @@ export async function* sheetRows(workbook: Workbook, part: string): AsyncIterabl
   let type: string | undefined;
 
   function put(cell: Cell): void {
+    if (column > LAST_COLUMN) throw noWorkbook();
     if (column > NEAR_COLUMNS && !farColumns.has(column))
       farColumns.set(column, NEAR_COLUMNS + farColumns.size);
     const index = farColumns.get(column) ?? column - 1;

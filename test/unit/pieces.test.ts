@@ -40,6 +40,7 @@ test.each([
   ["a bulk deep down", { a: 1, b: { mp_id: MP, c: { d: items, malo: BAD_MALO } } }],
   ["two bulks", { first: items, mp_id: BAD_MP, second: items }],
   ["a bulk of identifiers", { maloIds: times(300, malo) }],
+  ["a bulk of documents in texts", { rows: items.map((item) => JSON.stringify(item)), malo: BAD_MALO }],
   ["a bulk of arrays", { rows: items.map((item) => [item, item]) }],
   ["bulks in a bulk", { groups: [items[0], { mp_id: BAD_MP, items, malo: BAD_MALO }, items[7], { items }] }],
   [
@@ -88,7 +89,8 @@ test("a large JSON document with no long array is too large, and the next is sti
 });
 
 test("a document on one line is not taken for JSON Lines where its first megabyte ends in a brace", async () => {
-  const file = `{"pad":"${"x".repeat(2 ** 20 - 19)}","data":[{},${times(1e5, () => "{}")},{"malo":"${BAD_MALO}"}]}`;
+  const long = times(300, () => `"${"x".repeat(1000)}"`);
+  const file = `{"pad":"${"x".repeat(2 ** 20 - 19)}","data":[{},${long},{"malo":"${BAD_MALO}"}]}`;
   expect(file[2 ** 20]).toBe("}");
   const found = await outcomes(file.replace("x", ""), { limits: { recordBytes: 1_300_000 } });
   expect(found.at(-1)).toBe("1 check-digit");

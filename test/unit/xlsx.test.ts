@@ -118,6 +118,11 @@ test.each([
     () => workbook('<row><c t="s"><v>3</v></c></row>'),
     "no workbook that can be read",
   ],
+  [
+    "has more columns than Excel",
+    () => workbook(`<row>${textCell("x", "XFE1")}</row>`),
+    "no workbook that can be read",
+  ],
   ["is not well-formed", () => workbook("<row><c></row>"), "no workbook that can be read"],
 ])("a sheet that %s is refused", async (_, make, message) => {
   await expect(verdictsOn(make())).rejects.toThrow(message);
