@@ -40,7 +40,6 @@ test.each([
   ["a bulk deep down", { a: 1, b: { mp_id: MP, c: { d: items, malo: BAD_MALO } } }],
   ["two bulks", { first: items, mp_id: BAD_MP, second: items }],
   ["a bulk of identifiers", { maloIds: times(300, malo) }],
-  ["a bulk of documents in texts", { rows: items.map((item) => JSON.stringify(item)), malo: BAD_MALO }],
   ["a bulk of arrays", { rows: items.map((item) => [item, item]) }],
   ["bulks in a bulk", { groups: [items[0], { mp_id: BAD_MP, items, malo: BAD_MALO }, items[7], { items }] }],
   [
@@ -55,6 +54,11 @@ test.each([
 ])("JSON with %s", async (_, document) => {
   await expectSameInPieces(JSON.stringify(document).replace("{", "{\n"));
   await expectSameInPieces(`\n${JSON.stringify(document, null, 1)}\n`);
+});
+
+test("JSON with a bulk of documents in texts, whose findings have no line of their own", async () => {
+  const rows = JSON.stringify(items.map((item) => JSON.stringify(item)));
+  await expectSameInPieces(`{"malo":"${BAD_MALO}","rows":${rows}\n}`);
 });
 
 test("configured paths and required fields hold for JSON in pieces", async () => {

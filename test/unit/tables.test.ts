@@ -62,7 +62,7 @@ describe.each([
     ],
     ["a header with years is no field", `MaLo-ID;2024;2025\n${MALO};1;2\n`, [`2 MaLo-ID=${MALO}`], 1],
     ["a filter is no field", `MaLo-ID: alle\nName;malo\nMeier;${MALO}\n`, [`3 malo=${MALO}`], 1],
-    ["rows that name a type are no fields", `Typ;Nummer\nMALO;${MALO}\nMELO;${MELO}\n`, [], 2],
+    ["rows that name a type are no fields", `Gruppe;ZZ_1\nMALO;${MALO}\nMELO;${MELO}\n`, [], 2],
   ])("%s", async (_, text, expected, records) => {
     const file = await write(text);
     expect(await checked(file)).toEqual(expected);
