@@ -6,6 +6,8 @@ import { HEAD_ROWS } from "./table-row.ts";
 const DELIMITERS = [";", "\t", ",", "|"];
 /** For a file of one column, in which a comma is part of the value. */
 const NO_DELIMITER = "\x1f";
+/** A known name alone in the line above such a one is a title. */
+const COLUMN_NAMES = /^(?!.*\d{4})"?\p{L}[^;\t,|]*[;\t,|] ?"?\p{L}/u;
 
 function firstRows(head: Buffer, delimiter: string): string[][] {
   const reader = new Cells(head, 0, { delimiter: delimiter.charCodeAt(0), padded: false });
@@ -31,7 +33,9 @@ function delimiterOf(head: Buffer, isKnown: FileOptions["isKnown"]): string {
       !DELIMITERS.some((other) => other !== delimiter && cell.trim().includes(other)) &&
       !/\d{5}/.test(cell) &&
       isKnown(cell);
-    const hasName = rows.some((row) => (row.length > 1 || delimiter === NO_DELIMITER) && row.some(isName));
+    const isHeader = (row: string[], index: number) =>
+      delimiter === NO_DELIMITER ? !COLUMN_NAMES.test(rows[index + 1]?.[0] ?? "") : row.length > 1;
+    const hasName = rows.some((row, index) => isHeader(row, index) && row.some(isName));
     // In a list, a comma between digits comes from a spreadsheet's `9,90036E+12`.
     const isDecimal = rows.every((row) => row.length < 2 || /^\d+,\d+(E\+\d+)?$/i.test(row.join(delimiter)));
     const share =

@@ -74,12 +74,21 @@ function holdsField(row: TableRow, below: readonly TableRow[], isKnown: IsKnown)
   return isWord(below[0]?.cells.find(isFilled)) && !own.some(({ cells }) => isData(cells[column] ?? ""));
 }
 
+/** Where the data begins. `Kundennummer;1234567890` above a known header is not yet data. */
+function firstDataIn(head: readonly TableRow[], isKnown: IsKnown): number {
+  const body = head.findIndex((row) => !isLabelled(row) && row.cells.some(isData));
+  const isAboveData = (cell: Cell, column: number) =>
+    isWord(cell) && isKnown(cell) && isData(head[body]?.cells[column] ?? "");
+  return head[body - 1]?.cells.some(isAboveData) ? body : head.findIndex(({ cells }) => cells.some(isData));
+}
+
 /** The widest row with a known name, else the first that is about as wide as the table. A title may have such a name too. */
 function headerIn(head: readonly TableRow[], isKnown: IsKnown): TableRow | undefined {
   const width = widthOf(head);
-  const firstData = head.findIndex(({ cells }) => cells.some(isData));
+  const firstData = firstDataIn(head, isKnown);
   const above = firstData < 0 ? head : head.slice(0, firstData);
-  const named = (above.length > 0 ? above : head.filter(({ cells }) => !cells.some(isData)))
+  const named = (above.length > 0 ? above : head)
+    .filter(({ cells }) => !cells.some(isData))
     .filter((row) => filledIn(row).some((cell) => typeof cell === "string" && isKnown(cell)))
     .sort((a, b) => filledIn(b).length - filledIn(a).length)[0];
   const isWide = (row: TableRow) => 2 * filledIn(row).length > width;
@@ -117,7 +126,7 @@ export function headOf(head: readonly TableRow[], isKnown: IsKnown): Head {
     (filledIn(row).length < width || !filledIn(row).every(isWord));
   const start = rest.findIndex((row) => !isRemark(row));
   const found = headerIn(start < 0 ? [] : rest.slice(start), isKnown);
-  const isHeader = found && filledIn(found).some(isWord) && !found.cells.some(isData);
+  const isHeader = found && (isNamed(found, isKnown) || labelOf(found)) && !found.cells.some(isData);
   // Values that follow the fields at once stand in columns with no name.
   const unnamed = {
     line: last.line,

@@ -61,6 +61,19 @@ describe.each([
       6,
     ],
     ["a header with years is no field", `MaLo-ID;2024;2025\n${MALO};1;2\n`, [`2 MaLo-ID=${MALO}`], 1],
+    [
+      "a long number is not yet data",
+      `Kunde;Meier\nNr;1234567890\nmalo;Wert\n${MALO};1\n`,
+      [`4 malo=${MALO}`],
+      1,
+    ],
+    ["a known name as a title is no header", `Marktlokation\nName;ZZ_1\nMeier;${MALO}\n`, [], 1],
+    [
+      "values wider than their header are no header",
+      `Zählpunkt;${MELO}\nTag;Wert\n01.01.2026;0,1;W\n`,
+      [`1 ${POINT}`],
+      3,
+    ],
     ["a filter is no field", `MaLo-ID: alle\nName;malo\nMeier;${MALO}\n`, [`3 malo=${MALO}`], 1],
     ["rows that name a type are no fields", `Gruppe;ZZ_1\nMALO;${MALO}\nMELO;${MELO}\n`, [], 2],
   ])("%s", async (_, text, expected, records) => {
