@@ -63,11 +63,7 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
 
     if (flags.json) {
       for (const open of cases) await output.result(jsonLine(caseJson(open)));
-      const findings = [...totals.findings].map(([cause, count]) => ({
-        ...Object.fromEntries(["type", "code", "severity"].map((name, at) => [name, cause.split(" ")[at]])),
-        count,
-      }));
-      const { valid, faulty, identifiers } = totals;
+      const { valid, faulty, identifiers, findings } = totals;
       await output.result(
         jsonLine({
           totals: {

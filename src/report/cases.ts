@@ -1,14 +1,17 @@
 /** Cases, for a terminal. */
 import { type Case, tasksIn } from "./case.ts";
-import type { Totals } from "./findings.ts";
+import { commonestFirst, type Totals } from "./findings.ts";
 import { printable, table } from "./text.ts";
 
 const MOST_TASKS = 10;
 
 export function causeLines({ findings }: Totals): string[] {
-  const rows = [...findings]
-    .sort(([, a], [, b]) => b - a)
-    .map(([cause, count]) => [...cause.split(" "), count]);
+  const rows = commonestFirst(findings).map(({ type, code, severity, count }) => [
+    type,
+    code,
+    severity,
+    count,
+  ]);
   return rows.length > 0 ? ["", ...table(["type", "cause", "severity", "findings"], rows)] : [];
 }
 

@@ -5,13 +5,23 @@ import type { ReportedFinding } from "../rules/describe.ts";
 import type { FoundId } from "../rules/verdict.ts";
 import { printable, table } from "./text.ts";
 
+interface CauseCount {
+  readonly type: FieldType | "none";
+  readonly code: ReportedFinding["code"];
+  readonly severity: ReportedFinding["severity"];
+  readonly count: number;
+}
+
 export interface Totals {
   readonly valid: number;
   readonly faulty: number;
   readonly withoutIdentifiers: number;
   readonly identifiers: ReadonlyMap<FieldType, Record<FoundId["result"], number>>;
-  readonly findings: ReadonlyMap<string, number>;
+  readonly findings: readonly CauseCount[];
 }
+
+export const commonestFirst = (causes: readonly CauseCount[]): CauseCount[] =>
+  causes.toSorted((a, b) => b.count - a.count);
 
 /** `a.csv:3: error check-digit: malo "41373559242": the check digit is …`, which editors can jump to. */
 export function findingLine(
@@ -47,7 +57,7 @@ export function summaryLines(
     count.toLocaleString("en"),
   );
   return [
-    ...(afterFindings && findings.size > 0 ? [""] : []),
+    ...(afterFindings && findings.length > 0 ? [""] : []),
     ...(rows.length > 0
       ? [...table(["type", "name", "checked", "valid", "warning", "invalid"], rows), ""]
       : []),

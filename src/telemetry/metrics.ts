@@ -165,14 +165,12 @@ export class Metrics {
         for (const [result, count] of Object.entries(counts))
           this.identifiers.inc({ topic, id_type, result }, count);
       }
-      for (const [key, count] of tally.findings) this.findings.labels(topic, ...key.split(" ")).inc(count);
-      for (const [key, count] of tally.fields) {
-        const blank = key.indexOf(" ");
-        const field = this.field(topic, key.slice(blank + 1));
-        this.fieldFaults.inc({ topic, field, id_type: key.slice(0, blank) }, count);
-      }
-      for (const [sender, count] of tally.sources)
-        this.sourceFaults.inc({ topic, source: this.source(topic, sender) }, count);
+      for (const { type, code, severity, count } of tally.findings)
+        this.findings.inc({ topic, id_type: type, code, severity }, count);
+      for (const { type, field, count } of tally.fields)
+        this.fieldFaults.inc({ topic, field: this.field(topic, field), id_type: type }, count);
+      for (const { source, count } of tally.sources)
+        this.sourceFaults.inc({ topic, source: this.source(topic, source) }, count);
     }
     this.transactions.inc();
     this.duration.observe(seconds);

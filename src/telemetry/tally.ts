@@ -1,12 +1,31 @@
+import type { Problem, Severity } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { FoundId, Verdict } from "../rules/verdict.ts";
 import { fieldLabel, sourceLabel } from "./labels.ts";
 
 type Counts = Record<FoundId["result"], number>;
 
-const count = (counts: Map<string, number>, key: string) => counts.set(key, (counts.get(key) ?? 0) + 1);
+export interface Cause {
+  readonly type: FieldType | "none";
+  readonly code: Problem["code"];
+  readonly severity: Severity;
+}
 
-/** What one transaction did to one input topic. It reaches the metrics only once it is committed. */
+export interface FaultyField {
+  readonly type: FieldType | "none";
+  readonly field: string;
+}
+
+export type Counted<Row> = Row & { count: number };
+
+/** Counts one more of `row`. The key only tells rows apart, and is never read. */
+function count<Row>(rows: Map<string, Counted<Row>>, key: string, row: Row): void {
+  const known = rows.get(key);
+  if (known) known.count++;
+  else rows.set(key, { ...row, count: 1 });
+}
+
+/** Counts verdicts: those of a file, of a replay, or of one input topic in one transaction. */
 export class Tally {
   valid = 0;
   faulty = 0;
@@ -15,14 +34,25 @@ export class Tally {
   /** Offsets that retention removed before they were read. */
   lost = 0;
   readonly identifiers = new Map<FieldType, Counts>();
-  /** By type, code and severity, with a blank between them. */
-  readonly findings = new Map<string, number>();
-  /** Errors by type and field, with a blank between them. */
-  readonly fields = new Map<string, number>();
-  /** Faulty records by sender. */
-  readonly sources = new Map<string, number>();
+  private readonly byCause = new Map<string, Counted<Cause>>();
+  private readonly byField = new Map<string, Counted<FaultyField>>();
+  private readonly bySource = new Map<string, Counted<{ readonly source: string }>>();
   /** The next record mostly has the same types in the same order. */
   private readonly lastRecord: { type: FieldType; counts: Counts }[] = [];
+
+  get findings(): readonly Counted<Cause>[] {
+    return [...this.byCause.values()];
+  }
+
+  /** Errors, by the label of their field. */
+  get fields(): readonly Counted<FaultyField>[] {
+    return [...this.byField.values()];
+  }
+
+  /** Faulty records, by the label of their sender. */
+  get sources(): readonly Counted<{ readonly source: string }>[] {
+    return [...this.bySource.values()];
+  }
 
   add(verdict: Verdict, deadLettered: boolean): void {
     if (verdict.valid) this.valid++;
@@ -50,14 +80,18 @@ export class Tally {
 
   addFindings(findings: Verdict["findings"]): void {
     for (const { type = "none", problem, severity } of findings)
-      count(this.findings, `${type} ${problem.code} ${severity}`);
+      count(this.byCause, `${type} ${problem.code} ${severity}`, { type, code: problem.code, severity });
   }
 
   /** Counts where a faulty record's errors are, and who sent it if the route has a `source`. */
   blame({ findings }: Verdict, sender: string | undefined): void {
-    for (const finding of findings)
-      if (finding.severity === "error")
-        count(this.fields, `${finding.type ?? "none"} ${fieldLabel(finding)}`);
-    if (sender !== undefined) count(this.sources, sourceLabel(sender));
+    for (const finding of findings) {
+      if (finding.severity !== "error") continue;
+      const row: FaultyField = { type: finding.type ?? "none", field: fieldLabel(finding) };
+      count(this.byField, `${row.type} ${row.field}`, row);
+    }
+    if (sender === undefined) return;
+    const source = sourceLabel(sender);
+    count(this.bySource, source, { source });
   }
 }

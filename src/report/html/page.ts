@@ -4,7 +4,7 @@ import { nameOf } from "../../identifiers/wording/catalogue.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { CAPTIONS } from "../captions.ts";
 import { type Case, type Timeline, tasksIn } from "../case.ts";
-import type { Totals } from "../findings.ts";
+import { commonestFirst, type Totals } from "../findings.ts";
 import { consequenceText, dayText } from "../sheet.ts";
 import { printable } from "../text.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
@@ -41,9 +41,12 @@ function breakdown({ identifiers, findings }: Totals, language: Language): strin
       number(invalid),
       percent(invalid, valid + warning + invalid, language),
     ]);
-  const causes = [...findings]
-    .sort(([, a], [, b]) => b - a)
-    .map(([cause, count]) => [...cause.split(" "), number(count)]);
+  const causes = commonestFirst(findings).map(({ type, code, severity, count }) => [
+    type,
+    code,
+    severity,
+    number(count),
+  ]);
   return `<div class="pair">
 <section><h2>${captions.perType}</h2>${table([[columns.type], [captions.checked, "number"], [captions.invalid, "number"], [captions.share, "number"]], types)}</section>
 <section><h2>${captions.perCause}</h2>${table([[columns.type], [columns.code], [columns.severity], [captions.findings, "number"]], causes)}</section></div>`;
