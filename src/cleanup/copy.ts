@@ -3,9 +3,10 @@
  * with the records, so the same command goes on after a kill. Its fixed transactional ID fences a second run.
  */
 import { CannotRun } from "../config/cannot-run.ts";
+import type { RouteConfig } from "../config/schema.ts";
+import type { Cluster } from "../kafka/cluster.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
 import { committedOffsets, standaloneMember } from "../kafka/group.ts";
-import type { Position } from "../kafka/partition.ts";
 import { type Range, scanSlices } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
@@ -14,6 +15,8 @@ import { clusterOptions } from "../routing/connection.ts";
 import { checkRoutes } from "../routing/plan.ts";
 import { Route } from "../routing/route.ts";
 import { type RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
+import { type Offsets, Transaction } from "../routing/transaction.ts";
+import { type Round, type Steps, writeLoop } from "../routing/write-loop.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
 import { sizeOf } from "./range.ts";
@@ -32,24 +35,31 @@ export interface Copied {
   deadLettered: number;
 }
 
+/** What every attempt at one copy shares. */
+interface Job {
+  readonly client: RouteClient;
+  readonly input: Topic;
+  readonly ranges: readonly Range[];
+  readonly repairs: RepairOptions;
+  readonly group: string;
+  readonly transactionalId: string;
+  readonly admin: TopicAdmin;
+  readonly copied: Copied;
+}
+
+const START_ADVICE = "Give --start earliest, or name a new topic.";
+
 export async function copy(
   client: RouteClient,
   input: Topic,
   ranges: readonly Range[],
-  target: CopyTarget,
+  { output, dlq, start }: CopyTarget,
   repairs: RepairOptions,
 ): Promise<Copied> {
-  const { context, reporter, signal } = client;
-  const group = `${context.config.kafka.group}.replay.${target.output}`;
-  const routes = [
-    {
-      ...client.route,
-      ...target,
-      start: target.start,
-      mode: "enforce" as const,
-      onFault: "dead-letter" as const,
-      findings: undefined,
-    },
+  const { context, signal } = client;
+  const group = `${context.config.kafka.group}.replay.${output}`;
+  const routes: RouteConfig[] = [
+    { ...client.route, output, dlq, start, mode: "enforce", onFault: "dead-letter", findings: undefined },
   ];
   const config = { ...context.config, kafka: { ...context.config.kafka, group }, routes };
   checkRoutes(routes);
@@ -57,73 +67,84 @@ export async function copy(
   const transactionalId = `${group}.${input.name}`;
 
   // Before the checks, which would wait for what a killed run left open.
-  await client.persist((cluster) => Writer.open(cluster, transactionalId));
-  const { checks } = await startUpChecks(config, clusterOptions(config), group, admin, signal);
+  await client.retrying((cluster) => Writer.open(cluster, transactionalId));
+  const { checks } = await startUpChecks(config, clusterOptions(config), group, admin, signal, START_ADVICE);
   const failure = checks.find(({ status }) => status === "failed");
-  if (failure) throw new CannotRun(failure.message.replace(" or --start latest", ", or name a new topic"));
+  if (failure) throw new CannotRun(failure.message);
 
   const copied = { forwarded: 0, deadLettered: 0 };
-  await client
-    .persist(async (cluster, progressed) => {
-      const writer = await Writer.open(cluster, transactionalId);
-      const route = new Route((await admin.ensureTopics(cluster))[0] as RouteTopics, context);
-      if (route.obstacle) throw route.obstacle;
-      const member = await standaloneMember(cluster, group);
-      const committed = await committedOffsets(cluster, group, ranges);
-      let left = ranges.map((range) => ({
-        ...range,
-        offset: Math.max(
-          range.offset,
-          committed.find(({ partition }) => partition === range.partition)?.offset ?? 0,
-        ),
-      }));
-
-      const positions = new Map<number, Position>();
-      const open = { forwarded: 0, deadLettered: 0, began: 0 };
-      async function commit(): Promise<void> {
-        await writer.commit({ member, positions: [...positions.values()] });
-        left = left.map((range) => ({ ...range, ...positions.get(range.partition) }));
-        positions.clear();
-        copied.forwarded += open.forwarded;
-        copied.deadLettered += open.deadLettered;
-        Object.assign(open, { forwarded: 0, deadLettered: 0 });
-        progressed();
-        reporter.progress("copying", sizeOf(ranges) - sizeOf(left), sizeOf(ranges), "records");
-      }
-
-      for await (const { topic, partition, codec, records, next } of scanSlices(
-        cluster,
-        left,
-        config.limits.batchBytes,
-      )) {
-        // No transaction waits for the registry.
-        if (context.schemas.ready(route.plan, records) < records.length) {
-          await commit();
-          await context.schemas.load(route.plan, records);
-        }
-        if (positions.size === 0) open.began = performance.now();
-        const origin = { topic, partition, codec, now: Date.now() };
-        for (const record of records) {
-          const repaired = judgeAndRepair(record, route.judge, repairs);
-          let placement = await placeRepaired(route, input, origin, repaired);
-          // A dead letter is the original, even where it was the output that refused the repaired record.
-          if (placement.deadLettered && repaired.record !== record)
-            placement = await route.place(origin, record, placement.verdict);
-          for (const write of placement.writes) writer.add(write.topic, write.partition, write.outgoing);
-          open[placement.deadLettered ? "deadLettered" : "forwarded"]++;
-        }
-        positions.set(partition, { topic, partition, offset: next });
-        await writer.send();
-        if (performance.now() - open.began >= config.kafka.commitIntervalMs) await commit();
-      }
-      await commit();
-    })
-    .catch((error: unknown) => {
-      throw hasCode(error, CODE.INVALID_PRODUCER_EPOCH)
-        ? new CannotRun(
-            "another replay to the same output has taken over, or a transaction timed out. Run it again to go on.",
-          )
-        : error;
-    });
+  const job = { client, input, ranges, repairs, group, transactionalId, admin, copied };
+  try {
+    await client.retrying((cluster, progressed) => copyTheRest(job, cluster, progressed));
+  } catch (error) {
+    if (!hasCode(error, CODE.INVALID_PRODUCER_EPOCH)) throw error;
+    throw new CannotRun(
+      "another replay to the same output has taken over, or a transaction timed out. Run it again to go on.",
+    );
+  }
   return copied;
+}
+
+/** One attempt, from the group's committed offsets to the end of the ranges. */
+async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): Promise<void> {
+  const { client, input, ranges, repairs, group, copied } = job;
+  const { config, schemas } = client.context;
+  const writer = await Writer.open(cluster, job.transactionalId);
+  const { plan, topics, obstacle } = (await job.admin.ensureTopics(cluster))[0] as RouteTopics;
+  if (obstacle) throw obstacle;
+  const route = new Route(plan, topics, client.context);
+  const member = await standaloneMember(cluster, group);
+  const states = await resume(cluster, group, ranges);
+  const left = () => [...states.values()].map((state) => ({ ...state, offset: state.committed }));
+
+  const transaction = new Transaction(writer, member, config.kafka.commitIntervalMs, ({ tallies }) => {
+    for (const { valid, faulty, deadLetters } of tallies.values()) {
+      copied.forwarded += valid + faulty - deadLetters;
+      copied.deadLettered += deadLetters;
+    }
+    progressed();
+    client.reporter.progress("copying", sizeOf(ranges) - sizeOf(left()), sizeOf(ranges), "records");
+  });
+
+  async function* rounds(): AsyncGenerator<Round> {
+    for await (const slice of scanSlices(cluster, left(), config.limits.batchBytes)) {
+      // No transaction waits for the registry.
+      if (schemas.ready(plan, slice.records) < slice.records.length) {
+        await transaction.commit();
+        await schemas.load(plan, slice.records);
+      }
+      yield { ...slice, state: states.get(slice.partition) as Offsets, now: Date.now() };
+    }
+  }
+
+  const steps: Steps<Round> = {
+    async place(round, record) {
+      const repaired = judgeAndRepair(record, route.judge, repairs);
+      const placement = await placeRepaired(route, input, round, repaired);
+      // A dead letter is the original, even where it was the output that refused the repaired record.
+      return placement.deadLettered && repaired.record !== record
+        ? route.place(round, record, placement.verdict)
+        : placement;
+    },
+    onObstacle(_, obstacle) {
+      throw obstacle;
+    },
+  };
+  // A commit that goes through while the attempt fails has to be counted too.
+  await writeLoop(rounds(), transaction, steps).finally(() => transaction.commitEnded());
+}
+
+/** By partition: each range, from where the group has got to in it. */
+async function resume(
+  cluster: Cluster,
+  group: string,
+  ranges: readonly Range[],
+): Promise<Map<number, Offsets & Pick<Range, "end">>> {
+  const committed = await committedOffsets(cluster, group, ranges);
+  return new Map(
+    ranges.map(({ topic, partition, offset, end }) => {
+      const next = Math.max(offset, committed.find((other) => other.partition === partition)?.offset ?? 0);
+      return [partition, { topic, partition, next, committed: next, end }];
+    }),
+  );
 }

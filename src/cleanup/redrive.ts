@@ -7,17 +7,22 @@
  * Never after newer data: the output's end is noted first, then the input is searched for later records. One
  * that comes after the search can reach the output only past the noted end. So the output is read from there,
  * uncommitted, to beyond our own records, and if the key has turned up the transaction is aborted.
+ *
+ * That is why it has a loop of its own: `writeLoop` commits by the clock, with offsets, and never aborts.
  */
 import { CannotRun } from "../config/cannot-run.ts";
 import { fillIn } from "../config/topic-names.ts";
+import type { WireRecord } from "../kafka/codec/record.ts";
 import { CODE, KafkaError } from "../kafka/errors.ts";
-import { keyOf, type Position, partitionsOf } from "../kafka/partition.ts";
+import { partitionsOf } from "../kafka/partition.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { HEADER } from "../routing/headers.ts";
-import { Route } from "../routing/route.ts";
+import type { Plan } from "../routing/plan.ts";
+import { type Origin, Route, type Write } from "../routing/route.ts";
 import { type DeadLetters, keyIn, readDeadLetters } from "./dead-letters.ts";
 import { originalOf } from "./fixes.ts";
+import { OutputWatcher } from "./output-watcher.ts";
 import { type PlanOptions, planRedrive, type Step } from "./redrive-plan.ts";
 import { ensureRedriven, noteRedriven } from "./redriven.ts";
 import { placeRepaired } from "./repairing.ts";
@@ -25,50 +30,52 @@ import type { RouteClient } from "./route-client.ts";
 
 const PER_TRANSACTION = 200;
 
-/** Follows the output from where it ended, for the keys that others write meanwhile. */
-class OutputWatcher {
-  private readonly client: RouteClient;
-  private positions: readonly Position[];
+const stillReady = (steps: readonly Step[]) => steps.filter(({ result }) => result === "ready");
 
-  private constructor(client: RouteClient, positions: readonly Position[]) {
-    this.client = client;
-    this.positions = positions;
+/** What each step that is ready would write. One that the output would not take becomes `faulty`. */
+async function place(
+  client: RouteClient,
+  input: Topic,
+  output: Topic,
+  steps: readonly Step[],
+): Promise<Map<Step, readonly Write[]>> {
+  // With no dead-letter topic, so that a letter that fails again is not written again.
+  const plan: Plan = { config: { ...client.route, mode: "enforce" }, input: input.name, output: output.name };
+  const route = new Route(plan, { input, output }, client.context);
+  const writes = new Map<Step, readonly Write[]>();
+  for (const step of stillReady(steps)) {
+    const { letter, repaired } = step;
+    const origin: Origin = {
+      topic: letter.topic,
+      partition: letter.partition,
+      codec: "gzip",
+      now: Date.now(),
+    };
+    const placement = await placeRepaired(route, input, origin, repaired, [
+      { key: HEADER.redriven, value: originalOf(letter) },
+    ]);
+    if (!placement.verdict.valid)
+      Object.assign(step, { result: "faulty", repaired: { ...repaired, despite: placement.verdict } });
+    writes.set(step, placement.writes);
   }
+  return writes;
+}
 
-  static async from(client: RouteClient, { name, partitions }: Topic): Promise<OutputWatcher> {
-    return new OutputWatcher(client, await OutputWatcher.ends(client, partitionsOf(name, partitions)));
-  }
+/** Gives a function that takes a record of the output, and marks the steps whose old or new key it has. */
+function superseding(steps: readonly Step[]): (record: WireRecord) => void {
+  const byKey = new Map<string | undefined, Step[]>();
+  for (const step of steps)
+    for (const key of new Set([keyIn(step.letter.record), keyIn(step.repaired.record)]))
+      if (!byKey.get(key)?.push(step)) byKey.set(key, [step]);
 
-  private static ends(
-    client: RouteClient,
-    partitions: Parameters<typeof listOffsets>[1],
-  ): Promise<Position[]> {
-    return listOffsets(client.cluster, partitions, "end", "read_uncommitted");
-  }
-
-  /** Marks the steps whose old or new key has been written since the last look. */
-  async look(waiting: ReadonlyMap<string | undefined, readonly Step[]>): Promise<void> {
-    const ends = await OutputWatcher.ends(this.client, this.positions);
-    const endOf = new Map(ends.map((end) => [keyOf(end), end.offset]));
-    const ranges = this.positions.map((position) => ({ ...position, end: endOf.get(keyOf(position)) ?? 0 }));
-    await this.client.read(
-      ranges,
-      ({ records }) => {
-        for (const record of records) {
-          for (const step of record.key === null ? [] : (waiting.get(keyIn(record)) ?? [])) {
-            if (step.result !== "ready" || `${record.header(HEADER.redriven)}` === originalOf(step.letter))
-              continue;
-            Object.assign(step, {
-              result: "superseded",
-              reason: "a later record of its key has just reached the output",
-            });
-          }
-        }
-      },
-      { isolation: "read_uncommitted" },
-    );
-    this.positions = ends;
-  }
+  return (record) => {
+    for (const step of record.key === null ? [] : (byKey.get(keyIn(record)) ?? [])) {
+      if (step.result !== "ready" || `${record.header(HEADER.redriven)}` === originalOf(step.letter))
+        continue;
+      step.result = "superseded";
+      step.reason = "a later record of its key has just reached the output";
+    }
+  };
 }
 
 async function send(
@@ -79,40 +86,12 @@ async function send(
   watcher: OutputWatcher,
   steps: readonly Step[],
 ): Promise<void> {
-  const plan = {
-    config: { ...client.route, mode: "enforce" as const, onFault: "dead-letter" as const },
-    input: input.name,
-  };
-  const route = new Route(
-    { plan, topics: { input, output }, obstacle: undefined, planned: [] },
-    client.context,
-  );
-  const stillReady = (some: readonly Step[]) => some.filter(({ result }) => result === "ready");
-
-  const writes = new Map<Step, Awaited<ReturnType<Route["place"]>>["writes"]>();
-  const waiting = new Map<string | undefined, Step[]>();
-  for (const step of stillReady(steps)) {
-    const { letter, repaired } = step;
-    const origin = {
-      topic: letter.topic,
-      partition: letter.partition,
-      codec: "gzip" as const,
-      now: Date.now(),
-    };
-    const placement = await placeRepaired(route, input, origin, repaired, [
-      { key: HEADER.redriven, value: originalOf(letter) },
-    ]);
-    if (!placement.verdict.valid)
-      Object.assign(step, { result: "faulty", repaired: { ...repaired, despite: placement.verdict } });
-    writes.set(step, placement.writes);
-    for (const key of new Set([keyIn(letter.record), keyIn(repaired.record)]))
-      if (!waiting.get(key)?.push(step)) waiting.set(key, [step]);
-  }
-
+  const writes = await place(client, input, output, steps);
   const ready = stillReady(steps);
   if (!writer || ready.length === 0) return;
+  const supersede = superseding(ready);
   const redriven = await ensureRedriven(client, dlq);
-  await client.persist(async (cluster) => {
+  await client.retrying(async (cluster) => {
     await cluster.layouts([redriven.name]);
     await listOffsets(cluster, partitionsOf(redriven.name, 1), "end");
   });
@@ -120,7 +99,7 @@ async function send(
 
   for (let first = 0; first < ready.length; ) {
     // A look beforehand keeps the one within the transaction short.
-    await watcher.look(waiting);
+    await watcher.catchUp(supersede);
     const own = stillReady(ready.slice(first, first + PER_TRANSACTION));
     for (const step of own) {
       for (const { topic, partition, outgoing } of writes.get(step) ?? [])
@@ -128,7 +107,7 @@ async function send(
       noteRedriven(writer, redriven, step.letter.id, step.repaired.record.key);
     }
     await writer.flush();
-    await watcher.look(waiting);
+    await watcher.catchUp(supersede);
     if (stillReady(own).length < own.length) {
       await writer.abort();
       continue;
@@ -154,7 +133,7 @@ export async function redrive(
     ? undefined
     : await Writer.open(cluster, `makogate.redrive.${fillIn(route.dlq, route.input)}`);
 
-  const watcher = await OutputWatcher.from(client, output);
+  const watcher = await OutputWatcher.atEndOf(client, output);
   const letters = await readDeadLetters(client);
   const steps = await planRedrive(client, letters, output, options);
   await send(client, writer, letters, output, watcher, steps).catch((error: unknown) => {

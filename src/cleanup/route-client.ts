@@ -1,13 +1,14 @@
-/** What the clean-up commands share: one route's rules, the cluster, and reading that survives a hiccup. */
-import { setTimeout as sleep } from "node:timers/promises";
+/** What the clean-up commands share: one route's rules, the cluster, and reading that goes on after a lost connection. */
+
 import { CannotRun } from "../config/cannot-run.ts";
 import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
 import { type Cluster, Connector } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
-import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
+import { CODE, KafkaError } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import type { Isolation } from "../kafka/requests.ts";
+import { backOffMs, withReconnect } from "../kafka/retry.ts";
 import { type Range, type ScannedSlice, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
@@ -22,9 +23,8 @@ import { createLog } from "../telemetry/log.ts";
 import { sizeOf } from "./range.ts";
 
 const MOST_FAILURES = 8;
-
-/** Waiting cures none of these. */
-const FINAL = [CODE.INVALID_PRODUCER_EPOCH, CODE.TOPIC_AUTHORIZATION_FAILED, CODE.OFFSET_OUT_OF_RANGE];
+const FIRST_BACK_OFF_MS = 100;
+const LONGEST_BACK_OFF_MS = 4000;
 
 /** How a command tells its user what it is doing. It is never given a result. */
 export interface Reporter {
@@ -120,21 +120,21 @@ export class RouteClient {
   }
 
   /** Tries `attempt` on fresh connections until it returns, or has failed too often with no call of `progressed`. */
-  async persist<T>(attempt: (cluster: Cluster, progressed: () => void) => Promise<T>): Promise<T> {
-    for (let failures = 0; ; await sleep(Math.min(4000, 50 * 2 ** failures))) {
-      let cluster: Cluster | undefined;
-      try {
-        cluster = await this.connector.connect(this.signal);
-        return await attempt(cluster, () => {
-          failures = 0;
-        });
-      } catch (error) {
-        if (!(error instanceof KafkaError) || hasCode(error, ...FINAL) || ++failures > MOST_FAILURES)
+  retrying<T>(attempt: (cluster: Cluster, progressed: () => void) => Promise<T>): Promise<T> {
+    let failures = 0;
+    const progressed = () => {
+      failures = 0;
+    };
+    return withReconnect(
+      this.connector,
+      this.signal,
+      (cluster) => attempt(cluster, progressed),
+      (error) => {
+        if (!(error instanceof KafkaError) || error.retry === "never" || ++failures > MOST_FAILURES)
           throw error;
-      } finally {
-        cluster?.close();
-      }
-    }
+        return backOffMs(failures, FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
+      },
+    );
   }
 
   /** Gives every record of the ranges to `visit` once, in order within a partition. With a label it shows progress. */
@@ -147,7 +147,7 @@ export class RouteClient {
     const total = sizeOf(ranges);
     let done = 0;
     if (total === 0) return;
-    await this.persist(async (cluster, progressed) => {
+    await this.retrying(async (cluster, progressed) => {
       await cluster.layouts([...new Set(ranges.map(({ topic }) => topic))]);
       for await (const slice of scanSlices(
         cluster,

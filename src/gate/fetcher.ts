@@ -4,31 +4,30 @@
  * holds up no other partition.
  */
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
-
 import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
-import { SLICE_BYTES, slicesOf } from "../kafka/codec/slices.ts";
+import { slicesOf } from "../kafka/codec/slices.ts";
 import { CODE, refusal } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { type Fetched, Reader } from "../kafka/reader.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Obstacle } from "../routing/obstacle.ts";
-import type { Origin, Route, RouteContext } from "../routing/route.ts";
+import type { Plan } from "../routing/plan.ts";
+import type { Route, RouteContext } from "../routing/route.ts";
+import type { Round } from "../routing/write-loop.ts";
 import type { PartitionState } from "./partition-state.ts";
 
 export interface Assigned {
   readonly route: Route;
   readonly state: PartitionState;
+  /** What was wrong with the route's topics when the session began. */
+  readonly obstacle: Obstacle | undefined;
 }
 
-export interface Round extends Assigned, Origin {
-  /** Their bytes are overwritten once later rounds are asked for. */
-  readonly records: readonly WireRecord[];
-  /** The offset after the round. It may lie past markers, gaps and aborted records. */
-  readonly next: number;
-  /** Its last record alone is more than a round should hold. */
-  readonly isHuge: boolean;
+export interface FetchedRound extends Round {
+  readonly route: Route;
+  readonly state: PartitionState;
   /** How many offsets retention took before they were read. */
   readonly lost: number;
 }
@@ -39,8 +38,8 @@ const IDLE_MS = 1000;
 const REGISTRY_RETRY_MS = 2000;
 
 export interface FetcherContext extends RouteContext {
-  /** What keeps a route from writing, beyond what its survey showed. */
-  readonly blocked: (route: Route) => Obstacle | undefined;
+  /** What keeps a route from writing, beyond what its topics' descriptions show. */
+  readonly blocked: (plan: Plan) => Obstacle | undefined;
 }
 
 export class Fetcher {
@@ -57,11 +56,10 @@ export class Fetcher {
     this.context = context;
     this.reader = new Reader(cluster, "read_committed");
     this.assigned = new Map(assigned.map((own) => [keyOf(own.state), own]));
-    for (const { state } of assigned) state.heldUntil ??= 0;
   }
 
   /** Yields undefined when the input is quiet: after `patience()` milliseconds at the latest. */
-  async *rounds(signal: AbortSignal, patience: () => number): AsyncGenerator<Round | undefined> {
+  async *rounds(signal: AbortSignal, patience: () => number): AsyncGenerator<FetchedRound | undefined> {
     signal.addEventListener("abort", this.reader.wake);
     try {
       while (!signal.aborted) {
@@ -88,30 +86,27 @@ export class Fetcher {
   /** The partition is tried again from `state.next`. */
   pause(state: PartitionState, obstacle: Obstacle): void {
     const { recheckIntervalMs } = this.context.config.kafka;
-    const waits: Partial<Record<Obstacle["reason"], number>> = {
-      registry: Math.min(REGISTRY_RETRY_MS, recheckIntervalMs),
-      "log-cut": Number.POSITIVE_INFINITY,
-    };
+    const { reason } = obstacle;
+    const waitMs = reason === "registry" ? Math.min(REGISTRY_RETRY_MS, recheckIntervalMs) : recheckIntervalMs;
     this.reader.drop(state);
-    state.paused(obstacle, performance.now() + (waits[obstacle.reason] ?? recheckIntervalMs));
+    if (reason === "log-cut") state.halt(obstacle);
+    else state.pause(obstacle, performance.now() + waitMs);
   }
 
   private resumeWhatIsDue(): void {
     const now = performance.now();
-    for (const { state } of this.assigned.values()) {
-      if (state.heldUntil === undefined || state.heldUntil > now) continue;
-      state.heldUntil = undefined;
-      this.reader.seek({ topic: state.topic, partition: state.partition, offset: state.next });
-    }
+    for (const { state } of this.assigned.values())
+      if (state.resumeIfDue(now))
+        this.reader.seek({ topic: state.topic, partition: state.partition, offset: state.next });
   }
 
-  private async *roundsOf(fetched: Fetched): AsyncGenerator<Round> {
+  private async *roundsOf(fetched: Fetched): AsyncGenerator<FetchedRound> {
     const own = this.assigned.get(keyOf(fetched)) as Assigned;
     const { route, state } = own;
     try {
       if (fetched.code !== 0) return yield await this.recover(own, fetched.code);
       state.end = fetched.end;
-      const obstacle = route.obstacle ?? this.context.blocked(route);
+      const obstacle = own.obstacle ?? this.context.blocked(route.plan);
       if (obstacle) throw obstacle;
 
       const { schemas, config } = this.context;
@@ -129,14 +124,14 @@ export class Fetcher {
             ready === records.length ? records : records.slice(0, ready),
             last.offset + 1,
           );
-          if (state.heldUntil !== undefined) return;
-          state.flowing();
+          if (state.phase.kind !== "fetching") return;
+          state.confirmResumed();
         }
         if (ready < records.length) return this.awaitSchemas(own, records.slice(ready));
       }
       if (fetched.next > state.next) yield roundOf(own, "none", [], fetched.next);
       if (fetched.badBatch) throw fetched.badBatch;
-      state.flowing();
+      state.confirmResumed();
     } catch (error) {
       if (error instanceof BadBatch)
         this.pause(state, new Obstacle(error.reason, `the next batch cannot be read: ${error.message}.`));
@@ -147,12 +142,12 @@ export class Fetcher {
 
   private awaitSchemas({ route, state }: Assigned, records: readonly WireRecord[]): void {
     this.reader.drop(state);
-    state.heldUntil = Number.POSITIVE_INFINITY;
+    state.awaitSchemas();
     this.context.schemas
       .load(route.plan, records)
       .then(
         () => {
-          if (!this.closed) state.heldUntil = 0;
+          if (!this.closed) state.schemasLoaded();
         },
         (error: unknown) => {
           if (!(error instanceof Obstacle)) this.failure = error;
@@ -163,7 +158,7 @@ export class Fetcher {
   }
 
   /** Only a position that retention has overtaken can be got past without help. */
-  private async recover(own: Assigned, code: number): Promise<Round> {
+  private async recover(own: Assigned, code: number): Promise<FetchedRound> {
     const { state } = own;
     if (code === CODE.TOPIC_AUTHORIZATION_FAILED)
       throw new Obstacle("not-authorised", `cannot read "${state.topic}": not authorised. Grant Read on it.`);
@@ -188,8 +183,7 @@ function roundOf(
   codec: Round["codec"],
   records: Round["records"],
   next: number,
-): Round {
-  const last = records.at(-1);
+): FetchedRound {
   return {
     route,
     state,
@@ -200,6 +194,5 @@ function roundOf(
     records,
     next,
     lost: 0,
-    isHuge: last !== undefined && last.end - last.start > SLICE_BYTES,
   };
 }

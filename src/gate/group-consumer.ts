@@ -1,14 +1,14 @@
 /**
- * Keeps one consumer group going. There is one way to recover, from anything: throw the session away and
+ * This process's member of one consumer group. There is one way to recover, from anything: throw the session away and
  * open the next, whose committed offsets say what happened.
  */
 import { randomUUID } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
-import { type ClusterOptions, Connector } from "../kafka/cluster.ts";
+import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
 import { Membership } from "../kafka/group.ts";
 import { keyOf } from "../kafka/partition.ts";
+import { backOffMs, withReconnect } from "../kafka/retry.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { RegistryError } from "../registry/client.ts";
 import { clusterOptions } from "../routing/connection.ts";
@@ -37,9 +37,11 @@ export class GroupConsumer {
   private readonly connector: Connector;
   private readonly refusals: ProduceRefusals;
   private readonly context: SessionContext;
-  private lastPulse = performance.now();
+  private lastSignOfLife = performance.now();
   private workingSince: number | undefined;
+  private failures = 0;
   private hasJoined = false;
+  private inSession = false;
 
   constructor(group: string, shared: RouteContext, metrics: Metrics, rootLog: Log) {
     const { config } = shared;
@@ -61,17 +63,17 @@ export class GroupConsumer {
       admin: new TopicAdmin(config, group, log),
       partitions: this.partitions,
       startOffsets: new Map(),
-      blocked: (route) => this.refusals.blocking(route.plan),
-      pulse: (working = false) => {
-        this.lastPulse = performance.now();
+      blocked: (plan) => this.refusals.blocking(plan),
+      signOfLife: (working = false) => {
+        this.lastSignOfLife = performance.now();
         this.ready ||= working;
-        if (working) this.workingSince ??= this.lastPulse;
+        if (working) this.workingSince ??= this.lastSignOfLife;
       },
     };
   }
 
   get alive(): boolean {
-    return performance.now() - this.lastPulse < HANG_MS;
+    return performance.now() - this.lastSignOfLife < HANG_MS;
   }
 
   /** Throws `CannotRun` for whatever the user has to put right. */
@@ -82,64 +84,72 @@ export class GroupConsumer {
     if (failure) throw new CannotRun(failure.message);
     for (const { name, status, message } of checks)
       log[status === "ok" ? "debug" : "warn"]({ check: name }, message);
-    for (const position of startOffsets) this.context.startOffsets.set(keyOf(position), position.offset);
+    for (const position of startOffsets) this.context.startOffsets.set(keyOf(position), position);
   }
 
   async run(stop: AbortSignal): Promise<void> {
-    const { log, pulse, throttle } = this.context;
-    let failures = 0;
-    while (!stop.aborted) {
-      pulse();
-      this.workingSince = undefined;
-      try {
-        await this.session(stop);
-      } catch (error) {
-        this.ready = false;
-        if (stop.aborted) {
-          if (error instanceof KafkaError)
-            log.info(
-              { cause: error.message },
-              "stopped with no last commit; the next start goes on from the one before",
-            );
-          return;
-        }
-        if (!(error instanceof KafkaError || error instanceof RegistryError)) throw error;
-        if (!this.hasJoined) this.refuseIfBarred(error);
-        this.refusals.note(error);
-
-        failures =
-          performance.now() - (this.workingSince ?? Number.POSITIVE_INFINITY) > SETTLED_MS ? 1 : failures + 1;
-        log[throttle.allows("failed") ? "warn" : "debug"](
-          { cause: error.message, failures },
-          "the Kafka session failed; starting a new one",
+    // An open session gets time for a last commit before its connections are cut.
+    const cutOff = new AbortController();
+    let deadline: NodeJS.Timeout | undefined;
+    const onStop = () => {
+      deadline = setTimeout(() => cutOff.abort(), this.inSession ? LAST_COMMIT_MS : 0);
+    };
+    stop.addEventListener("abort", onStop);
+    this.context.signOfLife();
+    try {
+      while (!stop.aborted) {
+        await withReconnect(
+          this.connector,
+          cutOff.signal,
+          (cluster, closed) => this.runSession(cluster, stop, closed),
+          (error) => this.waitAfter(error, stop),
         );
-        const backOff = Math.min(LONGEST_BACK_OFF_MS, FIRST_BACK_OFF_MS * 2 ** (failures - 1));
-        await sleep(backOff * (0.5 + Math.random() / 2), undefined, { signal: stop }).catch(() => {});
+        this.workingSince = undefined;
+        this.context.signOfLife();
       }
+    } catch (error) {
+      this.ready = false;
+      if (!stop.aborted) throw error;
+      if (error instanceof KafkaError)
+        this.context.log.info(
+          { cause: error.message },
+          "stopped with no last commit; the next start goes on from the one before",
+        );
+    } finally {
+      stop.removeEventListener("abort", onStop);
+      clearTimeout(deadline);
     }
   }
 
-  private async session(stop: AbortSignal): Promise<void> {
-    const closed = new AbortController();
-    let deadline: NodeJS.Timeout | undefined;
-    let isOpen = false;
-    const onStop = () => {
-      deadline = setTimeout(() => closed.abort(), isOpen ? LAST_COMMIT_MS : 0);
-    };
-    stop.addEventListener("abort", onStop, { signal: closed.signal });
+  private async runSession(cluster: Cluster, stop: AbortSignal, closed: AbortSignal): Promise<void> {
+    const session = await openSession(cluster, this.context, closed);
+    this.hasJoined = true;
+    this.inSession = true;
     try {
-      const session = await openSession(
-        await this.connector.connect(closed.signal),
-        this.context,
-        closed.signal,
-      );
-      isOpen = true;
-      this.hasJoined = true;
       await session.run(stop);
     } finally {
-      clearTimeout(deadline);
-      closed.abort();
+      this.inSession = false;
     }
+  }
+
+  /** The gate outwaits every failure of Kafka or the registry. It throws any other. */
+  private waitAfter(error: unknown, stop: AbortSignal): number {
+    const { log, signOfLife, throttle } = this.context;
+    if (stop.aborted || !(error instanceof KafkaError || error instanceof RegistryError)) throw error;
+    if (!this.hasJoined) this.refuseIfBarred(error);
+    this.refusals.note(error);
+
+    const hadRecovered =
+      this.workingSince !== undefined && performance.now() - this.workingSince > SETTLED_MS;
+    this.failures = hadRecovered ? 1 : this.failures + 1;
+    this.workingSince = undefined;
+    this.ready = false;
+    signOfLife();
+    log[throttle.allows("failed") ? "warn" : "debug"](
+      { cause: error.message, failures: this.failures },
+      "the Kafka session failed; starting a new one",
+    );
+    return backOffMs(this.failures, FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS) * (0.5 + Math.random() / 2);
   }
 
   /** What only joining the group shows, and waiting cannot cure. */

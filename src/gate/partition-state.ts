@@ -1,23 +1,39 @@
+/**
+ * Where one assigned partition stands. It outlives sessions, so that a pause is neither forgotten nor logged again.
+ *
+ *     restartAt ─► due ─ resumeIfDue ─► fetching ─ awaitSchemas ─► loading-schemas ─ schemasLoaded ─► due
+ *     pause     ─► paused ─ resumeIfDue, once its time has come ─► fetching
+ *     halt      ─► halted ─ restartAt ─► due
+ */
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Obstacle, PauseReason } from "../routing/obstacle.ts";
+import type { Offsets } from "../routing/transaction.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { PartitionStatus } from "../telemetry/metrics.ts";
 import type { Breaker } from "./breaker.ts";
 
-/** Where one assigned partition stands. It outlives sessions, so that a pause is neither forgotten nor logged again. */
-export class PartitionState implements PartitionStatus {
+export type Phase =
+  /** To be fetched from `next` at the next poll. */
+  | { readonly kind: "due" }
+  | { readonly kind: "fetching" }
+  | { readonly kind: "loading-schemas" }
+  /** Tried again at a time, by `performance.now()`. */
+  | { readonly kind: "paused"; readonly until: number }
+  /** Not tried again in this session. */
+  | { readonly kind: "halted" };
+
+export class PartitionState implements Offsets, PartitionStatus {
   readonly topic: string;
   readonly partition: number;
-  /** The first record that is in no transaction yet. This, and never the fetch position, is what gets committed. */
   next = -1;
   committed = -1;
   end: number | undefined;
-  /** When to fetch again. Undefined while the partition is being fetched. */
-  heldUntil: number | undefined;
   breaker: Breaker | undefined;
   /** Its topic was seen to be missing, so its offsets went with it. */
-  vanished = false;
-  private pause: { reason: PauseReason; offset: number } | undefined;
+  topicDeleted = false;
+  private current: Phase = { kind: "due" };
+  /** What the log and the metrics say. It stays while the partition is tried again, until it gets further. */
+  private reported: { reason: PauseReason; offset: number } | undefined;
   private readonly log: Log;
 
   constructor({ topic, partition }: TopicPartition, log: Log) {
@@ -26,33 +42,64 @@ export class PartitionState implements PartitionStatus {
     this.log = log.child({ topic, partition });
   }
 
+  get phase(): Phase {
+    return this.current;
+  }
+
   get lag(): number | undefined {
     return this.end === undefined || this.committed < 0 ? undefined : Math.max(0, this.end - this.committed);
   }
 
   get pausedFor(): PauseReason | undefined {
-    return this.pause?.reason;
+    return this.reported?.reason;
   }
 
   /** A new session tries everything again, except a cut log: that may since have grown past the offset. */
   restartAt(offset: number): void {
-    if (this.pause?.reason !== "log-cut" || this.pause.offset !== offset) this.heldUntil = undefined;
+    const isStillCut = this.reported?.reason === "log-cut" && this.reported.offset === offset;
+    this.current = { kind: isStillCut ? "halted" : "due" };
     // A topic that was made again has new records at the old offsets.
     if (offset < this.committed) this.breaker = undefined;
     this.next = offset;
     this.committed = offset;
-    this.vanished = false;
+    this.topicDeleted = false;
   }
 
-  paused({ reason, message }: Obstacle, until: number): void {
-    this.heldUntil = until;
-    if (this.pause?.reason === reason && this.pause.offset === this.next) return;
-    this.pause = { reason, offset: this.next };
+  /** True where the caller has to begin fetching from `next`. */
+  resumeIfDue(now: number): boolean {
+    const phase = this.current;
+    const isDue = phase.kind === "due" || (phase.kind === "paused" && phase.until <= now);
+    if (isDue) this.current = { kind: "fetching" };
+    return isDue;
+  }
+
+  awaitSchemas(): void {
+    this.current = { kind: "loading-schemas" };
+  }
+
+  schemasLoaded(): void {
+    if (this.current.kind === "loading-schemas") this.current = { kind: "due" };
+  }
+
+  pause(obstacle: Obstacle, until: number): void {
+    this.current = { kind: "paused", until };
+    this.report(obstacle);
+  }
+
+  halt(obstacle: Obstacle): void {
+    this.current = { kind: "halted" };
+    this.report(obstacle);
+  }
+
+  /** What was fetched has met no obstacle, so an earlier pause is over. */
+  confirmResumed(): void {
+    if (this.reported) this.log.info({ offset: this.next }, "resumed");
+    this.reported = undefined;
+  }
+
+  private report({ reason, message }: Obstacle): void {
+    if (this.reported?.reason === reason && this.reported.offset === this.next) return;
+    this.reported = { reason, offset: this.next };
     this.log[reason === "registry" ? "warn" : "error"]({ offset: this.next, reason }, `paused: ${message}`);
-  }
-
-  flowing(): void {
-    if (this.pause) this.log.info({ offset: this.next }, "resumed");
-    this.pause = undefined;
   }
 }

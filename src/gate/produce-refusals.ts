@@ -1,14 +1,6 @@
-import { CODE, codeName, hasCode } from "../kafka/errors.ts";
+import { CODE, codeName, KafkaError } from "../kafka/errors.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { type Plan, ROLES } from "../routing/plan.ts";
-
-const REFUSALS = [
-  CODE.CORRUPT_MESSAGE,
-  CODE.MESSAGE_TOO_LARGE,
-  CODE.RECORD_LIST_TOO_LARGE,
-  CODE.INVALID_TIMESTAMP,
-  CODE.INVALID_RECORD,
-];
 
 /**
  * Remembers the topics that refused a write. The first refusal may mean that the topic's config has changed,
@@ -23,8 +15,9 @@ export class ProduceRefusals {
   }
 
   note(error: unknown): void {
-    if (!hasCode(error, CODE.TOPIC_AUTHORIZATION_FAILED, ...REFUSALS) || error.topic === undefined) return;
-    const { topic, code = 0 } = error;
+    if (!(error instanceof KafkaError) || error.topic === undefined) return;
+    const { topic, code = 0, retry } = error;
+    if (retry !== "reread-config" && code !== CODE.TOPIC_AUTHORIZATION_FAILED) return;
     const at = performance.now();
     const recurs = at - (this.topics.get(topic)?.at ?? Number.NEGATIVE_INFINITY) < 2 * this.holdMs + 60_000;
     const obstacle =

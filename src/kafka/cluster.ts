@@ -3,9 +3,10 @@
  * cluster and connects afresh, which is the one way to recover.
  */
 import type { NodeAddress } from "./calls.ts";
-import { CODE, hasCode, KafkaError, type Patience, patiently, refusal } from "./errors.ts";
+import { CODE, hasCode, KafkaError, type Retry, refusal } from "./errors.ts";
 import { type Broker, type ConnectionOptions, Connections } from "./kafkajs-adapter.ts";
 import type { TopicPartition } from "./partition.ts";
+import { type Patience, retryRequest } from "./retry.ts";
 
 export const DEFAULT_TIMEOUTS = {
   connection: 3000,
@@ -134,16 +135,10 @@ export class Cluster {
   reachCoordinator<T>(
     kind: "group" | "transaction",
     id: string,
-    alsoAgain: number[],
     request: (coordinator: Broker) => Promise<T>,
+    alsoHandles: readonly Retry[] = [],
   ): Promise<T> {
-    const again = [
-      CODE.COORDINATOR_LOAD_IN_PROGRESS,
-      CODE.COORDINATOR_NOT_AVAILABLE,
-      CODE.NOT_COORDINATOR,
-      ...alsoAgain,
-    ];
-    return patiently(again, this.options, async () => {
+    return retryRequest(["same-broker", "find-coordinator", ...alsoHandles], this.options, async () => {
       const { coordinator } = await this.seed.call("findGroupCoordinator", {
         groupId: id,
         coordinatorType: kind === "group" ? 0 : 1,

@@ -44,11 +44,9 @@ export class Membership {
     const { timeouts } = cluster.options;
     const groupId = this.group;
 
-    const again = [CODE.UNKNOWN_MEMBER_ID, CODE.REBALANCE_IN_PROGRESS];
     const { member, partitions } = await cluster.reachCoordinator(
       "group",
       groupId,
-      again,
       async (coordinator) => {
         try {
           const { generationId, memberId, members } = await coordinator.call("joinGroup", {
@@ -81,6 +79,7 @@ export class Membership {
           throw error;
         }
       },
+      ["rejoin"],
     );
 
     const ended = new AbortController();
@@ -110,7 +109,7 @@ async function beat(
 
 /** For committing the offsets of a group that has no members. */
 export function standaloneMember(cluster: Cluster, group: string): Promise<Member> {
-  return cluster.reachCoordinator("group", group, [], async (coordinator) => ({
+  return cluster.reachCoordinator("group", group, async (coordinator) => ({
     group,
     generation: -1,
     memberId: "",
@@ -125,7 +124,7 @@ export async function committedOffsets(
   partitions: readonly TopicPartition[],
 ): Promise<Position[]> {
   if (partitions.length === 0) return [];
-  return cluster.reachCoordinator("group", group, [CODE.UNSTABLE_OFFSET_COMMIT], async (coordinator) => {
+  return cluster.reachCoordinator("group", group, async (coordinator) => {
     const answer = await coordinator.send(offsetFetchRequest(group, partitions));
     if (answer.code !== 0) throw refusal("OffsetFetch", answer.code);
     const failure = answer.partitions.find(({ code }) => code !== 0);

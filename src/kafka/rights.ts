@@ -18,7 +18,7 @@ export async function mayRead(cluster: Cluster, topic: string): Promise<boolean>
 
 export async function mayJoin(cluster: Cluster, groupId: string): Promise<boolean> {
   try {
-    await cluster.reachCoordinator("group", groupId, [], (coordinator) =>
+    await cluster.reachCoordinator("group", groupId, (coordinator) =>
       coordinator.call("heartbeat", { groupId, groupGenerationId: 0, memberId: "nobody" }),
     );
   } catch (error) {

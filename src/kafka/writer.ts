@@ -11,11 +11,12 @@
  */
 import type { Cluster } from "./cluster.ts";
 import { BatchBuilder, type Outgoing, type Producer } from "./codec/batch-builder.ts";
-import { CODE, KafkaError, patiently, refusal } from "./errors.ts";
+import { CODE, KafkaError, refusal } from "./errors.ts";
 import type { Member } from "./group.ts";
 import type { Broker } from "./kafkajs-adapter.ts";
 import { byTopic, groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type Outcome, produceRequest, txnOffsetCommitRequest } from "./requests.ts";
+import { retryRequest } from "./retry.ts";
 import { NO_SUCH_PARTITION } from "./rights.ts";
 import type { Topic } from "./topics.ts";
 
@@ -24,7 +25,6 @@ const BATCH_BYTES = 1 << 20;
 /** Past this much unsent data, `send` makes the caller wait. */
 const BUFFER_BYTES = 8 << 20;
 const SEQUENCE_WRAP = 2 ** 31;
-const TRY_AGAIN = [CODE.COORDINATOR_LOAD_IN_PROGRESS, CODE.CONCURRENT_TRANSACTIONS];
 
 /** One partition's batches, in the order in which they must arrive. */
 interface PartitionQueue extends TopicPartition {
@@ -72,7 +72,7 @@ export class Writer {
   /** Fences every earlier writer of this ID, and aborts its open transaction. */
   static open(cluster: Cluster, transactionalId: string): Promise<Writer> {
     const transactionTimeout = cluster.options.timeouts.transaction;
-    return cluster.reachCoordinator("transaction", transactionalId, TRY_AGAIN, async (coordinator) => {
+    return cluster.reachCoordinator("transaction", transactionalId, async (coordinator) => {
       const { producerId, producerEpoch } = await coordinator.call("initProducerId", {
         transactionalId,
         transactionTimeout,
@@ -160,7 +160,7 @@ export class Writer {
   }
 
   private async end(transactionResult: boolean): Promise<void> {
-    await this.patiently(() => this.coordinator.call("endTxn", { ...this.transaction, transactionResult }));
+    await this.retrying(() => this.coordinator.call("endTxn", { ...this.transaction, transactionResult }));
     this.inTransaction.clear();
   }
 
@@ -236,7 +236,7 @@ export class Writer {
       topic,
       partitions: own.map(({ partition }) => partition),
     }));
-    await this.patiently(async () => {
+    await this.retrying(async () => {
       const { errors } = await this.coordinator.call("addPartitionsToTxn", { ...this.transaction, topics });
       const outcomes = errors.flatMap(({ topic, partitionErrors }) =>
         partitionErrors.map(({ partition, errorCode }) => ({ topic, partition, code: errorCode })),
@@ -247,7 +247,7 @@ export class Writer {
   }
 
   private async commitOffsets(member: Member, positions: readonly Position[]): Promise<void> {
-    await this.patiently(() =>
+    await this.retrying(() =>
       this.coordinator.call("addOffsetsToTxn", { ...this.transaction, groupId: member.group }),
     );
 
@@ -257,12 +257,12 @@ export class Writer {
       member,
       positions,
     );
-    await this.patiently(async () =>
+    await this.retrying(async () =>
       expectSuccess("TxnOffsetCommit", positions, await member.coordinator.send(request)),
     );
   }
 
-  private patiently<T>(request: () => Promise<T>): Promise<T> {
-    return patiently(TRY_AGAIN, this.cluster.options, request);
+  private retrying<T>(request: () => Promise<T>): Promise<T> {
+    return retryRequest(["same-broker"], this.cluster.options, request);
   }
 }

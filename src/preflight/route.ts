@@ -26,6 +26,8 @@ export interface RouteCheckContext {
   /** Undefined where no transaction was to be had, and `mayUseGroup` false where the group is barred. */
   readonly writer: Writer | undefined;
   readonly mayUseGroup: boolean;
+  /** What to do where the output holds records that the group has no offsets for. */
+  readonly startAdvice: string;
   /** Told the offsets to begin at, where they are not the earliest. */
   readonly beginAt: (positions: readonly Position[]) => void;
 }
@@ -117,7 +119,7 @@ async function* checkStart(
   if (holdsRecords) {
     yield failed(
       name,
-      `"${output.name}" already holds records, but the group "${group}" has no offsets for "${input.name}": they may have expired, and history would go out twice. Give --start earliest or --start latest.`,
+      `"${output.name}" already holds records, but the group "${group}" has no offsets for "${input.name}": they may have expired, and history would go out twice. ${context.startAdvice}`,
     );
     return [];
   }

@@ -1,10 +1,10 @@
 /** The checks before the first record moves, made again while a young cluster or a new topic settles. */
-import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Config } from "../config/schema.ts";
-import { type ClusterOptions, Connector } from "../kafka/cluster.ts";
+import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import type { Position } from "../kafka/partition.ts";
+import { withReconnect } from "../kafka/retry.ts";
 import { registryClient, unreachable } from "../routing/connection.ts";
 import type { TopicAdmin } from "../routing/topic-admin.ts";
 import type { Check } from "./check.ts";
@@ -12,6 +12,7 @@ import { checkGroup } from "./group.ts";
 
 /** Long enough for a dead instance's transaction to time out, which reading the group's offsets waits for. */
 const PATIENCE_MS = 25_000;
+const RETRY_MS = 200;
 
 export interface StartUp {
   readonly checks: readonly Check[];
@@ -19,43 +20,46 @@ export interface StartUp {
   readonly startOffsets: readonly Position[];
 }
 
-/** Throws `CannotRun` where Kafka cannot be reached, logged in to or used at all. */
+/**
+ * Throws `CannotRun` where Kafka cannot be reached, logged in to or used at all. `startAdvice` tells the user what
+ * to do where an output holds records that the group has no offsets for.
+ */
 export async function startUpChecks(
   config: Config,
   options: ClusterOptions,
   group: string,
   admin: TopicAdmin,
   stop: AbortSignal,
+  startAdvice = "Give --start earliest or --start latest.",
 ): Promise<StartUp> {
   const connector = new Connector({ ...options, patienceMs: PATIENCE_MS });
   const registry = config.registry && registryClient(config.registry, stop);
   const began = performance.now();
+  let reached = false;
 
-  for (let reached = false; ; await sleep(200)) {
-    try {
-      const cluster = await connector.connect(stop);
-      reached = true;
-      const checks: Check[] = [];
-      let startOffsets: Position[] = [];
-      const beginAt = (positions: readonly Position[]) => {
-        startOffsets = startOffsets.concat(positions);
-      };
-      try {
-        for await (const check of checkGroup({ cluster, config, group, registry, beginAt }, admin))
-          checks.push(check);
-      } finally {
-        cluster.close();
-      }
-      return { checks, startOffsets };
-    } catch (error) {
-      if (stop.aborted) return { checks: [], startOffsets: [] };
-      if (!(error instanceof KafkaError)) throw error;
-      if (!reached) throw unreachable(config, error);
-      if (performance.now() - began > PATIENCE_MS) {
-        throw new CannotRun(
-          `Kafka answers, but cannot be used (${error.message}). Check its advertised.listeners, and that every broker is up.`,
-        );
-      }
-    }
+  async function attempt(cluster: Cluster): Promise<StartUp> {
+    reached = true;
+    const checks: Check[] = [];
+    let startOffsets: Position[] = [];
+    const beginAt = (positions: readonly Position[]) => {
+      startOffsets = startOffsets.concat(positions);
+    };
+    for await (const check of checkGroup({ cluster, config, group, registry, startAdvice, beginAt }, admin))
+      checks.push(check);
+    return { checks, startOffsets };
   }
+
+  function waitAfter(error: unknown): number {
+    if (!(error instanceof KafkaError)) throw error;
+    if (!reached) throw unreachable(config, error);
+    if (performance.now() - began <= PATIENCE_MS) return RETRY_MS;
+    throw new CannotRun(
+      `Kafka answers, but cannot be used (${error.message}). Check its advertised.listeners, and that every broker is up.`,
+    );
+  }
+
+  return withReconnect(connector, stop, attempt, waitAfter).catch((error: unknown) => {
+    if (stop.aborted) return { checks: [], startOffsets: [] };
+    throw error;
+  });
 }

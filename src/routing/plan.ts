@@ -2,6 +2,7 @@
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Config, RouteConfig } from "../config/schema.ts";
 import { fillIn, inputPattern, isTopicName, templatePattern } from "../config/topic-names.ts";
+import type { Topic } from "../kafka/topics.ts";
 
 export const ROLES = ["output", "dlq", "findings"] as const;
 
@@ -12,6 +13,9 @@ export interface Plan extends Partial<Record<Role, string>> {
   readonly config: RouteConfig;
   readonly input: string;
 }
+
+/** A plan's topics, as the cluster describes them. */
+export type Topics = Readonly<Partial<Record<Role | "input", Topic>>>;
 
 export const isPattern = (route: RouteConfig): boolean => !isTopicName(route.input);
 

@@ -20,10 +20,9 @@ import {
   rulesLabel,
 } from "./headers.ts";
 import { Obstacle } from "./obstacle.ts";
-import type { Plan } from "./plan.ts";
+import type { Plan, Topics } from "./plan.ts";
 import type { SchemaSupply } from "./schemas.ts";
 import { type Sender, senderBy } from "./sender.ts";
-import type { RouteTopics } from "./topic-admin.ts";
 
 /** What the records of one batch share. */
 export interface Origin extends TopicPartition {
@@ -58,23 +57,18 @@ const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
 
 export class Route {
   readonly plan: Plan;
-  readonly obstacle: Obstacle | undefined;
   readonly judge: Judge;
   readonly coverage: TopicCoverage | undefined;
   readonly sender: Sender | undefined;
-  private readonly topics: RouteTopics["topics"];
+  private readonly topics: Topics;
   private readonly schemas: SchemaSupply;
   private readonly compression: Config["kafka"]["compression"];
   readonly rules: () => string;
 
-  constructor(
-    { plan, topics, obstacle }: RouteTopics,
-    { config, schemas, reference, coverage }: RouteContext,
-  ) {
+  constructor(plan: Plan, topics: Topics, { config, schemas, reference, coverage }: RouteContext) {
     const rules = rulesOf(config, plan.config);
     this.plan = plan;
     this.topics = topics;
-    this.obstacle = obstacle;
     this.schemas = schemas;
     this.compression = config.kafka.compression;
     this.sender = senderBy(plan.config.source);

@@ -5,12 +5,12 @@ import { CODE, KafkaError, refusal } from "../kafka/errors.ts";
 import { createTopic, describeTopics, type Topic, withConfig } from "../kafka/topics.ts";
 import type { Log } from "../telemetry/log.ts";
 import { Obstacle } from "./obstacle.ts";
-import { groupOf, isPattern, type Plan, planRoutes, ROLES, type Role } from "./plan.ts";
+import { groupOf, isPattern, type Plan, planRoutes, ROLES, type Role, type Topics } from "./plan.ts";
 
 export interface RouteTopics {
   readonly plan: Plan;
   /** Those that exist and may be looked at. */
-  readonly topics: Readonly<Partial<Record<Role | "input", Topic>>>;
+  readonly topics: Topics;
   readonly obstacle: Obstacle | undefined;
   /** In a dry run, those of `topics` that would have been created. */
   readonly planned: readonly string[];

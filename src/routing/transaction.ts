@@ -1,9 +1,16 @@
 import type { Member } from "../kafka/group.ts";
+import type { TopicPartition } from "../kafka/partition.ts";
 import type { Writer } from "../kafka/writer.ts";
-import type { Placement } from "../routing/route.ts";
 import type { Commit } from "../telemetry/metrics.ts";
 import { Tally } from "../telemetry/tally.ts";
-import type { PartitionState } from "./partition-state.ts";
+import type { Placement } from "./route.ts";
+
+/** How far one input partition has got. Only a transaction moves these forward. */
+export interface Offsets extends TopicPartition {
+  /** The first record that is in no transaction yet. This, and never the fetch position, is what gets committed. */
+  next: number;
+  committed: number;
+}
 
 /** The transaction that is open: the records written, the offsets that go with them, and what to count after. */
 export class Transaction {
@@ -11,7 +18,7 @@ export class Transaction {
   private readonly member: Member;
   private readonly intervalMs: number;
   private readonly onCommit: (commit: Commit) => void;
-  private readonly moved = new Set<PartitionState>();
+  private readonly moved = new Set<Offsets>();
   private tallies = new Map<string, Tally>();
   private began: number | undefined;
   private committing: Promise<void> | undefined;
@@ -51,9 +58,9 @@ export class Transaction {
   }
 
   /** Everything in the partition before `next` has been added. */
-  advance(state: PartitionState, next: number): void {
-    state.next = next;
-    this.moved.add(state);
+  advance(offsets: Offsets, next: number): void {
+    offsets.next = next;
+    this.moved.add(offsets);
     this.began ??= performance.now();
   }
 
@@ -67,13 +74,18 @@ export class Transaction {
     await this.committing;
   }
 
+  /** Returns once the commit that is under way, if one is, has gone through or failed. */
+  async commitEnded(): Promise<void> {
+    await this.committing?.catch(() => {});
+  }
+
   /** Waits only for the commit before. The next transaction fills while this one's answers travel. */
   async startCommit(): Promise<void> {
     await this.committing;
     if (this.began === undefined) return;
     const { tallies, began } = this;
-    const reached = [...this.moved].map((state) => ({ state, offset: state.next }));
-    const positions = reached.map(({ state: { topic, partition }, offset }) => ({
+    const reached = [...this.moved].map((offsets) => ({ offsets, offset: offsets.next }));
+    const positions = reached.map(({ offsets: { topic, partition }, offset }) => ({
       topic,
       partition,
       offset,
@@ -83,7 +95,7 @@ export class Transaction {
     this.began = undefined;
 
     this.committing = this.writer.commit({ member: this.member, positions }).then(() => {
-      for (const { state, offset } of reached) state.committed = offset;
+      for (const { offsets, offset } of reached) offsets.committed = offset;
       this.committing = undefined;
       this.onCommit({ tallies, seconds: (performance.now() - began) / 1000 });
     });

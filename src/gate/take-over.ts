@@ -1,0 +1,139 @@
+/** At the start of a session: finds the offset at which each assigned partition goes on. */
+import type { Cluster } from "../kafka/cluster.ts";
+import { committedOffsets, type Generation } from "../kafka/group.ts";
+import { keyOf, type Position, type TopicPartition } from "../kafka/partition.ts";
+import { listOffsets } from "../kafka/topics.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import { Route, type RouteContext } from "../routing/route.ts";
+import type { RouteTopics } from "../routing/topic-admin.ts";
+import type { Transaction } from "../routing/transaction.ts";
+import type { Log } from "../telemetry/log.ts";
+import { Breaker } from "./breaker.ts";
+import type { Assigned } from "./fetcher.ts";
+import { PartitionState } from "./partition-state.ts";
+
+/** Both maps are by `keyOf`, and outlive the session. */
+export interface TakeOverContext extends RouteContext {
+  readonly log: Log;
+  /** The partitions of the latest generation. */
+  readonly partitions: Map<string, PartitionState>;
+  /** From `start: latest`, for partitions that have no offset. Each is used until one is committed. */
+  readonly startOffsets: Map<string, Position>;
+}
+
+type Start =
+  | { readonly kind: "committed"; readonly offset: number }
+  /** The group has never read the partition. */
+  | { readonly kind: "first"; readonly offset: number }
+  /** The group had an offset, and it is gone. */
+  | { readonly kind: "lost" };
+
+const OFFSETS_LOST = new Obstacle(
+  "offsets-lost",
+  "the group's offset is gone, and history would go out twice. Restart with --start earliest or --start latest.",
+);
+
+const byPartition = (positions: readonly Position[]) =>
+  new Map(positions.map((position) => [keyOf(position), position.offset]));
+
+/** A first offset is committed at once, so that a later session begins at the same one. */
+export async function takeOver(
+  cluster: Cluster,
+  context: TakeOverContext,
+  generation: Generation,
+  routes: readonly RouteTopics[],
+  transaction: Transaction,
+): Promise<Assigned[]> {
+  const { log, partitions, startOffsets } = context;
+  forgetStartsOfMissingInputs(startOffsets, routes);
+  const starts = await findStarts(cluster, context, generation);
+  const routeOf = routesByInput(routes, context);
+
+  const assigned = starts.map(([partition, start]) => {
+    const state = partitions.get(keyOf(partition)) ?? new PartitionState(partition, log);
+    if (start.kind === "lost") state.halt(OFFSETS_LOST);
+    else state.restartAt(start.offset);
+    if (start.kind === "first") transaction.advance(state, start.offset);
+
+    const { route, obstacle } = routeOf(partition.topic);
+    const { breaker } = route.plan.config;
+    state.breaker ??= breaker && new Breaker(breaker);
+    return { route, obstacle, state };
+  });
+
+  const orphans = haltOrphans(partitions.values(), routes);
+  partitions.clear();
+  for (const state of [...assigned.map(({ state }) => state), ...orphans])
+    partitions.set(keyOf(state), state);
+
+  await transaction.commit();
+  for (const partition of generation.partitions) startOffsets.delete(keyOf(partition));
+  return assigned;
+}
+
+/** If such an input comes back, it is a new topic, and all of its records are new. */
+function forgetStartsOfMissingInputs(
+  startOffsets: Map<string, Position>,
+  routes: readonly RouteTopics[],
+): void {
+  const present = new Set(routes.map(({ topics }) => topics.input?.name));
+  for (const [key, { topic }] of startOffsets) if (!present.has(topic)) startOffsets.delete(key);
+}
+
+async function findStarts(
+  cluster: Cluster,
+  { partitions: known, startOffsets }: TakeOverContext,
+  { group, partitions }: Generation,
+): Promise<[TopicPartition, Start][]> {
+  const committed = byPartition(await committedOffsets(cluster, group, partitions));
+  for (const key of committed.keys()) startOffsets.delete(key);
+  const uncommitted = partitions.filter((partition) => !committed.has(keyOf(partition)));
+  const earliest = byPartition(await listOffsets(cluster, uncommitted, "start"));
+  const lost = await topicsWithLostOffsets(cluster, uncommitted, known);
+
+  function startOf(partition: TopicPartition): Start {
+    const key = keyOf(partition);
+    const offset = committed.get(key);
+    if (offset !== undefined) return { kind: "committed", offset };
+    if (lost.has(partition.topic)) return { kind: "lost" };
+    return { kind: "first", offset: startOffsets.get(key)?.offset ?? (earliest.get(key) as number) };
+  }
+  return partitions.map((partition) => [partition, startOf(partition)]);
+}
+
+/** An offset that this instance knew is gone. That is as it should be only where its topic was made again. */
+async function topicsWithLostOffsets(
+  cluster: Cluster,
+  uncommitted: readonly TopicPartition[],
+  known: ReadonlyMap<string, PartitionState>,
+): Promise<Set<string>> {
+  const gone = uncommitted
+    .flatMap((partition) => known.get(keyOf(partition)) ?? [])
+    .filter(({ committed, topicDeleted }) => committed > 0 && !topicDeleted);
+  const ends = await listOffsets(cluster, gone, "end", "read_uncommitted");
+  const isShorter = (end: Position) => end.offset < (known.get(keyOf(end))?.committed ?? 0);
+  const madeAgain = new Set(ends.filter(isShorter).map(({ topic }) => topic));
+  return new Set(gone.map(({ topic }) => topic).filter((topic) => !madeAgain.has(topic)));
+}
+
+/** The partitions of one input share a route. */
+function routesByInput(routes: readonly RouteTopics[], context: RouteContext) {
+  const byInput = new Map(
+    routes.map(({ plan, topics, obstacle }) => [
+      plan.input,
+      { route: new Route(plan, topics, context), obstacle },
+    ]),
+  );
+  return (input: string) => byInput.get(input) as Omit<Assigned, "state">;
+}
+
+/** The partitions of an input that is gone or barred are assigned to no one, but stay in the metrics as paused. */
+function haltOrphans(states: Iterable<PartitionState>, routes: readonly RouteTopics[]): PartitionState[] {
+  return [...states].flatMap((state) => {
+    const route = routes.find(({ plan }) => plan.input === state.topic);
+    if (!route?.obstacle || route.topics.input) return [];
+    state.halt(route.obstacle);
+    state.topicDeleted ||= route.obstacle.reason === "missing-topic";
+    return state;
+  });
+}
