@@ -1,23 +1,20 @@
 /** Fails if the parts of kafkajs move that `kafkajs-adapter.ts` reaches for. */
-import { createHook } from "node:async_hooks";
 import { once } from "node:events";
 import { createRequire } from "node:module";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import kafkajs from "kafkajs";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { CODE } from "../../src/kafka/errors.ts";
 import { Reader } from "../../src/kafka/reader.ts";
 import { connector } from "../support/connector.ts";
 import { java } from "../support/java.ts";
 
-/** Records the timers and sockets made from here on. */
-function watchResources() {
-  const made = [];
-  const hook = createHook({
-    init: (_id, type, _trigger, resource) => made.push({ type, resource }),
-  }).enable();
-  onTestFinished(() => void hook.disable());
-  return (wanted) => made.filter(({ type }) => type === wanted).map(({ resource }) => resource);
+/** Calls of a global timer function from here on. They still do what they did. */
+function watch(name) {
+  const spy = vi.spyOn(globalThis, name);
+  onTestFinished(() => spy.mockRestore());
+  return spy.mock;
 }
 
 test("kafkajs is the version that the adapter was written for", () => {
@@ -34,16 +31,25 @@ test("one missing topic does not hide the others, and is not created", async () 
   });
 });
 
-test("an idle connection runs no 1 ms timer", async () => {
+test("an idle connection runs no 1 ms timer, as one of stock kafkajs does", async () => {
+  const timeouts = watch("setTimeout");
+  async function shortTimersWhileIdle() {
+    const before = timeouts.calls.length;
+    await sleep(100);
+    return timeouts.calls.slice(before).filter(([, ms]) => ms < 50);
+  }
   const cluster = await connector().connect();
-  const made = watchResources();
-  await sleep(100).finally(cluster.close);
-  expect(made("Timeout").filter((timer) => timer._idleTimeout < 50)).toEqual([]);
+  expect(await shortTimersWhileIdle().finally(cluster.close)).toEqual([]);
+
+  const stock = new kafkajs.Kafka({ brokers: java.brokers, connectionTimeout: 10_000 }).admin();
+  await stock.connect();
+  onTestFinished(() => stock.disconnect());
+  expect(await shortTimersWhileIdle()).not.toEqual([]);
 });
 
 test("a hundred sessions abandoned in mid-request leave no socket or timer, and never connect again", async () => {
   const topic = await java.createTopic();
-  const made = watchResources();
+  const [started, cleared] = [watch("setInterval"), watch("clearInterval")];
   const sockets = () => process.getActiveResourcesInfo().filter((type) => type === "TCPSocketWrap").length;
   const before = sockets();
 
@@ -57,8 +63,10 @@ test("a hundred sessions abandoned in mid-request leave no socket or timer, and 
     await expect(cluster.layouts([topic])).rejects.toThrow(/the session has ended|Not connected/);
   }
   await expect.poll(sockets).toBeLessThanOrEqual(before);
+  const intervals = started.results.map(({ value }) => value);
+  expect(intervals.length).toBeGreaterThanOrEqual(100);
   await expect
-    .poll(() => made("Timeout").filter((timer) => timer._repeat === 100 && !timer._destroyed))
+    .poll(() => intervals.filter((interval) => !cleared.calls.flat().includes(interval)))
     .toEqual([]);
 });
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { cli, jsonLines, spawnCli } from "../support/cli.ts";
 import { java, uniqueName } from "../support/java.ts";
@@ -105,7 +106,7 @@ test("a range is given by offsets, dates or a time ago, and an empty one is an e
   }
 });
 
-test("a copy that is killed goes on where it stopped, and a second run adds nothing", async () => {
+test("a copy that is killed midway goes on where it stopped, and a second run adds nothing", async () => {
   const records = times(40_000, (n) => (n % 2 ? good : bad)(`${n}`, { partition: n % 3 }));
   const input = await history(records, { partitions: 3 });
   const [output, dlq, group] = [uniqueName(), uniqueName(), uniqueName("g")];
@@ -117,9 +118,25 @@ test("a copy that is killed goes on where it stopped, and a second run adds noth
     );
 
   const first = spawnCli(args, { env });
-  await expect.poll(() => committed(`${group}.replay.${output}`), { interval: 5 }).toBeGreaterThan(0);
+  await expect.poll(() => java.describe(output), { interval: 5 }).toBeDefined();
+  // From here it runs in short steps, and is frozen while its offsets are read, so that it cannot finish unseen.
+  async function step() {
+    first.child.kill("SIGCONT");
+    await sleep(25);
+    first.child.kill("SIGSTOP");
+    return committed(`${group}.replay.${output}`);
+  }
+  await expect.poll(step, { interval: 1 }).toBeGreaterThan(0);
   first.child.kill("SIGKILL");
-  expect((await cli(args, { env })).stdout).toContain("40,000 records: 20,000 valid");
+  await first.ended;
+
+  const { stdout } = await cli(args, { env });
+  expect(stdout).toContain("40,000 records: 20,000 valid");
+  const [, forwarded, deadLettered] = /This run wrote (\d+) to \S+ and (\d+) to/.exec(
+    stdout.replaceAll(",", ""),
+  );
+  expect(Number(forwarded) + Number(deadLettered)).toBeGreaterThan(0);
+  expect(Number(forwarded) + Number(deadLettered)).toBeLessThan(40_000);
   expect((await cli(args, { env })).stdout).toContain("This run wrote 0 to");
 
   const inOrder = (odd) =>
@@ -130,7 +147,7 @@ test("a copy that is killed goes on where it stopped, and a second run adds noth
   expect(await committed(group)).toBe(0);
   expect(await cli([...args, "--group", uniqueName("g")], { env })).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining("already holds records"),
+    stderr: expect.stringMatching(/already holds records.* Give --start earliest, or name a new topic\./),
   });
 });
 

@@ -1,0 +1,168 @@
+/** The real write loop, transaction and writer, against a scripted broker. */
+import { setImmediate as turn } from "node:timers/promises";
+import { expect, test, vi } from "vitest";
+import { DEFAULT_TIMEOUTS } from "../../src/kafka/cluster.ts";
+import { NO_HEADERS, WireRecord } from "../../src/kafka/codec/record.ts";
+import { CODE, KafkaError } from "../../src/kafka/errors.ts";
+import { withConfig } from "../../src/kafka/topics.ts";
+import { Writer } from "../../src/kafka/writer.ts";
+import { Obstacle } from "../../src/routing/obstacle.ts";
+import { Transaction } from "../../src/routing/transaction.ts";
+import { writeLoop } from "../../src/routing/write-loop.ts";
+
+const OUTPUT = withConfig({ name: "out", partitions: 1, replicas: 1 }, {});
+const VALID = { valid: true, ids: [], findings: [], deletion: false };
+const NEVER_DUE = 3_600_000;
+
+/** `script` may delay a request, or give the error code to answer it with. */
+async function scripted({ intervalMs = NEVER_DUE, script = () => 0 } = {}) {
+  const asked = [];
+  async function codeFor(name, detail = "") {
+    asked.push(`${name} ${detail}`.trim());
+    return (await script(name)) ?? 0;
+  }
+  const broker = {
+    async call(name) {
+      if (name === "initProducerId") return { producerId: "1", producerEpoch: 0 };
+      const errorCode = await codeFor(name);
+      if (name === "addPartitionsToTxn")
+        return { errors: [{ topic: "out", partitionErrors: [{ partition: 0, errorCode }] }] };
+      if (errorCode !== 0) throw new KafkaError(name, errorCode);
+    },
+    async send({ apiName, body }) {
+      if (apiName === "Produce") {
+        const values = Buffer.concat(body).toString("latin1").match(/#\d/g).join("");
+        return [{ topic: "out", partition: 0, code: await codeFor(apiName, values) }];
+      }
+      const [{ positions }] = commit.mock.lastCall;
+      const code = await codeFor(apiName, positions[0].offset);
+      return positions.map((position) => ({ ...position, code }));
+    },
+  };
+  const cluster = {
+    options: { timeouts: DEFAULT_TIMEOUTS, warn() {} },
+    leader: () => broker,
+    reachCoordinator: (_kind, _id, request) => request(broker),
+  };
+  const writer = await Writer.open(cluster, "id");
+  const commit = vi.spyOn(writer, "commit");
+  const counted = [];
+  const member = { group: "g", generation: 1, memberId: "m", coordinator: broker };
+  const transaction = new Transaction(writer, member, intervalMs, ({ tallies }) =>
+    counted.push(tallies.get("in").valid),
+  );
+  const state = { topic: "in", partition: 0, next: 0, committed: 0 };
+  const round = (offsets, next = offsets.at(-1) + 1) => ({
+    topic: "in",
+    partition: 0,
+    state,
+    records: offsets.map((offset) =>
+      WireRecord.of({ key: null, value: Buffer.from(`#${offset}`), headers: [] }, 0, offset),
+    ),
+    next,
+  });
+  const run = (rounds, steps) => writeLoop(rounds, transaction, { place, ...steps });
+  return { asked, counted, state, transaction, round, run };
+}
+
+function place(_round, record) {
+  const outgoing = { record, added: NO_HEADERS, timestamp: 0, codec: "none" };
+  return { verdict: VALID, writes: [{ topic: OUTPUT, partition: 0, outgoing }], deadLettered: false };
+}
+
+const committing = (offset) => ["addOffsetsToTxn", `TxnOffsetCommit ${offset}`, "endTxn"];
+const writing = (values, offset) => ["addPartitionsToTxn", `Produce ${values}`, ...committing(offset)];
+
+test("records and the offset after their round are committed together, and only then counted", async () => {
+  const before = [];
+  const { asked, counted, state, round, run } = await scripted({
+    script: (name) => void (name === "endTxn" && before.push(state.committed, counted.length)),
+  });
+  await run([round([0, 2], 5)]);
+  expect(asked).toEqual(writing("#0#2", 5));
+  expect([before, state.committed, counted]).toEqual([[0, 0], 5, [2]]);
+});
+
+test("a round of nothing but markers moves the offset, and a quiet input begins no transaction", async () => {
+  const { asked, transaction, round, run } = await scripted({ intervalMs: 0 });
+  await run([undefined]);
+  expect([asked, transaction.settled, transaction.due]).toEqual([[], true, false]);
+  await run([round([], 3), undefined]);
+  expect(asked).toEqual(committing(3));
+});
+
+test("records that are added during a commit are held back for the next transaction", async () => {
+  let answer = () => {};
+  const answered = new Promise((resolve) => {
+    answer = resolve;
+  });
+  const { asked, counted, round, run, transaction } = await scripted({
+    intervalMs: 0,
+    script: (name) => (name === "endTxn" ? answered : 0),
+  });
+  const running = run([round([0]), round([1, 2])]);
+  await expect.poll(() => asked.at(-1), { interval: 1 }).toBe("endTxn");
+  await turn();
+  expect([asked, transaction.tally("in").valid, transaction.settled]).toEqual([writing("#0", 1), 2, false]);
+  answer();
+  await running;
+  expect(asked).toEqual([...writing("#0", 1), ...writing("#1#2", 3)]);
+  expect(counted).toEqual([1, 2]);
+});
+
+test.each([
+  ["addPartitionsToTxn", "TOPIC_AUTHORIZATION_FAILED"],
+  ["Produce", "NOT_LEADER_OR_FOLLOWER"],
+  ["addOffsetsToTxn", "NOT_COORDINATOR"],
+  ["TxnOffsetCommit", "ILLEGAL_GENERATION"],
+  ["endTxn", "INVALID_PRODUCER_EPOCH"],
+])("after %s has failed with %s, nothing more is sent or counted", async (request, error) => {
+  const { asked, counted, state, transaction, round, run } = await scripted({
+    intervalMs: 0,
+    script: (name) => (name === request ? CODE[error] : 0),
+  });
+  await expect(run([round([0]), round([1])])).rejects.toMatchObject({ code: CODE[error] });
+  await expect(transaction.commit()).rejects.toMatchObject({ code: CODE[error] });
+  expect(asked.findIndex((line) => line.startsWith(request))).toBe(asked.length - 1);
+  expect([state.committed, counted]).toEqual([0, []]);
+});
+
+test("a coordinator that is still busy with the last transaction is asked again", async () => {
+  const codes = [CODE.CONCURRENT_TRANSACTIONS, CODE.COORDINATOR_LOAD_IN_PROGRESS];
+  const { asked, round, run } = await scripted({ script: () => codes.shift() });
+  await run([round([0])]);
+  expect(asked).toEqual(["addPartitionsToTxn", "addPartitionsToTxn", ...writing("#0", 1)]);
+});
+
+test.each(["place", "admit"])(
+  "an obstacle in %s commits the records before it, and its own offset",
+  async (step) => {
+    const { asked, counted, round, run } = await scripted();
+    const met = [];
+    await run([round([0, 4, 5])], {
+      [step](own, record) {
+        if (record.offset === 4) throw new Obstacle("fault", "");
+        return Promise.resolve(place(own, record));
+      },
+      onObstacle: ({ state }, { reason }) => met.push([state.next, reason]),
+    });
+    expect([asked, counted, met]).toEqual([writing("#0", 4), [1], [[4, "fault"]]]);
+  },
+);
+
+test("a round that takes long is committed in parts, each with the offset after its own last record", async () => {
+  const { asked, counted, round, run } = await scripted({ intervalMs: 0 });
+  const findings = [{ problem: { code: "length" }, severity: "warning" }];
+  let now = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+  await run([round([0, 1, 2])], {
+    place(own, record) {
+      now += 30;
+      return { ...place(own, record), verdict: { ...VALID, findings } };
+    },
+  }).finally(() => clock.mockRestore());
+  expect([asked, counted]).toEqual([
+    [...writing("#0#1", 2), ...writing("#2", 3)],
+    [2, 1],
+  ]);
+});
