@@ -1,4 +1,7 @@
-/** Who reads which partition, in the consumer protocol's own encoding so that Kafka's tools can show it. */
+/**
+ * Who reads which partition, in the consumer protocol's own encoding so that Kafka's tools can show it. kafkajs's
+ * assigner is not used: it shares out the leader's topics among all members, and members may have different routes.
+ */
 import { byTopic, partitionsOf, type TopicPartition } from "./partition.ts";
 import { RequestWriter, ResponseReader } from "./wire.ts";
 

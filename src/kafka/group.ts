@@ -1,4 +1,7 @@
-/** Membership of a consumer group, by the classic protocol. Every rebalance revokes every partition. */
+/**
+ * Membership of a consumer group, by the classic protocol. Every rebalance revokes every partition. Written by hand
+ * because a transaction has to name the member and its generation (KIP-447), which kafkajs's consumer and producer do not.
+ */
 import { setTimeout as sleep } from "node:timers/promises";
 import {
   assign,

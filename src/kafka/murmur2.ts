@@ -1,4 +1,7 @@
-/** The partition that Kafka's Java producer picks for a key. */
+/**
+ * The partition that Kafka's Java producer picks for a key. Written by hand because kafkajs exports the hash only
+ * inside a partitioner, which takes the metadata of all partitions and filters it for every record.
+ */
 export function partitionForKey(key: Buffer, partitions: number): number {
   const M = 0x5bd1e995;
   const tail = key.length & ~3;

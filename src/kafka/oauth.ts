@@ -1,4 +1,7 @@
-/** Tokens by OAuth's client credentials grant. kafkajs would ask for a new one on every connection. */
+/**
+ * Tokens by OAuth's client credentials grant, which is one request. kafkajs fetches no token itself, and asks for one
+ * on every connection, so one is kept and shared here.
+ */
 import { CODE, KafkaError } from "./errors.ts";
 
 export interface OAuthOptions {

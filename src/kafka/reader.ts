@@ -1,4 +1,7 @@
-/** Fetches raw batches from any partitions and offsets. It knows nothing of groups. */
+/**
+ * Fetches raw batches from any partitions and offsets. It knows nothing of groups. kafkajs's consumer gives out only
+ * records that it has decoded, and `codec/read-batches.ts` says why those will not do.
+ */
 import type { Cluster } from "./cluster.ts";
 import { type Batches, splitBatches } from "./codec/read-batches.ts";
 import { giveBack } from "./codec/spare-buffers.ts";

@@ -1,4 +1,7 @@
-/** The protocol's primitive types. A flexible version (KIP-482) has compact lengths and tagged fields. */
+/**
+ * The protocol's primitive types. A flexible version (KIP-482) has compact lengths and tagged fields. Written by hand
+ * because kafkajs does not export its encoder, which also copies every batch that it is given.
+ */
 
 const LARGE = 4096;
 

@@ -1,5 +1,6 @@
 /**
- * Writes records, and a group's offsets with them, in transactions (KIP-98, KIP-447).
+ * Writes records, and a group's offsets with them, in transactions (KIP-98, KIP-447). Written by hand because
+ * kafkajs's producer can report success for a write that went nowhere, and cannot fence a member that lost its partition.
  *
  * Invariant: EndTxn is sent only after every partition of every Produce and of TxnOffsetCommit has
  * answered 0. A failed send is never repeated and sequence numbers are never patched up: the writer is

@@ -1,7 +1,8 @@
 /**
  * The few requests that makogate makes of a Confluent-compatible schema registry. Written by hand because
- * @kafkajs/confluent-schema-registry sets no timeout, reports a reset connection as status 400 and discards
- * `error_code`: it cannot tell an unknown schema, which dead-letters a record, from an outage, which must not.
+ * @kafkajs/confluent-schema-registry keeps only an answer's status and message, and drops its `error_code`. So it
+ * cannot tell error 40403, an unknown schema, which dead-letters a record, from another 404, such as that of a proxy
+ * or a wrong URL, which must not.
  */
 
 import { setMaxListeners } from "node:events";

@@ -1,3 +1,4 @@
+/** A record as a view of its batch's bytes, so that forwarding it is one copy, with nothing decoded or encoded. */
 import { Buffer } from "node:buffer";
 import { BadBatch } from "./bad-batch.ts";
 import { VarintReader, varintSize, writeVarint } from "./varint.ts";

@@ -1,4 +1,4 @@
-/** Kafka's zigzag varints, on numbers rather than bigints. Exact up to 2^52. */
+/** Kafka's zigzag varints, on numbers rather than bigints. Exact up to 2^52. kafkajs does not export its own. */
 import { BadBatch } from "./bad-batch.ts";
 
 const zigzag = (value: number) => (value < 0 ? -2 * value - 1 : 2 * value);
