@@ -1,19 +1,24 @@
 /**
  * The gate against Kafka Streams on one broker. Needs Linux, Java and Maven.
- * `npm run bench -- [--records N] [--rounds N] [PART…]`, where a part is a workload, `long` or `trickle`.
+ * `npm run bench -- [--records N] [--rounds N] [--baseline FOLDER] [PART…]`, where a part is a workload, `long` or
+ * `trickle`. With a baseline, the workloads run against the gate that is built in that checkout instead.
  */
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { table } from "../src/report/text.ts";
 import { median } from "./common.ts";
-import { type Contestant, GATE, STREAMS } from "./streams/contestants.ts";
+import { type Contestant, GATE, gateIn, STREAMS } from "./streams/contestants.ts";
 import { throughput, trickle } from "./streams/measure.ts";
 import { Rig, startServers } from "./streams/rig.ts";
 import { AVRO_LOAD, JSON_LOAD, WORKLOADS, type Workload } from "./streams/workloads.ts";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { records: { type: "string", default: "3000000" }, rounds: { type: "string", default: "3" } },
+  options: {
+    records: { type: "string", default: "3000000" },
+    rounds: { type: "string", default: "3" },
+    baseline: { type: "string" },
+  },
 });
 const [records, rounds] = [Number(values.records), Number(values.rounds)];
 
@@ -33,7 +38,7 @@ async function inTurn<Figures extends Record<string, number>>(runs: Record<strin
 }
 
 async function race(rig: Rig, workload: Workload): Promise<void> {
-  const { against } = workload;
+  const against = values.baseline ? undefined : workload.against;
   const inputs = against === "json" ? [workload, JSON_LOAD] : [workload];
   const topic = ({ name }: Workload) => `${workload.name}-${name}`;
   const run = (contestant: Contestant, input: Workload) => () =>
@@ -41,6 +46,7 @@ async function race(rig: Rig, workload: Workload): Promise<void> {
   for (const input of inputs) await rig.load(topic(input), input, records);
   const results = await inTurn({
     [GATE.name]: run(GATE, workload),
+    ...(values.baseline && { baseline: run(gateIn(values.baseline, "baseline"), workload) }),
     ...(against === "peer" && { [STREAMS.name]: run(STREAMS, workload) }),
     ...(against === "json" && { [`${GATE.name} on json`]: run(GATE, JSON_LOAD) }),
   });

@@ -15,9 +15,9 @@ export interface Contestant {
   command(servers: Servers, stage: Stage, workload: Workload): string[];
 }
 
-/** The built command, with no setting but where things are. */
-export const GATE: Contestant = {
-  name: "makogate",
+/** The command that is built in `checkout`, with no setting but where things are. */
+export const gateIn = (checkout: string, name: string): Contestant => ({
+  name,
   command({ brokers, registry, folder }, { group, ...route }) {
     const file = join(folder, `${group}.yaml`);
     const config = {
@@ -27,9 +27,11 @@ export const GATE: Contestant = {
       routes: [route],
     };
     writeFileSync(file, JSON.stringify(config));
-    return [process.execPath, "dist/cli/main.js", "run", "-c", file];
+    return [process.execPath, join(checkout, "dist/cli/main.js"), "run", "-c", file];
   },
-};
+});
+
+export const GATE = gateIn(".", "makogate");
 
 /** Left to itself, Java takes a quarter of the machine for its heap, which would flatter the gate. */
 const JVM = ["-Xmx512m", "-XX:+UseParallelGC"];

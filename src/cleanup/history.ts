@@ -50,6 +50,7 @@ export class History {
    * remembered does not keep a whole fetch alive. A record that was `redriven` has reached the output after all.
    */
   add(seen: Seen, judged: Verdict, redriven: boolean, ownRow: () => Row | undefined): Verdict {
+    if (judged.aside) return judged;
     const { keys } = this;
     const isHeldBack = !judged.valid && !redriven;
     if (seen.key === null) {

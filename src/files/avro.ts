@@ -124,7 +124,7 @@ export async function* avroRecords(chunks: Chunks, options: FileOptions): Record
       } catch (error) {
         if (!(error instanceof Unreadable)) throw error;
         // Nothing marks where the block's next record begins.
-        records.push(faulty(line + records.length, error.fault));
+        records.push(faulty(line + records.length, error.problem));
       }
       line += Math.max(count, 0);
       yield records;

@@ -1,4 +1,4 @@
-import { type Fault, type Format, type Limits, Unreadable } from "../formats/format.ts";
+import { type Format, type Limits, type ReadProblem, Unreadable } from "../formats/format.ts";
 
 export interface FileRecord {
   /** Where it begins, from 1. In a sheet its row, in an Avro file its number. */
@@ -48,9 +48,9 @@ export interface FileOptions {
 export class FileError extends Error {}
 
 /** A record that the file itself shows to be unreadable. */
-export function faulty(line: number, fault: Fault): FileRecord {
+export function faulty(line: number, problem: ReadProblem): FileRecord {
   const format: Format = () => () => {
-    throw new Unreadable(fault);
+    throw new Unreadable(problem);
   };
   return { line, value: Buffer.alloc(0), format };
 }

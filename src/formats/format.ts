@@ -30,7 +30,8 @@ export interface Limits {
   readonly values: number;
 }
 
-export type Fault =
+/** Why a record cannot be read, as its finding says it. */
+export type ReadProblem =
   | { code: "undecodable"; reason: "syntax" | "cut-off" | "trailing-bytes"; format: string; byte: number }
   | { code: "undecodable"; reason: "unknown-schema" | "no-registry"; schemaId: number | string }
   | { code: "undecodable"; reason: "not-framed" | "open-quote" }
@@ -39,10 +40,10 @@ export type Fault =
 
 /** Not an `Error`: it is an answer about a record, it needs no stack, and it never quotes the record. */
 export class Unreadable {
-  readonly fault: Fault;
+  readonly problem: ReadProblem;
 
-  constructor(fault: Fault) {
-    this.fault = fault;
+  constructor(problem: ReadProblem) {
+    this.problem = problem;
   }
 }
 

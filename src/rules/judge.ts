@@ -118,7 +118,7 @@ export function buildJudge(options: RuleOptions, { schemas, reference, inFile, e
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       findings = new Findings(options, waivers);
-      findings.add(error.fault, {});
+      findings.add(error.problem, {});
       return { valid: findings.valid, ids: [], findings: findings.all, deletion: false, row: undefined };
     }
   };

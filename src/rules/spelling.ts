@@ -5,7 +5,7 @@ const MOST_WORDS = 1000;
 const LONGEST_WORD = 100;
 
 /** As a property's key, a string is stored once, and then compares with others like a pointer. */
-const interned = (text: string) =>
+export const interned = (text: string) =>
   text.length > LONGEST_WORD ? text : (Object.keys({ __proto__: null, [text]: 0 })[0] as string);
 
 /** One spelling for a name, whatever its case, blanks, `_`, `-`, dots, brackets and way of writing umlauts. */

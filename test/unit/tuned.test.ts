@@ -27,7 +27,7 @@ test("a JSON reader that expects the keys of the last record reads as a fresh on
     try {
       return leavesRead(read(inBatch, 0));
     } catch (error) {
-      return error.fault;
+      return error.problem;
     }
   };
   const usual = Buffer.from('{"a":1,"ab":"c","abcdefg":{"ab":"text ä","abcdefgh":[{"":"\\n"}]},"größe":"x"}');

@@ -45,6 +45,8 @@ export class Event {
 
   private below(object: Field, marker: string | undefined): Field | undefined {
     if (object.kind !== "object") return undefined;
-    return this.fields.find((field) => field.parent === object && field.name.meaning?.marker === marker);
+    for (const field of this.fields)
+      if (field.parent === object && field.name.meaning?.marker === marker) return field;
+    return undefined;
   }
 }

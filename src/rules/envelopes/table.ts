@@ -3,7 +3,7 @@
  * business field named `type` is no delete. The reference page is made from this table.
  */
 import type { EnvelopeOption } from "../options.ts";
-import { fold } from "../spelling.ts";
+import { fold, interned } from "../spelling.ts";
 
 /**
  * `delete`: the object is gone. `aside`: the event is about no object's state, as a heartbeat or a before-image is.
@@ -203,11 +203,11 @@ export const ENVELOPES: readonly Envelope[] = [
 ];
 
 /** Kafka Connect's `{schema, payload}` and a structured CloudEvent, in which any of the above may travel. */
-const CARRIER_PARTS = list("schema payload specversion data data_base64 datacontenttype");
+const CARRIER_PARTS = ["schema", "payload", "specversion", "data", "data_base64", "datacontenttype"];
 
 /** The steps of each of the alternatives in a path of the table. */
 export const stepsIn = (path: string): string[][] =>
-  path.split("|").map((one) => (one === "." ? [] : one.replace(/=.*/, "").split(".")));
+  path.split("|").map((one) => (one === "." ? [] : one.replace(/=.*/, "").split(".").map(interned)));
 
 const BUILT_IN_MARKERS = new Set([
   ...CARRIER_PARTS,
@@ -222,8 +222,7 @@ const BUILT_IN_MARKERS = new Set([
 export function markersFor(option: EnvelopeOption): (text: string, folded: string) => string | undefined {
   if (option === "none") return () => undefined;
   if (option === "auto") {
-    const markers = new Map([...BUILT_IN_MARKERS].map((marker) => [marker, marker]));
-    return (text) => markers.get(text) ?? (text.startsWith("B_") ? text : undefined);
+    return (text) => (BUILT_IN_MARKERS.has(text) || text.startsWith("B_") ? interned(text) : undefined);
   }
   const own = [option.operation, option.row, option.before].flatMap(
     (path) => path?.split(".").map(fold) ?? [],

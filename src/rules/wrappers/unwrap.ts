@@ -42,7 +42,7 @@ function opened(field: Field, unwrapping: Unwrapping, spent: Spent): readonly Fi
   try {
     fields = unwrapping.read(document);
   } catch (error) {
-    if (error instanceof Unreadable && error.fault.code === "undecodable") return undefined;
+    if (error instanceof Unreadable && error.problem.code === "undecodable") return undefined;
     throw error;
   }
   spent.fields += fields.length;
