@@ -1,4 +1,6 @@
 /** A row of CSV, of a padded list or of a sheet, and what its cells look like. */
+import { isCellError } from "../formats/text.ts";
+
 export type Cell = string | number | boolean;
 
 export interface TableRow {
@@ -16,13 +18,10 @@ export const HEAD_ROWS = 100;
 export const isFilled = (cell: Cell): boolean => typeof cell !== "string" || cell.trim() !== "";
 export const filledIn = ({ cells }: TableRow): Cell[] => cells.filter(isFilled);
 
-/** What a spreadsheet shows for a formula that failed: `#N/A`, `#NV`, `#REF!`, `#NAME?`. */
-export const isError = (cell: Cell): boolean => /^#(N\/A|NV|[\p{Lu}/0]+[!?])$/u.test(`${cell}`);
-
 /** Loose on purpose: the lines of a list that need checking are the faulty ones. */
 export function couldBeId(cell: Cell): boolean {
   const text = `${cell}`.trim().slice(0, 200);
-  if (isError(text) || /^(n\/?a|null|none|unbekannt|unknown|keine|tbd|-|\S*\d{5}\S*)$/i.test(text))
+  if (isCellError(text) || /^(n\/?a|null|none|unbekannt|unknown|keine|tbd|-|\S*\d{5}\S*)$/i.test(text))
     return true;
   return /^\W*[\w-]{0,3}\d|\d{4}/.test(text) && !/\p{L}{3} |\p{Ll}{5}|^\d\d?\.\d\d?\.\d+$/u.test(text);
 }

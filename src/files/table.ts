@@ -1,8 +1,9 @@
 /** Rows of cells, from CSV, a padded list or a sheet, as records: each row is a JSON object under the header's names. */
 import { json } from "../formats/json.ts";
+import { isCellError } from "../formats/text.ts";
 import { type FileOptions, type FileRecord, faulty, type Records } from "./record.ts";
 import { fieldsIn, headOf, isLabelled, labelOf } from "./table-head.ts";
-import { couldBeId, filledIn, HEAD_ROWS, isError, isFilled, type TableRow } from "./table-row.ts";
+import { couldBeId, filledIn, HEAD_ROWS, isFilled, type TableRow } from "./table-row.ts";
 
 /** Turns any row into its record. `isCutOff` is for a last row with no line end. */
 type ReadRow = (row: TableRow, isCutOff?: boolean) => FileRecord | undefined;
@@ -21,7 +22,7 @@ function listReader(head: readonly TableRow[], sheet: string | undefined): ReadR
   return (row) => {
     const [value] = filledIn(row);
     if (!first || row.line < first.line || value === undefined) return undefined;
-    if (`${value}`.startsWith("#") && !isError(value)) return undefined;
+    if (`${value}`.startsWith("#") && !isCellError(`${value}`)) return undefined;
     return {
       line: row.line,
       value: Buffer.from(JSON.stringify({ value })),

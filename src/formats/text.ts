@@ -45,3 +45,6 @@ export function spells(bytes: Buffer, start: number, word: string): boolean {
   for (let at = 0; at < word.length; at++) if (bytes[start + at] !== word.charCodeAt(at)) return false;
   return true;
 }
+
+/** What a spreadsheet shows for a formula that failed: `#N/A`, `#NV`, `#REF!`, `#NAME?`. */
+export const isCellError = (text: string): boolean => /^#(N\/A|NV|[\p{Lu}/0]+[!?])$/u.test(text);

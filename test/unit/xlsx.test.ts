@@ -85,6 +85,11 @@ test.each([
   expect(findings).toMatchObject(errors.map((value) => ({ value, severity: "error" })));
 });
 
+test("an error cell under a name that is only likely to mean an identifier is a warning", async () => {
+  const file = workbook(`<row>${textCell("MaLo-ID Einspeisung")}</row><row><c t="e"><v>#N/A</v></c></row>`);
+  expect(await verdictsOn(file)).toMatchObject([{ findings: [{ value: "#N/A", severity: "warning" }] }]);
+});
+
 test("an identifier in a cell with a date's style is still checked", async () => {
   const file = workbook(`${HEADER}<row><c s="1"><v>${BAD_MALO}</v></c></row>`, { styles: STYLES });
   expect(await outcomes(file)).toEqual(["2 check-digit"]);

@@ -3,6 +3,7 @@
  * alone: product codes pass the MP-ID's check, and a VAT number looks like a TR-ID. But most names have other
  * uses too, so the less sure a place is, the more its value has to bear it out.
  */
+import { isCellError } from "../../formats/text.ts";
 import { isValid } from "../../identifiers/identify.ts";
 import { resembles } from "../../identifiers/resemblance.ts";
 import type { FieldType } from "../../identifiers/types.ts";
@@ -69,6 +70,8 @@ function weighLikely({ type, openEnded }: Place, value: string): Weight {
 export function weigh(at: Place, value: string, isNumber: boolean): Weight {
   if (at.strength !== "stated" && UUID.test(value)) return "passed over";
   if (at.olderThanMalo && value.length === 11 && isValid(value, "malo")) return "warning";
+  // A look-up that failed has lost the identifier, which is worth a warning even where the place is unsure.
+  if (at.strength !== "stated" && at.strength !== "known" && isCellError(value)) return "warning";
   switch (at.strength) {
     case "stated":
       return "judged";
