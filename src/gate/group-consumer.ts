@@ -123,6 +123,7 @@ export class GroupConsumer {
 
   private async runSession(cluster: Cluster, stop: AbortSignal, closed: AbortSignal): Promise<void> {
     const session = await openSession(cluster, this.context, closed);
+    this.refusals.sessionOpened();
     this.hasJoined = true;
     this.inSession = true;
     try {

@@ -2,13 +2,20 @@ import { CODE, codeName, KafkaError } from "../kafka/errors.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { type Plan, ROLES } from "../routing/plan.ts";
 
+interface Refusal {
+  readonly at: number;
+  readonly obstacle: Obstacle | undefined;
+  /** Set when the next session has opened. */
+  blocksUntil?: number;
+}
+
 /**
  * Remembers the topics that refused a write. The first refusal may mean that the topic's config has changed,
  * which the next session reads. If it recurs, or is for lack of rights, the routes to that topic pause.
  */
 export class ProduceRefusals {
   private readonly holdMs: number;
-  private readonly topics = new Map<string, { at: number; obstacle: Obstacle | undefined }>();
+  private readonly topics = new Map<string, Refusal>();
 
   constructor(holdMs: number) {
     this.holdMs = holdMs;
@@ -33,10 +40,15 @@ export class ProduceRefusals {
     });
   }
 
+  /** The pause is timed from here. From the refusal, it could be over before a slow session had begun. */
+  sessionOpened(): void {
+    for (const refusal of this.topics.values()) refusal.blocksUntil ??= performance.now() + this.holdMs;
+  }
+
   blocking(plan: Plan): Obstacle | undefined {
     for (const role of ROLES) {
       const refusal = this.topics.get(plan[role] ?? "");
-      if (refusal?.obstacle && performance.now() - refusal.at < this.holdMs) return refusal.obstacle;
+      if (refusal?.obstacle && performance.now() < (refusal.blocksUntil ?? 0)) return refusal.obstacle;
     }
     return undefined;
   }
