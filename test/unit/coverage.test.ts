@@ -96,7 +96,7 @@ describe("an unchecked field", () => {
   });
 
   test("is noticed in the middle of a long input, in every second record", () => {
-    const middle = malos(30_000).map((id, n) => (n % 2 ? { malo_id: MALO, ZZ_A: id } : { malo_id: MALO }));
+    const middle = malos(50_000).map((id, n) => (n % 2 ? { malo_id: MALO, ZZ_A: id } : { malo_id: MALO }));
     expect(gapsIn([...plain(20_000), ...middle, ...plain(20_000)]).unchecked).toEqual({ ZZ_A: "malo" });
   });
 

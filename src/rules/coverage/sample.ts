@@ -7,8 +7,8 @@ import type { RuleOptions, Schemas } from "../options.ts";
 import { convinces } from "./evidence.ts";
 import { type Candidate, Profile } from "./profile.ts";
 
-/** Profiling a record costs about as much as judging forty. */
-const ONE_IN = 6000;
+/** Profiling a record costs about as much as judging fifty. */
+const ONE_IN = 10_000;
 const MEMORY = { records: 500, valuesOfAField: 100, silence: 50 };
 /** Work is counted in small records. A larger one counts as many. */
 const SMALL_RECORD = { bytes: 1000, fields: 20 };
