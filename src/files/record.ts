@@ -38,6 +38,8 @@ export interface FileOptions {
   readonly limits: Limits & { readonly recordBytes: number };
   /** Whether a column of this name holds an identifier. It tells the header from the title rows above it. */
   readonly isKnown: (name: string) => boolean;
+  /** Whether such a name, alone over a single column, is the title of a plain list. Then no line of it is passed over. */
+  readonly mayBeTitle?: (name: string) => boolean;
   /** Rows of CSV may come as they are, with a format of their own. Otherwise the value of each is a JSON object. */
   readonly inPlace?: boolean;
   /** The file that the bytes come from. With it, a workbook need not be held in memory. */

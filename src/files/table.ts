@@ -77,7 +77,12 @@ function fieldRecord(row: TableRow, { isKnown }: FileOptions, sheet?: string): F
 /** What the first rows show. */
 export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?: string): Table {
   const { header: names, preamble } = headOf(head, options.isKnown);
-  const header = names && { line: names.line, columns: names.cells.map((cell) => `${cell}`.trim()) };
+  const isTitle =
+    names && head.every((row) => filledIn(row).length <= 1) && options.mayBeTitle?.(`${filledIn(names)[0]}`);
+  const header =
+    names && !isTitle
+      ? { line: names.line, columns: names.cells.map((cell) => `${cell}`.trim()) }
+      : undefined;
   const lastAbove = preamble.at(-1)?.line ?? 0;
   const below = head.filter(({ line }) => line > lastAbove);
   const readRow = header ? rowReader(header, sheet) : listReader(below, sheet);

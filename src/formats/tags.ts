@@ -8,6 +8,8 @@ export interface Tags {
   readonly among?: readonly string[];
   /** The place is known only second hand, or may hold other things too. */
   readonly likely?: boolean;
+  /** The standard puts other things here too, so even a type from the config is only likely. */
+  readonly hasOtherUses?: boolean;
   /** The code beside an MP-ID that names its issuer. */
   readonly agency?: string;
   /** The tag stands on a map, so the field's name is a key from the record. */

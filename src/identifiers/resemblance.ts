@@ -13,6 +13,10 @@ const WORD = /\p{Lu}\p{Ll}{3}|\S\s+\p{L}{4}/u;
 /** A time in milliseconds has thirteen digits too. */
 const GERMAN_PARTNER = /^(9[89]|19|4[0-4])/;
 
+const QUANTITY = /^-?\d+[.,]\d+$|^-\d+$/;
+/** `1-0:`, or what is left of it. A time of day has no such start. */
+const OBIS_START = /^\W?\d+ ?\W ?\w+ ?:|^\W?\d\S{0,5}:\w+[.,]\w+[.,]/;
+
 const CLASSES = new Map<Definition, Uint8Array[][]>();
 
 /** For each example and each of its positions, the ASCII characters that the outline allows there. */
@@ -48,13 +52,14 @@ function isFlawless(value: string): boolean {
 /** Behind its first letter, any order number has the outline of a lettered ID. So the check digit has to vouch for it. */
 function hasOnlyLostItsPrefix(value: string, { prefix = "", examples: [example] }: Definition): boolean {
   const withPrefix = prefix + value.slice(prefix.length - example.length);
-  return /\D/.test(value) && !/^[A-Z]{5}/.test(value) && (isFlawless(value) || isFlawless(withPrefix));
+  return !/^[A-Z]{5}/.test(value) && (isFlawless(value) || isFlawless(withPrefix));
 }
 
 function isNear(value: string, given: Definition): boolean {
   const definition = given === bilanzkreis ? unmistakableBilanzkreis : given;
   const { type, outline, prefix = "" } = definition;
   const unpadded = value.replace(/^0+/, "");
+  if (type !== "malo" && type !== "mp" && /^\d+$/.test(value)) return false;
   if (type === "mp" && !GERMAN_PARTNER.test(unpadded)) return false;
   if (unpadded !== value && outline.test(unpadded)) return true;
   return (
@@ -65,11 +70,13 @@ function isNear(value: string, given: Definition): boolean {
 
 /** Once it is cleaned, the value has the type's outline, or is one character more, less or different. */
 export function resembles(value: string, wanted: FieldType): boolean {
-  if (wanted === "obis") return value.includes(":") || examine(value, wanted).readable !== undefined;
   const trimmed = trimBlanks(value);
+  if (wanted === "obis")
+    return OBIS_START.test(trimmed.slice(0, LONGEST)) || examine(value, wanted).readable !== undefined;
   if (trimmed.length < SHORTEST || trimmed.length > LONGEST) return false;
   if (!/\d\D*\d/.test(trimmed) || WORD.test(trimmed)) return false;
   const written = replaceTwins(toCapitals(removeBlanks(trimmed)));
   const cleaned = unformatNumber(written)?.value ?? written;
+  if (QUANTITY.test(cleaned)) return false;
   return accepted(wanted).some((definition) => isNear(cleaned, definition));
 }

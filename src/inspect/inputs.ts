@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { readRecords } from "../files/open.ts";
 import type { FileRecord, Records } from "../files/record.ts";
 import type { FieldType } from "../identifiers/types.ts";
+import { columnTests } from "../rules/columns.ts";
 import { buildJudge, type Surroundings } from "../rules/judge.ts";
-import { configuredFields, holdsIds, namesFor } from "../rules/meaning.ts";
 import type { RuleOptions } from "../rules/options.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { pieceVerdicts } from "./pieces.ts";
@@ -50,12 +50,11 @@ export function recordsIn(file: string, rules: RuleOptions, onRead?: (bytes: num
       yield chunk;
     }
   }
-  const names = namesFor(configuredFields(rules.fields));
   return readRecords(file, chunks(), {
     limits: rules.limits,
     inPlace: true,
     path: file === STANDARD_INPUT ? undefined : file,
-    isKnown: (name) => holdsIds(names.of(name).meaning),
+    ...columnTests(rules.fields),
   });
 }
 

@@ -2,9 +2,9 @@
 import { CannotRun } from "../config/cannot-run.ts";
 import { readRecords } from "../files/open.ts";
 import type { IdType } from "../identifiers/types.ts";
+import { columnTests } from "../rules/columns.ts";
 import { IdSet } from "../rules/id-set.ts";
 import { buildJudge } from "../rules/judge.ts";
-import { isIdName } from "../rules/places/by-name.ts";
 import { listKey } from "../rules/reference.ts";
 import { isSound, valueIn } from "../rules/verdict.ts";
 import { listable, unlessEmpty } from "./list.ts";
@@ -21,7 +21,7 @@ export function loadList(file: string, type: IdType, limits: Limits): Promise<Lo
     for await (const records of readRecords(file, hashed(file, hash), {
       limits,
       inPlace: true,
-      isKnown: isIdName,
+      ...columnTests({}),
     })) {
       for (const record of records) {
         const { ids, row } = judge(record);

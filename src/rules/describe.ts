@@ -1,9 +1,9 @@
 /** A verdict as people and other programs see it: with paths, values and sentences. */
 import { pathOf, textOf } from "../formats/field.ts";
 import { detailsOf, reportedType } from "../identifiers/identify.ts";
-import type { Problem, Severity } from "../identifiers/problem.ts";
+import { type Problem, SEVERITIES, type Severity } from "../identifiers/problem.ts";
 import type { Details, FieldType } from "../identifiers/types.ts";
-import { explain, type Language } from "../identifiers/wording/index.ts";
+import { explain, type Language, ONLY_A_WARNING } from "../identifiers/wording/index.ts";
 import { type Finding, type FoundId, type Verdict, valueIn } from "./verdict.ts";
 
 export interface ReportedId {
@@ -58,7 +58,9 @@ export function describeFinding(finding: Finding, verdict: Verdict, language?: L
   const { problem, severity, waiver } = finding;
   const type = finding.type ? reportedType(finding.type) : null;
   const { path, value } = pathAndValueOf(finding, verdict);
-  const message = explain(problem, type, language);
+  const isLowered = finding.id?.lenient && SEVERITIES[problem.code] === "error";
+  const message =
+    explain(problem, type, language) + (isLowered ? ` ${ONLY_A_WARNING[language ?? "en"]}` : "");
   return Object.assign(
     { path, type, value, code: problem.code, severity },
     problem,

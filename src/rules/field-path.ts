@@ -2,12 +2,17 @@
 import { isGroupName } from "../formats/edifact/segment-names.ts";
 import { bearerOf, type Field, isWithin, ownerOf } from "../formats/field.ts";
 import { fold } from "./spelling.ts";
+import { TYPE_NAME, type WrapperPart } from "./wrappers/parts.ts";
 
-type Named = Field<{ readonly folded: string }>;
+type Named = Field<{
+  readonly folded: string;
+  readonly isStep: boolean;
+  readonly wrapper: WrapperPart | undefined;
+}>;
 
 /**
  * A name in a record may hold dots itself (`in_Domain.mRID`, `Nr. der Einheit`), so one name may stand for any
- * run of the path's steps. Arrays, and EDIFACT's messages and transactions, are passed through.
+ * run of the path's steps. Arrays and wrappers are passed through, and so are EDIFACT's messages and transactions.
  */
 export class FieldPath {
   /** Folded. */
@@ -48,9 +53,10 @@ export class FieldPath {
     return first === field || (first !== undefined && isAtTop(first, top));
   }
 
-  /** Whether `object` is one that the path's last step should be in. */
-  leadsThrough(object: Named, top: Named | undefined): boolean {
-    const first = this.steps.length > 1 ? this.first(object, this.steps.length - 1) : undefined;
+  /** Whether `object` is one that the path's last name should be in. `last` is a field that shows how many steps that name has. */
+  leadsThrough(object: Named, top: Named | undefined, last: Named | undefined): boolean {
+    const count = this.runs.at(-1)?.get(last?.name.meaning?.folded ?? "\0") ?? this.steps.length - 1;
+    const first = count > 0 ? this.first(object, count) : undefined;
     return first !== undefined && isAtTop(first, top);
   }
 
@@ -67,9 +73,18 @@ export class FieldPath {
   }
 }
 
-function namedOwnerOf(field: Named): Named | undefined {
-  const owner = ownerOf(field);
-  return owner && isGroupName(owner.name) ? namedOwnerOf(owner) : owner;
+/** An object that may be a wrapper stays in a finding's path, since it may as well be none. The config can do without it. */
+function isPassedThrough({ name, parent, index }: Named): boolean {
+  const { isStep, wrapper } = name.meaning ?? {};
+  if (!parent || isStep) return false;
+  const mayBeBranch = parent.size === 1 && index < 0 && TYPE_NAME.test(name.text);
+  return mayBeBranch || wrapper === "value" || wrapper === "collection" || isGroupName(name);
+}
+
+/** The enclosing object that a path has a step for. */
+export function namedOwnerOf<F extends Named>(field: F): F | undefined {
+  const owner = ownerOf(field) as F | undefined;
+  return owner && isPassedThrough(owner) ? namedOwnerOf(owner) : owner;
 }
 
 function isAtTop(field: Named, top: Named | undefined): boolean {

@@ -11,7 +11,7 @@ import type { Change } from "./envelopes/change.ts";
 import type { Findings } from "./findings.ts";
 import { linkedId } from "./links.ts";
 import type { Field } from "./meaning.ts";
-import { placeIn } from "./places/in-row.ts";
+import { isInOldPart, placeIn } from "./places/in-row.ts";
 import { type Place, weigh } from "./places/place.ts";
 import type { Row } from "./row.ts";
 import { isEmpty, isRounded, unavailableItems, valuesIn } from "./values.ts";
@@ -68,13 +68,14 @@ export class FieldCheck {
   private checkCandidate(field: Field): boolean {
     if (field.kind === "null" || field.kind === "array") return false;
     const { row } = this;
-    const { declared, named } = field.name.meaning ?? {};
+    const { declared, named, tags } = field.name.meaning ?? {};
     const entry = row.entryFor(field);
     const isFullPath = entry !== undefined && entry.at.steps.length > 1;
     if (!isFullPath && field.depth > 1 && row.isUnderIgnored(field)) return true;
     const place = entry ? (entry.place ?? "ignore") : (declared ?? (named && placeIn(row, field, named)));
     if (place === undefined) return false;
-    if (place !== "ignore" && !(entry?.empty && isEmpty(field, entry))) this.check(field, place);
+    if (place === "ignore" || (entry?.empty && isEmpty(field, entry))) return true;
+    this.check(field, tags?.hasOtherUses ? { ...place, strength: "likely" } : place);
     return true;
   }
 
@@ -98,10 +99,11 @@ export class FieldCheck {
     const text = textOf(field);
     if (text.startsWith(LINK) && this.link(field, text)) return;
     const { type: wanted, among } = place;
+    const isOld = place.old === true || (place.strength !== "stated" && isInOldPart(field, this.row));
     for (const value of valuesIn(field, text, place, this.fromConnect)) {
       const weight = weigh(place, value, field.kind === "number");
       if (weight === "passed over") continue;
-      const lenient = weight === "warning" || place.old === true;
+      const lenient = weight === "warning" || isOld;
       if (!among && this.addIfFlawless(field, value, wanted, lenient)) continue;
       this.findings.doubt();
       const examination = among ? examineAmong(value, wanted, among) : examine(value, wanted);

@@ -99,12 +99,17 @@ export function namesFor(
   const isSegmentTag = (text: string, folded: string) =>
     SEGMENT_NAME.test(text) && text.endsWith("+") && [...steps].some((step) => step.startsWith(folded));
 
+  // A flattened name such as `historie.maloId`.
+  const ignored = new Set(config.flatMap(({ type, at }) => (type === "ignore" ? at.steps.join("") : [])));
+  const isInIgnored = (text: string) =>
+    ignored.size > 0 && text.includes(".") && ignored.has(fold(text.replace(/\.[^.]*$/, "")));
+
   function meaningOf(text: string, tags?: Tags): Meaning | undefined {
     const folded = fold(text);
     const isStep = steps.has(folded);
     const configured = isStep ? config.filter(({ at }) => at.mayEndIn(folded)) : [];
     const declared = tags && declaredBy(tags, text);
-    const named = placesByName(text, folded);
+    const named = isInIgnored(text) ? undefined : placesByName(text, folded);
     const candidate = configured.length > 0 || declared !== undefined || named !== undefined;
     const isContext = CONTEXT.has(folded) || asked.has(folded);
     const [marker, wrapper] = [markerOf(text, folded), wrapperPart(text, folded)];
@@ -135,7 +140,3 @@ export function namesFor(
       every || candidate || isStep || wrapper === "value" || wrapper === "collection",
   );
 }
-
-/** Whether a column of this name holds identifiers, whatever stands beside it. */
-export const holdsIds = (meaning: Meaning | undefined): boolean =>
-  meaning !== undefined && (meaning.configured.length > 0 || meaning.usual !== undefined);

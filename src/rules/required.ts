@@ -1,5 +1,5 @@
-import { ownerOf } from "../formats/field.ts";
 import type { Change } from "./envelopes/change.ts";
+import { namedOwnerOf } from "./field-path.ts";
 import type { Findings } from "./findings.ts";
 import type { ConfiguredField, Field } from "./meaning.ts";
 import { isEmpty } from "./values.ts";
@@ -10,20 +10,24 @@ import { isEmpty } from "./values.ts";
  */
 export function findMissing({ row, untouched }: Change, entry: ConfiguredField, findings: Findings): void {
   if (untouched === "null") return;
-  const lacking = new Set<Field | undefined>();
-  const filled = new Set<Field | undefined>();
+  const fields = row.fields.filter((field) => row.entryFor(field) === entry);
+  const naming = new Set(fields.map(namedOwnerOf));
+  const filled = new Set(fields.filter((field) => !isEmpty(field, entry)).map(namedOwnerOf));
+  const [example] = fields;
+  // Where a list has the field as one of its pairs, its other pairs need not have it.
+  const shouldName = (object: Field) =>
+    object.kind === "object" &&
+    !(object.index >= 0 && naming.has(object.parent)) &&
+    entry.at.leadsThrough(object, row.top, example);
+  const owners = new Set([...(untouched ? [] : row.fields.filter(shouldName)), ...naming]);
 
-  for (const field of row.fields) {
-    if (row.entryFor(field) === entry) (isEmpty(field, entry) ? lacking : filled).add(ownerOf(field));
-    else if (field.kind === "object" && !untouched && entry.at.leadsThrough(field, row.top))
-      lacking.add(field);
-  }
-
-  const name = entry.path.slice(entry.path.lastIndexOf(".") + 1);
+  const name = example?.name.text.includes(".")
+    ? example.name.text
+    : entry.path.slice(entry.path.lastIndexOf(".") + 1);
   const places =
-    lacking.size + filled.size === 0 && !untouched
+    owners.size === 0 && !untouched
       ? [{ from: row.top, path: entry.path }]
-      : [...lacking].filter((owner) => !filled.has(owner)).map((from) => ({ from, path: name }));
+      : [...owners].filter((owner) => !filled.has(owner)).map((from) => ({ from, path: name }));
   const type = entry.type === "ignore" ? undefined : entry.type;
   for (const absent of places) findings.add({ code: "missing" }, { type, absent });
 }

@@ -6,8 +6,8 @@ import { rulesOf } from "../../src/config/schema.ts";
 import { readRecords } from "../../src/files/open.ts";
 import { lineFinder } from "../../src/files/record.ts";
 import { fileJudge } from "../../src/inspect/inputs.ts";
+import { columnTests } from "../../src/rules/columns.ts";
 import { describeFinding, describeId } from "../../src/rules/describe.ts";
-import { isIdName } from "../../src/rules/places/by-name.ts";
 
 const { config, route } = loadOneRoute({}, {}, "file");
 
@@ -26,7 +26,7 @@ export async function verdictsOn(
   for await (const records of readRecords(name, chunks(), {
     limits: rules.limits,
     inPlace,
-    isKnown: isIdName,
+    ...columnTests({}),
   })) {
     for (const record of records) {
       const verdict = judge(record);

@@ -163,3 +163,11 @@ test("discover proposes what the values prove, and run's loader takes its config
   expect(stdout).toMatch(/# punkt: melo # .* no check digit/);
   expect(stdout).not.toMatch(/produkt|ean:|ustid|telefon|\d{11}/);
 });
+
+test.each(["MaLo-ID Einspeisung", "Marktlokationen"])(
+  "under the title %s, every line of a list is checked",
+  async (title) => {
+    const { code, stdout } = await folderWith({ "a.csv": `${title}\n${MALO}\n4711\n` })(["check", "a.csv"]);
+    expect([code, stdout]).toEqual([1, expect.stringContaining("a.csv:3: error length")]);
+  },
+);

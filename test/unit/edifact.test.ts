@@ -137,7 +137,10 @@ test.each([
   expect(idsIn(text)).toEqual([]);
 });
 
-test("a listed segment keeps its condition when the config names it", () => {
+test("outside its condition, a listed segment that the config names is only a likely place", () => {
+  expect(findingsIn(message("S", `PIA+5+${BAD_MALO}:Z11`), { fields: { "PIA+5": "malo" } })).toEqual([
+    "UNH+1.PIA+5:check-digit",
+  ]);
   expect(idsIn(message("S", "PIA+5+9991000000044:Z11"), { fields: { "PIA+5": "obis" } })).toEqual([]);
 });
 

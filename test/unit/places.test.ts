@@ -23,13 +23,18 @@ describe("a faulty value is found", () => {
       malo: `LIEFERANTMALOID, maloeinspeisung, MaLo Einspeisung, MaLo-ID Wärmepumpe, malo_id_2, malo2, fk_marktlokation,
         MaLoIDs, parentMaLo, ID der Marktlokation, Nummer der neuen Marktlokation, Einspeisemarktlokation,
         Sammelmarktlokations-ID, sap.malo.id, Marktlokations-ID des Kunden, market_location_number, malo_strom_id,
-        kunden_malo, MaLo/MeLo-ID, id_malo, ZZMALO, maloIdList, Wärmepumpenmarktlokationsnummer, malo_id_kunde`,
+        kunden_malo, MaLo/MeLo-ID, id_malo, ZZMALO, maloIdList, Wärmepumpenmarktlokationsnummer, malo_id_kunde,
+        MaLo-ID (falls vorhanden), MaLo-ID am Standort, MaLo-ID ab 01.01.2025, MaLo- oder MeLo-ID, /BIC/ZMALOID,
+        verbrauchendeMarktlokation, Lieferstelle (MaLo), acme__Marktlokation__c, /US4G/MALO, MaLo (11-stellig)`,
       melo: `meteringPoint, metering_point_number, Zählpunkt-ID (Gas), ZAEHLPUNKT_NEU, Messlokationsnummer, ziel_melo,
         hauptMesslokation, meloRef`,
       mp: `NB_MPID, mpIdLieferant, DVGW-Codenummer, bdew_id, marktpartner, MSB (Marktpartner-ID), malo_mp_id,
-        marktteilnehmerNr, MP-ID des Lieferanten der MaLo, verbandscode`,
-      mastr: `MaStR-Nr. der EEG-Anlage, einheitmastrnr, eeg_mastr_nummer, MaStR, betreiber_mastr_id`,
-      eic: `EIC, EICCode, eic_code_plant, sender_eic, regelzoneId, Bilanzierungsgebiet (EIC), Unterbilanzkreis`,
+        marktteilnehmerNr, MP-ID des Lieferanten der MaLo, verbandscode, altlieferant_mp_id, netzbetreiberCodeNrNeu,
+        lieferant_rollencodenummer, msbCodeNr, BDEW-Code/ILN-Nummer`,
+      mastr: `MaStR-Nr. der EEG-Anlage, einheitmastrnr, eeg_mastr_nummer, MaStR, betreiber_mastr_id,
+        MaStR Einheit, MaStR-Registrierungsnummer`,
+      eic: `EIC, EICCode, eic_code_plant, sender_eic, regelzoneId, Bilanzierungsgebiet (EIC), Unterbilanzkreis,
+        EIC-W-Code, biddingZoneEic, Lieferbilanzkreis`,
       tr: `TR-ID, technische_ressource, ID der Technischen Ressource, zugeordnete_tr_id`,
       nelo: "nelo, NetzlokationNeu",
     }).flatMap(([type, list]) => names(list).map((name) => [name, type])),
@@ -42,7 +47,8 @@ describe("a good record passes with no finding", () => {
   test.each(
     names(`malo_kunde, malo_kundennummer, malo_kunden_nr, malo_id_zaehlernummer, maloIdUpdated, malo_id_hash,
       malo_id_gueltig_ab, MaLo-ID geändert am, zaehlernummer_malo, verbrauch_marktlokation, anomalo_id, normal_order_id,
-      marktlokationsadresse, malo_vertrag_id, maloRequestId, marktlokationszaehler, RFF+MALO`),
+      marktlokationsadresse, malo_vertrag_id, maloRequestId, marktlokationszaehler, RFF+MALO, malo_lieferant_nr,
+      vertragsnummer_malo, kunde_id_malo, malo_id_telefon, malo_id_vertragskonto, Zählernummer (MaLo), malo.zaehler`),
   )("with a number under %j", (name) => {
     expect(verdictOn({ [name]: BAD_MALO })).toEqual({ valid: true, ids: [], findings: [] });
   });
@@ -61,6 +67,14 @@ describe("a good record passes with no finding", () => {
     { regelzoneCode: "TENNET", regelzone_id: 2, "MaStR-Nr. erfasst am": "01.03.2026", trancheNr: "T1" },
     { obis_code: "1.8.0", neuer_bilanzkreis: "NORD2026", malo_lieferant: MP },
     { marktlokation: { id: 1772439300, marktlokationsId: MALO } },
+    {
+      malo_bezug: 1234567.891,
+      malo_wert: "1234567,891",
+      malo_id_von: 1735689600,
+      bilanzkreis_ab: "2026030110000012",
+    },
+    { obis: "Bezug: Wirkarbeit", obis_von: "2024-01-01T00:00:00Z", obis_2: "12:30", TR: "DEVK900123" },
+    { meteringLocation_id: "0050568A1B2C1EDDA1B2C3D4E5F60718" },
     { op: "c", after: { marktpartner: "Jenawerk" } },
   ])("%j", (record) => {
     expect(findingsIn(record)).toEqual([]);
@@ -74,6 +88,8 @@ test.each([
   [{ Zählpunktbezeichnung: MALO }, "Zählpunktbezeichnung:wrong-type?"],
   [{ messlokation: MALO }, "messlokation:wrong-type?"],
   [{ "BDEW-Code": "9990001000053" }, "BDEW-Code:prefix?"],
+  [{ malo_id_debitor: "4000123456" }, "malo_id_debitor:length?"],
+  [{ BI_malo_id: BAD_MALO }, "BI_malo_id:check-digit?"],
   [{ malo_id_old: BAD_MALO }, "malo_id_old:check-digit?"],
   [{ "MaLo-ID (vorher)": BAD_MALO }, "MaLo-ID (vorher):check-digit?"],
   [{ alteMastrNummer: BAD.mastr }, "alteMastrNummer:check-digit?"],
@@ -81,6 +97,15 @@ test.each([
 ])("%j is a warning whatever the config says", (record, finding) => {
   const severity = { length: "error", prefix: "error", "wrong-type": "error", "check-digit": "error" };
   expect(findingsIn(record, { severity })).toEqual([finding]);
+});
+
+test("such a warning says why it is no error", () => {
+  expect(verdictOn({ marktlokation_id: 17 }).findings[0].message).toMatch(
+    /has 11\. This is only a warning.*ignore/,
+  );
+  expect(verdictOn({ marktlokation_id: 17 }, { language: "de" }).findings[0].message).toContain(
+    "nur eine Warnung",
+  );
 });
 
 test("an old value breaks no rule across fields either", () => {

@@ -159,3 +159,29 @@ test.each([
 ])("the envelope %j is refused", (envelope, message) => {
   expect(() => createJudge({ envelope })).toThrow(message);
 });
+
+test("a row may be a list of pairs, as wal2json writes it", () => {
+  const envelope = { operation: "action", deletes: ["D"], row: "columns", before: "identity" };
+  const pairs = (value) => [
+    { name: "ort", value: "Ulm" },
+    { name: "malo_id", type: "text", value },
+  ];
+  const findings = (before, after) =>
+    findingsIn(
+      { action: "U", columns: pairs(after), identity: pairs(before) },
+      { envelope, fields: { malo_id: { type: "malo", own: true, required: true } } },
+    );
+  expect([findings(BAD_MALO, MALO), findings(MALO, BAD_MALO), findings(OTHER_MALO, MALO)]).toEqual([
+    [],
+    ["malo_id:check-digit"],
+    ["malo_id:id-changed"],
+  ]);
+});
+
+test("no row is left out where XML repeats it, or where after is no row", () => {
+  const rows = [MALO, BAD_MALO].map((id) => `<neu><maloId>${id}</maloId></neu>`).join("");
+  expect(findingsIn(`<a>${rows}</a>`, { envelope: { row: "neu" } })).toEqual(["neu.maloId:check-digit"]);
+  expect(findingsIn({ op_type: "I", table: "t", after: "2024", maloId: BAD_MALO })).toEqual([
+    "maloId:check-digit",
+  ]);
+});

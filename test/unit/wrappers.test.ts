@@ -19,12 +19,10 @@ const WRAPPERS = {
     daten: { [name]: { "db.Cell": { value: { string: value }, set: true } } },
   }),
   pairs: (name, value) => ({
-    daten: [
-      { name: "ort", wert: "Ulm" },
-      { wert: value, name },
-    ],
+    daten: [{ name: "ort", wert: "Ulm" }, { name: "leer" }, { wert: value, name }],
   }),
   "pairs with unions": (name, value) => ({ daten: { array: [{ Key: name, Value: { string: value } }] } }),
+  "a cell in a pair": (name, value) => ({ daten: [{ name, wert: { value } }] }),
   "one pair": (name, value) => ({ daten: { name, value } }),
   "JSON in a text": (name, value) => ({ daten: `\n  ${JSON.stringify({ [name]: value })}` }),
   "JSON in a union": (name, value) => ({ daten: { string: JSON.stringify({ [name]: value }) } }),
@@ -32,8 +30,8 @@ const WRAPPERS = {
   "JSON in JSON in a text": (name, value) =>
     JSON.stringify(JSON.stringify({ daten: JSON.stringify({ [name]: value }) })),
   "JSON in XML": (name, value) => `<a daten="${xmlText(JSON.stringify({ [name]: value }))}"/>`,
-  "a pair in XML": (name, value) => `<a><daten name="${name}">${value}</daten></a>`,
-  "a pair of attributes": (name, value) => `<a><daten key="${name}" value="${value}"/></a>`,
+  "a pair in XML": (name, value) => `<a><daten><feld name="${name}">${value}</feld></daten></a>`,
+  "a pair of attributes": (name, value) => `<a><daten><feld key="${name}" value="${value}"/></daten></a>`,
   "a cell in XML": (name, value) => `<a><daten><${name} value="${value}"/></daten></a>`,
 };
 
@@ -153,4 +151,70 @@ test("a path goes through an EDIFACT message in a text", () => {
   expect(findingsIn(record, { fields: { "nachricht.RFF+ZZZ": "malo" } })).toEqual([
     "nachricht.UNH+1.IDE+V1.RFF+ZZZ:check-digit",
   ]);
+});
+
+test.each([
+  { a: { value: { lok: BAD_MALO } } },
+  { a: { value: JSON.stringify({ lok: BAD_MALO }) } },
+  { a: { "com.shop.adresse": { lok: BAD_MALO } } },
+  { op: "c", after: { Value: { a: { lok: BAD_MALO } } } },
+  [{ name: "a", value: { lok: BAD_MALO } }],
+])("the path a.lok goes through what may be a wrapper in %j", (record) => {
+  const { findings } = verdictOn(record, { fields: { "a.lok": { type: "malo", required: true } } });
+  expect(findings).toMatchObject([{ code: "check-digit" }]);
+});
+
+test.each([
+  { malo: { id: MALO, value: 1234 } },
+  { marktlokation: { marktlokationsId: MALO, wert: "4000123456" } },
+  { regelzone: { name: "50Hertz", value: 12345.678 } },
+])("an object with a reading is no cell: %j", (record) => {
+  expect(findingsIn(record)).toEqual([]);
+});
+
+test.each([
+  [{ maloIds: [{ name: "Haupt", value: BAD_MALO }] }, {}, "maloIds[0]:check-digit"],
+  [
+    `<a><maloIds><string>${MALO}</string><string>${BAD_MALO}</string></maloIds></a>`,
+    {},
+    "maloIds:check-digit",
+  ],
+  [{ name: "op", value: "t", source: {}, maloId: BAD_MALO }, {}, "maloId:check-digit"],
+  [{ key: "malo", value: [{ lok: BAD_MALO }] }, { "value.lok": "malo" }, "value[0].lok:check-digit"],
+  [
+    {
+      a: [
+        { name: "Haus", value: 1, lok: MALO },
+        { name: "Hof", value: 2 },
+      ],
+    },
+    { "a.lok": { type: "malo", required: true } },
+    "a[1].lok:missing",
+  ],
+  [
+    { t: [{ "zone.code": MALO }, { x: 1 }] },
+    { "t.zone.code": { type: "malo", required: true } },
+    "t[1].zone.code:missing",
+  ],
+  [{ maloId: "{}" }, {}, "maloId:length"],
+])("unwrapping hides no fault in %j", (record, fields, finding) => {
+  expect(findingsIn(record, { fields })).toEqual([finding]);
+});
+
+test("a required segment is found in a message in a text", () => {
+  const fields = { "e.LOC+Z16": { type: "malo", required: true } };
+  expect(findingsIn({ e: message(`LOC+Z16+${MALO}`) }, { fields })).toEqual([]);
+});
+
+test("the old row of a change event in a text gets only warnings", () => {
+  const outbox = (before, after) => ({
+    id: 1,
+    payload: JSON.stringify({ op: "u", before: { malo_id: before }, after: { malo_id: after } }),
+  });
+  expect(findingsIn(outbox(BAD_MALO, MALO))).toEqual(["payload.before.malo_id:check-digit?"]);
+  expect(findingsIn(outbox(MALO, BAD_MALO))).toEqual(["payload.after.malo_id:check-digit"]);
+});
+
+test("ignore covers a flattened name too", () => {
+  expect(idsIn({ "historie.maloId": BAD_MALO }, { fields: { historie: "ignore" } })).toEqual([]);
 });

@@ -35,18 +35,20 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
   function report(walk: Walk<M>, segment: Segment, context: Context, parent: Field<M>): void {
     const { tag } = segment;
     const positions = BY_TAG.get(tag) ?? NONE;
-    let mayBeUnlisted = segmentNames.wantsUnlisted(tag);
-    if (positions === NONE && !mayBeUnlisted) return;
+    const wantsUnlisted = segmentNames.wantsUnlisted(tag);
+    if (positions === NONE && !wantsUnlisted) return;
     const qualifier = segment.code([1, 1]);
+    let [isListed, isReported] = [false, false];
     for (const position of positions) {
       const { qualifiers, messages, agencyAt } = position;
       if (qualifiers?.includes(qualifier) === false || !context.isIn(messages)) continue;
-      mayBeUnlisted = false;
+      isListed = true;
       if (!context.holds(position, segment)) continue;
+      isReported = true;
       const name = segmentNames.at(position, qualifier, agencyAt ? segment.code(agencyAt) : "");
       add(walk, name, parent, segment.value(position.at));
     }
-    const name = mayBeUnlisted ? segmentNames.unlisted(tag, qualifier) : undefined;
+    const name = wantsUnlisted && !isReported ? segmentNames.unlisted(tag, qualifier, isListed) : undefined;
     if (!name) return;
     const place = USUAL_PLACES[tag];
     add(walk, name, parent, place ? segment.value(place) : segment.afterQualifier());

@@ -56,13 +56,19 @@ export class SegmentNames<M> {
     return wanted;
   }
 
-  /** Undefined where the caller does not ask for it, or the segment begins with a value and not with a qualifier. */
-  unlisted(tag: string, qualifier: string): Name<M> | undefined {
+  /**
+   * Undefined where the caller does not ask for it, or the segment begins with a value and not with a qualifier.
+   * One that fails the condition of its row in the table `hasOtherUses`.
+   */
+  unlisted(tag: string, qualifier: string, hasOtherUses: boolean): Name<M> | undefined {
     const text = `${tag}+${qualifier}`;
     if (qualifier === "" || !SEGMENT_NAME.test(text)) return undefined;
     if (this.others.size >= MOST_UNLISTED) this.others.clear();
-    const name = this.others.get(text) ?? this.names.of(text);
-    this.others.set(text, name);
+    const key = hasOtherUses ? `${text}?` : text;
+    const name =
+      this.others.get(key) ??
+      this.names.of(text, hasOtherUses ? { type: undefined, hasOtherUses } : undefined);
+    this.others.set(key, name);
     return name.meaning === undefined ? undefined : name;
   }
 }

@@ -2,7 +2,7 @@
 import type { Tags } from "../tags.ts";
 import { AGENCIES, type Attributes, EIC_CODING, redispatchTags } from "./redispatch.ts";
 
-const PARTY = /party|participant/i;
+const PARTY = /party|participant|provider/i;
 const RESOURCE = /res+ource/i;
 
 function schemeTags(element: string, scheme: string): Tags {

@@ -30,6 +30,8 @@ const OBJECTS = (
 /** A record can repeat its own ID without end, and each is compared with all of the old row. */
 const FEW = 4;
 
+const LONGEST_TABLE_NAME = 200;
+
 const UNCHANGING = new Set(OBJECTS.map(({ type }) => type));
 
 /** By each of their words, and its plurals. */
@@ -44,6 +46,7 @@ const kindNamed = (name: string | undefined, type: FieldType) =>
 
 /** A table may be named with its schema, as in `ISU.MARKTLOKATION`. */
 function tableKind(table: Field, type: FieldType) {
+  if ((table.text?.length ?? table.end - table.start) > LONGEST_TABLE_NAME) return undefined;
   return kindNamed(foldedValue(table), type) ?? kindNamed(foldWord(textOf(table).replace(/^.*\./, "")), type);
 }
 

@@ -6,7 +6,7 @@ import type { EnvelopeOption } from "../options.ts";
 import { Row } from "../row.ts";
 import { Event, wordIn } from "./event.ts";
 import type { Envelope } from "./table.ts";
-import { anyTool, ownTool, type Recognised } from "./tools.ts";
+import { anyTool, canBeRow, ownTool, type Recognised } from "./tools.ts";
 
 export interface Change {
   readonly row: Row;
@@ -62,8 +62,9 @@ function contentOf({ tool, event, operation }: Recognised, decoder: Decoder, inC
   const { fields } = event;
   const [top, given] = [event.at(tool.row), event.at(tool.before)];
   const old = given?.kind === "null" ? undefined : given;
-  const hasTop = top !== undefined && top.kind !== "null";
-  if (!hasTop && !tool.row?.some(({ length }) => length === 0)) return "delete";
+  const mayBeWhole = tool.row?.some(({ length }) => length === 0);
+  const hasTop = top !== undefined && top.kind !== "null" && (!mayBeWhole || canBeRow(top));
+  if (!hasTop && !mayBeWhole) return "delete";
 
   const changeOf = (row: Row, oldRow: () => Row | undefined, each?: readonly Change[]): Change => ({
     row,
@@ -89,7 +90,9 @@ function contentOf({ tool, event, operation }: Recognised, decoder: Decoder, inC
     const rest = old ? fields.filter((field) => field !== old && !isWithin(field, old)) : fields;
     return changeOf(Row.within(rest, event.object), oldRow);
   }
-  const rows = top.kind === "array" ? rowsIn(top, fields) : undefined;
+  // A list of pairs has members of its own, and is one row.
+  const isList = top.kind === "array" && !fields.some((field) => isMemberOf(field, top));
+  const rows = isList ? rowsIn(top, fields) : undefined;
   if (!rows?.size) return changeOf(rowAt(top, fields, decoder), oldRow);
   const oldRows = rowsIn(old, fields);
   const each = [...rows].map(([index, row]) => changeOf(row, () => oldRows.get(index)));

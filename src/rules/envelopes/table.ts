@@ -134,7 +134,7 @@ export const ENVELOPES: readonly Envelope[] = [
     operation: "metadata.operation",
     words: { create: ["insert"], update: ["update"], snapshot: ["load"], delete: ["delete"] },
     row: "data",
-    before: "before-image|beforeImage|BeforeImage",
+    before: "before-image|beforeImage|BeforeImage|before",
     untouched: "absent",
     table: "metadata.table-name",
     time: "metadata.timestamp",

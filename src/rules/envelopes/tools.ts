@@ -35,7 +35,7 @@ function operationsOf({ words = {} }: Envelope): Map<string, Operation> {
 }
 
 /** An audit table may have words in `before` and `after`, and a flattened row a system's name in `source`. */
-function canBeRow(field: Field): boolean {
+export function canBeRow(field: Field): boolean {
   return field.kind === "text"
     ? textOf(field).startsWith("{")
     : field.kind !== "number" && field.kind !== "boolean";
@@ -104,6 +104,8 @@ const DATASPHERE_OPERATIONS = operationsOf(DATASPHERE);
 export const operationInHeader = (header: Buffer): Operation | undefined =>
   DATASPHERE_OPERATIONS.get(header.toString("latin1", 0, 2).toLowerCase());
 
+const isTwin = (a: Field, b: Field) => a !== b && a.parent === b.parent && a.name.text === b.name.text;
+
 /** A record with none of the envelope's parts is not in it, and is judged whole. So is one that lacks the `row`. */
 export function ownTool({ operation, deletes = [], row, before }: OwnEnvelope): Recognise {
   const [operationAt, rowAt, beforeAt] = [operation, row, before].map((path) =>
@@ -124,8 +126,10 @@ export function ownTool({ operation, deletes = [], row, before }: OwnEnvelope): 
     const [said, hasRow, old] = [event.at(operationAt), event.at(rowAt), event.at(beforeAt)];
     if (!said && !hasRow && !old) return undefined;
     const isDelete = said !== undefined && deleteWords.includes(wordIn(said));
+    // XML may repeat the element.
+    const isOneRow = hasRow && canBeRow(hasRow) && !event.fields.some((other) => isTwin(other, hasRow));
     return {
-      tool: hasRow && canBeRow(hasRow) ? withRow : whole,
+      tool: isOneRow ? withRow : whole,
       event,
       operation: isDelete ? "delete" : old && old.kind !== "null" ? "update" : "change",
     };

@@ -60,13 +60,10 @@ function byWords(text: string, folded: string): Place | undefined {
 }
 
 /** Undefined where the name makes none. MongoDB's `_id` and EDIFACT's qualifiers are no words. */
-export function placesByName(text: string, folded = fold(text)): NamedPlaces | undefined {
+export function placesByName(text: string, folded: string): NamedPlaces | undefined {
   if (text === "_id" || SEGMENT_NAME.test(text)) return undefined;
   const conditional = CONDITIONAL.get(folded) ?? [];
   const anywhere = EXACT.get(folded) ?? byWords(text, folded);
   const isIdWord = ID_WORDS.has(folded);
   return anywhere || isIdWord || conditional.length > 0 ? { conditional, anywhere, isIdWord } : undefined;
 }
-
-/** Whether a column of this name holds identifiers, whatever stands beside it. */
-export const isIdName = (text: string): boolean => placesByName(text)?.anywhere !== undefined;

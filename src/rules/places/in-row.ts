@@ -2,11 +2,11 @@
 import { ownerOf } from "../../formats/field.ts";
 import type { Field } from "../meaning.ts";
 import type { Row } from "../row.ts";
-import { fold } from "../spelling.ts";
+import { fold, foldWord } from "../spelling.ts";
 import type { Conditional, NamedPlaces } from "./by-name.ts";
 import { QUALIFIERS } from "./known-names.ts";
 import { type Place, place } from "./place.ts";
-import { NOUNS } from "./vocabulary.ts";
+import { NOUNS, WORDS } from "./vocabulary.ts";
 
 const QUALIFIED = new Map(Object.entries(QUALIFIERS).map(([word, type]) => [fold(word), type]));
 const OBJECT_TYPES = new Map(NOUNS.flatMap(({ type, words }) => words.map((word) => [fold(word), type])));
@@ -39,4 +39,16 @@ export function placeIn(
   for (const candidate of conditional) if (holds(candidate, field, row)) return candidate.place;
   if (anywhere) return narrowed(anywhere, field, row);
   return isIdWord ? byOwner(field, row) : undefined;
+}
+
+const OLD_PART = new RegExp(`^(${WORDS.old.map(fold).join("|")})(data|image|row|value|values|wert|werte)?$`);
+
+/** A text may hold a change event, as an outbox does. Envelopes are not looked for there, but `before` is still the old row. */
+export function isInOldPart(field: Field, { top }: Row): boolean {
+  let isOld = false;
+  for (let above = field.parent; above && above !== top; above = above.parent) {
+    if (above.bytes !== field.bytes) return isOld;
+    isOld ||= OLD_PART.test(foldWord(above.name.text));
+  }
+  return false;
 }

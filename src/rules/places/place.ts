@@ -33,7 +33,7 @@ export interface Place {
   readonly olderThanMalo?: boolean | undefined;
   /** The name has words that say whose identifier it is, so it is not the object's own. */
   readonly qualified?: boolean | undefined;
-  /** The name ends in words that are not understood. It may say when something happened to the identifier. */
+  /** The name ends in words that may make it the name of another number, such as an account. */
   readonly openEnded?: boolean | undefined;
   /** What stands for the name in a metric, where a part of it may be data. */
   readonly label?: string | undefined;
@@ -47,10 +47,11 @@ export function place(given: Place): Place {
 
 export type Weight = "judged" | "warning" | "passed over";
 
-export const UUID = /^\s*\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?\s*$/i;
+/** SAP leaves the hyphens out. A MeLo-ID that has lost a character may be all hex digits too. */
+export const UUID = /^\s*(\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?|(?!DE\d{9})[0-9a-f]{32})\s*$/i;
 const TABLE_KEY = /^[1-9]\d{0,6}$/;
 /** Seconds since 1970, or a date and time without separators. */
-const TIME = /^(1[0-9]\d{8}(\d{3})?|20\d\d[01]\d[0-3]\d(\d\d){1,3})$/;
+const TIME = /^(1[4-9]\d{8}|20\d\d[01]\d[0-3]\d(\d\d){1,3})$/;
 const PRODUCT_CODE = /^999\d{10}$/;
 const LOCATIONS: readonly FieldType[] = ["malo", "melo", "nelo"];
 
@@ -59,8 +60,10 @@ export const looksLikeCode = (value: string): boolean =>
   value.length >= 8 && /\d/.test(value) && !/\p{Ll}{3}|\S\s+\p{L}{4}/u.test(value);
 
 function weighLikely({ type, openEnded }: Place, value: string): Weight {
-  if (openEnded && TIME.test(value)) return "passed over";
-  if (resembles(value, type)) return PRODUCT_CODE.test(value) ? "warning" : "judged";
+  if (TIME.test(value)) return "passed over";
+  const mayBeAnotherNumber =
+    PRODUCT_CODE.test(value) || (openEnded && type === "malo" && /^\d{10}(\d\d)?$/.test(value));
+  if (resembles(value, type)) return mayBeAnotherNumber ? "warning" : "judged";
   const isOtherLocation =
     LOCATIONS.includes(type) && looksLikeCode(value) && LOCATIONS.some((other) => isValid(value, other));
   return isOtherLocation ? "warning" : "passed over";

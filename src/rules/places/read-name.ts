@@ -1,23 +1,33 @@
 /** What the words of a name say: `lieferant_mp_id` is likely an MP-ID, and `malo_id_changed_at` no identifier. */
+import type { FieldType } from "../../identifiers/types.ts";
 import type { Place } from "./place.ts";
 import { splitName, type Word } from "./split-name.ts";
 
 type NounWord = Word & { kind: "noun" };
 
+/** Hardly any other value resembles these, so a word before the noun that is not understood does no harm. */
+const DISTINCTIVE: readonly FieldType[] = ["melo", "mastr", "eic", "bilanzkreis"];
+/** `verbrauchende`, `betroffene` and `virtueller` describe the noun after them. */
+const ADJECTIVE = /.{3}(end|en|ig|ell)e[nrs]?$/;
+const ANOTHER_ID = /(nummer|number|nr|code|id|konto)$/;
+/** IBM's replication and AWS DMS put these before the columns of the old row. */
+const OLD_COLUMN = /^BI?_/i;
+
 const isIdWord = (word: Word | undefined) =>
   word?.kind === "id" || word?.kind === "ids" || word?.kind === "reference";
-const isNeutral = ({ kind }: Word) => kind === "neutral" || kind === "old" || kind === "list";
+const isNeutral = ({ kind }: Word) =>
+  kind === "neutral" || kind === "role" || kind === "old" || kind === "list";
 
-/** In `malo_id_zaehlernummer`, the last word is an identifier of its own. */
-const namesAnotherId = (word: Word | undefined) =>
-  isIdWord(word) || (word?.kind === "unknown" && /(nummer|number|nr|code|id)$/.test(word.text));
+/** The last word of `malo_id_changed_at` or `malo_id_zaehlernummer` says that the field holds another thing. */
+const namesAnotherThing = (word: Word | undefined) =>
+  word?.kind === "about" || isIdWord(word) || (word?.kind === "unknown" && ANOTHER_ID.test(word.text));
 
 /** `MaStR-Nr. der EEG-Anlage` is decided before `der`, and `ID der Marktlokation` by both sides. */
 function withoutOwner(words: readonly Word[]): readonly Word[] {
   const at = words.findIndex(({ kind }) => kind === "of");
   if (at < 0) return words;
   const [thing, owner] = [words.slice(0, at), words.slice(at + 1)];
-  const isBareId = thing.some(isIdWord) && thing.every((word) => isIdWord(word) || isNeutral(word));
+  const isBareId = thing.some(isIdWord) && thing.every((word) => isIdWord(word) || word.kind === "neutral");
   return isBareId && owner.some(({ kind }) => kind === "noun") ? [...owner, ...thing] : thing;
 }
 
@@ -27,26 +37,39 @@ function headOf(words: readonly Word[]): number {
   return withId >= 0 ? withId : words.findLastIndex(({ kind }) => kind === "noun");
 }
 
-/** Whether the words around the noun leave it the name of its identifier. */
-function namesTheId(before: readonly Word[], after: readonly Word[]): boolean {
-  const leavesIt = (word: Word) => isIdWord(word) || isNeutral(word);
-  if (!isIdWord(after[0])) {
-    const mayLead = (word: Word) => leavesIt(word) || word.kind === "owner" || word.kind === "noun";
-    return after.every(leavesIt) && (after.some(isIdWord) || before.every(mayLead));
-  }
-  const other = after.findIndex((word) => !leavesIt(word));
-  return other < 0 || !(after.some(({ kind }) => kind === "about") || namesAnotherId(after.at(-1)));
+/** Whether the words before a noun with no ID word only describe it. In `kunde_id_malo`, they name a customer's ID. */
+function describes(before: readonly Word[], type: FieldType): boolean {
+  if (before.every((word) => isIdWord(word) || word.kind === "neutral")) return true;
+  return before.every(
+    (word) =>
+      !namesAnotherThing(word) &&
+      (word.kind !== "unknown" || DISTINCTIVE.includes(type) || ADJECTIVE.test(word.text)),
+  );
 }
 
-export function placeNamed(name: string): Place | undefined {
-  const all = splitName(name);
-  const words = withoutOwner(all);
-  const head = headOf(words);
-  if (head < 0) return undefined;
-  const { noun, text, plural } = words[head] as NounWord;
-  const [before, after] = [words.slice(0, head), words.slice(head + 1)];
-  if (!namesTheId(before, after)) return undefined;
+/** Whether the words around the noun leave it the name of its identifier. */
+function namesTheId(
+  before: readonly Word[],
+  { noun: { type }, text }: NounWord,
+  after: readonly Word[],
+): boolean {
+  const leavesIt = (word: Word) => isIdWord(word) || isNeutral(word);
+  if (isIdWord(after[0])) return after.every(leavesIt) || !namesAnotherThing(after.at(-1));
+  if (!after.every((word) => leavesIt(word) || (word.kind === "owner" && DISTINCTIVE.includes(type))))
+    return false;
+  // `malo_lieferant_nr` is the supplier's number.
+  if (after.some(isIdWord))
+    return type === "mp" || after.every(({ kind }) => kind !== "role" && kind !== "owner");
+  return describes(before, type) && (text.length > 2 || before.length + after.length > 0);
+}
 
+function placeOfWords(all: readonly Word[]): Place | undefined {
+  const words = withoutOwner(all);
+  const at = headOf(words);
+  const [before, head, after] = [words.slice(0, at), words[at] as NounWord, words.slice(at + 1)];
+  if (at < 0 || !namesTheId(before, head, after)) return undefined;
+
+  const { noun, text, plural } = head;
   const idWords = after.filter(isIdWord);
   const qualified = all.length > 1 + idWords.length;
   const isPlain = !qualified && idWords.length > 0 && idWords.every(({ kind }) => kind !== "reference");
@@ -54,11 +77,40 @@ export function placeNamed(name: string): Place | undefined {
     type: noun.type,
     strength: isPlain ? noun.withId : "likely",
     plural: words.some(({ kind }) => kind === "ids" || kind === "list") || (plural && idWords.length === 0),
-    // IBM's replication puts `B_` before the columns of the old row.
-    old: all.some(({ kind }) => kind === "old") || name.startsWith("B_"),
     olderThanMalo: noun.olderThanMalo,
     qualified,
-    openEnded: after.some(({ kind }) => kind === "unknown"),
-    label: all.some(({ kind }) => kind === "unknown") || /[@/:]/.test(name) ? `*${text}*` : undefined,
+    openEnded: after.some(({ kind }) => kind === "unknown" || kind === "about" || kind === "owner"),
+    label: `*${text}*`,
   };
+}
+
+/**
+ * The parts that may carry a name which says nothing as a whole: all but a remark in brackets, the remark itself
+ * as in `Lieferstelle (MaLo)`, and what follows a namespace as in `/US4G/MALO` or `acme__Marktlokation__c`.
+ */
+function partsOf(name: string, words: readonly Word[]): string[] {
+  const [, outside, remark] = /^([^(]+)\(([^()]+)\)\s*$/.exec(name) ?? [];
+  if (outside && remark) return words.some(namesAnotherThing) ? [outside] : [outside, remark];
+  const local = /(?:[./]|__)(\w+?)$/.exec(name.replace(/__p?c$/, ""))?.[1];
+  return local ? [local] : [];
+}
+
+export function placeNamed(name: string): Place | undefined {
+  const words = splitName(name);
+  if (words.length === 0) return undefined;
+  const whole = placeOfWords(words);
+  const found =
+    whole ??
+    partsOf(name, words)
+      .map((part) => placeOfWords(splitName(part)))
+      .find(Boolean);
+  const mayBeData = words.some(({ kind }) => kind === "unknown") || /[@/:]/.test(name);
+  return (
+    found && {
+      ...found,
+      ...(!whole && { strength: "likely", qualified: true, openEnded: true }),
+      old: words.some(({ kind }) => kind === "old") || OLD_COLUMN.test(name),
+      label: mayBeData ? found.label : undefined,
+    }
+  );
 }

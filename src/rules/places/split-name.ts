@@ -50,12 +50,9 @@ const wordsAt = (letters: string, at: number) =>
 /** Most names have no noun at all, and some records use millions of names. */
 const ANY_NOUN = new RegExp(NOUNS.flatMap(({ words }) => words.flatMap(spellings)).join("|"));
 
-/** `an` and `c` would be found within every other word. So two letters have to begin a piece, as in `ZZMALO`, and one to be it. */
-const mayStandIn = (piece: string, offset: number, { kind, text }: Word) =>
-  text.length > 2 ||
-  kind === "noun" ||
-  kind === "id" ||
-  (text.length === 2 ? offset === 0 && piece.length > 1 : text === piece);
+/** `an` and `z` would be found within every other word. So they have to begin a piece, as in `ZZMALO`. */
+const mayStandAt = (offset: number, { kind, text }: Word) =>
+  text.length > 2 || kind === "noun" || kind === "id" || offset === 0;
 
 interface Split {
   readonly words: readonly Word[];
@@ -90,11 +87,11 @@ export function splitName(name: string): readonly Word[] {
   for (const [piece, start] of edges.slice(0, -1).entries()) {
     const end = edges[piece + 1] as number;
     const text = letters.slice(start, end);
-    // A counter, as in `malo_2`.
-    if (/^\d\d?$/.test(text)) extend(start, { kind: "neutral", text });
+    // A counter or a mark, as in `malo_2` and `EIC-W-Code`.
+    if (/^(\d\d?|[a-z])$/.test(text)) extend(start, { kind: "neutral", text });
     for (let at = start; at < end; at++) {
       for (const word of wordsAt(letters, at)) {
-        if (!mayStandIn(text, at - start, word)) continue;
+        if (!mayStandAt(at - start, word)) continue;
         if (
           at > start &&
           word.kind === "noun" &&

@@ -22,7 +22,7 @@ export const NOUNS: readonly Noun[] = [
   noun("melo", "known", "melo messlokation meteringLocation"),
   { ...noun("melo", "known", "zählpunkt"), olderThanMalo: true },
   { ...noun("melo", "likely", "meteringPoint meterPoint zählpunktbezeichnung zpb"), olderThanMalo: true },
-  noun("lokation", "likely", "meldepunkt maloMelo meloMalo"),
+  noun("lokation", "likely", "meldepunkt maloMelo meloMalo maloOderMelo"),
   noun("nelo", "known", "nelo netzlokation"),
   noun("nebe", "known", "nebe netzbereich"),
   noun("lobue", "known", "lobü"),
@@ -36,9 +36,10 @@ export const NOUNS: readonly Noun[] = [
     noun(type, "short", type),
   ),
   noun("mp", "known", "marktpartner marketPartner"),
-  noun("mp", "likely", "marktteilnehmer bdew dvgw verband"),
+  noun("mp", "likely", "marktteilnehmer marketParticipant networkOperator bdew dvgw verband"),
+  noun("mp", "likely", "rollencode netzbetreiberCode lieferantenCode msbCode"),
   noun("mastr", "known", "mastr"),
-  noun("mastr", "likely", "marktstammdatenregister"),
+  noun("mastr", "likely", "marktstammdatenregister mastrRegistrierung"),
   noun("eic", "known", "marktgebiet"),
   noun("eic", "named", "bilanzierungsgebiet regelzone"),
   noun("gas-marktgebiet", "known", "gasMarktgebiet"),
@@ -69,35 +70,40 @@ export const WORDS = {
     ref referenz reference key schlüssel no num ident identifier identifikator identifikation
     identifikations identification kennung kennzahl mrid`),
   list: words("list liste array refs referenzen"),
-  /** A role, a direction or a programmer's mark: these say whose identifier it is, and leave it what it is. */
+  /** A direction or a programmer's mark: these say which identifier it is, and leave it what it is. */
   neutral: [
     ...declined(
       "neu aktuell künftig zukünftig zugeordnet vorgelagert nachgelagert übergeordnet ruhend extern",
     ),
     ...words(`
       new current next parent child linked assigned related external ext primary main from to source target
-      von an nach ziel quelle quell fk pk z zz c x str txt value wert
-      strom gas power electricity einspeisung einspeise entnahme ausspeisung ausspeise bezug lieferung erzeugung
-      lieferant lieferanten lf netzbetreiber nb vnb ünb msb gmsb wmsb messstellenbetreiber bkv biko eiv esa mgv
-      bilanzkreisverantwortlicher einsatzverantwortlicher grundversorger betreiber absender empfänger
-      sender receiver recipient supplier operator dso tso mabis block plant unit`),
+      von an nach ziel quelle quell fk pk z zz src str txt value wert gln iln ht nt mabis
+      strom gas power electricity einspeisung einspeise entnahme ausspeisung ausspeise bezug lieferung erzeugung`),
   ],
+  /** These are neutral too, unless an ID word follows them. */
+  role: words(`
+    lieferant lieferanten altlieferant neulieferant lf netzbetreiber nb vnb ünb msb gmsb wmsb messstellenbetreiber
+    bkv biko eiv esa mgv bilanzkreisverantwortlicher einsatzverantwortlicher grundversorger betreiber absender
+    empfänger sender receiver recipient supplier operator dso tso block plant unit`),
   /** Before the noun these are neutral too. After it, they name another thing: `malo_kunde` is a customer. */
   owner: words(`
-    kunde kunden customer vertrag vertrags contract anlage anlagen einheit lokation partner netz
+    kunde kunden customer lieferstelle vertrag vertrags contract anlage anlagen einheit lokation partner netz
     haupt unter sub sammel ersatz verbrauchs erzeugungs`),
   old: [
     ...declined("alt vorherig bisherig ehemalig früher ursprünglich fehlerhaft falsch ungültig"),
-    ...words("old vorher previous prev prior former before original orig legacy invalid rejected"),
+    ...words(
+      "vorher bisher vorgänger hist old previous prev prior former before original orig legacy invalid wrong rejected",
+    ),
   ],
   /** What follows says whose identifier it is. */
   of: words("der des zur zum für of for"),
-  /** After the noun, these make the name one of something about the identifier. */
+  /** As the last word, these make the name one of something about the identifier. */
   about: words(`
     at am on ts time timestamp date datum zeit zeitpunkt zeitstempel ab bis seit since until by
     changed updated created modified deleted checked geändert erstellt erfasst geprüft änderung änderungsdatum
     status state typ type art name names displayname text beschreibung description bemerkung kommentar comment
-    vorhanden bekannt gültig valid flag nv count anzahl length länge hash version format error fehler grund`),
+    vorhanden bekannt gültig valid flag nv count anzahl length länge hash version format error fehler grund
+    checksum prüfziffer telefon phone fax iban zähler verbrauch vorgang`),
 } as const;
 
 export type WordKind = keyof typeof WORDS;

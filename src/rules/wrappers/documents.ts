@@ -20,7 +20,8 @@ export function mayHoldDocument({ kind, text, bytes, start, end }: Field): boole
 
 function isClosed(bytes: Buffer): boolean {
   const last = bytes.findLast((byte) => byte > 0x20);
-  return last === 0x7d || last === 0x5d;
+  // `{}` is some systems' word for "no value", and holds nothing to check.
+  return (last === 0x7d && bytes.length > 2) || last === 0x5d;
 }
 
 /** Undefined where the text does not begin and end like a document. It may still turn out to be none. */

@@ -30,6 +30,8 @@ const IN_ANY_SPELLING = new Map(
   ].map(([name, part]) => [fold(name), part]),
 );
 
+/** What may be the name of an Avro record, but may also be an ordinary name. */
+export const TYPE_NAME = /^[A-Z]\w*$|^\w+(\.\w+)+$/;
 const RECORD = /^(?:[A-Za-z_]\w*\.)+[A-Z]\w*$/;
 
 export const wrapperPart = (text: string, folded: string): WrapperPart | undefined =>

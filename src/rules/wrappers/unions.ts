@@ -1,17 +1,24 @@
 /** Avro's JSON form puts a nullable value in an object that names its type: `{"string": "…"}`, `{"shop.Order": {…}}`. */
 import type { Field } from "../meaning.ts";
+import { TYPE_NAME } from "./parts.ts";
 import { isSpokenFor, Rearrangement } from "./rearrangement.ts";
-
-const TYPE_NAME = /^[A-Z]\w*$|^\w+(\.\w+)+$/;
 
 const isAlone = ({ parent, index }: Field) => index < 0 && parent?.kind === "object" && parent.size === 1;
 const isPlain = ({ kind }: Field) => kind !== "object" && kind !== "array";
 const isPrimitive = (field: Field) =>
   field.name.meaning?.wrapper === "primitive" && isAlone(field) && isPlain(field);
 
+/** .NET writes a list alike in XML: `<maloIds><string>…</string></maloIds>`. */
+const isXmlItem = ({ name, parent, kind }: Field) =>
+  kind === "text" &&
+  name.meaning?.wrapper === "primitive" &&
+  parent?.size === 0 &&
+  !!parent.parent &&
+  !!parent.name.meaning?.usual;
+
 /** `{"Marktlokation": {…}}` is ordinary JSON too. Only a primitive branch elsewhere in the record shows that it is not. */
 function isBranch(field: Field, isAvro: boolean): boolean {
-  if (!isAlone(field)) return false;
+  if (!isAlone(field)) return isXmlItem(field) && !isSpokenFor(field);
   if (isPlain(field)) return isPrimitive(field) && !isSpokenFor(field);
   const { text, meaning } = field.name;
   if (meaning?.isStep || meaning?.declared) return false;

@@ -64,7 +64,7 @@ export function unwrap(
     const part = field.name.meaning?.wrapper;
     if (part === "value" || part === "digits") hasCells = true;
     else if (part === "primitive" || part === "collection" || part === "record")
-      hasUnions ||= field.parent?.size === 1;
+      hasUnions ||= (field.parent?.size ?? 0) <= 1;
     hasDocuments ||= mayHoldDocument(field);
   }
   let fields = hasUnions ? withoutUnions(given) : given;
