@@ -10,6 +10,8 @@ export interface Tags {
   readonly likely?: boolean;
   /** The standard puts other things here too, so even a type from the config is only likely. */
   readonly hasOtherUses?: boolean;
+  /** The value is the number of segments that an EDIFACT message states, and it has fewer. */
+  readonly countsSegments?: boolean;
   /** The code beside an MP-ID that names its issuer. */
   readonly agency?: string;
   /** The tag stands on a map, so the field's name is a key from the record. */

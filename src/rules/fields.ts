@@ -1,7 +1,6 @@
 /** Checks every field of a row that holds an identifier. The config outranks a tag, and a tag the field's name. */
 
-import { SEGMENT_COUNT } from "../formats/edifact/segment-names.ts";
-import { ownerOf, textOf } from "../formats/field.ts";
+import { textOf } from "../formats/field.ts";
 import { LINK } from "../formats/notable.ts";
 import { accepted } from "../identifiers/catalogue.ts";
 import { type Examination, examine, flawlessFor } from "../identifiers/examine.ts";
@@ -10,12 +9,14 @@ import type { FieldType, IdType } from "../identifiers/types.ts";
 import type { Change } from "./envelopes/change.ts";
 import type { Findings } from "./findings.ts";
 import { linkedId } from "./links.ts";
-import type { Field } from "./meaning.ts";
+import type { Field, Meaning } from "./meaning.ts";
 import { isInOldPart, placeIn } from "./places/in-row.ts";
 import { type Place, weigh } from "./places/place.ts";
 import type { Row } from "./row.ts";
 import { isEmpty, isRounded, unavailableItems, valuesIn } from "./values.ts";
 import type { FoundId } from "./verdict.ts";
+
+const LINK_START = LINK.charCodeAt(0);
 
 export class FieldCheck {
   readonly ids: FoundId[] = [];
@@ -33,8 +34,13 @@ export class FieldCheck {
     const { fields } = this.row;
     for (let at = 0; at < fields.length; at++) {
       const field = fields[at] as Field;
+      const { meaning, text } = field.name;
       if (field.kind === "array") at += unavailableItems(fields, at);
-      if (!field.name.meaning?.candidate || !this.checkCandidate(field)) this.checkOther(field);
+      if (meaning?.candidate && this.checkCandidate(field, meaning)) continue;
+      if (meaning?.isLink && field.index < 0) this.checkLink(field, text);
+      if (field.kind === "text" && (field.text?.charCodeAt(0) ?? field.bytes[field.start]) === LINK_START)
+        this.checkLink(field, textOf(field));
+      if (meaning?.tags?.countsSegments) this.addSegmentCount(field);
     }
     return this.ids;
   }
@@ -65,11 +71,10 @@ export class FieldCheck {
   }
 
   /** False where the field turns out to be no place. */
-  private checkCandidate(field: Field): boolean {
+  private checkCandidate(field: Field, { configured, declared, named, tags }: Meaning): boolean {
     if (field.kind === "null" || field.kind === "array") return false;
     const { row } = this;
-    const { declared, named, tags } = field.name.meaning ?? {};
-    const entry = row.entryFor(field);
+    const entry = configured.length > 0 ? row.entryFor(field) : undefined;
     const isFullPath = entry !== undefined && entry.at.steps.length > 1;
     if (!isFullPath && field.depth > 1 && row.isUnderIgnored(field)) return true;
     const place = entry ? (entry.place ?? "ignore") : (declared ?? (named && placeIn(row, field, named)));
@@ -80,19 +85,17 @@ export class FieldCheck {
   }
 
   /** A link may stand under any name, or be the name. */
-  private checkOther(field: Field): void {
-    const { text: name } = field.name;
-    const hasLinkName = field.index < 0 && name.startsWith(LINK);
-    const hasLink =
-      field.kind === "text" &&
-      (field.text?.startsWith(LINK) ?? field.bytes[field.start] === LINK.charCodeAt(0));
-    const counted =
-      name === SEGMENT_COUNT && ownerOf(field)?.name.text.startsWith("UNH+") ? ownerOf(field)?.size : 0;
-    if (!(hasLinkName || hasLink || counted) || this.row.isUnderIgnored(field)) return;
-    if (hasLinkName) this.link(field, name);
-    if (hasLink) this.link(field, textOf(field));
-    if (counted)
-      this.findings.add({ code: "segment-count", stated: Number(textOf(field)), counted }, { field });
+  private checkLink(field: Field, text: string): void {
+    if (text.startsWith(LINK) && !this.row.isUnderIgnored(field)) this.link(field, text);
+  }
+
+  private addSegmentCount(field: Field): void {
+    const problem = {
+      code: "segment-count",
+      stated: Number(textOf(field)),
+      counted: field.parent?.size ?? 0,
+    } as const;
+    if (!this.row.isUnderIgnored(field)) this.findings.add(problem, { field });
   }
 
   private checkText(field: Field, place: Place): void {

@@ -1,5 +1,5 @@
 /** What a field's name tells the rules. Worked out once for each name, and remembered by `Names`. */
-import { SEGMENT_COUNT, SEGMENT_NAME } from "../formats/edifact/segment-names.ts";
+import { SEGMENT_NAME } from "../formats/edifact/segment-names.ts";
 import type { Field as FormatField } from "../formats/field.ts";
 import { Names } from "../formats/names.ts";
 import { LINK } from "../formats/notable.ts";
@@ -35,6 +35,8 @@ export interface Meaning {
   readonly isContext: boolean;
   /** It is a step in a path of the config. */
   readonly isStep: boolean;
+  /** The name itself is a link, which may hold an identifier. */
+  readonly isLink: boolean;
   /** Its name as a part of an envelope. */
   readonly marker: string | undefined;
   readonly wrapper: WrapperPart | undefined;
@@ -113,9 +115,9 @@ export function namesFor(
     const candidate = configured.length > 0 || declared !== undefined || named !== undefined;
     const isContext = CONTEXT.has(folded) || asked.has(folded);
     const [marker, wrapper] = [markerOf(text, folded), wrapperPart(text, folded)];
-    const matters = every || candidate || isContext || isStep || marker || wrapper;
-    if (!matters && !text.startsWith(LINK) && text !== SEGMENT_COUNT && !isSegmentTag(text, folded))
-      return undefined;
+    const isLink = text.startsWith(LINK);
+    const matters = every || candidate || isContext || isStep || isLink || marker || wrapper;
+    if (!matters && !tags?.countsSegments && !isSegmentTag(text, folded)) return undefined;
     const type = (configured[0]?.place ?? (declared === "ignore" ? undefined : declared) ?? named?.anywhere)
       ?.type;
     const usual = type && { type, flawless: flawlessFor(type) };
@@ -129,6 +131,7 @@ export function namesFor(
       candidate,
       isContext,
       isStep,
+      isLink,
       marker,
       wrapper,
     };

@@ -5,9 +5,6 @@ import { POSITIONS, type SegmentPosition } from "./positions.ts";
 const LONGEST_CODE = 3;
 const MOST_UNLISTED = 5000;
 
-/** The name under which a message that has fewer segments than it states reports that number. */
-export const SEGMENT_COUNT = "UNT";
-
 /** `RFF+ZZZ`. `RFF+` stands for every such name: only if it means something are that tag's other segments reported. */
 export const SEGMENT_NAME = /^[A-Z][A-Z0-9]{2}\+\w{0,3}$/;
 
@@ -16,6 +13,7 @@ export const isGroupName = ({ text }: Name<unknown>): boolean =>
   text.startsWith("UNH+") || text.startsWith("IDE+");
 
 export class SegmentNames<M> {
+  /** Under this, a message that has fewer segments than it states reports what it states. */
   readonly count: Name<M>;
   private readonly names: Names<M>;
   private readonly listed = new Map(POSITIONS.map((position) => [position, new Map<string, Name<M>>()]));
@@ -24,7 +22,7 @@ export class SegmentNames<M> {
 
   constructor(names: Names<M>) {
     this.names = names;
-    this.count = names.of(SEGMENT_COUNT);
+    this.count = names.of("UNT", { type: undefined, countsSegments: true });
   }
 
   group(tag: "UNH" | "IDE", reference: string): Name<M> {

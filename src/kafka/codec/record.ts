@@ -81,6 +81,8 @@ export class WireRecord implements RecordParts {
   private readonly memory: Memory;
   /** Whether a header's name begins with `_`, as those of makogate, Debezium and the registry do. Few records have one. */
   private readonly hasUnderscored: boolean;
+  /** A bit for the length of each header's name, modulo 32. It shows at once that most names are not there. */
+  private readonly nameLengths: number;
 
   /** `reader` stands at the key, and is left at `end`. */
   constructor(reader: VarintReader, memory: Memory, end: number, offset: number, timestamp: number) {
@@ -98,12 +100,15 @@ export class WireRecord implements RecordParts {
     this.headersStart = reader.at;
     this.end = end;
     let hasUnderscored = false;
+    let nameLengths = 0;
     for (let header = 0; header < this.headerCount; header++) {
       const length = reader.skipBytes();
       if (this.bytes[reader.at - length] === UNDERSCORE) hasUnderscored = true;
+      nameLengths |= 1 << length;
       reader.skipBytes();
     }
     this.hasUnderscored = hasUnderscored;
+    this.nameLengths = nameLengths;
     if (reader.at !== end || end > this.bytes.length || this.headerCount < 0) {
       throw new BadBatch("corrupt-batch", "a record in it does not have the length that it declares");
     }
@@ -141,7 +146,7 @@ export class WireRecord implements RecordParts {
   /** The value of the last header of that name, which is ASCII. */
   header(name: string, inAnyCase = false): Buffer | null | undefined {
     if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return undefined;
-    if (this.headerCount === 0) return undefined;
+    if ((this.nameLengths & (1 << name.length)) === 0) return undefined;
     const reader = new VarintReader(this.bytes, this.headersStart);
     let found: Buffer | null | undefined;
     for (let header = 0; header < this.headerCount; header++) {

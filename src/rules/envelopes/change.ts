@@ -121,6 +121,8 @@ function cargoOf(event: Event): { cargo: Field | Buffer; isConnect: boolean } | 
 /** A CloudEvent's attributes that speak of the change in it. */
 const isInherited = ({ name }: Field) => name.text === "time" || name.text.startsWith("iodebezium");
 
+const isMarker = ({ name }: Field) => name.meaning?.marker !== undefined;
+
 /** The function from a record's fields to its content. It throws `Unreadable` where an envelope's row is broken. */
 export function contentReader(
   option: EnvelopeOption,
@@ -149,5 +151,8 @@ export function contentReader(
     return contentIn(new Event(inner, undefined, inherited), fromConnect || isConnect);
   }
 
-  return (fields) => contentIn(new Event(fields, undefined), false);
+  return (fields) =>
+    fields.some(isMarker)
+      ? contentIn(new Event(fields, undefined), false)
+      : { row: new Row(fields, undefined), fromConnect: false };
 }

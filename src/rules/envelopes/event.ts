@@ -34,8 +34,9 @@ export class Event {
   /** The first alternative that has a value; else one that is null. */
   at(path: Path | undefined): Field | undefined {
     let found: Field | undefined;
-    for (const steps of path ?? []) {
-      let field = this.member(steps[0] ?? "");
+    for (let at = 0; path !== undefined && at < path.length; at++) {
+      const steps = path[at] as readonly string[];
+      let field = steps.length > 0 ? this.member(steps[0] as string) : undefined;
       for (let step = 1; field && step < steps.length; step++) field = this.below(field, steps[step]);
       if (field && field.kind !== "null") return field;
       found ??= field;
@@ -45,8 +46,11 @@ export class Event {
 
   private below(object: Field, marker: string | undefined): Field | undefined {
     if (object.kind !== "object") return undefined;
-    for (const field of this.fields)
+    // From the back, since an envelope mostly has its own parts after the rows.
+    for (let at = this.fields.length - 1; at >= 0; at--) {
+      const field = this.fields[at] as Field;
       if (field.parent === object && field.name.meaning?.marker === marker) return field;
+    }
     return undefined;
   }
 }

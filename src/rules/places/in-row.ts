@@ -36,7 +36,8 @@ export function placeIn(
   field: Field,
   { conditional, anywhere, isIdWord }: NamedPlaces,
 ): Place | undefined {
-  for (const candidate of conditional) if (holds(candidate, field, row)) return candidate.place;
+  const met = conditional.length > 0 ? conditional.find((one) => holds(one, field, row)) : undefined;
+  if (met) return met.place;
   if (anywhere) return narrowed(anywhere, field, row);
   return isIdWord ? byOwner(field, row) : undefined;
 }

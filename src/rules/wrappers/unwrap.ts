@@ -60,12 +60,13 @@ export function unwrap(
   let hasUnions = false;
   let hasCells = false;
   let hasDocuments = false;
-  for (const field of given) {
+  for (let at = 0; at < given.length; at++) {
+    const field = given[at] as Field;
+    if (mayHoldDocument(field)) hasDocuments = true;
     const part = field.name.meaning?.wrapper;
+    if (part === undefined) continue;
     if (part === "value" || part === "digits") hasCells = true;
-    else if (part === "primitive" || part === "collection" || part === "record")
-      hasUnions ||= (field.parent?.size ?? 0) <= 1;
-    hasDocuments ||= mayHoldDocument(field);
+    else if (part !== "name" && part !== "scale") hasUnions ||= (field.parent?.size ?? 0) <= 1;
   }
   let fields = hasUnions ? withoutUnions(given) : given;
   if (hasCells) fields = withoutCells(fields, unwrapping.names);
