@@ -92,7 +92,11 @@ export function createJudge(options: JudgeOptions = {}): (record: InputRecord) =
     schemas: (id) => formats.get(`${id}`) ?? (schemas ? "unknown-schema" : "no-registry"),
   });
 
-  return ({ value, key, timestamp, headers }) => {
+  return (record) => {
+    // It would pass for a tombstone, which is always valid.
+    if (typeof record !== "object" || !("value" in record))
+      throw new TypeError("A judge takes a record: judge({ value }). For a tombstone, give value: null.");
+    const { value, key, timestamp, headers } = record;
     const verdict = judge({
       value: asBuffer(value),
       format: isData(value) ? json : undefined,

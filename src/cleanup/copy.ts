@@ -16,7 +16,7 @@ import { checkRoutes } from "../routing/plan.ts";
 import { Route } from "../routing/route.ts";
 import { type RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
 import { type Offsets, Transaction } from "../routing/transaction.ts";
-import { type Round, type Steps, writeLoop } from "../routing/write-loop.ts";
+import { type Round, type WriteHooks, writeLoop } from "../routing/write-loop.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
 import { sizeOf } from "./range.ts";
@@ -117,7 +117,7 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
     }
   }
 
-  const steps: Steps<Round> = {
+  const hooks: WriteHooks<Round> = {
     async place(round, record) {
       const repaired = judgeAndRepair(record, route.judge, repairs);
       const placement = await placeRepaired(route, input, round, repaired);
@@ -131,7 +131,7 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
     },
   };
   // A commit that goes through while the attempt fails has to be counted too.
-  await writeLoop(rounds(), transaction, steps).finally(() => transaction.commitEnded());
+  await writeLoop(rounds(), transaction, hooks).finally(() => transaction.commitEnded());
 }
 
 /** By partition: each range, from where the group has got to in it. */

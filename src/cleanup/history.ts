@@ -22,7 +22,7 @@ export type OpenCase = Case & { readonly waivable: string[][] };
 
 const OWN_ID_LENGTH = 11;
 
-export function ownIdIn({ change, ids }: Verdict): FoundId | undefined {
+function ownIdIn({ change, ids }: Verdict): FoundId | undefined {
   return change && ownIds(change, ids).find((id) => valueIn(id).length === OWN_ID_LENGTH);
 }
 

@@ -7,6 +7,7 @@ import { describeFindings } from "../rules/describe.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { type DeadLetter, type DeadLetters, keyIn, searchInput } from "./dead-letters.ts";
 import { type Fix, fixesFor, originalOf } from "./fixes.ts";
+import { partsOfRecordId } from "./redriven.ts";
 import { judgeAndRepair, type RepairedRecord } from "./repairing.ts";
 import type { RouteClient } from "./route-client.ts";
 
@@ -110,9 +111,9 @@ async function dropOvertaken(
       .slice(0, -1)
       .forEach(overtake);
   for (const [id, key] of redriven) {
-    const sentTime = Number(id.slice(id.lastIndexOf(":") + 1));
-    const others = key !== null && id.startsWith(`${input.name}:`) ? byKey.get(key) : undefined;
-    for (const step of others ?? []) if (sentTime > timeOf(step)) overtake(step);
+    const sent = partsOfRecordId(id);
+    const others = key !== null && sent.topic === input.name ? byKey.get(key) : undefined;
+    for (const step of others ?? []) if (sent.timestamp > timeOf(step)) overtake(step);
   }
 
   const rekeyed = new Map([...byKey].filter(([, own]) => own.some(({ repaired }) => repaired.hasNewKey)));

@@ -17,6 +17,12 @@ export const recordIdOf = ({
   timestamp,
 }: Position & { timestamp: number }): string => `${topic}:${partition}:${offset}:${timestamp}`;
 
+/** The topic and the timestamp in a `recordIdOf`. */
+export const partsOfRecordId = (id: string) => ({
+  topic: id.slice(0, id.indexOf(":")),
+  timestamp: Number(id.slice(id.lastIndexOf(":") + 1)),
+});
+
 const nameOf = (dlq: string) => `${dlq}.redriven`;
 
 /** By `recordIdOf`, the key under which the record was sent, one character a byte. */

@@ -10,7 +10,7 @@ import { ReferenceKeeper } from "../reference/keeper.ts";
 import { type Case, findingsFor, waivable } from "../report/case.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { type ReportFlags, writeReports } from "../report/report.ts";
+import { type ReportOptions, writeReports } from "../report/report.ts";
 import { checkTargets, type InputFile } from "../report/targets.ts";
 import { jsonLine, shellWord } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
@@ -19,7 +19,7 @@ import { describeFinding, describeId } from "../rules/describe.ts";
 import type { Finding } from "../rules/verdict.ts";
 import { EXIT } from "./exit.ts";
 
-export interface CheckFlags extends Flags, ReportFlags {
+export interface CheckFlags extends Flags, ReportOptions {
   field?: Record<string, { type: FieldType | "ignore" }>;
   list?: Partial<Record<IdType, string>>;
   waivers?: string;

@@ -10,7 +10,7 @@ import type { Language } from "../identifiers/wording/index.ts";
 import { type Case, findingsFor, type Status } from "../report/case.ts";
 import { findingLine } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { type ReportFlags, writeReports } from "../report/report.ts";
+import { type ReportOptions, writeReports } from "../report/report.ts";
 import { checkTargets } from "../report/targets.ts";
 import { jsonLine, printable } from "../report/text.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
@@ -18,7 +18,7 @@ import { instantOf, type RangeFlags } from "./range-flags.ts";
 
 type ListFlags = Flags &
   RangeFlags &
-  ReportFlags & { status?: Status; type?: string; code?: string; json?: boolean };
+  ReportOptions & { status?: Status; type?: string; code?: string; json?: boolean };
 type RedriveFlags = Flags &
   RepairFlags & { fixes?: string; dryRun?: boolean; force?: boolean; lang: Language; json?: boolean };
 

@@ -34,7 +34,7 @@ export const repairOptions = (flags: RepairFlags): RepairOptions => ({
 export function withRepairFlags(command: Command): Command {
   return command
     .option("--repair", "repair blanks, small letters and a spreadsheet's marks, where that is safe")
-    .option("--repair-key", "also repair a key that holds the same identifier");
+    .option("--repair-key", "also repair a key that is the same text as a repaired value");
 }
 
 export function withReportFlags(command: Command, { waivers }: { waivers: boolean }): Command {

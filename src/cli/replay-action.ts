@@ -11,14 +11,14 @@ import { fillIn, isTopicName } from "../config/topic-names.ts";
 import { causeLines, taskLines } from "../report/cases.ts";
 import { summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { caseJson, type ReportFlags, writeReports } from "../report/report.ts";
+import { caseJson, type ReportOptions, writeReports } from "../report/report.ts";
 import { checkTargets } from "../report/targets.ts";
 import { jsonLine } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
 import { boundOf, type RangeFlags } from "./range-flags.ts";
 
-type ReplayFlags = Flags & RangeFlags & ReportFlags & RepairFlags & { json?: boolean };
+type ReplayFlags = Flags & RangeFlags & ReportOptions & RepairFlags & { json?: boolean };
 
 /** True where no case is open. */
 export async function replayCommand(flags: ReplayFlags): Promise<boolean> {

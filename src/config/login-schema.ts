@@ -40,7 +40,7 @@ const tlsOptions = z
     ...secret("ca", "The certificates to trust, as PEM, in place of the public ones."),
     ...secret("cert", "The client's certificate for mutual TLS, as PEM."),
     ...secret("key", "Its private key, as PEM."),
-    ...secret("passphrase", "Of that key."),
+    ...secret("passphrase", "The private key's passphrase."),
     verify: z.boolean().default(true).describe("Whether the server's certificate and name are checked."),
   })
   .superRefine(complete((given) => together(given, "cert", "key")));

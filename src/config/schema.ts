@@ -199,7 +199,12 @@ const route = z.strictObject({
         .describe(
           "The share of dead letters above which a partition pauses, such as 0.2. With no `breaker`, none does.",
         ),
-      records: z.int().min(1).max(10_000_000).default(1000).describe("Among this many of its last records."),
+      records: z
+        .int()
+        .min(1)
+        .max(10_000_000)
+        .default(1000)
+        .describe("How many of a partition's latest records the breaker counts."),
     })
     .optional(),
   annotate: z
@@ -218,7 +223,7 @@ const route = z.strictObject({
         .min(1)
         .optional()
         .describe(
-          "Or a field that does: a name or the end of a path, such as `absender.rollencodenummer` or `NAD+MS`.",
+          "In place of a header, a field that names the sender: a name or the end of a path, such as `absender.rollencodenummer` or `NAD+MS`.",
         ),
     })
     .refine(

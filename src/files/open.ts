@@ -52,7 +52,10 @@ async function split(name: string, source: Chunks, options: FileOptions): Promis
   const format = detect(head);
   if (format === "xml") return xmlRecords(text, options);
   if (format === "edifact") return interchanges(chunks, options);
-  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || isJsonLines(head, text.whole)) return lines(chunks, options);
+  // A quoted cell may have a line that is JSON.
+  const isCsv = format === undefined && head.indexOf("\n{") !== head.indexOf("\n");
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(name) || (!isCsv && isJsonLines(head, text.whole)))
+    return lines(chunks, options);
   if (
     /\.json(\.gz)?$/i.test(name) ||
     (format === "json" && !/^\s*\[\p{L}/u.test(head.toString("utf8", 0, 20)))

@@ -20,7 +20,7 @@ const widthOf = (rows: readonly TableRow[]) => Math.max(0, ...rows.map((row) => 
 function partsOf(row: TableRow): Cell[] {
   return filledIn(row).flatMap((cell) => {
     const [, label, value] = /^([^:]{1,100}:)\s*(\S.*)$/.exec(`${cell}`.trim()) ?? [];
-    return value !== undefined && isWord(label) ? [label, value] : [cell];
+    return value !== undefined && isWord(label) ? [label, value.replace(/\s\([^()]*\)$/, "")] : [cell];
   });
 }
 
@@ -32,6 +32,15 @@ export function labelOf(row: TableRow): string | undefined {
   return isWord(first) ? bare(first) : undefined;
 }
 
+/** A date, a unit or a count may follow the first value too. */
+const isFurtherValue = (cell: Cell) =>
+  isData(cell) || (couldBeId(cell) && /^(\D*\d){9}[^:]*$|\dE\+\d/.test(`${cell}`.slice(0, 200)));
+
+/** A report says what it was asked for and how much it found: a range, a pattern or a count. */
+const isSelection = (label: string, cell: Cell) =>
+  /\d ([-–]|bis|to) \w|[*%]$/.test(`${cell}`) ||
+  (/(s|en)$/.test(label) && /^\d{1,7}$/.test(`${cell}`.trim()));
+
 /** Each known label with the values that follow it: a load profile may name a Zählpunkt over each of its columns. */
 export function fieldsIn(row: TableRow, isKnown: IsKnown): Map<string, Cell[]> {
   const fields = new Map<string, Cell[]>();
@@ -40,7 +49,11 @@ export function fieldsIn(row: TableRow, isKnown: IsKnown): Map<string, Cell[]> {
     const label = bare(parts[at++] as string);
     const first = at++;
     while (at < parts.length && !isWord(parts[at])) at++;
-    const values = parts.slice(first, at).filter((cell, index) => (index === 0 ? couldBeId : isData)(cell));
+    const values = parts
+      .slice(first, at)
+      .filter(
+        (cell, index) => (index === 0 ? couldBeId(cell) : isFurtherValue(cell)) && !isSelection(label, cell),
+      );
     if (values.length === 0 || !isKnown(label)) continue;
     const all = fields.get(label) ?? [];
     for (const value of values) all.push(value);
@@ -66,12 +79,27 @@ function isNamed(row: TableRow, isKnown: IsKnown): boolean {
 /** `MaLo-ID;2025` is a header if identifiers stand beneath it, and a faulty field if another heading does. */
 function holdsField(row: TableRow, below: readonly TableRow[], isKnown: IsKnown): boolean {
   const values = [...fieldsIn(row, isKnown).values()].flat();
-  if (values.length === 0) return false;
+  const label = labelOf(row) ?? "";
+  if (values.length === 0)
+    return isLabelled(row) && isKnown(label) && isSelection(label, partsOf(row)[1] ?? "");
   if (values.some(isData) || !isNamed(row, isKnown)) return true;
+  if (!isLabelled(row)) return false;
   const column = row.cells.findIndex((cell) => isWord(cell) && isKnown(cell));
   const nextNamed = below.findIndex((other) => isNamed(other, isKnown));
   const own = nextNamed < 0 ? below : below.slice(0, nextNamed);
   return isWord(below[0]?.cells.find(isFilled)) && !own.some(({ cells }) => isData(cells[column] ?? ""));
+}
+
+const isHeading = (row: TableRow | undefined) =>
+  row !== undefined && !isLabelled(row) && filledIn(row).every(isWord);
+
+/** `Zählpunkt;nicht vorhanden` looks like a header of two columns, but further fields or a wider header follow. */
+function isNote(row: TableRow, below: readonly TableRow[], isKnown: IsKnown): boolean {
+  const [, text, more] = partsOf(row);
+  if (!isLabelled(row) || more !== undefined || !isWord(text) || isKnown(text)) return false;
+  const end = below.findIndex((other) => !isLabelled(other));
+  const holdsId = (other: TableRow) => [...fieldsIn(other, isKnown).values()].flat().some(isData);
+  return isHeading(below[end]) || (end < 0 ? below : below.slice(0, end)).some(holdsId);
 }
 
 /** Where the data begins. `Kundennummer;1234567890` above a known header is not yet data. */
@@ -101,12 +129,23 @@ function rowsWithFields(rows: readonly TableRow[], isKnown: IsKnown): number {
   let count = 0;
   for (const [index, row] of rows.entries()) {
     const hasColumns = filledIn(row).length > 1;
-    if (holdsField(row, rows.slice(index + 1), isKnown)) count = index + 1;
-    else if (hasColumns && isNamed(row, isKnown)) break;
+    const below = rows.slice(index + 1);
+    if (holdsField(row, below, isKnown)) count = index + 1;
+    else if (hasColumns && isNamed(row, isKnown) && !isNote(row, below, isKnown)) break;
     else if (hasColumns && count > 0 && labelOf(row) === undefined) break;
+    else if (count > 0 && isHeading(row) && filledIn(below[0] ?? row).length >= filledIn(row).length) break;
     else if (!isLabelled(row) && row.cells.some(isData)) break;
   }
   return count;
+}
+
+/** In a form, such as `Kunde;Meier` over `MaLo-ID;…`, each label comes once, and is more than a code such as `MALO`. */
+function isOverKinds(header: TableRow, rows: readonly TableRow[], isKnown: IsKnown): boolean {
+  const { length } = filledIn(header);
+  const labels = rows.map(labelOf);
+  const isKind = (label = "") => label.length <= 4 || label === label.toUpperCase() || !isKnown(label);
+  const isForm = length === 2 && new Set(labels).size === rows.length && !labels.every(isKind);
+  return length > 1 && (!isForm || filledIn(header).some((cell) => isKnown(`${cell}`)));
 }
 
 export function headOf(head: readonly TableRow[], isKnown: IsKnown): Head {
@@ -115,16 +154,17 @@ export function headOf(head: readonly TableRow[], isKnown: IsKnown): Head {
   const last = rows[count - 1];
   const usual = headerIn(rows, isKnown);
   // Under `Typ;Nummer`, rows such as `MALO;41373559241` are the table itself.
-  const isTable = count === rows.length && usual && !usual.cells.some(isData) && filledIn(usual).length > 1;
+  const isTable =
+    count === rows.length && usual && !usual.cells.some(isData) && isOverKinds(usual, rows, isKnown);
   if (!last || isTable) return { header: usual, preamble: [] };
 
   const rest = rows.slice(count);
   const width = widthOf(rest);
-  const isRemark = (row: TableRow) =>
+  const isRemark = (row: TableRow, index: number) =>
     isLabelled(row) &&
-    !isNamed(row, isKnown) &&
+    (!isNamed(row, isKnown) || isNote(row, rest.slice(index + 1), isKnown)) &&
     (filledIn(row).length < width || !filledIn(row).every(isWord));
-  const start = rest.findIndex((row) => !isRemark(row));
+  const start = rest.findIndex((row, index) => !isRemark(row, index));
   const found = headerIn(start < 0 ? [] : rest.slice(start), isKnown);
   const isHeader = found && (isNamed(found, isKnown) || labelOf(found)) && !found.cells.some(isData);
   // Values that follow the fields at once stand in columns with no name.

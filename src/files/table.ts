@@ -94,7 +94,7 @@ export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?:
     if (preamble.length === 0 || row.line === header?.line || row.hasSwallowed) return false;
     const label = labelOf(row);
     const isRepeated = label !== undefined && labels.has(label);
-    if (fieldsIn(row, options.isKnown).size > 0) return isRepeated || known.length === 0;
+    if (fieldsIn(row, options.isKnown).size > 0) return isRepeated || (known.length === 0 && isLabelled(row));
     const isShort = isLabelled(row) && filledIn(row).length < columns.filter(isFilled).length;
     return isRepeated && isShort && !known.some((column) => couldBeId(row.cells[column] ?? ""));
   };

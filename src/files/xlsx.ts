@@ -63,9 +63,10 @@ export async function* xlsxRecords(chunks: Chunks, path: string | undefined, opt
   const archive = await Archive.open(isFile ? path : await readAll(chunks));
   try {
     const { workbook, sheets } = await openWorkbook(archive);
+    // Beside other sheets, a single column of numbers is more likely a note than a list of IDs. It needs a header.
+    const ofSheet = sheets.length === 1 ? options : { ...options, mayBeTitle: undefined };
     for (const sheet of sheets) {
-      // Beside other sheets, one with a single column of numbers is more likely a note than a list of IDs.
-      for await (const records of sheetRecords(workbook, sheet, options))
+      for await (const records of sheetRecords(workbook, sheet, ofSheet))
         yield records.filter(({ listed }) => !listed || sheets.length === 1);
     }
   } finally {

@@ -4,8 +4,10 @@
 const BIGINT = `bigint${Math.random().toString(36).slice(2)}`;
 const QUOTED_BIGINT = new RegExp(`"${BIGINT}(-?\\d+)"`, "g");
 
-/** `JSON.stringify` alone refuses a bigint, and writes `{}` for a Map, a Set or a Promise, which would pass as valid. */
-function writable(_key: string, value: unknown): unknown {
+/** `JSON.stringify` alone refuses a bigint, and hides what is in bytes, a Map, a Set or a Promise, which would pass as valid. */
+function writable(this: Record<string, unknown>, key: string, value: unknown): unknown {
+  const given = this[key];
+  if (given instanceof Uint8Array) return Buffer.from(given).toString();
   if (typeof value === "bigint") return `${BIGINT}${value}`;
   if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
   if (value instanceof Map) return Object.fromEntries(value);

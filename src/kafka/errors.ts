@@ -12,6 +12,11 @@ export type Retry =
   | "reconnect"
   /** The same, but the topic has refused a batch, so its config may no longer be what the writer had read. */
   | "reread-config"
+  /**
+   * A login, a right or a setting has to change. At the start, that ends makogate with advice. Later it reconnects,
+   * since what worked a moment ago, such as a rotated password, may be put right while it runs.
+   */
+  | "change-set-up"
   /** Someone has to step in. A command ends. The gate pauses the partition, or takes a new producer epoch. */
   | "never";
 
@@ -31,23 +36,23 @@ const ERRORS = {
   RECORD_LIST_TOO_LARGE: [18, "reread-config"],
   NOT_ENOUGH_REPLICAS: [19, "reconnect"],
   ILLEGAL_GENERATION: [22, "reconnect"],
-  INCONSISTENT_GROUP_PROTOCOL: [23, "reconnect"],
+  INCONSISTENT_GROUP_PROTOCOL: [23, "change-set-up"],
   UNKNOWN_MEMBER_ID: [25, "rejoin"],
-  INVALID_SESSION_TIMEOUT: [26, "reconnect"],
+  INVALID_SESSION_TIMEOUT: [26, "change-set-up"],
   REBALANCE_IN_PROGRESS: [27, "rejoin"],
   TOPIC_AUTHORIZATION_FAILED: [29, "never"],
-  GROUP_AUTHORIZATION_FAILED: [30, "reconnect"],
+  GROUP_AUTHORIZATION_FAILED: [30, "change-set-up"],
   INVALID_TIMESTAMP: [32, "reread-config"],
-  UNSUPPORTED_VERSION: [35, "reconnect"],
+  UNSUPPORTED_VERSION: [35, "change-set-up"],
   TOPIC_ALREADY_EXISTS: [36, "reconnect"],
   INVALID_REQUEST: [42, "reconnect"],
   UNSUPPORTED_FOR_MESSAGE_FORMAT: [43, "reconnect"],
   INVALID_PRODUCER_EPOCH: [47, "never"],
-  INVALID_TRANSACTION_TIMEOUT: [50, "reconnect"],
+  INVALID_TRANSACTION_TIMEOUT: [50, "change-set-up"],
   CONCURRENT_TRANSACTIONS: [51, "same-broker"],
-  TRANSACTIONAL_ID_AUTHORIZATION_FAILED: [53, "reconnect"],
+  TRANSACTIONAL_ID_AUTHORIZATION_FAILED: [53, "change-set-up"],
   OPERATION_NOT_ATTEMPTED: [55, "reconnect"],
-  SASL_AUTHENTICATION_FAILED: [58, "reconnect"],
+  SASL_AUTHENTICATION_FAILED: [58, "change-set-up"],
   GROUP_ID_NOT_FOUND: [69, "reconnect"],
   INVALID_RECORD: [87, "reread-config"],
   UNSTABLE_OFFSET_COMMIT: [88, "same-broker"],

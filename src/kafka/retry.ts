@@ -1,4 +1,7 @@
-/** The two ways to try again: one request on the same connections, or all of the work on new ones. */
+/**
+ * The two ways to try again: one request on the same connections, or all of the work on new ones. Written by hand
+ * because the retry libraries count attempts from the first, and here progress has to reset the count and the wait.
+ */
 import { setTimeout as sleep } from "node:timers/promises";
 import { KafkaError, type Retry } from "./errors.ts";
 

@@ -7,7 +7,7 @@ import { readRecords } from "../files/open.ts";
 import { hashed, type Limits, type Loaded, load } from "./load.ts";
 import { type Cells, isHeaderOf, type Waiver, waiverOf } from "./waiver.ts";
 
-type Entry = { line: number; cells: Cells };
+type Entry = { line: number; sheet?: string | undefined; cells: Cells };
 
 async function* yamlEntries(file: string, hash: Hash): AsyncIterable<Entry> {
   const text = await readFile(file, "utf8");
@@ -39,9 +39,9 @@ async function* tableEntries(file: string, hash: Hash, limits: Limits): AsyncIte
   };
   let entries = 0;
   for await (const records of readRecords(file, hashed(file, hash), { limits, isKnown })) {
-    for (const { line, value } of records) {
+    for (const { line, sheet, value } of records) {
       entries++;
-      yield { line, cells: cellsIn(value) };
+      yield { line, sheet, cells: cellsIn(value) };
     }
   }
   if (entries === 0 && !hasHeader)
@@ -53,10 +53,14 @@ async function* tableEntries(file: string, hash: Hash, limits: Limits): AsyncIte
 export function loadWaivers(file: string, limits: Limits): Promise<Loaded<Waiver[]>> {
   return load(file, async (hash) => {
     const waivers: Waiver[] = [];
+    let firstSheet: string | undefined;
     for await (const entry of /\.ya?ml$/i.test(file)
       ? yamlEntries(file, hash)
-      : tableEntries(file, hash, limits))
-      waivers.push(waiverOf(`${file}:${entry.line}`, entry.cells));
+      : tableEntries(file, hash, limits)) {
+      firstSheet ??= entry.sheet;
+      const sheet = entry.sheet === firstSheet ? "" : ` (sheet "${entry.sheet}")`;
+      waivers.push(waiverOf(`${file}:${entry.line}${sheet}`, entry.cells));
+    }
     return waivers;
   });
 }

@@ -9,9 +9,18 @@ const BAR_COLUMNS = 46;
 
 const megabytes = (bytes: number) => `${Math.round(bytes / 1e6).toLocaleString("en")} MB`;
 
+/** The library's own estimate is in tenths of a second, and is 0 while there is none. */
+function timeLeft(seconds: number): string {
+  if (!Number.isFinite(seconds)) return "";
+  return seconds < 120
+    ? `${Math.ceil(Math.max(0, seconds))} s left  `
+    : `${Math.round(seconds / 60)} min left  `;
+}
+
 /** Results go to standard output; notices, and on a terminal a progress bar, to standard error. */
 export class Output {
-  private task: { label: string; bar: ProgressBar } | undefined;
+  private task: { label: string; bar: ProgressBar; began: number; doneThen: number } | undefined;
+  private isShown = false;
 
   /** Waits for a slow reader, so that results never pile up in memory. */
   async result(text: string): Promise<void> {
@@ -34,9 +43,11 @@ export class Output {
   ): void {
     if (!process.stderr.isTTY) return;
     if (label !== this.task?.label) {
-      const format = total ? "[:bar] :percent  :eta s left  :text" : ":text";
+      const format = total ? "[:bar] :percent  :left:text" : ":text";
       this.task = {
         label,
+        began: Date.now(),
+        doneThen: done,
         bar: new ProgressBar(format, { ...BAR, total: total || Number.POSITIVE_INFINITY }),
       };
     }
@@ -44,11 +55,15 @@ export class Output {
     const room = Math.max(0, (process.stderr.columns || 80) - (total ? BAR_COLUMNS : 1));
     // The library puts the text in with `replace`, to which a dollar sign is special.
     const text = `${amount}  ${printable(label)}`.slice(0, room).replaceAll("$", "$$$$");
-    this.task.bar.tick(done - this.task.bar.curr, { text });
+    const { bar, began, doneThen } = this.task;
+    const seconds = (((total ?? done) - done) * (Date.now() - began)) / (done - doneThen) / 1000;
+    bar.tick(done - bar.curr, { text, left: timeLeft(seconds) });
+    this.isShown = true;
   }
 
   /** Takes the bar away, until there is more progress. */
   close(): void {
-    this.task?.bar.terminate();
+    if (this.isShown) this.task?.bar.terminate();
+    this.isShown = false;
   }
 }

@@ -20,7 +20,7 @@ export interface Report {
   readonly waivable?: Iterable<readonly string[]>;
 }
 
-export interface ReportFlags {
+export interface ReportOptions {
   readonly report?: string;
   readonly writeWaivers?: string;
   readonly lang: Language;
@@ -81,7 +81,7 @@ function waiverLines({ waivable = [] }: Report, now: number): string[] {
 }
 
 /** Returns a line for each file that was written. */
-export async function writeReports(report: Report, flags: ReportFlags): Promise<string[]> {
+export async function writeReports(report: Report, flags: ReportOptions): Promise<string[]> {
   const write = (file: string, content: Iterable<string | Buffer>) =>
     pipeline(content, createWriteStream(file)).catch(({ code }: NodeJS.ErrnoException) => {
       throw new ReportError(`cannot write "${file}": ${code}.`);

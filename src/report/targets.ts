@@ -1,7 +1,7 @@
 /** Checks the files of `--report` and `--write-waivers` before the work, so that an hour's replay does not end in a typo. */
 import { accessSync, constants, existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
-import { ReportError, type ReportFlags } from "./report.ts";
+import { ReportError, type ReportOptions } from "./report.ts";
 
 const KINDS = [".html", ".xlsx", ".csv", ".jsonl"];
 
@@ -37,7 +37,7 @@ function checkTarget(flag: string, file: string, inputs: readonly InputFile[]): 
 const realPathOf = (file: string) => join(realpathSync.native(dirname(file)), basename(file));
 
 /** `inputs` are the files that the command reads, or that its config names. */
-export function checkTargets({ report, writeWaivers }: ReportFlags, inputs: readonly InputFile[]): void {
+export function checkTargets({ report, writeWaivers }: ReportOptions, inputs: readonly InputFile[]): void {
   if (report !== undefined) {
     checkTarget("--report", report, inputs);
     if (!KINDS.includes(extname(report).toLowerCase()))

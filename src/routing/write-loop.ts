@@ -22,7 +22,7 @@ export interface Round extends Origin {
 }
 
 /** What the gate and the copy do differently. */
-export interface Steps<R extends Round> {
+export interface WriteHooks<R extends Round> {
   beforeRound?(round: R, tally: Tally): void;
   /** Gives no promise where it need not wait, since one for each record would slow the loop down. */
   place(round: R, record: WireRecord): Placement | Promise<Placement>;
@@ -48,7 +48,7 @@ function endsInHugeRecord({ records }: Round): boolean {
 export async function writeLoop<R extends Round>(
   rounds: AsyncIterable<R | undefined>,
   transaction: Transaction,
-  steps: Steps<R>,
+  hooks: WriteHooks<R>,
 ): Promise<void> {
   for await (const round of rounds) {
     // A huge record may take seconds, which an open transaction does not have.
@@ -61,26 +61,26 @@ export async function writeLoop<R extends Round>(
   async function send(): Promise<void> {
     await transaction.send();
     if (transaction.due) await transaction.startCommit();
-    steps.afterSend?.();
+    hooks.afterSend?.();
   }
 
   async function add(round: R): Promise<void> {
     const { topic, state, records } = round;
     let tally = transaction.tally(topic);
     let began = performance.now();
-    steps.beforeRound?.(round, tally);
+    hooks.beforeRound?.(round, tally);
 
     for (let at = 0; at < records.length; at++) {
       const record = records[at] as WireRecord;
       let placement: Placement;
       try {
-        const placed = steps.place(round, record);
+        const placed = hooks.place(round, record);
         placement = placed instanceof Promise ? await placed : placed;
-        steps.admit?.(round, record, placement, tally);
+        hooks.admit?.(round, record, placement, tally);
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;
         if (record.offset > state.next) transaction.advance(state, record.offset);
-        return steps.onObstacle(round, error);
+        return hooks.onObstacle(round, error);
       }
       transaction.add(placement, tally);
       if (placement.verdict.findings.length === 0 || performance.now() - began < LONGEST_STINT_MS) continue;

@@ -19,7 +19,7 @@ export interface PartitionStatus {
 }
 
 /** Asked at each scrape. */
-export interface Status {
+export interface GateStatus {
   readonly partitions: () => Iterable<PartitionStatus>;
   readonly ready: () => boolean;
 }
@@ -99,12 +99,12 @@ export class Metrics {
     ),
     labelNames: ["topic", "field"],
   });
-  private readonly partitions: Status["partitions"];
+  private readonly partitions: GateStatus["partitions"];
   private readonly uncheckedField: Cap;
   private readonly field: Cap;
   private readonly source: Cap;
 
-  constructor(version: string, caps: Caps, { partitions, ready }: Status) {
+  constructor(version: string, caps: Caps, { partitions, ready }: GateStatus) {
     this.partitions = partitions;
     this.uncheckedField = capped(caps.maxFields);
     this.field = capped(caps.maxFields);

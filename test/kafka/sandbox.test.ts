@@ -2,7 +2,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { kafkaImage } from "../../src/sandbox/docker.ts";
+import { kafkaImage, dockerEngine as realEngine } from "../../src/sandbox/docker.ts";
 import { startKafka } from "../../src/sandbox/kafka.ts";
 import { cli, spawnCli, tempFolder } from "../support/cli.ts";
 import { dockerEngine } from "../support/docker-engine.ts";
@@ -71,6 +71,12 @@ test.each([
   const { code, stderr } = await cli(["demo"], { env: { ...engine.env, ...env } });
   expect(stderr).toMatch(message);
   expect([code, engine.downloads]).toEqual([2, []]);
+});
+
+test.skipIf(await realEngine())("with neither Java nor Docker, the demo says what to install", async () => {
+  const { code, stderr } = await cli(["demo"], { env: { PATH: tempFolder(), MAKOGATE_SANDBOX: "" } });
+  expect(stderr).toMatch(/needs Java 17 or later and Maven.*, or Docker.*Install either/);
+  expect(code).toBe(2);
 });
 
 test("the version chooses the image", () => {

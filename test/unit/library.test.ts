@@ -93,3 +93,12 @@ test("a decoded record and its key are judged whatever the route's format", () =
 test("a Promise is not taken for an empty record", () => {
   expect(() => createJudge()({ value: Promise.resolve({ malo: BAD_MALO }) })).toThrow("Await it first");
 });
+
+test("what is no record is refused, and bytes within an object are its text", () => {
+  const judge = createJudge();
+  for (const slip of [{ maloId: BAD_MALO }, `{"maloId":"${BAD_MALO}"}`])
+    expect(() => judge(slip)).toThrow("judge({ value })");
+  expect(judge({ value: { maloId: Buffer.from(BAD_MALO) } }).findings).toMatchObject([
+    { code: "check-digit" },
+  ]);
+});

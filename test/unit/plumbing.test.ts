@@ -54,10 +54,11 @@ test("the bar shows the share and the time left, fits its line, and goes away", 
   const line = terminal();
   const output = new Output();
   const label = `$& \x1b[31m${"long/".repeat(30)}`;
-  output.progress(label, 1, 4e6);
+  output.progress(label, 0, 4e6);
+  expect(line()).not.toContain("left");
   vi.advanceTimersByTime(10_000);
   output.progress(label, 1e6, 4e6);
-  expect(line()).toMatch(/^\[#{5} {15}\] 25% {2}30.0 s left {2}1 MB {2}\$& \ufffd\[31mlong/);
+  expect(line()).toMatch(/^\[#{5} {15}\] 25% {2}30 s left {2}1 MB {2}\$& \ufffd\[31mlong/);
   expect(line().length).toBeLessThan(80);
   output.close();
   expect(line()).toBe("");

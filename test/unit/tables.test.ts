@@ -143,3 +143,32 @@ describe("a padded list", () => {
     expect(await outcomes(`Export\n------\nname|malo\na|${MALO} \n`)).toEqual(["4 whitespace"]);
   });
 });
+
+const TABLE = `Name;MaLo-ID\nMeier;${MALO}\n`;
+const problems = async (...file) => (await checked(...file)).filter((entry) => !entry.includes("="));
+
+test.each([
+  [
+    `MaLo-ID;${MALO}\nZählpunkt;nicht vorhanden\nMP-ID;9900357000004\nDatum;Wert\n01.01.2026;1\n`,
+    ["3 check-digit"],
+  ],
+  [`Marktlokation;Werk Nord\nZählpunkt;${MELO.slice(0, -1)}\n${PROFILE}`, ["2 length"]],
+  [`Zählpunkt;${MELO}\nOBIS;Wirkenergie Bezug\n${PROFILE}`, []],
+  [
+    `MaLo-ID;${MALO};413735592;4,13736E+10;01.01.2026\nDatum;A;B\n01.01.2026;1;2\n`,
+    ["1 length", "1 number-format"],
+  ],
+  [`MP-ID: 9900357000004 (Stadtwerke X)\n${TABLE}`, ["1 check-digit"]],
+  [`MaLo-IDs: 2\nMaLo-ID: ${MALO} - 51238696781\nMaLo-ID;4137*\n${TABLE}`, []],
+  ["MaLo-ID;2024;2025\nfehlt;1;2\n4137355;3;4\n", ["2 length", "3 length"]],
+  [`Zählpunkt;${MELO}\nArt;Nummer;Partner\nMaLo;${MALO};${MP}\n`, []],
+  [`Kunde;Meier\nMaLo-ID;${BAD_MALO}\nZählpunkt;${MELO}\n`, ["2 check-digit"]],
+  [`MaLo-ID,Daten\n${BAD_MALO},"Antwort:\n{""a"":1}\n"\n`, ["2 check-digit"]],
+])("fields, notes and the header are told apart in %j", async (text, expected) => {
+  expect(await problems(text)).toEqual(expected);
+});
+
+test("a sheet of one column under a likely name is read beside other sheets", async () => {
+  const sheets = { A: [["MaLo-ID"], [MALO]], B: [["MaLo-ID Einspeisung"], [MALO], [BAD_MALO]] };
+  expect(await problems(await xlsx(sheets))).toEqual(["3 check-digit"]);
+});

@@ -86,7 +86,9 @@ test.each([
 });
 
 test("an error cell under a name that is only likely to mean an identifier is a warning", async () => {
-  const file = workbook(`<row>${textCell("MaLo-ID Einspeisung")}</row><row><c t="e"><v>#N/A</v></c></row>`);
+  const file = workbook(
+    `<row>${textCell("MaLo-ID Einspeisung")}${textCell("Ort")}</row><row><c t="e"><v>#N/A</v></c></row>`,
+  );
   expect(await verdictsOn(file)).toMatchObject([{ findings: [{ value: "#N/A", severity: "warning" }] }]);
 });
 
