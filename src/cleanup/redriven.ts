@@ -7,6 +7,7 @@ import type { Position } from "../kafka/partition.ts";
 import { wholeTopic } from "../kafka/scan.ts";
 import { createTopic, type Topic } from "../kafka/topics.ts";
 import type { Writer } from "../kafka/writer.ts";
+import { redrivenTopicOf } from "../routing/plan.ts";
 import type { RouteClient } from "./route-client.ts";
 
 /** The timestamp tells a record from the one at the same offset of a topic that was made again. */
@@ -23,11 +24,9 @@ export const partsOfRecordId = (id: string) => ({
   timestamp: Number(id.slice(id.lastIndexOf(":") + 1)),
 });
 
-const nameOf = (dlq: string) => `${dlq}.redriven`;
-
 /** By `recordIdOf`, the key under which the record was sent, one character a byte. */
 export async function readRedriven(client: RouteClient, dlq: string): Promise<Map<string, string | null>> {
-  const topic = await client.find(nameOf(dlq));
+  const topic = await client.find(redrivenTopicOf(dlq));
   const sent = new Map<string, string | null>();
   await client.read(topic ? await wholeTopic(client.cluster, topic) : [], ({ records }) => {
     for (const { key, value } of records) {
@@ -41,7 +40,7 @@ export async function readRedriven(client: RouteClient, dlq: string): Promise<Ma
 }
 
 export async function ensureRedriven(client: RouteClient, dlq: Topic): Promise<Topic> {
-  const name = nameOf(dlq.name);
+  const name = redrivenTopicOf(dlq.name);
   if (!(await client.find(name)))
     await createTopic(
       client.cluster,

@@ -40,13 +40,22 @@ function planFor(config: RouteConfig, input: string): Plan {
 
 const targetsOf = (plan: Plan) => ROLES.flatMap((role) => plan[role] ?? []);
 
-/** A topic that is named beats a pattern, and an earlier pattern a later one. No pattern matches what a route writes. */
+/** Where a redrive notes the dead letters that it has sent. */
+export const redrivenTopicOf = (dlq: string): string => `${dlq}.redriven`;
+
+/** A topic that is named beats a pattern, and an earlier pattern a later one. No pattern matches what makogate writes. */
 export function planRoutes(routes: readonly RouteConfig[], topics: readonly string[]): Plan[] {
   const named = routes.filter((route) => !isPattern(route)).map((route) => planFor(route, route.input));
   const patterns = routes.filter(isPattern);
-  const taken = new Set(named.flatMap((plan) => [plan.input, ...targetsOf(plan)]));
+  const taken = new Set(
+    named.flatMap((plan) => [
+      plan.input,
+      ...targetsOf(plan),
+      redrivenTopicOf(fillIn(plan.config.dlq, plan.input)),
+    ]),
+  );
   const written = patterns.flatMap((route) =>
-    ROLES.flatMap((role) => route[role] ?? []).map(templatePattern),
+    [...ROLES.flatMap((role) => route[role] ?? []), redrivenTopicOf(route.dlq)].map(templatePattern),
   );
 
   const matched = topics

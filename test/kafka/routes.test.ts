@@ -107,12 +107,14 @@ test("onFault: stop pauses one partition at the faulty record, and loses nothing
 test("a pattern takes in new topics, and never what the route itself writes", async () => {
   const stem = uniqueName();
   const first = await topicWith([good("1")], { name: `${stem}.a` });
+  const redriven = await topicWith([good("noted")], { name: `${first}.dlq.redriven` });
   const gate = await gateFor(`${stem}\\..*`);
   const second = await topicWith([bad("2")], { name: `${stem}.b` });
   for (const topic of [first, second]) await gate.caughtUp(topic);
 
   expect([await java.keys(`${first}.valid`), await java.keys(`${second}.dlq`)]).toEqual([["1"], ["2"]]);
-  await expect(java.describe(`${first}.valid.valid`)).rejects.toThrow("UnknownTopic");
+  for (const own of [`${first}.valid`, redriven])
+    await expect(java.describe(`${own}.valid`)).rejects.toThrow("UnknownTopic");
 });
 
 test("a partition added while running is read from its start", async () => {
