@@ -58,6 +58,12 @@ export function flawlessFor(wanted: FieldType): Flawless {
   return flawless;
 }
 
+/** The quick way, for a value that is text already. */
+export function isFlawless(value: string, wanted: FieldType): boolean {
+  const bytes = toBytes(value.slice(0, LONGEST_TO_CLEAN));
+  return flawlessFor(wanted)(bytes, 0, bytes.length) !== undefined;
+}
+
 /** The slow way, which also explains. Both ask the same definitions. */
 export function examine(value: string, wanted: FieldType): Examination {
   if (value.length > LONGEST_TO_CLEAN && trimBlanks(value).length > LONGEST_TO_CLEAN)

@@ -1,9 +1,9 @@
 /** Whether a value was probably meant to be an identifier of some type, be it valid or not. */
 import { accepted } from "./catalogue.ts";
 import { removeBlanks, replaceTwins, toCapitals, trimBlanks, unformatNumber } from "./cleaning.ts";
-import { examine, flawlessFor } from "./examine.ts";
+import { examine, isFlawless } from "./examine.ts";
 import { bilanzkreis, unmistakableBilanzkreis } from "./families/gas.ts";
-import { type Definition, toBytes } from "./form.ts";
+import type { Definition } from "./form.ts";
 import type { FieldType } from "./types.ts";
 
 /** `9,9E+12` is about the least that is left of an identifier. */
@@ -44,15 +44,10 @@ function isOneEditFrom(classes: readonly Uint8Array[], value: string): boolean {
   return front + back >= Math.max(classes.length, value.length) - 1;
 }
 
-function isFlawless(value: string): boolean {
-  const bytes = toBytes(value);
-  return flawlessFor("any")(bytes, 0, bytes.length) !== undefined;
-}
-
 /** Behind its first letter, any order number has the outline of a lettered ID. So the check digit has to vouch for it. */
 function hasOnlyLostItsPrefix(value: string, { prefix = "", examples: [example] }: Definition): boolean {
   const withPrefix = prefix + value.slice(prefix.length - example.length);
-  return !/^[A-Z]{5}/.test(value) && (isFlawless(value) || isFlawless(withPrefix));
+  return !/^[A-Z]{5}/.test(value) && (isFlawless(value, "any") || isFlawless(withPrefix, "any"));
 }
 
 function isNear(value: string, given: Definition): boolean {

@@ -4,7 +4,7 @@
  * uses too, so the less sure a place is, the more its value has to bear it out.
  */
 import { isCellError } from "../../formats/text.ts";
-import { isValid } from "../../identifiers/identify.ts";
+import { isFlawless } from "../../identifiers/examine.ts";
 import { resembles } from "../../identifiers/resemblance.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 
@@ -64,15 +64,14 @@ function weighLikely({ type, openEnded }: Place, value: string): Weight {
   const mayBeAnotherNumber =
     PRODUCT_CODE.test(value) || (openEnded && type === "malo" && /^\d{10}(\d\d)?$/.test(value));
   if (resembles(value, type)) return mayBeAnotherNumber ? "warning" : "judged";
-  const isOtherLocation =
-    LOCATIONS.includes(type) && looksLikeCode(value) && LOCATIONS.some((other) => isValid(value, other));
+  const isOtherLocation = LOCATIONS.includes(type) && LOCATIONS.some((other) => isFlawless(value, other));
   return isOtherLocation ? "warning" : "passed over";
 }
 
 /** `warning` means that the value is judged, but that no finding about it is an error. */
 export function weigh(at: Place, value: string, isNumber: boolean): Weight {
   if (at.strength !== "stated" && UUID.test(value)) return "passed over";
-  if (at.olderThanMalo && value.length === 11 && isValid(value, "malo")) return "warning";
+  if (at.olderThanMalo && isFlawless(value, "malo")) return "warning";
   // A look-up that failed has lost the identifier, which is worth a warning even where the place is unsure.
   if (at.strength !== "stated" && at.strength !== "known" && isCellError(value)) return "warning";
   switch (at.strength) {
