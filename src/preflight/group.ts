@@ -7,7 +7,8 @@ import { Writer } from "../kafka/writer.ts";
 import { type RegistryClient, RegistryError } from "../registry/client.ts";
 import type { TopicAdmin } from "../routing/topic-admin.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
-import { checkRoute, type RouteCheckContext } from "./route.ts";
+import type { RouteCheckContext } from "./context.ts";
+import { checkRoute } from "./route.ts";
 
 /** The commonest cause by far is a small cluster with the defaults of a large one. */
 const noCoordinator = (what: string, settings: string) =>

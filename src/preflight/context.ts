@@ -1,0 +1,20 @@
+import type { Config } from "../config/schema.ts";
+import type { Cluster } from "../kafka/cluster.ts";
+import type { Position } from "../kafka/partition.ts";
+import type { Writer } from "../kafka/writer.ts";
+import type { RegistryClient } from "../registry/client.ts";
+
+export interface RouteCheckContext {
+  readonly cluster: Cluster;
+  readonly config: Config;
+  readonly group: string;
+  /** Undefined where there is no registry, or it does not answer. */
+  readonly registry: RegistryClient | undefined;
+  /** Undefined where no transaction was to be had, and `mayUseGroup` false where the group is barred. */
+  readonly writer: Writer | undefined;
+  readonly mayUseGroup: boolean;
+  /** What to do where the output holds records that the group has no offsets for. */
+  readonly startAdvice: string;
+  /** Told the offsets to begin at, where they are not the earliest. */
+  readonly beginAt: (positions: readonly Position[]) => void;
+}
