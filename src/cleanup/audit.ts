@@ -1,10 +1,12 @@
 /** Reads a range of history and writes nothing: its counts, and the cases that are open at its end. */
+
+import { keyText } from "../cases/case.ts";
+import { Timeline } from "../cases/timeline.ts";
 import { rulesOf } from "../config/schema.ts";
 import { fillIn } from "../config/topic-names.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { WireRecord } from "../kafka/codec/record.ts";
 import type { Range } from "../kafka/scan.ts";
-import { keyText, Timeline } from "../report/case.ts";
 import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
 import { Findings } from "../rules/findings.ts";
 import type { RepairOptions } from "../rules/repair.ts";

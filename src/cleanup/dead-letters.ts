@@ -1,11 +1,12 @@
 /** One input's dead letters, and what has become of each. */
+
+import { type Case, keyText, type Status } from "../cases/case.ts";
 import { fillIn } from "../config/topic-names.ts";
 import { SEVERITIES } from "../identifiers/problem.ts";
 import { explain, type Language } from "../identifiers/wording/index.ts";
 import { WireRecord } from "../kafka/codec/record.ts";
 import { type Range, wholeTopic } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
-import { type Case, keyText, type Status } from "../report/case.ts";
 import { HEADER, omittedHeader } from "../routing/headers.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import { readRedriven, recordIdOf } from "./redriven.ts";

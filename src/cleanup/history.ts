@@ -2,9 +2,10 @@
  * Folds a topic's history by key into its open cases, and finds what no single record can show: an own ID or
  * a final Paket entry that changes with no `before`, and one own ID under two live keys.
  */
+
+import { type Case, findingsFor, keyText, waivable } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { TopicPartition } from "../kafka/partition.ts";
-import { type Case, findingsFor, keyText, waivable } from "../report/case.ts";
 import { ownIds } from "../rules/across/id-changed.ts";
 import { checkPaketEntry, isPaketEntry } from "../rules/across/paket.ts";
 import type { Findings } from "../rules/findings.ts";

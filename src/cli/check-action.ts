@@ -1,4 +1,6 @@
 /** `makogate check`, from its flags to what it prints. */
+
+import { type Case, findingsFor, waivable } from "../cases/case.ts";
 import type { Flags } from "../config/flags.ts";
 import { filesOf, loadOneRoute } from "../config/load.ts";
 import { rulesOf } from "../config/schema.ts";
@@ -7,7 +9,6 @@ import type { FieldType, IdType } from "../identifiers/types.ts";
 import { checkFiles, type JudgedRecord, type Remark } from "../inspect/check.ts";
 import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
-import { type Case, findingsFor, waivable } from "../report/case.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { type ReportOptions, writeReports } from "../report/report.ts";

@@ -1,5 +1,6 @@
 /** `makogate dlq list` and `makogate dlq redrive`, from their flags to what they print. */
 
+import { type Case, findingsFor, type Status } from "../cases/case.ts";
 import { caseOf, readDeadLetters } from "../cleanup/dead-letters.ts";
 import { originalOf, readFixes } from "../cleanup/fixes.ts";
 import { redrive } from "../cleanup/redrive.ts";
@@ -7,7 +8,6 @@ import { RouteClient } from "../cleanup/route-client.ts";
 import type { Flags } from "../config/flags.ts";
 import { filesOf, loadOneRoute } from "../config/load.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { type Case, findingsFor, type Status } from "../report/case.ts";
 import { findingLine } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { type ReportOptions, writeReports } from "../report/report.ts";

@@ -1,6 +1,7 @@
 /** Cases, for a terminal. */
-import { type Case, tasksIn } from "./case.ts";
+import type { Case } from "../cases/case.ts";
 import { commonestFirst, type Totals } from "./findings.ts";
+import { tasksIn } from "./tasks.ts";
 import { printable, table } from "./text.ts";
 
 const MOST_TASKS = 10;

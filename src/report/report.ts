@@ -2,9 +2,10 @@
 import { createWriteStream } from "node:fs";
 import { extname } from "node:path";
 import { pipeline } from "node:stream/promises";
+import type { Case } from "../cases/case.ts";
+import type { Timeline } from "../cases/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { germanDay } from "../rules/german-time.ts";
-import type { Case, Timeline } from "./case.ts";
 import type { Totals } from "./findings.ts";
 import { htmlPage } from "./html/page.ts";
 import { csvLine, csvLines, sheetRows } from "./sheet.ts";

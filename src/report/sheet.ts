@@ -1,8 +1,9 @@
 /** Cases as rows: one for each finding, with an empty column for the corrected value. */
+
+import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { germanDay } from "../rules/german-time.ts";
 import { CAPTIONS } from "./captions.ts";
-import type { Case } from "./case.ts";
 import { printable } from "./text.ts";
 
 type Cell = string | number;

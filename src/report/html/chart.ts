@@ -1,5 +1,5 @@
+import type { Day, Timeline } from "../../cases/timeline.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
-import type { Day, Timeline } from "../case.ts";
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [1100, 190, 50, 10, 22];
 const MOST_BARS = 92;

@@ -1,11 +1,13 @@
 /** The report as one file that needs no network. Text from records is escaped here, or set as text by the script. */
 import { createHash } from "node:crypto";
+import type { Case } from "../../cases/case.ts";
+import type { Timeline } from "../../cases/timeline.ts";
 import { nameOf } from "../../identifiers/wording/catalogue.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { CAPTIONS } from "../captions.ts";
-import { type Case, type Timeline, tasksIn } from "../case.ts";
 import { commonestFirst, type Totals } from "../findings.ts";
 import { consequenceText, dayText } from "../sheet.ts";
+import { tasksIn } from "../tasks.ts";
 import { printable } from "../text.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
 import { chart, percent } from "./chart.ts";

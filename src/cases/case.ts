@@ -1,0 +1,66 @@
+/** A case, as every command and report sees it. */
+import type { Language } from "../identifiers/wording/index.ts";
+import { describeFindings, type ReportedFinding, shorten } from "../rules/describe.ts";
+import { type Verdict, valueIn } from "../rules/verdict.ts";
+
+export const CASE_STATUSES = ["open", "waived", "corrected", "dismissed"] as const;
+export const LETTER_STATUSES = ["open", "superseded", "redriven", "dismissed"] as const;
+
+export type CaseStatus = (typeof CASE_STATUSES)[number];
+export type LetterStatus = (typeof LETTER_STATUSES)[number];
+export type Status = CaseStatus | LetterStatus;
+
+/** What readers of the output have: nothing, an older state (stale since `firstSeen`), or this faulty one. */
+export type Consequence = "missing" | "stale" | "forwarded" | "unknown";
+
+/** Something to put right: an object whose latest record is faulty, a dead letter, or a faulty record in a file. */
+export interface Case {
+  readonly status: Status;
+  /** Where its latest record is. In a file, `topic` is the file and `offset` the line. */
+  readonly topic: string;
+  readonly partition: number | null;
+  readonly offset: number;
+  readonly key: string | null;
+  /** Empty where a record is held back for a reason that expired with its dead letter. */
+  readonly findings: readonly ReportedFinding[];
+  /** In epoch milliseconds. */
+  readonly firstSeen?: number;
+  readonly lastSeen?: number;
+  readonly heldBack?: number;
+  /** A corrected case has none, since readers have the right value. */
+  readonly consequence?: Consequence;
+  /** No gate is known to have passed the record, so the status and the consequence are what a gate would bring about. */
+  readonly predicted?: true;
+  /** It is held back, and a redrive would send it as it is. */
+  readonly ready?: true;
+  /** The last day of its waiver, as `2026-03-31`. */
+  readonly until?: string;
+  /** By the route's `source`. */
+  readonly sender?: string;
+  /** The fields that the route's `context` names, by those names. */
+  readonly context?: Readonly<Record<string, string>>;
+  /** From `replay --compare`. */
+  readonly change?: "newly-faulty" | "newly-valid";
+}
+
+/** A day in Germany on which cases were opened or closed. `open` is the count at its end. */
+export interface BacklogDay {
+  readonly day: string;
+  readonly opened: number;
+  readonly closed: number;
+  readonly open: number;
+}
+
+const MOST_FINDINGS = 50;
+
+export const keyText = (key: Buffer | null): string | null => key && shorten(key.toString("utf8", 0, 1000));
+
+export const findingsFor = (verdict: Verdict, language: Language): ReportedFinding[] =>
+  describeFindings(verdict, MOST_FINDINGS, language);
+
+/** The exact type, value and code of each error that a waiver can name. */
+export function waivable({ findings }: Verdict): [type: string, value: string, code: string][] {
+  return findings.flatMap(({ id, severity, problem }) =>
+    id && severity === "error" ? [[id.type, valueIn(id), problem.code]] : [],
+  );
+}

@@ -1,0 +1,27 @@
+import { germanDay } from "../rules/german-time.ts";
+
+export interface Day {
+  records: number;
+  faulty: number;
+}
+
+/** Records by their day in Germany. */
+export class Timeline {
+  readonly days = new Map<string, Day>();
+  private hour = Number.NaN;
+  private current: Day = { records: 0, faulty: 0 };
+
+  add(timestamp: number, valid: boolean): void {
+    // Records with no time, or one in the wrong unit, have no day.
+    if (!(timestamp > 0 && timestamp < 1e14)) return;
+    const hour = Math.floor(timestamp / 3_600_000);
+    if (hour !== this.hour) {
+      const day = germanDay(timestamp);
+      this.hour = hour;
+      this.current = this.days.get(day) ?? { records: 0, faulty: 0 };
+      this.days.set(day, this.current);
+    }
+    this.current.records++;
+    if (!valid) this.current.faulty++;
+  }
+}
