@@ -105,7 +105,7 @@ export class Fetcher {
     const { route, state } = own;
     try {
       if (fetched.code !== 0) return yield await this.recover(own, fetched.code);
-      state.end = fetched.end;
+      state.sawEnd(fetched, performance.now());
       const obstacle = own.obstacle ?? this.context.blocked(route.plan);
       if (obstacle) throw obstacle;
 

@@ -11,6 +11,7 @@ import type { Offsets } from "../routing/transaction.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { PartitionStatus } from "../telemetry/metrics.ts";
 import type { Breaker } from "./breaker.ts";
+import { UpstreamTransaction } from "./upstream-transaction.ts";
 
 export type Phase =
   /** To be fetched from `next` at the next poll. */
@@ -28,6 +29,7 @@ export class PartitionState implements Offsets, PartitionStatus {
   next = -1;
   committed = -1;
   end: number | undefined;
+  blocked: number | undefined;
   breaker: Breaker | undefined;
   /** Its topic was seen to be missing, so its offsets went with it. */
   topicDeleted = false;
@@ -35,11 +37,13 @@ export class PartitionState implements Offsets, PartitionStatus {
   /** What the log and the metrics say. It stays while the partition is tried again, until it gets further. */
   private reported: { reason: PauseReason; offset: number } | undefined;
   private readonly log: Log;
+  private readonly upstream: UpstreamTransaction;
 
   constructor({ topic, partition }: TopicPartition, log: Log) {
     this.topic = topic;
     this.partition = partition;
     this.log = log.child({ topic, partition });
+    this.upstream = new UpstreamTransaction(this.log);
   }
 
   get phase(): Phase {
@@ -52,6 +56,12 @@ export class PartitionState implements Offsets, PartitionStatus {
 
   get pausedFor(): PauseReason | undefined {
     return this.reported?.reason;
+  }
+
+  sawEnd({ end, blocked }: { end: number; blocked: number }, now: number): void {
+    this.end = end;
+    this.blocked = blocked;
+    this.upstream.observe(end, blocked, now);
   }
 
   /** A new session tries everything again, except a cut log: that may since have grown past the offset. */

@@ -15,6 +15,8 @@ export interface Fetched extends TopicPartition, Batches {
   readonly from: number;
   /** How far the partition can be read. Unknown, and -1, where `code` is set. */
   readonly end: number;
+  /** How many offsets lie past `end`, behind an open transaction. */
+  readonly blocked: number;
   /** The broker's error code. After one, or a `badBatch`, the partition is not fetched until the next `seek`. */
   readonly code: number;
 }
@@ -94,13 +96,13 @@ export class Reader {
   private accept({ broker, asked, partitions }: Answer): Fetched[] {
     this.busy.delete(broker);
     const current = new Set(asked);
-    return partitions.flatMap(({ topic, partition, code, end, data, aborted }) => {
+    return partitions.flatMap(({ topic, partition, code, end, blocked, data, aborted }) => {
       const position = this.positions.get(keyOf({ topic, partition }));
       if (!position || !current.has(position)) return [];
       const batches = splitBatches(data, position.offset, aborted);
       if (code !== 0 || batches.badBatch) this.drop(position);
       else if (batches.next > position.offset) this.seek({ topic, partition, offset: batches.next });
-      return { topic, partition, from: position.offset, end, code, ...batches };
+      return { topic, partition, from: position.offset, end, blocked, code, ...batches };
     });
   }
 

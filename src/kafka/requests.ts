@@ -70,6 +70,8 @@ export interface FetchOptions {
 export interface FetchOutcome extends Outcome {
   /** How far a reader of this isolation can get. */
   readonly end: number;
+  /** How many offsets lie past `end`, behind an open transaction. */
+  readonly blocked: number;
   readonly aborted: AbortedTransaction[];
   readonly data: Buffer;
 }
@@ -101,7 +103,7 @@ export function fetchRequest(
         const [highWatermark, lastStable] = [answer.int64(), answer.int64(), answer.int64()];
         const aborted = answer.array(() => ({ producerId: answer.bigint(), firstOffset: answer.int64() }));
         const end = options.isolation === "read_committed" ? lastStable : highWatermark;
-        return { topic, partition, code, end, aborted, data: answer.bytes() };
+        return { topic, partition, code, end, blocked: highWatermark - end, aborted, data: answer.bytes() };
       });
       return { code, partitions };
     },

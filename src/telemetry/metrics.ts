@@ -15,6 +15,8 @@ export interface PartitionStatus {
   readonly partition: number;
   /** Undefined until the partition has been fetched. */
   readonly lag: number | undefined;
+  /** The offsets behind an open upstream transaction. Undefined until the partition has been fetched. */
+  readonly blocked: number | undefined;
   readonly pausedFor: string | undefined;
 }
 
@@ -126,6 +128,18 @@ export class Metrics {
         this.reset();
         for (const { topic, partition, lag } of partitions())
           if (lag !== undefined) this.set({ topic, partition }, lag);
+      },
+    });
+    new Gauge({
+      ...this.named(
+        "blocked_records",
+        "Offsets that cannot be read yet, because a transaction in the input is open. The lag leaves them out.",
+      ),
+      labelNames: ["topic", "partition"],
+      collect() {
+        this.reset();
+        for (const { topic, partition, blocked } of partitions())
+          if (blocked !== undefined) this.set({ topic, partition }, blocked);
       },
     });
     new Gauge({
