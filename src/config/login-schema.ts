@@ -73,10 +73,31 @@ export const sasl = z
   )
   .optional();
 
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const OWN_HEADERS = /^(accept|authorization|connection|content-(length|type)|host|transfer-encoding)$/i;
+
+/** No complaint quotes a value, nor a name that may be a whole header line: either may hold a secret. */
+const httpHeaders = z.record(z.string(), z.string().min(1)).superRefine((headers, context) => {
+  const complain = (path: string[], message: string) => context.addIssue({ code: "custom", path, message });
+  for (const [at, [name, value]] of Object.entries(headers).entries()) {
+    if (!HEADER_NAME.test(name))
+      complain(
+        [],
+        `has no valid name in entry ${at + 1}. Write each as name: value, with no blank in the name`,
+      );
+    else if (OWN_HEADERS.test(name))
+      complain([name], "is set by makogate itself. For a login, use registry.token or registry.username");
+    else if (/[^\t -~]/.test(value)) complain([name], "must be printable ASCII, with no line break");
+  }
+});
+
 export const registryLogin = {
   ...secret("username", "For basic authentication."),
   ...secret("password", "For basic authentication."),
   ...secret("token", "A bearer token."),
+  headers: httpHeaders
+    .optional()
+    .describe("Sent with every request, such as Confluent Cloud's `target-sr-cluster`. Never logged."),
   tls: tls.describe("For an https URL. Its keys are those of `kafka.tls`."),
 };
 

@@ -12,6 +12,7 @@ import { exchange } from "./http.ts";
 export interface RegistryOptions {
   readonly url: string;
   readonly timeoutMs: number;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
   /** These two are asked for each request, so that rotated secrets are picked up. */
   readonly authorization: () => string | undefined;
   readonly tls: (() => ConnectionOptions) | undefined;
@@ -118,6 +119,7 @@ export class RegistryClient {
     const authorization = this.options.authorization();
     const { ca, cert, key, passphrase, rejectUnauthorized = true } = tls?.() ?? {};
     const headers = {
+      ...this.options.headers,
       accept: `${type}, application/json`,
       ...(post && { "content-type": type }),
       ...(authorization && { authorization }),

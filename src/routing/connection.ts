@@ -42,6 +42,7 @@ export function registryClient(registry: NonNullable<Config["registry"]>, stop: 
     {
       url: registry.url,
       timeoutMs: registry.timeoutMs,
+      headers: registry.headers,
       authorization,
       tls: registry.tls && tlsOf(registry.tls),
     },
