@@ -27,3 +27,6 @@ export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): [K, T[]]
 /** The way that every request lists partitions. */
 export const byTopic = <T extends TopicPartition>(items: Iterable<T>): [string, T[]][] =>
   groupBy(items, ({ topic }) => topic);
+
+export const offsetsByKey = (positions: readonly Position[]): Map<string, number> =>
+  new Map(positions.map((position) => [keyOf(position), position.offset]));

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Cluster, TopicLayout } from "./cluster.ts";
 import { CODE, codeName, KafkaError, refusal } from "./errors.ts";
-import { byTopic, groupBy, type Position, type TopicPartition } from "./partition.ts";
+import { byTopic, groupBy, keyOf, offsetsByKey, type Position, type TopicPartition } from "./partition.ts";
 import { type Isolation, isolationLevel } from "./requests.ts";
 
 export interface Topic extends TopicLayout {
@@ -120,4 +120,21 @@ export async function listOffsets(
         return { topic, partition, offset: Number(offset) };
       }),
     );
+}
+
+export interface Blocked extends Position {
+  /** How many offsets lie between `offset`, where the oldest open transaction begins, and the high watermark. */
+  readonly count: number;
+}
+
+/** The partitions in which an open transaction keeps a `read_committed` reader from the end of the log. */
+export async function blockedOffsets(
+  cluster: Cluster,
+  partitions: readonly TopicPartition[],
+): Promise<Blocked[]> {
+  // In this order, a record that arrives between the two requests does not look blocked.
+  const watermarks = offsetsByKey(await listOffsets(cluster, partitions, "end", "read_uncommitted"));
+  return (await listOffsets(cluster, partitions, "end"))
+    .map((stable) => ({ ...stable, count: (watermarks.get(keyOf(stable)) ?? 0) - stable.offset }))
+    .filter(({ count }) => count > 0);
 }
