@@ -43,20 +43,20 @@ const targetsOf = (plan: Plan) => ROLES.flatMap((role) => plan[role] ?? []);
 /** Where a redrive notes the dead letters that it has sent. */
 export const redrivenTopicOf = (dlq: string): string => `${dlq}.redriven`;
 
+/** In any mode: a route that only observes now may have left its output and its dead letters behind. */
+const ownTemplates = (route: RouteConfig): string[] => [
+  ...ROLES.flatMap((role) => route[role] ?? []),
+  redrivenTopicOf(route.dlq),
+];
+
 /** A topic that is named beats a pattern, and an earlier pattern a later one. No pattern matches what makogate writes. */
 export function planRoutes(routes: readonly RouteConfig[], topics: readonly string[]): Plan[] {
   const named = routes.filter((route) => !isPattern(route)).map((route) => planFor(route, route.input));
   const patterns = routes.filter(isPattern);
   const taken = new Set(
-    named.flatMap((plan) => [
-      plan.input,
-      ...targetsOf(plan),
-      redrivenTopicOf(fillIn(plan.config.dlq, plan.input)),
-    ]),
+    named.flatMap(({ input, config }) => [input, ...ownTemplates(config).map((name) => fillIn(name, input))]),
   );
-  const written = patterns.flatMap((route) =>
-    [...ROLES.flatMap((role) => route[role] ?? []), redrivenTopicOf(route.dlq)].map(templatePattern),
-  );
+  const written = patterns.flatMap(ownTemplates).map(templatePattern);
 
   const matched = topics
     .filter(
