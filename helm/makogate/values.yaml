@@ -28,7 +28,7 @@ files: {}
 env: []
 envFrom: []
 
-# For lists that are too large for `files`.
+# For lists that are too large for `files`, or a projected token (examples/values-workload-identity.yaml).
 extraVolumes: []
 extraVolumeMounts: []
 
@@ -65,7 +65,7 @@ securityContext:
   capabilities:
     drop: [ALL]
 
-# An existing account. The gate never calls the Kubernetes API, and gets no token.
+# An existing account. The gate never calls the Kubernetes API, and gets no token for it.
 serviceAccountName: ""
 podLabels: {}
 podAnnotations: {}

@@ -50,6 +50,28 @@ export const tls = z
   .transform((given) => (given === true ? tlsOptions.parse({}) : given || undefined))
   .optional();
 
+function saslNeeds(given: Given): string[] {
+  if (given.mechanism !== "oauthbearer") return ["username", "password"];
+  return given.tokenFile === undefined ? ["tokenUrl", "clientId", "clientSecret"] : [];
+}
+
+/** Refuses a setting that would be passed over in silence. */
+function refuseUnused(given: Given, context: z.RefinementCtx): void {
+  const refuse = (names: readonly string[], message: string) => {
+    for (const name of names)
+      if (given[name] !== undefined) context.addIssue({ code: "custom", path: [name], message });
+  };
+  if (given.mechanism !== "oauthbearer") refuse(["tokenFile", "audience"], "needs mechanism: oauthbearer");
+  else if (given.tokenFile !== undefined) {
+    refuse(["clientSecret", "clientSecretFile"], "cannot stand beside tokenFile");
+    if (given.tokenUrl === undefined)
+      refuse(
+        ["clientId", "scope", "audience"],
+        "needs tokenUrl: without it, tokenFile goes to the broker as it is",
+      );
+  }
+}
+
 export const sasl = z
   .strictObject({
     mechanism: z.enum(["plain", "scram-sha-256", "scram-sha-512", "oauthbearer"]).describe("How to log in."),
@@ -60,17 +82,18 @@ export const sasl = z
       .describe("For OAUTHBEARER: where client credentials are exchanged for a token."),
     clientId: text("For OAUTHBEARER."),
     ...secret("clientSecret", "For OAUTHBEARER."),
+    tokenFile: text(
+      "For OAUTHBEARER: a file with a token, which may be rotated. It goes to the broker, or with `tokenUrl` to that endpoint in place of `clientSecret`.",
+    ),
     scope: text("The scope to ask the token for."),
+    audience: text("The audience to ask the token for."),
     extensions: z
       .record(z.string(), z.string())
       .optional()
       .describe("SASL extensions, such as `logicalCluster`."),
   })
-  .superRefine(
-    complete(({ mechanism }) =>
-      mechanism === "oauthbearer" ? ["tokenUrl", "clientId", "clientSecret"] : ["username", "password"],
-    ),
-  )
+  .superRefine(complete(saslNeeds))
+  .superRefine(refuseUnused)
   .optional();
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;

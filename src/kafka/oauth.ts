@@ -4,11 +4,20 @@
  */
 import { CODE, KafkaError } from "./errors.ts";
 
+export interface TokenSource {
+  token(): Promise<string>;
+  /** After a broker has refused it. */
+  forget(): void;
+}
+
 export interface OAuthOptions {
   readonly tokenUrl: string;
-  readonly clientId: string;
+  readonly clientId: string | undefined;
+  /** The client proves who it is with one of these two. An assertion is a JWT that another party issued (RFC 7523). */
   readonly clientSecret: () => string | undefined;
-  readonly scope?: string | undefined;
+  readonly assertion: () => string | undefined;
+  readonly scope: string | undefined;
+  readonly audience: string | undefined;
   readonly timeoutMs: number;
 }
 
@@ -16,7 +25,32 @@ export interface OAuthOptions {
 const RENEW_AT = 0.7;
 const DEFAULT_LIFETIME_S = 300;
 
-export class TokenSource {
+const JWT_ASSERTION = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer";
+
+function tokenRequest(options: OAuthOptions): RequestInit {
+  const { clientId, scope, audience } = options;
+  const form = { grant_type: "client_credentials", ...(scope && { scope }), ...(audience && { audience }) };
+  const assertion = options.assertion();
+  if (assertion === undefined) {
+    const credentials = [clientId ?? "", options.clientSecret() ?? ""].map(encodeURIComponent).join(":");
+    return {
+      headers: { authorization: `Basic ${Buffer.from(credentials).toString("base64")}` },
+      body: new URLSearchParams(form),
+    };
+  }
+  return {
+    // A redirect would take the body, and so the assertion, to any other host.
+    redirect: "manual",
+    body: new URLSearchParams({
+      ...form,
+      ...(clientId && { client_id: clientId }),
+      client_assertion_type: JWT_ASSERTION,
+      client_assertion: assertion,
+    }),
+  };
+}
+
+export class TokenEndpoint implements TokenSource {
   private readonly options: OAuthOptions;
   private current: { value: string; renewAt: number; expiresAt: number } | undefined;
   private fetching: Promise<string> | undefined;
@@ -37,32 +71,32 @@ export class TokenSource {
     });
   }
 
-  /** After a broker has refused it. */
   forget(): void {
     this.current = undefined;
   }
 
   private async fetch(): Promise<string> {
-    const { tokenUrl, clientId, clientSecret, scope, timeoutMs } = this.options;
-    const credentials = [clientId, clientSecret() ?? ""].map(encodeURIComponent).join(":");
+    const { tokenUrl, timeoutMs } = this.options;
     const began = Date.now();
     const response = await fetch(tokenUrl, {
+      ...tokenRequest(this.options),
       method: "POST",
-      headers: { authorization: `Basic ${Buffer.from(credentials).toString("base64")}` },
-      body: new URLSearchParams({ grant_type: "client_credentials", ...(scope && { scope }) }),
       signal: AbortSignal.timeout(timeoutMs),
     }).catch((error: Error & { cause?: Error }) => {
       throw new KafkaError(`the token endpoint does not answer: ${error.cause?.message || error.message}`);
     });
 
     const body = (await response.json().catch(() => undefined)) as
-      | { access_token?: unknown; expires_in?: unknown }
+      | { access_token?: unknown; expires_in?: unknown; error?: unknown }
       | undefined;
     const value = body?.access_token;
     if (!response.ok || typeof value !== "string") {
       const code =
         response.status === 400 || response.status === 401 ? CODE.SASL_AUTHENTICATION_FAILED : undefined;
-      throw new KafkaError(`the token endpoint answered with status ${response.status} and no token`, code);
+      // Only OAuth's error code: the description beside it may quote the request.
+      const why =
+        typeof body?.error === "string" && /^[a-z_]{1,40}$/.test(body.error) ? body.error : "no token";
+      throw new KafkaError(`the token endpoint answered with status ${response.status} and ${why}`, code);
     }
     const lifetime = 1000 * (Number(body?.expires_in) || DEFAULT_LIFETIME_S);
     this.current = { value, renewAt: began + RENEW_AT * lifetime, expiresAt: began + lifetime };

@@ -5,21 +5,28 @@ import { secretOf, tlsOf } from "../config/secrets.ts";
 import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { CODE, KafkaError } from "../kafka/errors.ts";
 import type { Login } from "../kafka/kafkajs-adapter.ts";
-import { TokenSource } from "../kafka/oauth.ts";
+import { TokenEndpoint } from "../kafka/oauth.ts";
 import { RegistryClient } from "../registry/client.ts";
 
 function loginOf({ sasl, timeouts }: Config["kafka"]): Login | undefined {
   if (!sasl) return undefined;
-  const { mechanism, tokenUrl = "", clientId = "", scope, extensions = {} } = sasl;
+  const { mechanism, tokenUrl, clientId, scope, audience, extensions = {} } = sasl;
   if (mechanism !== "oauthbearer")
     return { mechanism, username: secretOf(sasl, "username"), password: secretOf(sasl, "password") };
-  const tokens = new TokenSource({
-    tokenUrl,
-    clientId,
-    scope,
-    clientSecret: secretOf(sasl, "clientSecret"),
-    timeoutMs: timeouts.request,
-  });
+  const read = secretOf(sasl, "token");
+  const inFile = () => read()?.trim();
+  const tokens =
+    tokenUrl === undefined
+      ? { token: async () => inFile() ?? "", forget() {} }
+      : new TokenEndpoint({
+          tokenUrl,
+          clientId,
+          scope,
+          audience,
+          clientSecret: secretOf(sasl, "clientSecret"),
+          assertion: inFile,
+          timeoutMs: timeouts.request,
+        });
   return { mechanism, tokens, extensions };
 }
 
@@ -53,6 +60,10 @@ export function registryClient(registry: NonNullable<Config["registry"]>, stop: 
 function remedy({ tls, sasl }: Config["kafka"], { code, message }: KafkaError): string {
   if (code === CODE.UNSUPPORTED_VERSION)
     return "makogate needs Apache Kafka 2.5 or later, or a service that offers its transactions.";
+  if (code === CODE.SASL_AUTHENTICATION_FAILED && sasl?.tokenFile)
+    return `Check that kafka.sasl.tokenFile holds just a token that has not expired, and that ${
+      /token endpoint/.test(message) ? "the token endpoint" : "the broker's listener"
+    } accepts its issuer, subject and audience.`;
   if (code === CODE.SASL_AUTHENTICATION_FAILED)
     return "Check the mechanism and the credentials in kafka.sasl.";
   if (/token endpoint/.test(message)) return "Check kafka.sasl.tokenUrl.";

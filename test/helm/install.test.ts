@@ -3,6 +3,7 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test, vi } from "vitest";
 import { loadConfig } from "../../src/config/load.ts";
+import { JAVA } from "../../src/sandbox/jars.ts";
 import { startKafka } from "../../src/sandbox/kafka.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
 import { outputOf } from "../package/programs.ts";
@@ -299,5 +300,44 @@ test("the gate logs in with Secrets as Strimzi lays them out, by certificate and
     gate.child.kill("SIGTERM");
     await gate.ended;
   }
+  await client.call("close", {});
+});
+
+test("the gate logs in with a projected token, whose signature and audience the broker checks", async () => {
+  const keys = `file://${tempFile("keys.json", await cluster.kubectl(["get", "--raw", "/openid/v1/jwks"]))}`;
+  const port = await freePort();
+  const oauth = "org.apache.kafka.common.security.oauthbearer";
+  const kafka = await startKafka({
+    java: [...JAVA, `-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=${keys}`],
+    listeners: () => [{ name: "OAUTH", protocol: "SASL_PLAINTEXT", port }],
+    properties: {
+      "listener.name.oauth.sasl.enabled.mechanisms": "OAUTHBEARER",
+      "listener.name.oauth.oauthbearer.sasl.jaas.config": `${oauth}.OAuthBearerLoginModule required;`,
+      "listener.name.oauth.oauthbearer.sasl.server.callback.handler.class": `${oauth}.OAuthBearerValidatorCallbackHandler`,
+      "sasl.oauthbearer.jwks.endpoint.url": keys,
+      "sasl.oauthbearer.expected.issuer": "https://kubernetes.default.svc",
+      "sasl.oauthbearer.expected.audience": "kafka",
+    },
+  });
+  onTestFinished(kafka.stop);
+  const client = javaClient(kafka.brokers);
+  const [space, input] = [await namespace(), await client.createTopic()];
+  await space.kubectl(["create", "serviceaccount", "makogate"]);
+  const values = await valuesFor(input, { kafka: { brokers: [`127.0.0.1:${port}`], tls: false } });
+  await space.install(values, "--values", "examples/values-workload-identity.yaml");
+  const pod = await space.pod("gate");
+
+  const gate = await runPod(pod, space.get, space.kubectl);
+  await expect.poll(() => gate.output.stderr).toContain('"msg":"started"');
+  await client.produce(input, [good("a")]);
+  await client.caughtUp(values.config.kafka.group, input);
+  expect(await client.keys(`${input}.valid`)).toEqual(["a"]);
+  gate.child.kill("SIGTERM");
+  await gate.ended;
+
+  pod.spec.volumes.find(({ projected }) => projected).projected.sources[0].serviceAccountToken.audience =
+    "other";
+  const refused = await (await runPod(pod, space.get, space.kubectl)).ended;
+  expect(refused).toMatchObject({ code: 2, stderr: expect.stringContaining("refuses the token") });
   await client.call("close", {});
 });

@@ -3,8 +3,8 @@ import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { spawnCli, tempFolder } from "../support/cli.ts";
 
-/** `get` reads an object of the Pod's namespace. */
-export async function runPod({ spec }, get) {
+/** `get` reads an object of the Pod's namespace. `kubectl` is needed only for a projected token. */
+export async function runPod({ spec }, get, kubectl = undefined) {
   const [container] = spec.containers;
   const root = tempFolder();
 
@@ -15,6 +15,17 @@ export async function runPod({ spec }, get) {
     );
   }
 
+  async function tokenData({ sources: [{ serviceAccountToken }] }) {
+    const { path, audience, expirationSeconds } = serviceAccountToken;
+    const request = [spec.serviceAccountName, `--audience=${audience}`, `--duration=${expirationSeconds}s`];
+    return { [path]: await kubectl(["create", "token", ...request]) };
+  }
+
+  async function dataOf({ configMap, secret, projected }) {
+    if (configMap) return (await get("configmap", configMap.name)).data;
+    return projected ? tokenData(projected) : secretData(secret.secretName);
+  }
+
   function put(path, content) {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(`${path}.new`, content);
@@ -23,10 +34,7 @@ export async function runPod({ spec }, get) {
 
   async function mount(mounts) {
     for (const { name, mountPath, subPath } of mounts) {
-      const { configMap, secret } = spec.volumes.find((volume) => volume.name === name);
-      const data = configMap
-        ? (await get("configmap", configMap.name)).data
-        : await secretData(secret.secretName);
+      const data = await dataOf(spec.volumes.find((volume) => volume.name === name));
       if (subPath) put(join(root, mountPath), data[subPath]);
       else for (const [key, content] of Object.entries(data)) put(join(root, mountPath, key), content);
     }
