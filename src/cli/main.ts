@@ -28,6 +28,8 @@ for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, add
 
 // `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
 process.stdout.on("error", () => process.exit(process.exitCode || EXIT.cannotRun));
+// A message that cannot be written changes neither the work nor the exit code.
+process.stderr.on("error", () => {});
 
 // A container's first process gets no default for these signals, so a command with no handler would not end.
 for (const signal of process.pid === 1 ? (["SIGTERM", "SIGINT"] as const) : []) {

@@ -33,6 +33,7 @@ async function listen(...[address, registry, health]: Parameters<typeof serve>):
 async function keepCurrent(
   keeper: ReferenceKeeper,
   everyMs: number,
+  metrics: Metrics,
   log: Log,
   signal: AbortSignal,
 ): Promise<void> {
@@ -41,8 +42,10 @@ async function keepCurrent(
     if (warning) log.warn(warning);
   };
   warn();
+  metrics.showReloads(keeper.files);
   while (await sleep(everyMs, true, { signal }).catch(() => false)) {
     const reloads = await keeper.refresh();
+    metrics.showReloads(keeper.files);
     for (const { file, error } of reloads) {
       if (error) log.error({ file }, `the old file stays in force: ${error}`);
       else log.info({ file }, "reloaded");
@@ -89,7 +92,7 @@ export async function startGate(
   async function runAll(): Promise<void> {
     const tasks = [
       ...consumers.map((consumer) => consumer.run(stop)),
-      keepCurrent(keeper, config.kafka.recheckIntervalMs, log, stop),
+      keepCurrent(keeper, config.kafka.recheckIntervalMs, metrics, log, stop),
       coverage.run((gaps) => metrics.showGaps(gaps), stop),
     ];
     await Promise.all(tasks.map((task) => task.catch((error: unknown) => failed.abort(error))));

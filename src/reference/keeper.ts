@@ -19,7 +19,9 @@ export interface Reload {
 
 class Watched<T> {
   loaded: Loaded<T> | undefined;
-  private readonly file: string;
+  /** The file as it is now was refused, or is missing. */
+  failed = false;
+  readonly file: string;
   private readonly load: (file: string) => Promise<Loaded<T>>;
   private stamp: string | undefined;
   private lastSeen: string | undefined;
@@ -42,11 +44,15 @@ class Watched<T> {
       if (this.loaded && stamp !== (await this.stampNow())) return [];
       this.loaded = loaded;
       this.stamp = stamp;
+      this.failed = false;
       return [{ file }];
     } catch (error) {
-      if (!(error instanceof CannotRun) || !this.loaded) throw error;
+      if (!this.loaded) throw error;
       this.stamp = stamp;
-      return [{ file, error: error.message }];
+      this.failed = true;
+      // Any other error's message might quote the file.
+      const unexpected = `cannot read "${file}": ${(error as Error).name}. makogate check may show why.`;
+      return [{ file, error: error instanceof CannotRun ? error.message : unexpected }];
     }
   }
 
@@ -89,8 +95,12 @@ export class ReferenceKeeper {
     return roundingWarning(this.inForce, reader);
   }
 
+  get files(): readonly Watched<unknown>[] {
+    return [...this.lists.map(([, list]) => list), ...(this.waivers ? [this.waivers] : [])];
+  }
+
   async refresh(now = Date.now()): Promise<Reload[]> {
-    const files = [...this.lists.map(([, list]) => list), ...(this.waivers ? [this.waivers] : [])];
+    const { files } = this;
     const reloads: Reload[] = [];
     for (const file of files) reloads.push(...(await file.refresh()));
 

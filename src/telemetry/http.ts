@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Registry } from "prom-client";
+import { shareRenderings } from "./scrapes.ts";
 
 export interface Health {
   /** False only where a restart would help. */
@@ -20,8 +21,10 @@ export async function serve(
   registry: Registry,
   health: Health,
 ): Promise<Endpoints> {
-  async function answer(path: string | undefined): Promise<[status: number, body: string]> {
-    if (path === "/metrics") return [200, await registry.metrics()];
+  const metrics = shareRenderings(() => registry.metrics());
+
+  async function answer(path: string | undefined): Promise<[status: number, body: string | Buffer]> {
+    if (path === "/metrics") return [200, await metrics()];
     if (path === "/healthz") return health.alive() ? [200, "ok\n"] : [503, "the main loop hangs\n"];
     if (path === "/readyz") return health.ready() ? [200, "ok\n"] : [503, "no working Kafka session\n"];
     return [404, "try /metrics, /healthz or /readyz\n"];

@@ -1,15 +1,23 @@
 import { type Logger, pino } from "pino";
+import { LogSink } from "./log-sink.ts";
 
 export type Log = Logger;
+
+const OPTIONS = {
+  base: undefined,
+  timestamp: pino.stdTimeFunctions.isoTime,
+  formatters: { level: (label: string) => ({ level: label }) },
+};
+
+let standardError: LogSink | undefined;
 
 /**
  * JSON lines on standard error. A MaLo-ID is personal data: nothing from a record's key, value or headers
  * may be logged, and neither may an error that could quote them.
  */
 export function createLog(level: string): Log {
-  const formatters = { level: (label: string) => ({ level: label }) };
-  return pino(
-    { level, base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters },
-    process.stderr,
+  standardError ??= new LogSink(process.stderr, (dropped) =>
+    createLog("error").error({ dropped }, "log lines were dropped, because standard error did not take them"),
   );
+  return pino({ level, ...OPTIONS }, standardError);
 }

@@ -101,6 +101,13 @@ export class Metrics {
     ),
     labelNames: ["topic", "field"],
   });
+  private readonly reloadFailed = new Gauge({
+    ...this.named(
+      "reload_failed",
+      "1 while a list or waiver file is broken or missing, and an older version is in force; else 0.",
+    ),
+    labelNames: ["file"],
+  });
   private readonly partitions: GateStatus["partitions"];
   private readonly uncheckedField: Cap;
   private readonly field: Cap;
@@ -121,7 +128,7 @@ export class Metrics {
     new Gauge({
       ...this.named(
         "consumer_lag_records",
-        "Offsets between the last commit and the end of what can be read.",
+        "Offsets between the last commit and the end of what can be read. Blocked records come on top.",
       ),
       labelNames: ["topic", "partition"],
       collect() {
@@ -201,6 +208,13 @@ export class Metrics {
         this.unchecked.set({ topic, field: this.uncheckedField(topic, field), id_type: type }, 1);
       for (const field of unmatched) this.unmatched.set({ topic, field }, 1);
     }
+  }
+
+  showReloads(files: readonly { file: string; failed: boolean }[]): void {
+    this.reloadFailed.reset();
+    // One file may be the list of several types, and be refused for only one of them.
+    for (const { file } of files) this.reloadFailed.set({ file }, 0);
+    for (const { file, failed } of files) if (failed) this.reloadFailed.set({ file }, 1);
   }
 
   private named(name: string, help: string) {
