@@ -18,6 +18,7 @@ const deadLetters = topics("dead_letters_total");
 const commitTimes = perSecond(installation("makogate_transaction_duration_seconds_bucket"), "le");
 /** Two instances may report one partition while it changes hands. */
 const lag = `max by (namespace, job, topic, partition) (${topics("consumer_lag_records")})`;
+const blocked = `max by (namespace, job, topic, partition) (${topics("blocked_records")})`;
 const paused = `max by (namespace, job, topic, partition, reason) (${topics("partition_paused")})`;
 
 /** Both sides are estimates, so the difference could come out just below 0. */
@@ -28,7 +29,7 @@ const commitTime = (quantile: number) => `histogram_quantile(${quantile}, ${comm
 export const operations = framed({
   uid: "makogate-operations",
   title: "makogate / Operations",
-  description: "Throughput, lag, pauses, commits and resources of the gate.",
+  description: "Throughput, lag, blocked records, pauses, reloads, commits and resources of the gate.",
   from: "now-1h",
   panels: [
     figure({
@@ -77,7 +78,7 @@ export const operations = framed({
     figure({
       title: "Since the last commit",
       description:
-        "Of any instance, whatever the topic. It grows while the input is quiet too, so read it together with the lag.",
+        "Of any instance, whatever the topic. It grows while the input is quiet too, so read it together with the lag and the blocked records.",
       width: 6,
       unit: "s",
       empty: "no commit yet",
@@ -115,13 +116,38 @@ export const operations = framed({
       },
     }),
     graph({
-      title: "Lag",
+      title: "Lag and blocked records",
       description:
-        "Offsets between the last commit and the end of the input, as of the last fetch. It stands still while the brokers cannot be reached.",
+        "A topic is read to its end only where both are 0. The lag is what could be read, and blocked offsets wait behind an open transaction of a producer. Both stand still while the brokers cannot be reached.",
       width: 12,
       unit: "locale",
       empty: "no partitions",
-      lines: { "{{topic}}": sum(lag, "topic") },
+      lines: { "{{topic}} lag": sum(lag, "topic"), "{{topic}} blocked": sum(blocked, "topic") },
+    }),
+
+    rows({
+      title: "Blocked partitions",
+      description:
+        "Offsets behind an open transaction in the input, which the lag leaves out. With a transactional producer, a row that comes and goes is normal.",
+      width: 12,
+      empty: "none reported",
+      labels: { topic: "Topic", partition: "Partition" },
+      columns: [{ heading: "Blocked", unit: "locale", query: `max by (topic, partition) (${blocked}) > 0` }],
+    }),
+    rows({
+      title: "Lists and waivers not in force",
+      description:
+        "Files that are broken or missing, whatever the topic. The instances counted here go on with an older version, and could not start again.",
+      width: 12,
+      empty: "none reported",
+      labels: { file: "File" },
+      columns: [
+        {
+          heading: "Instances",
+          unit: "locale",
+          query: `count by (file) (${installation("makogate_reload_failed")} == 1)`,
+        },
+      ],
     }),
 
     rows({

@@ -20,6 +20,8 @@ const records = (verdict, count, labels = {}) =>
   metric("records_total", perMinute(count), { verdict, ...labels });
 const without = (count) => metric("records_without_identifiers_total", perMinute(count));
 const lag = (values, labels = {}) => metric("consumer_lag_records", values, { partition: "0", ...labels });
+const blocked = (values) => metric("blocked_records", values, { partition: "0" });
+const reload = (values, labels = {}) => ["makogate_reload_failed", { file: "malo.txt", ...labels }, values];
 const paused = (values, labels = {}) =>
   metric("partition_paused", values, { partition: "0", reason: "registry", ...labels });
 const lost = (values) => metric("records_lost_to_retention_total", values);
@@ -131,6 +133,21 @@ const CASES = {
     "a first record after a long quiet": { series: [lag("0x28 1 1"), records("valid", 0)] },
     "a paused partition": { series: [lag("500x40"), records("valid", 0), paused("1x40")] },
   },
+  MakogateBlocked: {
+    "records pile up behind a transaction, at a lag of 0": {
+      series: [blocked("0x10 5+5x30"), lag("0x40")],
+      labels: { topic, partition: "0" },
+      says: "100 offsets in partition 0 of stammdaten cannot be read until a transaction ends.",
+    },
+    "a busy producer hangs, and nothing follows": {
+      series: [blocked("9 4 8 3x40")],
+      labels: { topic, partition: "0" },
+      says: "3 offsets in partition 0 of stammdaten cannot be read until a transaction ends.",
+    },
+    "a busy producer always has one open": { series: [blocked("10+10x4 ".repeat(8).trim())] },
+    "for five minutes so far": { series: [blocked("0x24 7x10")] },
+    "one that has ended": { series: [blocked("7x28 0x10")] },
+  },
   MakogateDisconnected: {
     "one instance of two": {
       series: [ready("1x20 0x20"), ready("1x40", second)],
@@ -163,6 +180,15 @@ const CASES = {
     },
     "a loss of more than an hour ago": { series: [lost("40x100"), startedAt(0)], minute: 70 },
     "a start with no loss": { series: [lost("0x40"), startedAt(0)] },
+  },
+  MakogateReloadFailed: {
+    "on one instance of two": {
+      series: [reload("0x20 1x20"), reload("0x40", second), reload("0x40", { file: "waivers.csv" })],
+      labels: { file: "malo.txt" },
+      says: "malo.txt is broken or missing. Instances that go on with an older version: 1.",
+    },
+    "for three minutes so far": { series: [reload("0x26 1x10")] },
+    "a file that has been corrected": { series: [reload("1x27 0x10")] },
   },
   MakogateAbsent: {
     "gone, while another installation runs": {

@@ -1,6 +1,8 @@
+import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { inventId } from "../../src/demo/identifiers.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
+import { tempFile } from "../support/cli.ts";
 import { gateProcess } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO, MELO, MP, seeded, times } from "../support/records.ts";
@@ -74,7 +76,7 @@ const FEED = {
 const RECORDS = 1758;
 
 /** `total` and `share` match the figures of the time range, which are exact where it holds the gates' whole life. */
-function feedFigures({ total, share, near, perSecond }) {
+function feedFigures({ total, share, near, perSecond }, waivers) {
   return {
     "Identifiers checked": total(2173),
     "Error rate": share(227 / 2173),
@@ -151,7 +153,18 @@ function feedFigures({ total, share, near, perSecond }) {
       "forwarded or observed": perSecond(RECORDS - 150, RECORDS),
       "dead-lettered": perSecond(150),
     },
-    Lag: { [enforced]: 0, [marked]: 0, [observed]: 0, [blind]: 0, [stopped]: 7, [expired]: 0 },
+    "Lag and blocked records": {
+      ...Object.fromEntries(
+        Object.keys(FEED).flatMap((topic) => [
+          [`${topic} lag`, 0],
+          [`${topic} blocked`, 0],
+        ]),
+      ),
+      [`${stopped} lag`]: 7,
+      [`${blind} blocked`]: 2,
+    },
+    "Blocked partitions": { [`${blind} 0`]: 2 },
+    "Lists and waivers not in force": { [waivers]: 2 },
     "Paused partitions": { [`${stopped} 0 fault`]: 7, [`${cut} 0 log-cut`]: 0 },
     Pauses: { fault: 1, "log-cut": 1 },
   };
@@ -203,9 +216,11 @@ test("every panel shows the right figure for two instances under a known feed", 
     { job: "gate", ports },
     { job: "release-makogate", ports: [stagingPort], labels: { namespace: "staging" } },
   ]);
-  const start = (routes, port, kafka = {}) =>
-    gateProcess(routes, { kafka, http: { host: "127.0.0.1", port } });
-  const gates = [await start(ROUTES, ports[0], { group }), await start(ROUTES, ports[1], { group })];
+  const waivers = tempFile("waivers.yaml", "[]");
+  const start = (routes, port, settings = {}) =>
+    gateProcess(routes, { ...settings, http: { host: "127.0.0.1", port } });
+  const shared = { kafka: { group }, waivers };
+  const gates = [await start(ROUTES, ports[0], shared), await start(ROUTES, ports[1], shared)];
   const staging = await start({ input: marked, mode: "observe" }, stagingPort);
   const both = (read) => Promise.all(gates.map(read));
   const metric = async (name, labels = {}) =>
@@ -229,6 +244,11 @@ test("every panel shows the right figure for two instances under a known feed", 
   await expect.poll(pauses).toEqual(["fault", "log-cut"]);
   await expect.poll(() => metric("unchecked_fields")).toBe(1);
   await expect.poll(() => metric("unmatched_fields")).toBe(1);
+  const upstream = { "transactional.id": uniqueName(), "transaction.timeout.ms": 600_000 };
+  await java.produce(blind, [good("open"), good("open")], { properties: upstream, begin: true });
+  await expect.poll(() => metric("blocked_records")).toBe(2);
+  writeFileSync(waivers, "- [");
+  await expect.poll(() => metric("reload_failed")).toBe(2);
   await expect.poll(() => staging.metric("records_total")).toBe(200);
   expect(await both((gate) => gate.metric("records_total", { topic: enforced }))).not.toContain(0);
   const quietFrom = await prometheus.moment([...ports, stagingPort]);
@@ -247,14 +267,14 @@ test("every panel shows the right figure for two instances under a known feed", 
 
   // A range that the gates are older than, and one that holds their whole life.
   expectEveryPanel(await view(prometheus, window, gateOnly), {
-    ...feedFigures({ ...estimates, share: estimates.near }),
+    ...feedFigures({ ...estimates, share: estimates.near }, waivers),
     ...ofProcesses,
   });
   const life = { from: to - HOUR, to, rateMs: to - from };
   const exactly = (figure) => figure;
   const whole = await view(prometheus, life, gateOnly);
   expectEveryPanel(whole, {
-    ...feedFigures({ ...estimates, total: exactly, share: exactly }),
+    ...feedFigures({ ...estimates, total: exactly, share: exactly }, waivers),
     ...ofProcesses,
   });
 
@@ -314,6 +334,7 @@ test("every panel shows the right figure for two instances under a known feed", 
   await expect
     .poll(() => prometheus.alerts("job", "topic", "id_type", "reason"))
     .toEqual([
+      `MakogateBlocked gate ${blind}`,
       `MakogateFaultyRecords gate ${marked}`,
       `MakogateFaultyRecords release-makogate ${marked}`,
       `MakogateIdentifierErrorRate gate ${enforced} malo`,
@@ -324,6 +345,7 @@ test("every panel shows the right figure for two instances under a known feed", 
       `MakogatePartitionPaused gate ${cut} log-cut`,
       `MakogatePartitionPaused gate ${stopped} fault`,
       `MakogateRecordsLost gate ${expired}`,
+      "MakogateReloadFailed gate",
       `MakogateUncheckedField gate ${blind} malo`,
       `MakogateUnmatchedField gate ${observed}`,
     ]);

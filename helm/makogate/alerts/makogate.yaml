@@ -94,6 +94,20 @@ groups:
           description: '{{ $value | printf "%.0f" }} offsets of {{ $labels.topic }} wait for an instance that commits none of them.'
           runbook: docs/runbook.md#makogatestalled
 
+      # A busy transactional producer nearly always has a transaction open, but then the figure falls now and then.
+      - alert: MakogateBlocked
+        expr: |
+          max by (namespace, job, topic, partition) (
+            makogate_blocked_records > 0 unless resets(makogate_blocked_records[10m]) > 0
+          )
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: Records wait behind an open transaction in the input.
+          description: '{{ $value | printf "%.0f" }} offsets in partition {{ $labels.partition }} of {{ $labels.topic }} cannot be read until a transaction ends.'
+          runbook: docs/runbook.md#makogateblocked
+
       # The gate learns its lag from its own fetches, so one that was caught up shows none when it loses the brokers.
       - alert: MakogateDisconnected
         expr: count by (namespace, job) (makogate_ready == 0)
@@ -129,6 +143,16 @@ groups:
           summary: Records were deleted before the gate read them.
           description: 'Retention removed about {{ $value | printf "%.0f" }} unread offsets of {{ $labels.topic }} in the last hour.'
           runbook: docs/runbook.md#makogaterecordslost
+
+      - alert: MakogateReloadFailed
+        expr: count by (namespace, job, file) (makogate_reload_failed == 1)
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: A list or waiver file is not in force.
+          description: "{{ $labels.file }} is broken or missing. Instances that go on with an older version: {{ $value }}."
+          runbook: docs/runbook.md#makogatereloadfailed
 
       # For a day it names the installation that has gone. After that, or if none was ever seen, it has no labels.
       - alert: MakogateAbsent
