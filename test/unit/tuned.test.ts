@@ -125,6 +125,20 @@ test("a record that is copied with more headers is the record that has them all"
   );
 });
 
+test("a header that is found by its bytes is the last one whose decoded name fits", () => {
+  // Beside each end of the alphabet lies a sign that differs from another just as a capital does.
+  const letter = fc.constantFrom(..."aAzZ@`[{_");
+  const names = fc.array(fc.string({ unit: fc.oneof(letter, fc.constantFrom("Á", "á")), maxLength: 2 }));
+  fuzz(fc.tuple(names, fc.string({ unit: letter, maxLength: 2 })), ([keys, name]) => {
+    const headers = keys.map((key, at) => ({ key: Buffer.from(key, "latin1"), value: Buffer.from([at]) }));
+    const record = WireRecord.of({ key: null, value: null, headers }, 0);
+    expect([record.header(name), record.header(name, true)]).toEqual([
+      headers[keys.lastIndexOf(name)]?.value,
+      headers[keys.findLastIndex((key) => key.toLowerCase() === name.toLowerCase())]?.value,
+    ]);
+  });
+});
+
 test("answers come out whole, however the socket cuts them", () => {
   const framed = (body) => Buffer.concat([Buffer.from([0, 0, body.length >> 8, body.length]), body]);
   const frames = fc.array(bytes({ minLength: 1, maxLength: 300 }).map(framed));

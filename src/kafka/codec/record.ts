@@ -151,9 +151,7 @@ export class WireRecord implements RecordParts {
     let found: Buffer | null | undefined;
     for (let header = 0; header < this.headerCount; header++) {
       const length = reader.skipBytes();
-      const key =
-        length === name.length ? this.bytes.toString("latin1", reader.at - length, reader.at) : undefined;
-      if (key === name || (inAnyCase && key?.toLowerCase() === name.toLowerCase()))
+      if (length === name.length && spells(this.bytes, reader.at - length, name, inAnyCase))
         found = reader.nullableBytes();
       else reader.skipBytes();
     }
@@ -194,5 +192,17 @@ export class WireRecord implements RecordParts {
 function beginsWith(bytes: Buffer, start: number, end: number, prefix: Buffer): boolean {
   if (end - start < prefix.length) return false;
   for (let at = 0; at < prefix.length; at++) if (bytes[start + at] !== prefix[at]) return false;
+  return true;
+}
+
+const toSmallLetter = (code: number) => (code >= 0x41 && code <= 0x5a ? code + 0x20 : code);
+
+/** Makes no string, since every record is asked for headers that few have. */
+function spells(bytes: Buffer, start: number, name: string, inAnyCase: boolean): boolean {
+  for (let at = 0; at < name.length; at++) {
+    const found = bytes[start + at] as number;
+    const wanted = name.charCodeAt(at);
+    if (found !== wanted && !(inAnyCase && toSmallLetter(found) === toSmallLetter(wanted))) return false;
+  }
   return true;
 }
