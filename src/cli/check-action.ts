@@ -11,7 +11,7 @@ import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { type ReportOptions, writeReports } from "../report/report.ts";
+import { type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
 import { checkTargets, type InputFile } from "../report/targets.ts";
 import { jsonLine, shellWord } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
@@ -48,7 +48,7 @@ function recordText({ file, number, record, verdict }: JudgedRecord, { json, lan
   }
   return findings
     .map((finding) =>
-      findingLine(`${file}:${finding.line}`, listed ? { ...finding, path: null } : finding, sheet),
+      findingLine(`${file}:${finding.line}`, listed ? { ...finding, path: null } : finding, lang, sheet),
     )
     .join("");
 }
@@ -105,7 +105,7 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   const output = new Output();
   const warning = keeper.warning("person");
   if (warning) output.notice(warning);
-  const found = { cases: [] as Case[], waivable: [] as string[][] };
+  const found = { cases: [] as Case[], waivable: [] as Waivable[] };
   let text = "";
   const { totals, checkedFiles, complete, gaps } = await checkFiles(
     paths,
@@ -125,10 +125,10 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
     },
   );
 
-  if (!flags.json && checkedFiles > 0) await output.result(`${summaryLines(totals).join("\n")}\n`);
+  if (!flags.json && checkedFiles > 0)
+    await output.result(`${summaryLines(totals, true, flags.lang).join("\n")}\n`);
   for (const hint of hintsFor(gaps, flagAdvice)) output.notice(hint);
-  for (const line of await writeReports({ subject: paths.join(", "), totals, ...found }, flags))
-    output.notice(line);
+  for (const line of await writeReports({ subjects: paths, totals, ...found }, flags)) output.notice(line);
   output.close();
   return !complete ? EXIT.cannotRun : totals.faulty > 0 ? EXIT.faults : EXIT.clean;
 }

@@ -1,40 +1,95 @@
-/** Cases, for a terminal. */
+/** Cases and tasks, for a terminal. */
 import type { Case } from "../cases/case.ts";
-import { commonestFirst, type Totals } from "./findings.ts";
-import { tasksIn } from "./tasks.ts";
+import type { Language } from "../identifiers/wording/index.ts";
+import { de, en, plural } from "../identifiers/wording/sentence.ts";
+import { CAPTIONS } from "./captions.ts";
+import { consequenceText, placeText, statusWords, suggestionOf } from "./case-words.ts";
+import { findingLine } from "./findings.ts";
+import { noneOpenText, type Standing, standingLines, standingOf } from "./standing.ts";
+import { type Tasks, tasksIn } from "./tasks.ts";
 import { printable, table } from "./text.ts";
 
-const MOST_TASKS = 10;
+export { causeLines } from "./findings.ts";
 
-export function causeLines({ findings }: Totals): string[] {
-  const rows = commonestFirst(findings).map(({ type, code, severity, count }) => [
-    type,
-    code,
-    severity,
-    count,
-  ]);
-  return rows.length > 0 ? ["", ...table(["type", "cause", "severity", "findings"], rows)] : [];
+export type Described = Pick<
+  Case,
+  "topic" | "partition" | "offset" | "key" | "findings" | "sender" | "context"
+>;
+
+/** A heading that ends in `outcome`, and below it the sender, the context, the findings and `notes`. */
+export function describedText(
+  found: Described,
+  outcome: string,
+  notes: readonly string[],
+  language: Language,
+): string {
+  const { columns, noKey } = CAPTIONS[language];
+  const { key, sender, context = {}, findings } = found;
+  const heading = `${placeText(found)}  ${key === null ? noKey : `${columns.key} "${key}"`}  ${outcome}`;
+  const facts = [...(sender === undefined ? [] : [[columns.sender, sender]]), ...Object.entries(context)];
+  const below = [
+    facts.map(([name, value]) => `${name} "${value}"`).join(", "),
+    ...findings.flatMap((finding) => {
+      const suggestion = suggestionOf(finding);
+      const isNews = suggestion !== undefined && !finding.message.includes(suggestion);
+      return [
+        findingLine("", finding, language).trimEnd(),
+        isNews ? `    ${columns.suggestion}: "${suggestion}"` : "",
+      ];
+    }),
+    ...notes,
+  ];
+  return [heading, ...below.flatMap((line) => (line ? `    ${line}` : []))]
+    .map((line) => `${printable(line)}\n`)
+    .join("");
 }
 
-export function taskLines(cases: readonly Case[]): string[] {
-  const tasks = tasksIn(cases);
-  if (cases.length === 0) return ["", "No case is open."];
-  const rows = tasks
-    .slice(0, MOST_TASKS)
-    .map((task) => [
-      task.cases,
-      task.type ?? "none",
-      task.code,
-      task.value === null ? "" : printable(`"${task.value}"`),
-    ]);
-  const more =
-    tasks.length > MOST_TASKS
-      ? [`… and ${(tasks.length - MOST_TASKS).toLocaleString("en")} more. --report FILE has them all.`]
-      : [];
+/** A case or a dead letter. */
+export function caseText(found: Case, language: Language): string {
+  const outcome = [...statusWords(found, language), consequenceText(found, language)].filter(Boolean);
+  const notes = found.findings.length === 0 ? [CAPTIONS[language].noFinding] : [];
+  return describedText(found, outcome.join(", "), notes, language);
+}
+
+/** What a list of the largest tasks leaves out, if anything. */
+export function moreTasksText({ largest, count, unsure }: Tasks, language: Language): string | undefined {
+  const more = count - largest.length;
+  if (unsure === undefined)
+    return more > 0 ? { en: en`… and ${more} more.`, de: de`… und ${more} weitere.` }[language] : undefined;
+  const doubt =
+    (largest.at(-1)?.cases ?? 0) < unsure
+      ? { en: en`, each with at most ${unsure} cases`, de: de` mit je höchstens ${unsure} Fällen` }
+      : "";
+  return { en: en`… and over ${more} more${doubt}.`, de: de`… und über ${more} weitere${doubt}.` }[language];
+}
+
+/** The open cases by cause, or that there are none, and what else has to be said about them. */
+export function openCaseLines(standing: Standing, tasks: Tasks, language: Language): string[] {
+  const { open = 0 } = standing;
+  if (open === 0) return ["", noneOpenText(standing, language), ...standingLines(standing, language)];
+  const words = CAPTIONS[language];
+  const rows = tasks.largest.map(({ cases, type, code, value }) => [
+    cases,
+    type ?? words.none,
+    code ?? words.unknownCause,
+    value === null ? "" : printable(`"${value}"`),
+  ]);
+  const heading = {
+    en: en`${open} open case(s), by cause:`,
+    de: de`${plural(open, "offener Fall", "offene Fälle")}, nach Ursache:`,
+  };
+  const more = moreTasksText(tasks, language);
+  const advice = { en: "--report FILE has them all.", de: "--report DATEI enthält alle." };
   return [
     "",
-    `${cases.length.toLocaleString("en")} open case(s), by cause:`,
-    ...table(["cases", "type", "cause", "value"], rows),
-    ...more,
+    heading[language],
+    ...(rows.length > 0
+      ? table([words.cases, words.columns.type, words.cause, words.columns.value], rows, language)
+      : []),
+    ...(more ? [`${more} ${advice[language]}`] : []),
+    ...standingLines(standing, language),
   ];
 }
+
+export const taskLines = (cases: Iterable<Case>): string[] =>
+  openCaseLines(standingOf(cases), tasksIn(cases), "en");

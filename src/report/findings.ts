@@ -1,8 +1,11 @@
 /** Findings and their totals, for a terminal. */
 import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
+import type { Language } from "../identifiers/wording/index.ts";
+import { de, en, plural } from "../identifiers/wording/sentence.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import type { FoundId } from "../rules/verdict.ts";
+import { CAPTIONS } from "./captions.ts";
 import { printable, table } from "./text.ts";
 
 interface CauseCount {
@@ -27,40 +30,67 @@ export const commonestFirst = (causes: readonly CauseCount[]): CauseCount[] =>
 export function findingLine(
   place: string,
   { severity, code, path, value, message, waiver }: ReportedFinding,
+  language: Language = "en",
   sheet?: string,
 ): string {
-  const subject = [sheet && `sheet "${sheet}",`, path, value !== null && `"${value}"`]
+  const words = CAPTIONS[language];
+  const subject = [sheet && `${words.sheet} "${sheet}",`, path, value !== null && `"${value}"`]
     .filter(Boolean)
     .join(" ");
-  return `${printable(`${place && `${place}: `}${severity} ${code}: ${subject && `${subject}: `}${message}${waiver ? ` Waived: ${waiver}` : ""}`)}\n`;
+  const line = [place, `${words.severities[severity]} ${code}`, subject, message].filter(Boolean).join(": ");
+  return `${printable(waiver ? `${line} ${words.waived}: ${waiver}` : line)}\n`;
 }
 
+export const typeName = (type: FieldType, language: Language): string =>
+  type === "any" ? CAPTIONS[language].noKnownType : nameOf(type);
+
+/** The counts by type, and then those of the records. */
 export function summaryLines(
   { valid, faulty, withoutIdentifiers, identifiers, findings }: Totals,
   afterFindings = true,
+  language: Language = "en",
 ): string[] {
+  const words = CAPTIONS[language];
+  const head = [
+    words.columns.type,
+    words.name,
+    words.checked,
+    words.valid,
+    words.severities.warning,
+    words.invalid,
+  ];
   const rows = FIELD_TYPES.flatMap((type) => {
     const counts = identifiers.get(type);
     if (!counts) return [];
-    return [
-      [
-        type,
-        type === "any" ? "no known type" : nameOf(type),
-        counts.valid + counts.warning + counts.invalid,
-        counts.valid,
-        counts.warning,
-        counts.invalid,
-      ],
-    ];
+    const { valid, warning, invalid } = counts;
+    return [[type, typeName(type, language), valid + warning + invalid, valid, warning, invalid]];
   });
-  const [all, good, bad, none] = [valid + faulty, valid, faulty, withoutIdentifiers].map((count) =>
-    count.toLocaleString("en"),
-  );
+  const unchecked =
+    withoutIdentifiers > 0
+      ? {
+          en: en` (${withoutIdentifiers} with no identifier)`,
+          de: de` (${withoutIdentifiers} ohne Identifikator)`,
+        }
+      : "";
+  const records = {
+    en: en`${plural(valid + faulty, "record", "records")}: ${valid} valid${unchecked}, ${faulty} faulty`,
+    de: de`${plural(valid + faulty, "Datensatz", "Datensätze")}: ${valid} gültig${unchecked}, ${faulty} fehlerhaft`,
+  };
   return [
     ...(afterFindings && findings.length > 0 ? [""] : []),
-    ...(rows.length > 0
-      ? [...table(["type", "name", "checked", "valid", "warning", "invalid"], rows), ""]
-      : []),
-    `${all} record${all === "1" ? "" : "s"}: ${good} valid${withoutIdentifiers > 0 ? ` (${none} with no identifier)` : ""}, ${bad} faulty`,
+    ...(rows.length > 0 ? [...table(head, rows, language), ""] : []),
+    records[language],
   ];
+}
+
+export function causeLines({ findings }: Totals, language: Language = "en"): string[] {
+  const words = CAPTIONS[language];
+  const rows = commonestFirst(findings).map(({ type, code, severity, count }) => [
+    type === "none" ? words.none : type,
+    code,
+    words.severities[severity],
+    count,
+  ]);
+  const head = [words.columns.type, words.cause, words.columns.severity, words.findings];
+  return rows.length > 0 ? ["", ...table(head, rows, language)] : [];
 }

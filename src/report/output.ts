@@ -1,5 +1,7 @@
 import { once } from "node:events";
 import ProgressBar from "progress";
+import type { Language } from "../identifiers/wording/index.ts";
+import type { Sentence } from "../identifiers/wording/sentence.ts";
 import { printable } from "./text.ts";
 
 const REDRAW_MS = 100;
@@ -21,6 +23,11 @@ function timeLeft(seconds: number): string {
 export class Output {
   private task: { label: string; bar: ProgressBar; began: number; doneThen: number } | undefined;
   private isShown = false;
+  private readonly language: Language;
+
+  constructor(language: Language = "en") {
+    this.language = language;
+  }
 
   /** Waits for a slow reader, so that results never pile up in memory. */
   async result(text: string): Promise<void> {
@@ -29,9 +36,10 @@ export class Output {
     if (!process.stdout.write(text)) await once(process.stdout, "drain");
   }
 
-  notice(message: string): void {
+  notice(message: string | Sentence): void {
     this.close();
-    process.stderr.write(`makogate: ${printable(message)}\n`);
+    const text = typeof message === "string" ? message : message[this.language];
+    process.stderr.write(`makogate: ${printable(text)}\n`);
   }
 
   /** Each label is a task of its own, whose speed so far gives the time left. */

@@ -2,23 +2,39 @@
 import { createWriteStream } from "node:fs";
 import { extname } from "node:path";
 import { pipeline } from "node:stream/promises";
-import type { Case } from "../cases/case.ts";
+import type { BacklogDay, Case } from "../cases/case.ts";
 import type { Timeline } from "../cases/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { germanDay } from "../rules/german-time.ts";
 import type { Totals } from "./findings.ts";
 import { htmlPage } from "./html/page.ts";
 import { csvLine, csvLines, sheetRows } from "./sheet.ts";
+import { type Standing, standingOf } from "./standing.ts";
 import { jsonLine } from "./text.ts";
 
+/** A fault with its exact value, and the object that has it. */
+export type Waivable = readonly [
+  type: string,
+  value: string,
+  code: string,
+  topic?: string,
+  key?: string | null,
+];
+
 export interface Report {
-  /** The topic or the files. */
-  readonly subject: string;
-  readonly cases: readonly Case[];
+  /** The topics or the files. */
+  readonly subjects?: readonly string[];
+  readonly subject?: string;
+  /** May be millions, so they are walked, several times if need be, and never collected. */
+  readonly cases: Iterable<Case>;
+  /** The names in the cases' `context`, in the order of their columns. */
+  readonly contextNames?: readonly string[];
+  readonly backlog?: readonly BacklogDay[];
+  /** Also counts the cases that are not listed, and says what was not read. */
+  readonly standing?: Standing;
   readonly totals?: Totals;
   readonly timeline?: Timeline;
-  /** Type, value and code. */
-  readonly waivable?: Iterable<readonly string[]>;
+  readonly waivable?: Iterable<Waivable | readonly string[]>;
 }
 
 export interface ReportOptions {
@@ -39,15 +55,20 @@ export function caseJson({ firstSeen, lastSeen, ...rest }: Case): object {
   return { ...rest, firstSeen: iso(firstSeen), lastSeen: iso(lastSeen) };
 }
 
+function* jsonLines(cases: Iterable<Case>): Generator<string> {
+  for (const found of cases) yield jsonLine(caseJson(found));
+}
+
 async function contentOf(
   file: string,
   report: Report,
   language: Language,
 ): Promise<Iterable<string | Buffer>> {
   const kind = extname(file).toLowerCase();
-  if (kind === ".html") return htmlPage(report, language);
+  if (kind === ".html")
+    return htmlPage({ ...report, subject: report.subject ?? report.subjects?.join(", ") ?? "" }, language);
   if (kind === ".csv") return csvLines(sheetRows(report.cases, language), language);
-  if (kind === ".jsonl") return report.cases.map((found) => jsonLine(caseJson(found)));
+  if (kind === ".jsonl") return jsonLines(report.cases);
 
   const rows = [...sheetRows(report.cases, language)];
   if (rows.length > SHEET_ROWS)
@@ -72,7 +93,7 @@ function waiverLines({ waivable = [] }: Report, now: number): string[] {
   const rows = new Map(
     [...waivable]
       .filter(([, value = ""]) => !/^([=+@\t\r]|-.)/.test(value))
-      .map((row) => [row.join("\n"), row]),
+      .map(([type = "", value = "", code = ""]) => [[type, value, code].join("\n"), [type, value, code]]),
   );
   const rest = [`known on ${germanDay(now)}`, germanDay(now + WAIVED_FOR_MS)];
   return [
@@ -90,7 +111,7 @@ export async function writeReports(report: Report, flags: ReportOptions): Promis
   const written: string[] = [];
   if (flags.report) {
     await write(flags.report, await contentOf(flags.report, report, flags.lang));
-    written.push(`wrote ${report.cases.length.toLocaleString("en")} case(s) to ${flags.report}`);
+    written.push(`wrote ${standingOf(report.cases).all.toLocaleString("en")} case(s) to ${flags.report}`);
   }
   if (flags.writeWaivers) {
     const lines = waiverLines(report, Date.now());

@@ -2,31 +2,21 @@
 
 import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { germanDay } from "../rules/german-time.ts";
 import { CAPTIONS } from "./captions.ts";
+import { consequenceText, dayOf, dayText } from "./case-words.ts";
 import { printable } from "./text.ts";
 
 type Cell = string | number;
 
-export function dayText(time: number | undefined, language: Language): string {
-  if (time === undefined || !(time > 0 && time < 1e14)) return "";
-  return language === "de" ? germanDay(time).split("-").reverse().join(".") : germanDay(time);
-}
-
-export function consequenceText({ consequence, firstSeen }: Case, language: Language): string {
-  if (!consequence) return "";
-  return `${CAPTIONS[language].consequences[consequence]}${consequence === "stale" ? ` ${dayText(firstSeen, language)}` : ""}`;
-}
-
-export function* sheetRows(cases: readonly Case[], language: Language): Generator<Cell[]> {
+export function* sheetRows(cases: Iterable<Case>, language: Language): Generator<Cell[]> {
   const { columns, statuses } = CAPTIONS[language];
   yield Object.values(columns);
   for (const found of cases) {
     const own = {
       ...found,
       status: statuses[found.status],
-      firstSeen: dayText(found.firstSeen, language),
-      lastSeen: dayText(found.lastSeen, language),
+      firstSeen: dayText(dayOf(found.firstSeen), language),
+      lastSeen: dayText(dayOf(found.lastSeen), language),
       consequence: consequenceText(found, language),
     };
     for (const finding of found.findings) {

@@ -1,4 +1,5 @@
 /** Text from records stays text: nothing in it can move the cursor, recolour a terminal or reorder a line. */
+import type { Language } from "../identifiers/wording/index.ts";
 
 const UNSAFE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
 
@@ -16,9 +17,13 @@ export function jsonLine(value: unknown): string {
 }
 
 /** Columns of numbers are set flush right, with separators. */
-export function table(head: readonly string[], rows: readonly (readonly (string | number)[])[]): string[] {
+export function table(
+  head: readonly string[],
+  rows: readonly (readonly (string | number)[])[],
+  language: Language = "en",
+): string[] {
   const cells = [head, ...rows].map((row) =>
-    row.map((cell) => (typeof cell === "number" ? cell.toLocaleString("en") : cell)),
+    row.map((cell) => (typeof cell === "number" ? cell.toLocaleString(language) : cell)),
   );
   const widths = head.map((_, column) => Math.max(...cells.map((row) => row[column]?.length ?? 0)));
   const isNumeric = (column: number) => typeof rows[0]?.[column] === "number";

@@ -5,8 +5,9 @@ import type { Timeline } from "../../cases/timeline.ts";
 import { nameOf } from "../../identifiers/wording/catalogue.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { CAPTIONS } from "../captions.ts";
+import { consequenceText, dayOf, dayText } from "../case-words.ts";
 import { commonestFirst, type Totals } from "../findings.ts";
-import { consequenceText, dayText } from "../sheet.ts";
+import { standingOf } from "../standing.ts";
 import { tasksIn } from "../tasks.ts";
 import { printable } from "../text.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
@@ -55,7 +56,7 @@ function breakdown({ identifiers, findings }: Totals, language: Language): strin
 }
 
 export function* htmlPage(
-  report: { subject: string; cases: readonly Case[]; totals?: Totals; timeline?: Timeline },
+  report: { subject: string; cases: Iterable<Case>; totals?: Totals; timeline?: Timeline },
   language: Language,
 ): Generator<string> {
   const { subject, cases, totals, timeline } = report;
@@ -70,12 +71,17 @@ export function* htmlPage(
           [percent(totals.faulty, all, language), captions.faulty],
         ]
       : []),
-    [number(cases.filter(({ status }) => status === "open").length), captions.openCases],
-    [number(tasks.length), captions.tasks],
+    [number(standingOf(cases).open), captions.openCases],
+    [number(tasks.count), captions.tasks],
   ];
-  const taskRows = tasks
+  const taskRows = tasks.largest
     .slice(0, MOST_TASKS)
-    .map((task) => [number(task.cases), task.type ?? "", task.value ?? "", task.message]);
+    .map((task) => [
+      number(task.cases),
+      task.type ?? "",
+      task.value ?? "",
+      task.message ?? captions.noFinding,
+    ]);
   const caseColumns: Column[] = [
     [columns.key, "value"],
     [columns.path],
@@ -110,7 +116,7 @@ ${table(caseColumns, [], "list")}
         value,
         `${code}: ${message}`,
         found.heldBack,
-        dayText(found.lastSeen, language),
+        dayText(dayOf(found.lastSeen), language),
         consequence,
         place,
       ];

@@ -1,0 +1,43 @@
+/** The parts of a case in words, the same in the terminal, the page and the sheet. */
+import type { Case } from "../cases/case.ts";
+import type { Language } from "../identifiers/wording/index.ts";
+import type { ReportedFinding } from "../rules/describe.ts";
+import { germanDay } from "../rules/german-time.ts";
+import { CAPTIONS } from "./captions.ts";
+
+/** Records with no time, or one in the wrong unit, have no day. */
+export const dayOf = (time: number | undefined): string | undefined =>
+  time !== undefined && time > 0 && time < 1e14 ? germanDay(time) : undefined;
+
+/** `2026-03-31` as `31.03.2026`, and `2026-03` as `03.2026`. */
+export const dayText = (day: string | undefined, language: Language): string =>
+  (language === "de" ? day?.split("-").reverse().join(".") : day) ?? "";
+
+export function consequenceText({ consequence, firstSeen }: Case, language: Language): string {
+  if (!consequence) return "";
+  const { consequences, since } = CAPTIONS[language];
+  const day = consequence === "stale" ? dayOf(firstSeen) : undefined;
+  return `${consequences[consequence]}${day ? ` ${since} ${dayText(day, language)}` : ""}`;
+}
+
+/** `waived`, `last day 2026-03-31`, `predicted` */
+export function statusWords({ status, until, ready, predicted, change }: Case, language: Language): string[] {
+  const { statuses, columns, changes } = CAPTIONS[language];
+  return [
+    statuses[status],
+    until && `${columns.until} ${dayText(until, language)}`,
+    ready && columns.ready,
+    predicted && columns.predicted,
+    change && changes[change],
+  ].flatMap((word) => word || []);
+}
+
+export const placeText = ({
+  topic,
+  partition,
+  offset,
+}: Pick<Case, "topic" | "partition" | "offset">): string =>
+  partition === null ? `${topic}:${offset}` : `${topic}:${partition}:${offset}`;
+
+export const suggestionOf = (finding: ReportedFinding | undefined): string | undefined =>
+  finding && "suggestion" in finding ? finding.suggestion : undefined;

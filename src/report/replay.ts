@@ -1,0 +1,66 @@
+/** What `replay` prints after its cases. */
+import type { Language } from "../identifiers/wording/index.ts";
+import { de, en } from "../identifiers/wording/sentence.ts";
+import { openCaseLines } from "./cases.ts";
+import { causeLines, summaryLines, type Totals } from "./findings.ts";
+import type { Standing } from "./standing.ts";
+import type { Tasks } from "./tasks.ts";
+
+export interface ReplaySummary {
+  readonly totals: Totals;
+  readonly standing: Standing;
+  /** Of the valid records. Set only with `--repair`. */
+  readonly repaired?: number | undefined;
+  readonly copied?:
+    | {
+        readonly output: string;
+        readonly dlq: string;
+        readonly forwarded: number;
+        readonly deadLettered: number;
+      }
+    | undefined;
+}
+
+export function replayText(
+  { totals, standing, repaired, copied }: ReplaySummary,
+  tasks: Tasks,
+  language: Language,
+): string {
+  const notes = [
+    repaired !== undefined && {
+      en: en`${repaired} of the valid ones only after a repair`,
+      de: de`${repaired} der gültigen erst nach einer Reparatur`,
+    },
+    copied && {
+      en: en`This run wrote ${copied.forwarded} to ${copied.output} and ${copied.deadLettered} to ${copied.dlq}.`,
+      de: de`Dieser Lauf hat ${copied.forwarded} nach ${copied.output} und ${copied.deadLettered} nach ${copied.dlq} geschrieben.`,
+    },
+  ];
+  const lines = [
+    ...summaryLines(totals, false, language),
+    ...notes.flatMap((note) => (note ? note[language] : [])),
+    ...causeLines(totals, language),
+    ...openCaseLines(standing, tasks, language),
+  ];
+  return `${lines.join("\n")}\n`;
+}
+
+/** The last line of `replay --json`. */
+export function replayJson({ totals, standing, repaired = 0, copied }: ReplaySummary): object {
+  const { valid, faulty, identifiers, findings } = totals;
+  const { open = 0, waived, corrected, dismissed, predicted, unread } = standing;
+  const others = Object.entries({ waived, corrected, dismissed, predicted, unread });
+  return {
+    totals: {
+      records: valid + faulty,
+      valid,
+      faulty,
+      repaired,
+      cases: open,
+      ...Object.fromEntries(others.filter(([, count]) => count)),
+      identifiers: Object.fromEntries(identifiers),
+      findings,
+      copied: copied && { forwarded: copied.forwarded, deadLettered: copied.deadLettered },
+    },
+  };
+}
