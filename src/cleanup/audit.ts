@@ -7,13 +7,13 @@ import { fillIn } from "../config/topic-names.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { WireRecord } from "../kafka/codec/record.ts";
 import type { Range } from "../kafka/scan.ts";
+import { judgeAndRepair } from "../routing/repairing.ts";
 import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
 import { Findings } from "../rules/findings.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { Tally } from "../telemetry/tally.ts";
 import { History, type OpenCase, type Seen } from "./history.ts";
 import { readRedriven, recordIdOf } from "./redriven.ts";
-import { judgeAndRepair } from "./repairing.ts";
 import type { RouteClient } from "./route-client.ts";
 
 export interface Audit {

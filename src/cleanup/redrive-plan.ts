@@ -3,12 +3,12 @@ import { partitionForKey } from "../kafka/murmur2.ts";
 import { groupBy } from "../kafka/partition.ts";
 import { wholeTopic } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
+import { judgeAndRepair, type RepairedRecord } from "../routing/repairing.ts";
 import { describeFindings } from "../rules/describe.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { type DeadLetter, type DeadLetters, keyIn, searchInput } from "./dead-letters.ts";
 import { type Fix, fixesFor, originalOf } from "./fixes.ts";
 import { partsOfRecordId } from "./redriven.ts";
-import { judgeAndRepair, type RepairedRecord } from "./repairing.ts";
 import type { RouteClient } from "./route-client.ts";
 
 export interface Step {

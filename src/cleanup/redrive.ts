@@ -19,13 +19,13 @@ import { listOffsets, type Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { HEADER } from "../routing/headers.ts";
 import type { Plan } from "../routing/plan.ts";
+import { placeRepaired } from "../routing/repairing.ts";
 import { type Origin, Route, type Write } from "../routing/route.ts";
 import { type DeadLetters, keyIn, readDeadLetters } from "./dead-letters.ts";
 import { originalOf } from "./fixes.ts";
 import { OutputWatcher } from "./output-watcher.ts";
 import { type PlanOptions, planRedrive, type Step } from "./redrive-plan.ts";
 import { ensureRedriven, noteRedriven } from "./redriven.ts";
-import { placeRepaired } from "./repairing.ts";
 import type { RouteClient } from "./route-client.ts";
 
 const PER_TRANSACTION = 200;

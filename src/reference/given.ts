@@ -5,9 +5,9 @@ import { examine } from "../identifiers/examine.ts";
 import type { IdType } from "../identifiers/types.ts";
 import { germanDay } from "../rules/german-time.ts";
 import { IdSet } from "../rules/id-set.ts";
-import { listKey, type Reference } from "../rules/reference.ts";
+import { listKey, NO_REFERENCE, type Reference, waiverTable } from "../rules/reference.ts";
 import { listable, unlessEmpty } from "./list.ts";
-import { type Cells, inForceOn, reasonsByKey, roundingWarning, waiverOf } from "./waiver.ts";
+import { type Cells, inForceOn, roundingWarning, waiverOf } from "./waiver.ts";
 
 const HOUR = 3_600_000;
 
@@ -46,7 +46,7 @@ export function givenReference(
     // A German day begins on a full hour, so once an hour is often enough to look.
     const hour = Math.floor(Date.now() / HOUR);
     if (last?.hour !== hour)
-      last = { hour, reference: { lists, waivers: reasonsByKey(inForce()), hash: "" } };
+      last = { hour, reference: { ...NO_REFERENCE, lists, waivers: waiverTable(inForce()) } };
     return last.reference;
   };
 }

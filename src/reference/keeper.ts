@@ -5,10 +5,10 @@ import type { Config } from "../config/schema.ts";
 import type { IdType } from "../identifiers/types.ts";
 import { germanDay } from "../rules/german-time.ts";
 import type { IdSet } from "../rules/id-set.ts";
-import { NO_REFERENCE, type Reference } from "../rules/reference.ts";
+import { NO_REFERENCE, type Reference, waiverTable } from "../rules/reference.ts";
 import { loadList } from "./list-file.ts";
 import type { Loaded } from "./load.ts";
-import { inForceOn, reasonsByKey, roundingWarning, type Waiver } from "./waiver.ts";
+import { inForceOn, roundingWarning, type Waiver } from "./waiver.ts";
 import { loadWaivers } from "./waiver-file.ts";
 
 export interface Reload {
@@ -110,7 +110,9 @@ export class ReferenceKeeper {
     this.inForce = inForceOn(day, this.waivers?.loaded?.content ?? []);
     this.current = {
       lists: new Map(this.lists.flatMap(([type, { loaded }]) => (loaded ? [[type, loaded.content]] : []))),
-      waivers: reasonsByKey(this.inForce),
+      waivers: waiverTable(this.inForce),
+      corrections: NO_REFERENCE.corrections,
+      listsHash: this.lists.map(([type, { loaded }]) => `${type} ${loaded?.hash}`).join(),
       hash: [...files.map(({ loaded }) => loaded?.hash), this.inForce.length].join(),
     };
     return reloads;

@@ -6,14 +6,10 @@ import { examine } from "../identifiers/examine.ts";
 import { SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
-import { waiverKey } from "../rules/reference.ts";
+import { type Waiver as InForce, waiverKey } from "../rules/reference.ts";
 import { fold } from "../rules/spelling.ts";
 
-export interface Waiver {
-  readonly key: string;
-  readonly reason: string;
-  /** `2026-03-31` */
-  readonly lastDay: string;
+export interface Waiver extends InForce {
   /** Set where a spreadsheet has rounded the value, so that the waiver misses its fault. */
   readonly rounded?: { readonly place: string; readonly value: string };
 }
@@ -87,15 +83,12 @@ export function waiverOf(place: string, cells: Cells): Waiver {
   if (instant === undefined) throw wrong("until must be a day such as 2027-03-31 or 31.03.2027");
 
   const { value, isRounded } = valueIn(cell, type, code);
-  const waiver = { key: waiverKey(type, value, code), reason, lastDay: germanDay(instant) };
+  const waiver = { about: waiverKey(type, value, code), reason, lastDay: germanDay(instant) };
   return isRounded ? { ...waiver, rounded: { place, value } } : waiver;
 }
 
 export const inForceOn = (day: string, waivers: readonly Waiver[]): Waiver[] =>
   waivers.filter(({ lastDay }) => lastDay >= day);
-
-export const reasonsByKey = (waivers: readonly Waiver[]): Map<string, string> =>
-  new Map(waivers.map(({ key, reason }) => [key, reason]));
 
 /** What to tell the user where a spreadsheet has rounded values. A log gets it without the value. */
 export function roundingWarning(waivers: readonly Waiver[], reader: "person" | "log"): string | undefined {

@@ -72,7 +72,12 @@ export class Route {
     this.schemas = schemas;
     this.compression = config.kafka.compression;
     this.sender = senderBy(plan.config.source);
-    this.judge = buildJudge(rules, { schemas: schemas.formatOf, reference, extra: this.sender?.names });
+    this.judge = buildJudge(rules, {
+      schemas: schemas.formatOf,
+      reference,
+      topic: plan.input,
+      extra: this.sender?.names,
+    });
     this.coverage = coverage?.of(plan.input, plan.config.input, rules);
     this.rules = rulesLabel(rules, reference);
   }

@@ -2,7 +2,8 @@ import { Unreadable } from "../formats/format.ts";
 import { type Problem, SEVERITIES, type Severity } from "../identifiers/problem.ts";
 import type { Field } from "./meaning.ts";
 import type { RuleOptions } from "./options.ts";
-import { type Reference, waiverKey } from "./reference.ts";
+import { NO_REFERENCE, type Reference, waiverFor } from "./reference.ts";
+import type { Subject } from "./scope.ts";
 import { type Finding, type FoundId, valueIn } from "./verdict.ts";
 
 /** Collects one record's findings, and gives each its severity: a waiver's, else the config's, else its own. */
@@ -12,14 +13,21 @@ export class Findings {
   private readonly maximum: number;
   private doubts = 0;
   private readonly waivers: Reference["waivers"];
+  private readonly topic: string | undefined;
+  private readonly record: Pick<Subject, "key"> | undefined;
 
+  /** The topic and the record's key say which waivers apply. The key is read only once there is a finding. */
   constructor(
     { severity, limits }: { severity: RuleOptions["severity"]; limits: { findings: number } },
     waivers: Reference["waivers"],
+    topic?: string,
+    record?: Pick<Subject, "key">,
   ) {
     this.configured = severity;
     this.maximum = limits.findings;
     this.waivers = waivers;
+    this.topic = topic;
+    this.record = record;
   }
 
   get valid(): boolean {
@@ -35,7 +43,7 @@ export class Findings {
 
   /** An empty collection with the same limit, for a row whose findings are of no interest. */
   scratch(): Findings {
-    return new Findings({ severity: {}, limits: { findings: this.maximum } }, new Map());
+    return new Findings({ severity: {}, limits: { findings: this.maximum } }, NO_REFERENCE.waivers);
   }
 
   add(problem: Problem, place: Pick<Finding, "type" | "absent" | "field">): void {
@@ -47,18 +55,15 @@ export class Findings {
   about(id: FoundId, problem: Problem, usual: Severity = SEVERITIES[problem.code], field?: Field): void {
     if (this.all.length > this.maximum) this.doubt();
     const { type } = id;
-    const waiver = this.waivers.size > 0 ? this.waiverFor(id, problem) : undefined;
+    const waiver = this.waivers.size > 0 ? this.reasonToWaive(id, problem) : undefined;
     const severity =
       waiver === undefined && !id.lenient ? (this.configured[problem.code] ?? usual) : "warning";
     if (id.result !== "invalid") id.result = severity === "error" ? "invalid" : "warning";
     this.all.push({ problem, severity, type, id, field, waiver });
   }
 
-  /** Waiver files from before padding was understood call it a wrong `length`. */
-  private waiverFor(id: FoundId, { code }: Problem): string | undefined {
-    const under = (name: string) => this.waivers.get(waiverKey(id.type, valueIn(id), name));
-    return (
-      under(code) ?? (code === "number-format" && valueIn(id).startsWith("0") ? under("length") : undefined)
-    );
+  private reasonToWaive(id: FoundId, { code }: Problem): string | undefined {
+    const subject = { topic: this.topic, key: this.record?.key };
+    return waiverFor(this.waivers, subject, { type: id.type, value: valueIn(id), code })?.reason;
   }
 }

@@ -34,6 +34,8 @@ export interface Surroundings {
   readonly schemas: Schemas;
   /** Asked for each record, since the gate swaps it when its files change. */
   readonly reference?: () => Reference;
+  /** The input topic, for the waivers that hold only there. */
+  readonly topic?: string;
   /** The records come from a file, whose dates need not lie in the future. */
   readonly inFile?: boolean;
   /** What the verdict's row holds beyond the fields that the rules ask for. */
@@ -43,7 +45,10 @@ export interface Surroundings {
 const DELETION: Verdict = { valid: true, ids: [], findings: [], deletion: true, row: undefined };
 const NO_ROW = { delete: DELETION, aside: { ...DELETION, aside: true } };
 
-export function buildJudge(options: RuleOptions, { schemas, reference, inFile, extra }: Surroundings): Judge {
+export function buildJudge(
+  options: RuleOptions,
+  { schemas, reference, topic, inFile, extra }: Surroundings,
+): Judge {
   const configured = configuredFields(options.fields);
   const required = configured.filter((entry) => entry.required);
   const { envelope = "auto" } = options;
@@ -96,7 +101,7 @@ export function buildJudge(options: RuleOptions, { schemas, reference, inFile, e
     const operation = header && operationInHeader(header);
     if (operation === "delete" || operation === "aside") return NO_ROW[operation];
     const { lists, waivers } = reference?.() ?? NO_REFERENCE;
-    let findings = new Findings(options, waivers);
+    let findings = new Findings(options, waivers, topic, record);
     try {
       const payload = format
         ? { format, bytes: value, start: 0 }

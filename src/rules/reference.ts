@@ -1,19 +1,85 @@
-/** What the user knows beyond the rules: which identifiers exist, and which faults to let through for now. */
+/** What the user knows beyond the rules: which identifiers exist, which faults may pass for now, and what some of them mean. */
 import type { FieldType } from "../identifiers/types.ts";
 import type { IdSet } from "./id-set.ts";
+import { type Scoped, ScopedTable, type Subject } from "./scope.ts";
 
+export interface Waiver extends Scoped {
+  readonly reason: string;
+  /** The ID of the decision, where it comes from one and not from a file. */
+  readonly decision?: string;
+}
+
+/** This faulty value means that one. */
+export interface Correction extends Scoped {
+  readonly to: string;
+  readonly decision: string;
+}
+
+/** It holds only the waivers and corrections whose last day is not over. */
 export interface Reference {
   /** Of `listKey`s. */
   readonly lists: ReadonlyMap<FieldType, IdSet>;
-  /** The reason, by `waiverKey`. The caller has dropped those that have expired. */
-  readonly waivers: ReadonlyMap<string, string>;
-  /** Changes whenever either does. */
+  readonly waivers: ScopedTable<Waiver>;
+  readonly corrections: ScopedTable<Correction>;
+  /** Changes whenever any of them does. */
   readonly hash: string;
+  /** Changes whenever a list does. */
+  readonly listsHash: string;
 }
 
-export const NO_REFERENCE: Reference = { lists: new Map(), waivers: new Map(), hash: "" };
+export const NO_REFERENCE: Reference = {
+  lists: new Map(),
+  waivers: new ScopedTable(),
+  corrections: new ScopedTable(),
+  hash: "",
+  listsHash: "",
+};
 
 export const waiverKey = (type: string, value: string, code: string): string => `${type} ${code} ${value}`;
+
+/** With no path, it is about the value wherever it stands. */
+export const correctionKey = (type: string, value: string, path?: string): string =>
+  JSON.stringify([type, value, path]);
+
+const outlasts = (one: Waiver, other: Waiver) => one.lastDay >= other.lastDay;
+
+export const waiverTable = (waivers: Iterable<Waiver>): ScopedTable<Waiver> =>
+  new ScopedTable(waivers, outlasts);
+
+/** A finding as a waiver names it. */
+export interface Fault {
+  readonly type: string;
+  readonly value: string;
+  readonly code: string;
+}
+
+/** Of the waivers that cover the fault, the one that lasts longest. */
+export function waiverFor(
+  waivers: Reference["waivers"],
+  subject: Subject,
+  { type, value, code }: Fault,
+): Waiver | undefined {
+  // Older waiver files call a number that is padded with zeros a wrong `length`.
+  const codes = code === "number-format" && value.startsWith("0") ? [code, "length"] : [code];
+  let longest: Waiver | undefined;
+  for (const name of codes)
+    for (const waiver of waivers.find(waiverKey(type, value, name), subject))
+      if (!longest || !outlasts(longest, waiver)) longest = waiver;
+  return longest;
+}
+
+export type Corrections = (type: string, value: string, path: string) => Correction | undefined;
+
+const narrowness = ({ topic, key }: Scoped) => (key === undefined ? 0 : 2) + (topic === undefined ? 0 : 1);
+
+/** Undefined where there are none at all. The narrowest scope counts, and within it the one that names the path. */
+export function correctionsFor({ corrections }: Reference, subject: Subject): Corrections | undefined {
+  if (corrections.size === 0) return undefined;
+  return (type, value, path) =>
+    [path, undefined]
+      .flatMap((where) => corrections.find(correctionKey(type, value, where), subject))
+      .sort((a, b) => narrowness(b) - narrowness(a))[0];
+}
 
 /** A MaStR actor is the same with and without its role. */
 export const listKey = (type: FieldType, value: string): string =>

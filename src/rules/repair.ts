@@ -10,14 +10,17 @@ import { type Examination, examine } from "../identifiers/examine.ts";
 import type { InputRecord, Judge } from "./judge.ts";
 import { KEY_PATH } from "./key.ts";
 import type { Field } from "./meaning.ts";
+import type { Corrections } from "./reference.ts";
 import { type Verdict, valueIn } from "./verdict.ts";
 
 export interface Repair {
   readonly path: string;
-  /** The finding's code, or `fix` for a value that a person gave. */
+  /** The finding's code, `fix` for a value that a person gave for one record, or `correction` for a standing one. */
   readonly code: string;
   readonly from: string;
   readonly to: string;
+  /** The ID of the decision behind a `correction`. */
+  readonly decision?: string;
 }
 
 export interface RepairOptions {
@@ -26,6 +29,8 @@ export interface RepairOptions {
   readonly key: boolean;
   /** Corrected values by path. */
   readonly fixes?: ReadonlyMap<string, string> | undefined;
+  /** The standing corrections for this record, from `correctionsFor`. A fix comes before them. */
+  readonly corrections?: Corrections | undefined;
 }
 
 export interface Repaired {
@@ -46,18 +51,17 @@ function safeRepair(value: string, { type, problem }: Examination): Omit<Repair,
     : undefined;
 }
 
-function wanted(verdict: Verdict, { safe, fixes }: RepairOptions): [Field, Repair][] {
+function wanted(verdict: Verdict, { safe, fixes, corrections }: RepairOptions): [Field, Repair][] {
   return verdict.ids.flatMap((id): [Field, Repair][] => {
     if (id.result === "valid") return [];
     const [path, from] = [pathOf(id.field, verdict.row?.top), valueIn(id)];
     // A report that was made before the envelope was known has the path from the top of the record.
     const to = fixes?.get(fixKey(path, from)) ?? fixes?.get(fixKey(pathOf(id.field, undefined), from));
-    const repair =
-      to !== undefined
-        ? { code: "fix", from, to }
-        : safe && id.examination
-          ? safeRepair(from, id.examination)
-          : undefined;
+    if (to !== undefined) return [[id.field, { path, code: "fix", from, to }]];
+    const standing = corrections?.(id.type, from, path);
+    if (standing)
+      return [[id.field, { path, code: "correction", from, to: standing.to, decision: standing.decision }]];
+    const repair = safe && id.examination ? safeRepair(from, id.examination) : undefined;
     return repair ? [[id.field, { path, ...repair }]] : [];
   });
 }

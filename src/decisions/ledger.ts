@@ -1,0 +1,71 @@
+/** Folds the topic's records into the decisions that are in force. */
+import { createHash } from "node:crypto";
+import { correctionKey, type Reference, waiverKey, waiverTable } from "../rules/reference.ts";
+import { ScopedTable } from "../rules/scope.ts";
+import type { Action, Decision, DecisionTo } from "./decision.ts";
+import type { Entry } from "./read.ts";
+
+/** All that bears on a verdict. */
+export const JUDGING: readonly Action[] = ["waive", "correct", "revoke"];
+
+export const digest = (parts: unknown): string =>
+  createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+
+export class DecisionLedger {
+  /** By ID, in the order of the topic. */
+  private readonly decisions = new Map<string, Decision>();
+
+  apply({ id, decision }: Entry): void {
+    this.decisions.delete(id);
+    if (decision) this.decisions.set(id, decision);
+  }
+
+  get(id: string): Decision | undefined {
+    return this.decisions.get(id);
+  }
+
+  /** By the ID of the decision that each has ended. */
+  revocations(): Map<string, DecisionTo<"revoke">> {
+    return new Map(this.all("revoke").map((revocation) => [revocation.revokes, revocation]));
+  }
+
+  /** Those that are neither revoked nor past their last day, oldest first. */
+  inForce<A extends Action>(action: A, day: string): DecisionTo<A>[] {
+    const revoked = this.revocations();
+    return this.all(action).filter(
+      (decision: Decision) => !revoked.has(decision.id) && !("until" in decision && decision.until < day),
+    );
+  }
+
+  /** `files` itself where no waiver or correction is in force, so that its hash stays what it is. */
+  mergedInto(files: Reference, day: string): Reference {
+    const [waived, corrected] = [this.inForce("waive", day), this.inForce("correct", day)];
+    if (waived.length + corrected.length === 0) return files;
+    const waivers = waived.map(({ id, topic, key, type, value, code, reason, until }) => ({
+      about: waiverKey(type, value, code),
+      topic,
+      key,
+      reason,
+      lastDay: until,
+      decision: id,
+    }));
+    const corrections = corrected.map(({ id, topic, key, type, value, path, to, until }) => ({
+      about: correctionKey(type, value, path),
+      topic,
+      key,
+      to,
+      lastDay: until,
+      decision: id,
+    }));
+    return {
+      ...files,
+      waivers: waiverTable([...files.waivers, ...waivers]),
+      corrections: new ScopedTable(corrections),
+      hash: `${files.hash},${digest([waivers, corrections])}`,
+    };
+  }
+
+  private all<A extends Action>(action: A): DecisionTo<A>[] {
+    return [...this.decisions.values()].filter((one): one is DecisionTo<A> => one.action === action);
+  }
+}
