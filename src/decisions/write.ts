@@ -3,7 +3,7 @@ import { randomUUID } from "node:crypto";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
-import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
+import { CODE, KafkaError } from "../kafka/errors.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { fitsPlain } from "../routing/fit.ts";
@@ -41,7 +41,10 @@ export function decisionsTopicOf({ decisions }: Settings): string {
 
 function failure(name: string, error: KafkaError, isInDoubt: boolean): CannotRun {
   const start = `cannot write to ${titleOf(name)}`;
-  if (hasCode(error, CODE.TOPIC_AUTHORIZATION_FAILED, CODE.TRANSACTIONAL_ID_AUTHORIZATION_FAILED))
+  if (
+    error.code === CODE.TOPIC_AUTHORIZATION_FAILED ||
+    error.code === CODE.TRANSACTIONAL_ID_AUTHORIZATION_FAILED
+  )
     return new CannotRun(
       `${start}: not authorised. Grant Write on it, and on the transactional IDs that begin with "${TRANSACTIONAL_ID}".`,
     );
