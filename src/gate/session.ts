@@ -65,7 +65,10 @@ export async function openSession(
       const over = new AbortController();
       const signal = over.signal;
       const causes = [stop, generation.ended];
-      const end = () => over.abort();
+      const end = () => {
+        over.abort();
+        transaction.windDown();
+      };
       for (const cause of causes)
         cause.aborted ? end() : cause.addEventListener("abort", end, { signal: closed });
       let recheckFailure: unknown;

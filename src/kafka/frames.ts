@@ -7,6 +7,8 @@ const LARGEST = 2 ** 30;
 
 /** Meets the `onread` option of a socket. A frame is a size and that many bytes. */
 export class FrameReader {
+  /** When the last bytes came, by `Date.now`. */
+  heardAt = 0;
   private readonly size = Buffer.alloc(SIZE_BYTES);
   private readonly onFrame: (frame: Buffer) => void;
   private readonly onNonsense: () => void;
@@ -23,6 +25,7 @@ export class FrameReader {
 
   readonly callback = (count: number): boolean => {
     const { target } = this;
+    this.heardAt = Date.now();
     this.filled += count;
     if (this.filled < target.length) return true;
     this.target = this.size;

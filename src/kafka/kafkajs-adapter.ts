@@ -9,7 +9,8 @@ import type { Calls } from "./calls.ts";
 import { CODE, KafkaError } from "./errors.ts";
 import { FrameReader } from "./frames.ts";
 import type { TokenSource } from "./oauth.ts";
-import { type Api, OWN_APIS, type Request } from "./requests.ts";
+import { QuotaNotice } from "./quota.ts";
+import { type Api, OWN_APIS, type Request, type Throttled } from "./requests.ts";
 import { RequestWriter } from "./wire.ts";
 
 /** Secrets are asked for at each login, so that rotated ones are picked up. */
@@ -30,19 +31,28 @@ export interface ConnectionOptions {
   readonly tls?: (() => tls.ConnectionOptions) | undefined;
   readonly login?: Login | undefined;
   readonly timeouts: { readonly connection: number; readonly request: number };
+  readonly warn: (message: string) => void;
 }
+
+/** A broker took the connection, and then sent not a byte for as long as a request may take. */
+export class Silence extends KafkaError {}
 
 export interface Broker {
   call<Name extends keyof Calls>(
     name: Name,
     request: Parameters<Calls[Name]>[0],
   ): Promise<ReturnType<Calls[Name]>>;
-  send<Answer>(request: Request<Answer>): Promise<Answer>;
+  send<Answer extends Throttled>(request: Request<Answer>): Promise<Answer>;
 }
 
 interface Exchange {
   request: Api;
   response: { decode(data: Buffer): unknown; parse(decoded: unknown): unknown };
+}
+
+interface InnerRequest {
+  requestTimeout: number;
+  timeoutRequest(): void;
 }
 
 interface InnerConnection {
@@ -58,7 +68,16 @@ interface InnerConnection {
   requestQueue: {
     pending: unknown[];
     scheduleCheckPendingRequests(): void;
-    push(request: { entry: object; expectResponse: true; sendRequest(): void }): void;
+    /** Holds later requests back for so long. kafkajs calls it with what its own requests are answered. */
+    maybeThrottle(ms: number | undefined, apiName?: string): void;
+    throttledUntil: number;
+    createSocketRequest(pushed: unknown): InnerRequest;
+    push(request: {
+      entry: object;
+      expectResponse: true;
+      requestTimeout?: number;
+      sendRequest(): void;
+    }): void;
   };
 }
 
@@ -90,12 +109,33 @@ const ITEM_BY_ITEM = new Set([
 
 const asItIs = (decoded: unknown) => decoded;
 
-function patchConnection(connection: InnerConnection): void {
+const frameReaders = new WeakMap<net.Socket, FrameReader>();
+
+function patchConnection(connection: InnerConnection, quota: QuotaNotice): void {
   // Left alone, this runs a 1 ms timer on every idle connection.
   const queue = connection.requestQueue;
   const schedule = queue.scheduleCheckPendingRequests.bind(queue);
   queue.scheduleCheckPendingRequests = () => {
     if (queue.pending.length > 0) schedule();
+  };
+
+  // It times the whole answer. On a thin link that takes long, and under a quota the broker has said that it will wait.
+  const create = queue.createSocketRequest.bind(queue);
+  queue.createSocketRequest = (pushed) => {
+    const request = create(pushed);
+    const timeOut = request.timeoutRequest.bind(request);
+    // It is called again every 100 ms.
+    request.timeoutRequest = () => {
+      const silentSince = Math.max(frameReaders.get(connection.socket)?.heardAt ?? 0, queue.throttledUntil);
+      if (Date.now() - silentSince > request.requestTimeout) timeOut();
+    };
+    return request;
+  };
+
+  const throttle = queue.maybeThrottle.bind(queue);
+  queue.maybeThrottle = (ms, apiName) => {
+    throttle(ms);
+    if (ms) quota.note(ms, apiName);
   };
 
   // Concurrent sends on a closed connection would each open a socket, and an orphan later drops the live one.
@@ -117,7 +157,10 @@ function patchConnection(connection: InnerConnection): void {
 }
 
 /** What the connection's own `send` does, without copying the body twice. */
-async function exchange<Answer>(pool: InnerPool, { body, decode, ...api }: Request<Answer>): Promise<Answer> {
+async function exchange<Answer extends Throttled>(
+  pool: InnerPool,
+  { body, decode, silenceMs, ...api }: Request<Answer>,
+): Promise<Answer> {
   const connection = await pool.getConnectionByRequest({ request: api });
   await connection.authenticate();
   connection.failIfNotConnected();
@@ -134,14 +177,17 @@ async function exchange<Answer>(pool: InnerPool, { body, decode, ...api }: Reque
   }
   const { payload } = await new Promise<{ payload: Buffer }>((resolve, reject) => {
     const entry = { ...api, correlationId, resolve, reject };
-    connection.requestQueue.push({ entry, expectResponse: true, sendRequest });
+    connection.requestQueue.push({ entry, expectResponse: true, requestTimeout: silenceMs, sendRequest });
   });
-  return decode(payload);
+  const answer = decode(payload);
+  connection.requestQueue.maybeThrottle(answer.throttleMs, api.apiName);
+  return answer;
 }
 
 function translate(error: unknown, what: string): KafkaError {
   if (error instanceof KafkaError) return error;
   const { name, code, message = "" } = error as { name?: string; code?: unknown; message?: string };
+  if (name === "KafkaJSRequestTimeoutError") return new Silence(`${what}: ${message}`);
   const isRefusedLogin = /SASL/.test(`${name} ${message}`) && !/connect|timed out/i.test(message);
   const isMissingApi = name === "KafkaJSServerDoesNotSupportApiKey";
   const known = isRefusedLogin
@@ -190,10 +236,12 @@ export class Connections {
   private readonly cluster: InnerCluster;
   private readonly sockets = new Set<net.Socket>();
   private readonly tls: ConnectionOptions["tls"];
+  private readonly quota: QuotaNotice;
   private closed = false;
 
-  constructor({ clientId, timeouts, tls, login }: ConnectionOptions) {
+  constructor({ clientId, timeouts, tls, login, warn }: ConnectionOptions) {
     this.tls = tls;
+    this.quota = new QuotaNotice(clientId, warn);
     const kafka = new kafkajs.Kafka({
       clientId,
       brokers: [],
@@ -244,7 +292,7 @@ export class Connections {
   private async connect(host: string, port: number): Promise<[InnerBroker, InnerPool]> {
     const { connectionPoolBuilder, brokerPool, rootLogger } = this.cluster;
     const pool = await connectionPoolBuilder.build({ host, port });
-    for (const connection of pool.pool) patchConnection(connection);
+    for (const connection of pool.pool) patchConnection(connection, this.quota);
     const send = pool.send.bind(pool);
     pool.send = (exchange) =>
       send(
@@ -279,6 +327,7 @@ export class Connections {
       ? tls.connect({ ...this.tls(), ...address, servername }, onConnect)
       : net.connect(address, onConnect);
     socket.setNoDelay(true).setKeepAlive(true, 60_000);
+    frameReaders.set(socket, onread);
     this.sockets.add(socket);
     return socket.once("close", () => this.sockets.delete(socket));
   }

@@ -6,6 +6,7 @@ import type { Cluster } from "./cluster.ts";
 import { type Batches, splitBatches } from "./codec/read-batches.ts";
 import { giveBack } from "./codec/spare-buffers.ts";
 import { refusal } from "./errors.ts";
+import { FetchSize } from "./fetch-size.ts";
 import type { Broker } from "./kafkajs-adapter.ts";
 import { groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type FetchOutcome, fetchRequest, type Isolation } from "./requests.ts";
@@ -21,7 +22,7 @@ export interface Fetched extends TopicPartition, Batches {
   readonly code: number;
 }
 
-const FETCH = { maxBytes: 8 << 20, partitionBytes: 1 << 20 };
+const PARTITION_BYTES = 1 << 20;
 
 interface Answer {
   readonly broker: Broker;
@@ -40,6 +41,7 @@ export class Reader {
   /** An answer counts only while the very object that was asked for is still here. */
   private readonly positions = new Map<string, Position>();
   private readonly busy = new Set<Broker>();
+  private readonly sizes = new Map<Broker, FetchSize>();
   private answers: Answer[] = [];
   private polled: Answer[] = [];
   private failure: unknown;
@@ -106,16 +108,27 @@ export class Reader {
     });
   }
 
+  private sizeFor(broker: Broker): FetchSize {
+    const size = this.sizes.get(broker) ?? new FetchSize(this.cluster.options);
+    this.sizes.set(broker, size);
+    return size;
+  }
+
   private fetch(): void {
     for (const [broker, asked] of groupBy(this.positions.values(), (position) =>
       this.cluster.leader(position),
     )) {
       if (this.busy.has(broker)) continue;
       this.busy.add(broker);
+      const { isolation, waitMs } = this;
+      const size = this.sizeFor(broker);
       broker
-        .send(fetchRequest(asked, { ...FETCH, isolation: this.isolation, waitMs: this.waitMs }))
-        .then(({ code, partitions }) => {
+        .send(
+          fetchRequest(asked, { maxBytes: size.bytes, partitionBytes: PARTITION_BYTES, isolation, waitMs }),
+        )
+        .then(({ code, partitions, throttleMs }) => {
           if (code !== 0) throw refusal("Fetch", code);
+          size.note(partitions, throttleMs);
           this.answers.push({ broker, asked, partitions });
         })
         .catch((error: unknown) => {

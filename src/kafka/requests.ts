@@ -13,7 +13,14 @@ export interface Api {
   readonly apiVersion: number;
 }
 
-export interface Request<Answer> extends Api {
+export interface Throttled {
+  /** A quota is exceeded, and the broker reads nothing more from this connection for so long (KIP-219). */
+  readonly throttleMs: number;
+}
+
+export interface Request<Answer extends Throttled> extends Api {
+  /** For how long the broker may say nothing, if that is longer than usual. */
+  readonly silenceMs?: number;
   readonly body: readonly Buffer[];
   readonly decode: (data: Buffer) => Answer;
 }
@@ -79,7 +86,7 @@ export interface FetchOutcome extends Outcome {
 export function fetchRequest(
   positions: readonly Position[],
   options: FetchOptions,
-): Request<{ code: number; partitions: FetchOutcome[] }> {
+): Request<Throttled & { code: number; partitions: FetchOutcome[] }> {
   const out = new RequestWriter().int32(-1).int32(options.waitMs).int32(1).int32(options.maxBytes);
   out.int8(isolationLevel(options.isolation)).int32(0).int32(-1); // no fetch session
   writePartitions(
@@ -95,7 +102,7 @@ export function fetchRequest(
     body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data);
-      answer.int32(); // throttle time
+      const throttleMs = answer.int32();
       const code = answer.int16();
       answer.int32(); // session
       const partitions = answer.partitions((topic, partition) => {
@@ -105,7 +112,7 @@ export function fetchRequest(
         const end = options.isolation === "read_committed" ? lastStable : highWatermark;
         return { topic, partition, code, end, blocked: highWatermark - end, aborted, data: answer.bytes() };
       });
-      return { code, partitions };
+      return { throttleMs, code, partitions };
     },
   };
 }
@@ -114,7 +121,7 @@ export function produceRequest(
   transactionalId: string,
   batches: readonly (TopicPartition & { batch: Buffer })[],
   timeoutMs: number,
-): Request<Outcome[]> {
+): Request<Throttled & { partitions: Outcome[] }> {
   const out = new RequestWriter().string(transactionalId).int16(-1).int32(timeoutMs); // acks=all
   writePartitions(out, batches, ({ batch }) => out.bytes(batch));
 
@@ -123,10 +130,11 @@ export function produceRequest(
     body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data);
-      return answer.partitions((topic, partition) => {
+      const partitions = answer.partitions((topic, partition) => {
         const [code] = [answer.int16(), answer.int64(), answer.int64(), answer.int64()];
         return { topic, partition, code };
       });
+      return { partitions, throttleMs: answer.int32() };
     },
   };
 }
@@ -135,7 +143,7 @@ export function produceRequest(
 export function offsetFetchRequest(
   group: string,
   partitions: readonly TopicPartition[],
-): Request<{ code: number; partitions: (Outcome & Position)[] }> {
+): Request<Throttled & { code: number; partitions: (Outcome & Position)[] }> {
   const out = new RequestWriter(true).string(group);
   writePartitions(out, partitions, () => {});
   out.int8(1);
@@ -145,12 +153,12 @@ export function offsetFetchRequest(
     body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data, true);
-      answer.int32(); // throttle time
+      const throttleMs = answer.int32();
       const partitions = answer.partitions((topic, partition) => {
         const [offset] = [answer.int64(), answer.int32(), answer.string()];
         return { topic, partition, offset, code: answer.int16() };
       });
-      return { partitions, code: answer.int16() };
+      return { throttleMs, partitions, code: answer.int16() };
     },
   };
 }
@@ -161,7 +169,7 @@ export function txnOffsetCommitRequest(
   producer: Producer,
   member: { group: string; generation: number; memberId: string },
   positions: readonly Position[],
-): Request<Outcome[]> {
+): Request<Throttled & { partitions: Outcome[] }> {
   const out = new RequestWriter(true)
     .string(transactionalId)
     .string(member.group)
@@ -175,8 +183,13 @@ export function txnOffsetCommitRequest(
     body: out.pieces(),
     decode(data) {
       const answer = new ResponseReader(data, true);
-      answer.int32(); // throttle time
-      return answer.partitions((topic, partition) => ({ topic, partition, code: answer.int16() }));
+      const throttleMs = answer.int32();
+      const partitions = answer.partitions((topic, partition) => ({
+        topic,
+        partition,
+        code: answer.int16(),
+      }));
+      return { throttleMs, partitions };
     },
   };
 }

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { KafkaError, type Retry } from "./errors.ts";
 
 const SLOW_MS = 5000;
-const PATIENCE_MS = 60_000;
+export const PATIENCE_MS = 60_000;
 
 export interface Patience {
   readonly warn: (message: string) => void;

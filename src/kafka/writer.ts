@@ -7,33 +7,42 @@
  * dead from then on. The next `Writer.open` with the same ID aborts what this one left, and the group's
  * committed offsets then say what happened. The risk that remains is a slow recovery, not a wrong one.
  *
- * Records may be added while a commit is under way. They belong to the next transaction, and are held back
- * until EndTxn has been answered.
+ * A partition may have several requests in flight. They share a connection, so the broker takes them in order, and
+ * if one fails it does not matter what became of the others.
+ *
+ * Records may be added while a commit is under way. They belong to the next transaction.
  */
+import { Accumulator, type Chunk, inRequests, type SealedBatch } from "./accumulator.ts";
 import type { Cluster } from "./cluster.ts";
-import { BatchBuilder, type Outgoing, type Producer } from "./codec/batch-builder.ts";
-import { CODE, KafkaError, refusal } from "./errors.ts";
+import type { Outgoing, Producer } from "./codec/batch-builder.ts";
+import { CODE, hasCode, KafkaError, refusal } from "./errors.ts";
 import type { Member } from "./group.ts";
-import type { Broker } from "./kafkajs-adapter.ts";
+import { type Broker, Silence } from "./kafkajs-adapter.ts";
+import { Overtime } from "./overtime.ts";
+import { Pace } from "./pace.ts";
 import { byTopic, groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
 import { type Outcome, produceRequest, txnOffsetCommitRequest } from "./requests.ts";
 import { retryRequest } from "./retry.ts";
 import { NO_SUCH_PARTITION } from "./rights.ts";
 import type { Topic } from "./topics.ts";
 
-/** Larger batches gain nothing, even where the topic would take them. */
-const BATCH_BYTES = 1 << 20;
-/** Past this much unsent data, `send` makes the caller wait. */
-const BUFFER_BYTES = 8 << 20;
-const SEQUENCE_WRAP = 2 ** 31;
+/** Requests to one broker, as for Java's idempotent producer. */
+export const MOST_IN_FLIGHT = 5;
+const BYTES_IN_FLIGHT = { first: 4 << 10, least: 64 << 10, most: 4 << 20 };
 
-/** One partition's batches, in the order in which they must arrive. */
-interface PartitionQueue extends TopicPartition {
-  readonly batches: BatchBuilder[];
-  /** The last batch, for as long as it may take more records. */
-  filling: BatchBuilder | undefined;
-  sequence: number;
-  lastBatchBytes: number;
+export interface GroupOffsets {
+  readonly member: Member;
+  /** Those of the first records that are not in this or an earlier transaction. */
+  readonly positions: readonly Position[];
+}
+
+/** The transaction as the broker knows it, from its first AddPartitionsToTxn. */
+interface OpenTransaction {
+  readonly began: number;
+  readonly partitions: Set<string>;
+  bytes: number;
+  /** It has a write that is far larger than the pace asked for. */
+  oversized: boolean;
 }
 
 function expectSuccess(
@@ -50,36 +59,54 @@ function expectSuccess(
 }
 
 export class Writer {
+  /** How much to give to one `write`. */
+  readonly pace: Pace;
+  /** After this long a transaction should be ended, so that a last write and the commit still fit its timeout. */
+  readonly budgetMs: number;
   private readonly cluster: Cluster;
   private readonly coordinator: Broker;
   private readonly producer: Producer;
   private readonly transaction: { transactionalId: string; producerId: string; producerEpoch: number };
-  private readonly queues = new Map<string, PartitionQueue[]>();
-  private readonly waiting = new Set<PartitionQueue>();
-  private readonly inTransaction = new Set<PartitionQueue>();
-  private lastQueue: PartitionQueue | undefined;
-  private held: { queue: PartitionQueue; batch: BatchBuilder }[] | undefined;
-  private sending: Promise<void> | undefined;
-  private committing: Promise<void> | undefined;
-  private failure: unknown;
+  private readonly accumulator: Accumulator;
+  private readonly overtime: Overtime;
+  private readonly factor: number;
+  private open: OpenTransaction | undefined;
+  private hasCommitted = false;
+  /** Each step waits for the one before, and fails if that has failed. */
+  private lastStep: Promise<void> = Promise.resolve();
 
   private constructor(cluster: Cluster, coordinator: Broker, transaction: Writer["transaction"]) {
+    const { timeouts } = cluster.options;
     this.cluster = cluster;
     this.coordinator = coordinator;
     this.transaction = transaction;
     this.producer = { id: BigInt(transaction.producerId), epoch: transaction.producerEpoch };
+    this.budgetMs = timeouts.transaction / 5;
+    this.pace = new Pace({
+      ...BYTES_IN_FLIGHT,
+      memoryMs: Math.min(timeouts.request, timeouts.transaction / 2),
+    });
+    this.accumulator = new Accumulator(this.producer, () => this.pace.bytes);
+    this.overtime = Overtime.of(cluster.options);
+    this.factor = this.overtime.factor;
   }
 
   /** Fences every earlier writer of this ID, and aborts its open transaction. */
-  static open(cluster: Cluster, transactionalId: string): Promise<Writer> {
-    const transactionTimeout = cluster.options.timeouts.transaction;
-    return cluster.reachCoordinator("transaction", transactionalId, async (coordinator) => {
-      const { producerId, producerEpoch } = await coordinator.call("initProducerId", {
-        transactionalId,
-        transactionTimeout,
+  static async open(cluster: Cluster, transactionalId: string): Promise<Writer> {
+    const overtime = Overtime.of(cluster.options);
+    const transactionTimeout = cluster.options.timeouts.transaction * overtime.factor;
+    try {
+      return await cluster.reachCoordinator("transaction", transactionalId, async (coordinator) => {
+        const { producerId, producerEpoch } = await coordinator.call("initProducerId", {
+          transactionalId,
+          transactionTimeout,
+        });
+        return new Writer(cluster, coordinator, { transactionalId, producerId, producerEpoch });
       });
-      return new Writer(cluster, coordinator, { transactionalId, producerId, producerEpoch });
-    });
+    } catch (error) {
+      if (hasCode(error, CODE.INVALID_TRANSACTION_TIMEOUT)) overtime.refused();
+      throw error;
+    }
   }
 
   /** Begins no transaction: see `rights.ts`. */
@@ -93,158 +120,142 @@ export class Writer {
       .every(({ errorCode }) => errorCode !== CODE.TOPIC_AUTHORIZATION_FAILED);
   }
 
-  /** Adds a record to the current transaction. The caller has made sure that the topic takes it. */
+  /** Sends nothing yet. The caller has made sure that the topic takes the record. */
   add(topic: Topic, partition: number, outgoing: Outgoing): void {
-    const { lastQueue } = this;
-    const isSame = lastQueue?.partition === partition && lastQueue.topic === topic.name;
-    const queue = isSame ? lastQueue : this.queueOf(topic.name, partition);
-    if (queue.filling?.add(outgoing, Math.min(topic.maxBatchBytes, BATCH_BYTES))) return;
-    const batch = new BatchBuilder(outgoing, queue.lastBatchBytes);
-    queue.filling = batch;
-    if (this.held) this.held.push({ queue, batch });
-    else this.enqueue(queue, batch);
+    this.accumulator.add(topic, partition, outgoing);
   }
 
-  /** Gets what was added under way. Waits only where too much has piled up. */
-  async send(): Promise<void> {
-    const sending = this.startSending();
-    let unsent = 0;
-    for (const queue of this.waiting) for (const batch of queue.batches) unsent += batch.size;
-    for (const { batch } of this.held ?? []) unsent += batch.size;
-    if (unsent > BUFFER_BYTES) await (this.committing ?? sending);
-    if (this.failure) throw this.failure;
+  /** Returns once the brokers have all that was added. */
+  flush(): Promise<void> {
+    return this.write([this.seal()]);
   }
 
-  /** Returns once the brokers have all of the current transaction. */
-  async flush(): Promise<void> {
-    while (!this.failure && (this.sending || this.waiting.size > 0)) await this.startSending();
-    if (this.failure) throw this.failure;
+  /** Commits all that was added. */
+  async commit(offsets?: GroupOffsets): Promise<void> {
+    await Promise.all([this.flush(), this.commitWritten(offsets)]);
   }
 
   /** Keeps the epoch, so a writer that has been fenced stays fenced. */
   async abort(): Promise<void> {
-    await this.flush();
-    if (this.inTransaction.size > 0) await this.end(false);
+    await Promise.all([this.flush(), this.inTurn(async () => this.open && this.end(false))]);
   }
 
-  /**
-   * Commits what has been added so far; one commit at a time. `positions` are those of the first records that
-   * are not in this or an earlier transaction.
-   */
-  commit(offsets?: { member: Member; positions: readonly Position[] }): Promise<void> {
-    if (this.failure) return Promise.reject(this.failure);
-    if (this.held) throw new Error("a commit is under way");
-    this.held = [];
-    for (const queue of this.waiting) queue.filling = undefined;
-    this.committing = this.complete(offsets).catch((error: unknown) => {
-      this.failure = error;
-      throw error;
+  // The rest is for a caller that decides only while it writes where a transaction ends.
+
+  /** It is time to `seal`. */
+  get full(): boolean {
+    return this.accumulator.full;
+  }
+
+  /** For how long the broker has been timing the transaction. */
+  get ageMs(): number {
+    return this.open ? performance.now() - this.open.began : 0;
+  }
+
+  seal(): Chunk {
+    return this.accumulator.seal();
+  }
+
+  /** Makes the chunks part of the transaction, and returns once the brokers have them. */
+  write(chunks: readonly Chunk[]): Promise<void> {
+    return this.inTurn(async () => {
+      const batches = chunks.flatMap((chunk) => chunk.batches);
+      if (batches.length === 0) return;
+      const bytes = chunks.reduce((sum, chunk) => sum + chunk.bytes, 0);
+      const oversized = bytes > 2 * Math.max(this.pace.bytes, BYTES_IN_FLIGHT.least);
+      const open = await this.addPartitions(batches);
+      open.bytes += bytes;
+      open.oversized ||= oversized;
+      const silenceMs = this.cluster.options.timeouts.request * (oversized ? this.factor : 1);
+      await Promise.all(
+        groupBy(batches, (batch) => this.cluster.leader(batch)).map(([leader, own]) =>
+          this.produce(leader, own, silenceMs),
+        ),
+      );
     });
-    return this.committing;
   }
 
-  private async complete(offsets: Parameters<Writer["commit"]>[0]): Promise<void> {
-    await this.flush();
-    const hasOffsets = offsets !== undefined && offsets.positions.length > 0;
-    if (hasOffsets) await this.commitOffsets(offsets.member, offsets.positions);
-    if (hasOffsets || this.inTransaction.size > 0) await this.end(true);
-
-    for (const { queue, batch } of this.held ?? []) this.enqueue(queue, batch);
-    this.held = undefined;
-    this.committing = undefined;
-    this.startSending();
+  /** Commits the chunks that were given to `write`, and no others. */
+  commitWritten(offsets?: GroupOffsets): Promise<void> {
+    return this.inTurn(async () => {
+      const { open } = this;
+      const hasOffsets = offsets !== undefined && offsets.positions.length > 0;
+      if (hasOffsets) await this.commitOffsets(offsets.member, offsets.positions);
+      if (hasOffsets || open) await this.end(true);
+      if (!open) return;
+      this.hasCommitted = true;
+      this.overtime.committed(open.bytes);
+    });
   }
 
-  private enqueue(queue: PartitionQueue, batch: BatchBuilder): void {
-    queue.batches.push(batch);
-    this.waiting.add(queue);
+  private inTurn(step: () => Promise<void>): Promise<void> {
+    this.lastStep = this.lastStep.then(() =>
+      step().catch((error: unknown) => {
+        throw this.explained(error);
+      }),
+    );
+    return this.lastStep;
+  }
+
+  /** Where the next session would run out of time just as this one has, it is given more. */
+  private explained(error: unknown): unknown {
+    const { open, factor, overtime } = this;
+    if (!open || !(error instanceof KafkaError)) return error;
+    const isLate = this.ageMs > this.cluster.options.timeouts.transaction * factor;
+    if (!(open.oversized ? isLate || error instanceof Silence : isLate && !this.hasCommitted)) return error;
+    overtime.ranOut(factor, open.bytes);
+    return new KafkaError(
+      `a transaction of ${open.bytes} bytes was not through after ${Math.round(this.ageMs / 1000)} s (${error.message}). ` +
+        (overtime.factor > factor ? "The next attempt gets twice the time. " : "") +
+        "If the link is that slow, raise kafka.timeouts.request and kafka.timeouts.transaction",
+    );
   }
 
   private async end(transactionResult: boolean): Promise<void> {
     await this.retrying(() => this.coordinator.call("endTxn", { ...this.transaction, transactionResult }));
-    this.inTransaction.clear();
+    this.open = undefined;
   }
 
-  private queueOf(topic: string, partition: number): PartitionQueue {
-    let queues = this.queues.get(topic);
-    if (!queues) {
-      queues = [];
-      this.queues.set(topic, queues);
-    }
-    queues[partition] ??= {
-      topic,
-      partition,
-      batches: [],
-      filling: undefined,
-      sequence: 0,
-      lastBatchBytes: 0,
-    };
-    this.lastQueue = queues[partition];
-    return this.lastQueue;
-  }
-
-  private startSending(): Promise<void> | undefined {
-    if (this.failure || this.waiting.size === 0) return this.sending;
-    this.sending ??= this.sendAll()
-      .catch((error: unknown) => {
-        this.failure = error;
-      })
-      .finally(() => {
-        this.sending = undefined;
-      });
-    return this.sending;
-  }
-
-  /** A request holds one batch for a partition, and a partition has one request in flight. */
-  private async sendAll(): Promise<void> {
-    while (this.waiting.size > 0) {
-      const queues = [...this.waiting];
-      await this.addPartitions(queues.filter((queue) => !this.inTransaction.has(queue)));
+  private async produce(leader: Broker, sealed: readonly SealedBatch[], silenceMs: number): Promise<void> {
+    const { transactionalId } = this.transaction;
+    const requests = inRequests(
+      await Promise.all(sealed.map(async (own) => ({ ...own, batch: await own.finished }))),
+    );
+    while (requests.length > 0) {
       await Promise.all(
-        groupBy(queues, (queue) => this.cluster.leader(queue)).map(([leader, own]) =>
-          this.produce(leader, own),
-        ),
+        requests.splice(0, MOST_IN_FLIGHT).map(async (batches) => {
+          const request = produceRequest(transactionalId, batches, this.cluster.options.timeouts.produce);
+          const { partitions, throttleMs } = await leader.send({ ...request, silenceMs });
+          expectSuccess("Produce", batches, partitions);
+          this.pace.note(
+            batches.reduce((sum, { builder }) => sum + builder.size, 0),
+            throttleMs,
+          );
+          for (const { builder } of batches) builder.recycle();
+        }),
       );
     }
   }
 
-  private async produce(leader: Broker, queues: readonly PartitionQueue[]): Promise<void> {
-    const batches = await Promise.all(queues.map((queue) => this.takeBatch(queue)));
-    const request = produceRequest(
-      this.transaction.transactionalId,
-      batches,
-      this.cluster.options.timeouts.produce,
-    );
-    expectSuccess("Produce", queues, await leader.send(request));
-    for (const { builder } of batches) builder.recycle();
-  }
-
-  private async takeBatch(
-    queue: PartitionQueue,
-  ): Promise<TopicPartition & { batch: Buffer; builder: BatchBuilder }> {
-    const { topic, partition, sequence } = queue;
-    const builder = queue.batches.shift() as BatchBuilder;
-    if (queue.filling === builder) queue.filling = undefined;
-    if (queue.batches.length === 0) this.waiting.delete(queue);
-    queue.sequence = (sequence + builder.count) % SEQUENCE_WRAP;
-    queue.lastBatchBytes = Math.min(builder.size, BATCH_BYTES);
-    return { topic, partition, builder, batch: await builder.finish(this.producer, sequence) };
-  }
-
-  private async addPartitions(queues: readonly PartitionQueue[]): Promise<void> {
-    if (queues.length === 0) return;
-    const topics = byTopic(queues).map(([topic, own]) => ({
+  private async addPartitions(batches: readonly TopicPartition[]): Promise<OpenTransaction> {
+    const added = new Map(batches.map((batch) => [keyOf(batch), batch]));
+    for (const key of added.keys()) if (this.open?.partitions.has(key)) added.delete(key);
+    const topics = byTopic(added.values()).map(([topic, own]) => ({
       topic,
       partitions: own.map(({ partition }) => partition),
     }));
-    await this.retrying(async () => {
-      const { errors } = await this.coordinator.call("addPartitionsToTxn", { ...this.transaction, topics });
-      const outcomes = errors.flatMap(({ topic, partitionErrors }) =>
-        partitionErrors.map(({ partition, errorCode }) => ({ topic, partition, code: errorCode })),
-      );
-      expectSuccess("AddPartitionsToTxn", queues, outcomes);
-    });
-    for (const queue of queues) this.inTransaction.add(queue);
+    if (topics.length > 0) {
+      await this.retrying(async () => {
+        const { errors } = await this.coordinator.call("addPartitionsToTxn", { ...this.transaction, topics });
+        const outcomes = errors.flatMap(({ topic, partitionErrors }) =>
+          partitionErrors.map(({ partition, errorCode }) => ({ topic, partition, code: errorCode })),
+        );
+        expectSuccess("AddPartitionsToTxn", [...added.values()], outcomes);
+      });
+    }
+    this.open ??= { began: performance.now(), partitions: new Set(), bytes: 0, oversized: false };
+    for (const key of added.keys()) this.open.partitions.add(key);
+    return this.open;
   }
 
   private async commitOffsets(member: Member, positions: readonly Position[]): Promise<void> {
@@ -259,7 +270,7 @@ export class Writer {
       positions,
     );
     await this.retrying(async () =>
-      expectSuccess("TxnOffsetCommit", positions, await member.coordinator.send(request)),
+      expectSuccess("TxnOffsetCommit", positions, (await member.coordinator.send(request)).partitions),
     );
   }
 

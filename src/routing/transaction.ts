@@ -1,6 +1,17 @@
+/**
+ * The records on their way to a commit, with the offsets that go with them and what to count after.
+ *
+ * The loop fills chunks, and each chunk knows the offsets that follow it. So a transaction can end after any chunk,
+ * and where it ends is decided while writing, by the clock. However slow writing turns out to be, no transaction
+ * has taken on more than it can finish.
+ *
+ * Invariant: the offsets that are committed are those of the last chunk written, and no chunk before it is missing.
+ */
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Chunk } from "../kafka/accumulator.ts";
 import type { Member } from "../kafka/group.ts";
 import type { TopicPartition } from "../kafka/partition.ts";
-import type { Writer } from "../kafka/writer.ts";
+import { MOST_IN_FLIGHT, type Writer } from "../kafka/writer.ts";
 import type { Commit } from "../telemetry/metrics.ts";
 import { Tally } from "../telemetry/tally.ts";
 import type { Placement } from "./route.ts";
@@ -12,16 +23,41 @@ export interface Offsets extends TopicPartition {
   committed: number;
 }
 
-/** The transaction that is open: the records written, the offsets that go with them, and what to count after. */
+/** What some records come to once they are committed. */
+interface Progress {
+  readonly began: number;
+  readonly reached: Map<Offsets, number>;
+  readonly tallies: Map<string, Tally>;
+}
+
+interface Queued extends Chunk, Progress {
+  /** A commit was due when it was sealed. */
+  readonly due: boolean;
+}
+
+/** The loop waits while more than this is queued. */
+const QUEUE = { writes: 2, chunks: 4 * MOST_IN_FLIGHT };
+/** While chunks are queued, a transaction writes for this many times as long as a commit takes. */
+const WRITING_PER_COMMIT = 4;
+
+const bytesOf = (chunks: readonly Chunk[]) => chunks.reduce((sum, { bytes }) => sum + bytes, 0);
+
 export class Transaction {
   private readonly writer: Writer;
   private readonly member: Member;
   private readonly intervalMs: number;
   private readonly onCommit: (commit: Commit) => void;
-  private readonly moved = new Set<Offsets>();
+  private readonly queue: Queued[] = [];
+  private readonly windingDown = new AbortController();
+  private filling: Progress | undefined;
   private tallies = new Map<string, Tally>();
-  private began: number | undefined;
-  private committing: Promise<void> | undefined;
+  private written: Progress | undefined;
+  private dueAt = Number.POSITIVE_INFINITY;
+  private lastWriteAt = Number.POSITIVE_INFINITY;
+  private commitMs = 0;
+  private draining: Promise<void> | undefined;
+  private onRoom: (() => void) | undefined;
+  private failure: unknown;
 
   constructor(writer: Writer, member: Member, intervalMs: number, onCommit: (commit: Commit) => void) {
     this.onCommit = onCommit;
@@ -32,20 +68,20 @@ export class Transaction {
 
   /** All that was added is committed. */
   get settled(): boolean {
-    return this.began === undefined && !this.committing;
+    return this.dueAt === Number.POSITIVE_INFINITY && !this.draining && !this.failure;
   }
 
-  /** Infinite while nothing waits to be committed. */
+  /** Until `send` has to be called. Infinite while nothing waits for that. */
   get remainingMs(): number {
-    return this.began === undefined
-      ? Number.POSITIVE_INFINITY
-      : Math.max(0, this.began + this.intervalMs - performance.now());
+    return Math.max(0, this.dueAt - performance.now());
   }
 
-  get due(): boolean {
-    return this.remainingMs === 0;
+  /** It is time to `advance` and `send`, even within a round. */
+  get full(): boolean {
+    return this.writer.full;
   }
 
+  /** Good until the next `send`. */
   tally(topic: string): Tally {
     const tally = this.tallies.get(topic) ?? new Tally();
     this.tallies.set(topic, tally);
@@ -60,46 +96,125 @@ export class Transaction {
   /** Everything in the partition before `next` has been added. */
   advance(offsets: Offsets, next: number): void {
     offsets.next = next;
-    this.moved.add(offsets);
-    this.began ??= performance.now();
+    this.filling ??= { began: performance.now(), reached: new Map(), tallies: this.tallies };
+    this.filling.reached.set(offsets, next);
+    this.dueAt = Math.min(this.dueAt, this.filling.began + this.intervalMs);
   }
 
-  send(): Promise<void> {
-    return this.writer.send();
+  /**
+   * Gets what was added under way, and its commit once that is due. Waits only where too much has piled up.
+   * Like `commit`, it may be called only when `advance` has been told of every record that was added.
+   */
+  async send(): Promise<void> {
+    const due = this.remainingMs === 0;
+    if (due || (this.filling && (this.full || !this.draining))) this.seal(due);
+    while (this.draining && this.isBackedUp())
+      await new Promise<void>((resolve) => {
+        this.onRoom = resolve;
+      });
+    if (this.failure) throw this.failure;
   }
 
-  /** Returns once all that was added is committed. */
+  /** Returns once all that was added is committed, or given up after `windDown`. */
   async commit(): Promise<void> {
-    await this.startCommit();
-    await this.committing;
+    if (this.dueAt < Number.POSITIVE_INFINITY) this.seal(true);
+    await this.commitEnded();
+    if (this.failure) throw this.failure;
   }
 
-  /** Returns once the commit that is under way, if one is, has gone through or failed. */
+  /** Returns once what is under way has gone through or failed. */
   async commitEnded(): Promise<void> {
-    await this.committing?.catch(() => {});
+    while (this.draining) await this.draining;
   }
 
-  /** Waits only for the commit before. The next transaction fills while this one's answers travel. */
-  async startCommit(): Promise<void> {
-    await this.committing;
-    if (this.began === undefined) return;
-    const { tallies, began } = this;
-    const reached = [...this.moved].map((offsets) => ({ offsets, offset: offsets.next }));
-    const positions = reached.map(({ offsets: { topic, partition }, offset }) => ({
-      topic,
-      partition,
-      offset,
-    }));
-    this.moved.clear();
-    this.tallies = new Map();
-    this.began = undefined;
+  /** The group or the user is waiting. What cannot be written soon is left for the next session to read again. */
+  windDown(): void {
+    this.lastWriteAt = Math.min(this.lastWriteAt, performance.now() + this.writer.budgetMs);
+    this.windingDown.abort();
+  }
 
-    this.committing = this.writer.commit({ member: this.member, positions }).then(() => {
-      for (const { offsets, offset } of reached) offsets.committed = offset;
-      this.committing = undefined;
-      this.onCommit({ tallies, seconds: (performance.now() - began) / 1000 });
-    });
-    // A failure kills the writer, so the next send or commit reports it.
-    this.committing.catch(() => {});
+  private isBackedUp(): boolean {
+    const { queue, writer } = this;
+    return (
+      queue.length > QUEUE.chunks || (queue.length > 0 && bytesOf(queue) > QUEUE.writes * writer.pace.bytes)
+    );
+  }
+
+  private seal(due: boolean): void {
+    if (this.failure) return;
+    const progress = this.filling ?? { began: performance.now(), reached: new Map(), tallies: new Map() };
+    this.queue.push({ ...this.writer.seal(), ...progress, due });
+    if (this.filling) this.tallies = new Map();
+    this.filling = undefined;
+    if (due) this.dueAt = Number.POSITIVE_INFINITY;
+    this.draining ??= this.drain();
+  }
+
+  /** Writes and commits until the queue is empty. It never rejects: the next `send` or `commit` reports a failure. */
+  private async drain(): Promise<void> {
+    let due = false;
+    try {
+      do {
+        const chunks = await this.take();
+        await this.writer.write(chunks);
+        for (const chunk of chunks) this.noteWritten(chunk);
+        due ||= chunks.length === 0 || chunks.some((chunk) => chunk.due);
+        if (!this.endsHere(due)) continue;
+        await this.commitWritten();
+        due = false;
+      } while (this.queue.length > 0);
+    } catch (error) {
+      this.failure = error;
+    }
+    this.draining = undefined;
+    this.onRoom?.();
+  }
+
+  /** The chunks for the next write. None if it is too late for one, and then none ever again. */
+  private async take(): Promise<Queued[]> {
+    const { queue } = this;
+    const { pace } = this.writer;
+    if (pace.waitMs > 0)
+      await sleep(pace.waitMs, undefined, { signal: this.windingDown.signal }).catch(() => {});
+    this.onRoom?.();
+    if (performance.now() + pace.waitMs > this.lastWriteAt) {
+      this.lastWriteAt = Number.NEGATIVE_INFINITY;
+      queue.length = 0;
+    }
+    // Under a quota, each further request would wait within the transaction.
+    let count = Math.min(queue.length, pace.throttled ? 1 : MOST_IN_FLIGHT);
+    while (count > 1 && bytesOf(queue.slice(0, count)) > pace.bytes) count--;
+    return queue.splice(0, count);
+  }
+
+  private noteWritten({ began, reached, tallies }: Progress): void {
+    if (reached.size === 0) return;
+    this.written ??= { began, reached: new Map(), tallies: new Map() };
+    for (const [offsets, offset] of reached) this.written.reached.set(offsets, offset);
+    for (const [topic, tally] of tallies) {
+      const sum = this.written.tallies.get(topic);
+      if (sum) sum.absorb(tally);
+      else this.written.tallies.set(topic, tally);
+    }
+  }
+
+  private endsHere(due: boolean): boolean {
+    const { ageMs, budgetMs, pace } = this.writer;
+    if (ageMs + pace.waitMs > Math.max(budgetMs, this.intervalMs)) return true;
+    return (
+      due && (this.queue.length === 0 || ageMs >= Math.min(budgetMs, WRITING_PER_COMMIT * this.commitMs))
+    );
+  }
+
+  private async commitWritten(): Promise<void> {
+    if (!this.written) return;
+    const { began, reached, tallies } = this.written;
+    const positions = [...reached].map(([{ topic, partition }, offset]) => ({ topic, partition, offset }));
+    const asked = performance.now();
+    await this.writer.commitWritten({ member: this.member, positions });
+    this.commitMs = performance.now() - asked;
+    this.written = undefined;
+    for (const [offsets, offset] of reached) offsets.committed = offset;
+    this.onCommit({ tallies, seconds: (performance.now() - began) / 1000 });
   }
 }

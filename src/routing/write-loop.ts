@@ -50,17 +50,21 @@ export async function writeLoop<R extends Round>(
   transaction: Transaction,
   hooks: WriteHooks<R>,
 ): Promise<void> {
-  for await (const round of rounds) {
-    // A huge record may take seconds, which an open transaction does not have.
-    if (round && endsInHugeRecord(round)) await transaction.commit();
-    if (round) await add(round);
-    await send();
+  try {
+    for await (const round of rounds) {
+      // A huge record may take seconds, which an open transaction does not have.
+      if (round && endsInHugeRecord(round)) await transaction.commit();
+      if (round) await add(round);
+      await send();
+    }
+  } catch (error) {
+    transaction.windDown();
+    throw error;
   }
   await transaction.commit();
 
   async function send(): Promise<void> {
     await transaction.send();
-    if (transaction.due) await transaction.startCommit();
     hooks.afterSend?.();
   }
 
@@ -83,7 +87,8 @@ export async function writeLoop<R extends Round>(
         return hooks.onObstacle(round, error);
       }
       transaction.add(placement, tally);
-      if (placement.verdict.findings.length === 0 || performance.now() - began < LONGEST_STINT_MS) continue;
+      const isLong = placement.verdict.findings.length > 0 && performance.now() - began >= LONGEST_STINT_MS;
+      if (!isLong && !transaction.full) continue;
       transaction.advance(state, record.offset + 1);
       await send();
       await yieldToEventLoop();

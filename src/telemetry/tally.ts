@@ -25,6 +25,10 @@ function count<Row>(rows: Map<string, Counted<Row>>, key: string, row: Row): voi
   else rows.set(key, { ...row, count: 1 });
 }
 
+function absorbRows<Row>(rows: Map<string, Counted<Row>>, others: ReadonlyMap<string, Counted<Row>>): void {
+  for (const [key, row] of others) rows.set(key, { ...row, count: row.count + (rows.get(key)?.count ?? 0) });
+}
+
 /** Counts verdicts: those of a file, of a replay, or of one input topic in one transaction. */
 export class Tally {
   valid = 0;
@@ -69,6 +73,20 @@ export class Tally {
       else counts[result]++;
     }
     this.addFindings(verdict.findings);
+  }
+
+  /** Adds all that the other has counted. */
+  absorb(other: Tally): void {
+    for (const name of ["valid", "faulty", "deadLetters", "withoutIdentifiers", "lost"] as const)
+      this[name] += other[name];
+    for (const [type, counts] of other.identifiers) {
+      const own = this.identifiers.get(type);
+      if (!own) this.identifiers.set(type, { ...counts });
+      else for (const result of ["valid", "warning", "invalid"] as const) own[result] += counts[result];
+    }
+    absorbRows(this.byCause, other.byCause);
+    absorbRows(this.byField, other.byField);
+    absorbRows(this.bySource, other.bySource);
   }
 
   private countsOf(type: FieldType, at: number): Counts {

@@ -52,7 +52,6 @@ test.each([
   add("first");
   const commit = writer.commit();
   add("second");
-  await writer.send();
   await settled(commit);
   await settled(writer[then]());
   expect(await java.keys(name)).toEqual(keys);

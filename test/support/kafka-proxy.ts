@@ -35,15 +35,42 @@ async function* frames(socket) {
   }
 }
 
+const PACKET_BYTES = 16 << 10;
+
+/** One direction of a link, which all connections share. Resolves when the bytes have left. */
+function wire() {
+  let freeAt = 0;
+  return async (bytes, bitsPerSecond) => {
+    // A timer fires late, and a link does not stand still for that.
+    freeAt = Math.max(freeAt, performance.now() - 5) + (bytes * 8000) / bitsPerSecond;
+    if (freeAt > performance.now()) await sleep(freeAt - performance.now());
+  };
+}
+
 /**
  * Stands on loopback before the brokers that a test has started, and understands their framing. `hook` sees
- * each request and each answer; it may delay it, change it, or return "cut".
+ * each request and each answer; it may delay it, change it, or return "cut". `roundTripMs` and
+ * `bitsPerSecond` make it a long or a thin link.
  */
 export function kafkaProxy() {
   const servers = [];
   const sockets = new Set();
+  const wires = { request: wire(), answer: wire() };
+  async function carry(frame, to, side) {
+    const { roundTripMs, bitsPerSecond } = proxy;
+    const deliver = (bytes) =>
+      roundTripMs > 0 ? setTimeout(() => to.write(bytes), roundTripMs / 2) : to.write(bytes);
+    if (bitsPerSecond === undefined) return void deliver(frame);
+    for (let at = 0; at < frame.length && !to.destroyed; at += PACKET_BYTES) {
+      const packet = frame.subarray(at, at + PACKET_BYTES);
+      await wires[side](packet.length, bitsPerSecond);
+      deliver(packet);
+    }
+  }
   const proxy = {
     hook: undefined,
+    roundTripMs: 0,
+    bitsPerSecond: undefined,
     async listen(port, target) {
       const server = createServer({ noDelay: true }, (client) => {
         const broker = connect({ port: target, host: "127.0.0.1", noDelay: true });
@@ -58,7 +85,7 @@ export function kafkaProxy() {
             if (side === "request") apis.set(id, frame.readInt16BE(4));
             if ((await proxy.hook?.(apis.get(id), side, frame)) === "cut") return;
             if (side === "answer") apis.delete(id);
-            to.write(frame);
+            await carry(frame, to, side);
           }
         }
         Promise.race([pass(client, broker, "request"), pass(broker, client, "answer")]).then(cut, cut);

@@ -32,11 +32,14 @@ async function scripted({ intervalMs = NEVER_DUE, script = () => 0 } = {}) {
     async send({ apiName, body }) {
       if (apiName === "Produce") {
         const values = Buffer.concat(body).toString("latin1").match(/#\d/g).join("");
-        return [{ topic: "out", partition: 0, code: await codeFor(apiName, values) }];
+        return {
+          throttleMs: 0,
+          partitions: [{ topic: "out", partition: 0, code: await codeFor(apiName, values) }],
+        };
       }
       const [{ positions }] = commit.mock.lastCall;
       const code = await codeFor(apiName, positions[0].offset);
-      return positions.map((position) => ({ ...position, code }));
+      return { throttleMs: 0, partitions: positions.map((position) => ({ ...position, code })) };
     },
   };
   const cluster = {
@@ -45,7 +48,7 @@ async function scripted({ intervalMs = NEVER_DUE, script = () => 0 } = {}) {
     reachCoordinator: (_kind, _id, request) => request(broker),
   };
   const writer = await Writer.open(cluster, "id");
-  const commit = vi.spyOn(writer, "commit");
+  const commit = vi.spyOn(writer, "commitWritten");
   const counted = [];
   const member = { group: "g", generation: 1, memberId: "m", coordinator: broker };
   const transaction = new Transaction(writer, member, intervalMs, ({ tallies }) =>
@@ -86,7 +89,7 @@ test("records and the offset after their round are committed together, and only 
 test("a round of nothing but markers moves the offset, and a quiet input begins no transaction", async () => {
   const { asked, transaction, round, run } = await scripted({ intervalMs: 0 });
   await run([undefined]);
-  expect([asked, transaction.settled, transaction.due]).toEqual([[], true, false]);
+  expect([asked, transaction.settled, transaction.remainingMs]).toEqual([[], true, Number.POSITIVE_INFINITY]);
   await run([round([], 3), undefined]);
   expect(asked).toEqual(committing(3));
 });
@@ -96,14 +99,14 @@ test("records that are added during a commit are held back for the next transact
   const answered = new Promise((resolve) => {
     answer = resolve;
   });
-  const { asked, counted, round, run, transaction } = await scripted({
+  const { asked, counted, state, round, run, transaction } = await scripted({
     intervalMs: 0,
     script: (name) => (name === "endTxn" ? answered : 0),
   });
   const running = run([round([0]), round([1, 2])]);
   await expect.poll(() => asked.at(-1), { interval: 1 }).toBe("endTxn");
   await turn();
-  expect([asked, transaction.tally("in").valid, transaction.settled]).toEqual([writing("#0", 1), 2, false]);
+  expect([asked, state.next, transaction.settled]).toEqual([writing("#0", 1), 3, false]);
   answer();
   await running;
   expect(asked).toEqual([...writing("#0", 1), ...writing("#1#2", 3)]);

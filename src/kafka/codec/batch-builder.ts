@@ -46,7 +46,7 @@ export class BatchBuilder {
   count = 0;
   size: number = AT.records;
   private bytes: Buffer;
-  private readonly codec: Codec;
+  private codec: Codec;
   private readonly baseTimestamp: number;
   private maxTimestamp: number;
 
@@ -59,13 +59,18 @@ export class BatchBuilder {
     this.add(first, Number.POSITIVE_INFINITY);
   }
 
-  /** False where the record needs a batch of its own: for its size, its codec or a far-off timestamp. */
+  /**
+   * False where the record needs a batch of its own, for its size or a far-off timestamp. A record that fits only
+   * compressed is therefore alone, and keeps its codec. Others share the first codec among them that compresses:
+   * librdkafka sends a batch plain whenever that is smaller, so its batches change codec all the time.
+   */
   add(outgoing: Outgoing, mostBytes: number): boolean {
     const { record, added, timestamp } = outgoing;
     const timestampDelta = timestamp - this.baseTimestamp;
     const body = bodySize(outgoing, timestampDelta, this.count);
     const size = this.size + varintSize(body) + body;
-    if (size > mostBytes || outgoing.codec !== this.codec || Math.abs(timestampDelta) > 2 ** 51) return false;
+    if (size > mostBytes || Math.abs(timestampDelta) > 2 ** 51) return false;
+    if (this.codec === "none") this.codec = outgoing.codec;
 
     if (size > this.bytes.length) {
       const larger = borrow(Math.min(2 * size, mostBytes));
