@@ -63,7 +63,7 @@ export async function copy(
   ];
   const config = { ...context.config, kafka: { ...context.config.kafka, group }, routes };
   checkRoutes(routes);
-  const admin = new TopicAdmin(config, group, createLog("error"));
+  const admin = new TopicAdmin(config, group, createLog("error"), { standalone: true });
   const transactionalId = `${group}.${input.name}`;
 
   // Before the checks, which would wait for what a killed run left open.

@@ -24,7 +24,7 @@ export const FLAGS = {
   start: {
     path: ["routes", "start"],
     value: "where",
-    help: "earliest or latest, for a route that has no offsets",
+    help: "for a route that has no offsets: earliest, latest, or group:NAME for that group's offsets",
   },
   logLevel: {
     path: ["log", "level"],

@@ -4,6 +4,7 @@ import { type Code, SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES, ID_TYPES } from "../identifiers/types.ts";
 import { FORMATS, type RuleOptions } from "../rules/options.ts";
 import { complete, httpUrl, registryLogin, registryNeeds, sasl, tls } from "./login-schema.ts";
+import { startSchema } from "./start.ts";
 import { inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
 
 const MIB = 1024 * 1024;
@@ -231,11 +232,10 @@ const route = z.strictObject({
       "needs either header or field",
     )
     .optional(),
-  start: z
-    .enum(["earliest", "latest"])
+  start: startSchema
     .optional()
     .describe(
-      "Where a route with no offsets begins. Unset: at the earliest, unless the output already holds records.",
+      "Where a route with no offsets begins: `earliest`, `latest`, or `group:NAME` for that consumer group's offsets. Unset: at the earliest, unless the output already holds records.",
     ),
   createTopics: z.boolean().optional().describe("Overrides the top-level `createTopics` for this route."),
   ...rules,

@@ -5,10 +5,11 @@
 import { randomUUID } from "node:crypto";
 import { CannotRun } from "../config/cannot-run.ts";
 import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
-import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
+import { KafkaError } from "../kafka/errors.ts";
 import { Membership } from "../kafka/group.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { backOffMs, withReconnect } from "../kafka/retry.ts";
+import { joinAdvice } from "../preflight/group.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { RegistryError } from "../registry/client.ts";
 import { clusterOptions } from "../routing/connection.ts";
@@ -137,7 +138,8 @@ export class GroupConsumer {
   private waitAfter(error: unknown, stop: AbortSignal): number {
     const { log, signOfLife, throttle } = this.context;
     if (stop.aborted || !(error instanceof KafkaError || error instanceof RegistryError)) throw error;
-    if (!this.hasJoined) this.refuseIfBarred(error);
+    const barred = !this.hasJoined && joinAdvice(error, this.context.membership.group);
+    if (barred) throw new CannotRun(barred);
     this.refusals.note(error);
 
     const hadRecovered =
@@ -151,19 +153,5 @@ export class GroupConsumer {
       "the Kafka session failed; starting a new one",
     );
     return backOffMs(this.failures, FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS) * (0.5 + Math.random() / 2);
-  }
-
-  /** What only joining the group shows, and waiting cannot cure. */
-  private refuseIfBarred(error: unknown): void {
-    if (hasCode(error, CODE.INCONSISTENT_GROUP_PROTOCOL)) {
-      throw new CannotRun(
-        `another kind of consumer uses the group "${this.context.membership.group}". Give --group a name of its own.`,
-      );
-    }
-    if (hasCode(error, CODE.INVALID_SESSION_TIMEOUT)) {
-      throw new CannotRun(
-        "the broker refuses the session timeout. Set kafka.timeouts.session within its group.min.session.timeout.ms and group.max.session.timeout.ms.",
-      );
-    }
   }
 }

@@ -1,7 +1,7 @@
 /** At the start of a session: finds the offset at which each assigned partition goes on. */
 import type { Cluster } from "../kafka/cluster.ts";
 import { committedOffsets, type Generation } from "../kafka/group.ts";
-import { keyOf, type Position, type TopicPartition } from "../kafka/partition.ts";
+import { byTopic, keyOf, offsetsByKey, type Position, type TopicPartition } from "../kafka/partition.ts";
 import { listOffsets } from "../kafka/topics.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { Route, type RouteContext } from "../routing/route.ts";
@@ -17,7 +17,7 @@ export interface TakeOverContext extends RouteContext {
   readonly log: Log;
   /** The partitions of the latest generation. */
   readonly partitions: Map<string, PartitionState>;
-  /** From `start: latest`, for partitions that have no offset. Each is used until one is committed. */
+  /** From the route's `start`, for partitions that have no offset. Each is used until one is committed. */
   readonly startOffsets: Map<string, Position>;
 }
 
@@ -32,9 +32,6 @@ const OFFSETS_LOST = new Obstacle(
   "offsets-lost",
   "the group's offset is gone, and history would go out twice. Restart with --start earliest or --start latest.",
 );
-
-const byPartition = (positions: readonly Position[]) =>
-  new Map(positions.map((position) => [keyOf(position), position.offset]));
 
 /** A first offset is committed at once, so that a later session begins at the same one. */
 export async function takeOver(
@@ -53,7 +50,11 @@ export async function takeOver(
     const state = partitions.get(keyOf(partition)) ?? new PartitionState(partition, log);
     if (start.kind === "lost") state.halt(OFFSETS_LOST);
     else state.restartAt(start.offset);
-    if (start.kind === "first") transaction.advance(state, start.offset);
+    if (start.kind === "first") {
+      // Should the commit fail, the next session must not take this offset for one that the group has lost.
+      state.committed = -1;
+      transaction.advance(state, start.offset);
+    }
 
     const { route, obstacle } = routeOf(partition.topic);
     const { breaker } = route.plan.config;
@@ -67,6 +68,17 @@ export async function takeOver(
     partitions.set(keyOf(state), state);
 
   await transaction.commit();
+  const firsts = starts.flatMap(([partition, start]) =>
+    start.kind === "first" ? { ...partition, offset: start.offset } : [],
+  );
+  for (const [topic, own] of byTopic(firsts)) {
+    const isAsTold = own.some((first) => startOffsets.has(keyOf(first)));
+    const offsets = Object.fromEntries(own.map(({ partition, offset }) => [partition, offset]));
+    log.info(
+      { topic, start: isAsTold ? routeOf(topic).route.plan.config.start : "earliest", offsets },
+      "began to read",
+    );
+  }
   for (const partition of generation.partitions) startOffsets.delete(keyOf(partition));
   return assigned;
 }
@@ -85,10 +97,10 @@ async function findStarts(
   { partitions: known, startOffsets }: TakeOverContext,
   { group, partitions }: Generation,
 ): Promise<[TopicPartition, Start][]> {
-  const committed = byPartition(await committedOffsets(cluster, group, partitions));
+  const committed = offsetsByKey(await committedOffsets(cluster, group, partitions));
   for (const key of committed.keys()) startOffsets.delete(key);
   const uncommitted = partitions.filter((partition) => !committed.has(keyOf(partition)));
-  const earliest = byPartition(await listOffsets(cluster, uncommitted, "start"));
+  const earliest = offsetsByKey(await listOffsets(cluster, uncommitted, "start"));
   const lost = await topicsWithLostOffsets(cluster, uncommitted, known);
 
   function startOf(partition: TopicPartition): Start {

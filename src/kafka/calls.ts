@@ -18,20 +18,23 @@ export interface NodeAddress {
 }
 
 export interface Calls {
+  /** By API key. */
+  apiVersions(request: undefined): Record<number, { maxVersion: number } | undefined>;
   /** No topics means all of them. */
   metadata(topics: string[]): {
     brokers: NodeAddress[];
+    controllerId: number;
     topicMetadata: {
       topic: string;
       topicErrorCode: number;
-      partitionMetadata: { partitionId: number; leader: number; replicas: number[] }[];
+      partitionMetadata: { partitionId: number; leader: number; replicas: number[]; isr: number[] }[];
     }[];
   };
   describeConfigs(request: { resources: { type: number; name: string }[] }): {
     resources: {
       resourceName: string;
       errorCode: number;
-      configEntries: { configName: string; configValue: string | null }[];
+      configEntries: { configName: string; configValue: string | null; configSource?: number }[];
     }[];
   };
   createTopics(request: {
@@ -52,6 +55,7 @@ export interface Calls {
   };
 
   findGroupCoordinator(request: { groupId: string; coordinatorType: number }): { coordinator: NodeAddress };
+  describeGroups(request: { groupIds: string[] }): { groups: { state: string; protocolType: string }[] };
   joinGroup(
     request: InGroup & {
       sessionTimeout: number;

@@ -27,7 +27,11 @@ export interface TopicLayout {
   readonly name: string;
   readonly partitions: number;
   readonly replicas: number;
+  /** The fewest replicas that any partition has in sync, and 0 where one has no leader. Unset for a planned topic. */
+  readonly inSync?: number | undefined;
 }
+
+const fewest = (counts: readonly number[]) => counts.reduce((a, b) => Math.min(a, b), counts[0] ?? 1);
 
 /** Opens clusters, each at the next bootstrap broker: the first may accept connections and never answer. */
 export class Connector {
@@ -64,6 +68,7 @@ export class Cluster {
   private readonly addresses = new Map<number, NodeAddress>();
   private readonly brokers = new Map<string, Broker>();
   private readonly leaders = new Map<string, number[]>();
+  private controllerId = -1;
 
   constructor(options: ClusterOptions, bootstrap: string, signal: AbortSignal | undefined) {
     const colon = bootstrap.lastIndexOf(":");
@@ -85,8 +90,9 @@ export class Cluster {
 
   /** Each topic's layout or error code, and from then on its leaders. With no names, every topic's. */
   async layouts(names: readonly string[]): Promise<Map<string, TopicLayout | number>> {
-    const { brokers, topicMetadata } = await this.seed.call("metadata", [...names]);
+    const { brokers, controllerId, topicMetadata } = await this.seed.call("metadata", [...names]);
     for (const address of brokers) this.addresses.set(address.nodeId, address);
+    this.controllerId = controllerId;
 
     const layouts = new Map<string, TopicLayout | number>();
     for (const { topic: name, topicErrorCode, partitionMetadata } of topicMetadata) {
@@ -100,11 +106,19 @@ export class Cluster {
         topicErrorCode || {
           name,
           partitions: partitions.length,
-          replicas: partitions[0]?.replicas.length ?? 1,
+          // A partition that is being moved lists its old and its new replicas.
+          replicas: fewest(partitions.map(({ replicas }) => replicas.length)),
+          inSync: fewest(partitions.map(({ leader, isr }) => (leader < 0 ? 0 : isr.length))),
         },
       );
     }
     return layouts;
+  }
+
+  /** With ZooKeeper, no other broker creates topics. With KRaft, the metadata names any broker, which passes it on. */
+  controller(): Broker {
+    const address = this.addresses.get(this.controllerId);
+    return address ? this.broker("data", address) : this.seed;
   }
 
   everyBroker(): { address: string; broker: Broker }[] {

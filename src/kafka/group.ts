@@ -110,6 +110,27 @@ async function beat(
   }
 }
 
+/**
+ * Throws what a join would be refused with, and disturbs no member: a coordinator checks the session timeout and the
+ * protocol before it finds that it does not know the member.
+ */
+export async function rehearseJoin(cluster: Cluster, groupId: string): Promise<void> {
+  const { timeouts } = cluster.options;
+  try {
+    await cluster.reachCoordinator("group", groupId, (coordinator) =>
+      coordinator.call("joinGroup", {
+        groupId,
+        memberId: "nobody",
+        sessionTimeout: timeouts.session,
+        rebalanceTimeout: timeouts.rebalance,
+        groupProtocols: [{ name: PROTOCOL, metadata: encodeSubscription(new Map()) }],
+      }),
+    );
+  } catch (error) {
+    if (!hasCode(error, CODE.UNKNOWN_MEMBER_ID, CODE.GROUP_ID_NOT_FOUND)) throw error;
+  }
+}
+
 /** For committing the offsets of a group that has no members. */
 export function standaloneMember(cluster: Cluster, group: string): Promise<Member> {
   return cluster.reachCoordinator("group", group, async (coordinator) => ({

@@ -14,6 +14,9 @@ export function partitionsOf(topic: string, count: number): TopicPartition[] {
   return Array.from({ length: count }, (_, partition) => ({ topic, partition }));
 }
 
+export const partitionsOfAll = (topics: readonly { name: string; partitions: number }[]): TopicPartition[] =>
+  topics.flatMap(({ name, partitions }) => partitionsOf(name, partitions));
+
 export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): [K, T[]][] {
   const groups = new Map<K, T[]>();
   for (const item of items) {

@@ -7,15 +7,23 @@ import { type Isolation, isolationLevel } from "./requests.ts";
 
 export interface Topic extends TopicLayout {
   readonly config: Readonly<Record<string, string>>;
+  /** The names in `config` that are set on the topic itself, and are not the broker's. */
+  readonly overrides: readonly string[];
   /** From the config: what a broker checks before it takes a batch. */
   readonly maxBatchBytes: number;
+  readonly minInSync: number;
   readonly compacted: boolean;
   readonly timestampBounds: { readonly beforeMs: number; readonly afterMs: number };
 }
 
 const TOPIC_RESOURCE = 2;
+const SET_ON_THE_TOPIC = 1;
 
-export function withConfig(layout: TopicLayout, config: Topic["config"]): Topic {
+export function withConfig(
+  layout: TopicLayout,
+  config: Topic["config"],
+  overrides: readonly string[] = [],
+): Topic {
   const bound = (side: string) =>
     config["message.timestamp.type"] === "LogAppendTime"
       ? Number.POSITIVE_INFINITY
@@ -27,6 +35,8 @@ export function withConfig(layout: TopicLayout, config: Topic["config"]): Topic 
   return {
     ...layout,
     config,
+    overrides,
+    minInSync: Number(config["min.insync.replicas"] ?? 1),
     maxBatchBytes: Number(config["max.message.bytes"] ?? 1_048_588),
     compacted: config["cleanup.policy"]?.includes("compact") ?? false,
     timestampBounds: { beforeMs: bound("before"), afterMs: bound("after") },
@@ -52,12 +62,25 @@ export async function describeTopics(
     const entries = configEntries.flatMap(({ configName, configValue }) =>
       configValue === null ? [] : [[configName, configValue]],
     );
+    const overrides = configEntries
+      .filter(({ configSource }) => configSource === SET_ON_THE_TOPIC)
+      .map(({ configName }) => configName);
     topics.set(
       name,
-      typeof layout === "number" ? layout : errorCode || withConfig(layout, Object.fromEntries(entries)),
+      typeof layout === "number"
+        ? layout
+        : errorCode || withConfig(layout, Object.fromEntries(entries), overrides),
     );
   }
   return topics;
+}
+
+/** A broker checks the right before it looks for the topic, so this also answers for one that does not exist yet. */
+export async function mayDescribeConfigs(cluster: Cluster, name: string): Promise<boolean> {
+  const { resources } = await cluster.seed.call("describeConfigs", {
+    resources: [{ type: TOPIC_RESOURCE, name }],
+  });
+  return resources.every(({ errorCode }) => errorCode !== CODE.TOPIC_AUTHORIZATION_FAILED);
 }
 
 /** Returns once the topic shows. Another instance may have made it first, which is no error. */
@@ -68,14 +91,14 @@ export async function createTopic(
   validateOnly = false,
 ): Promise<void> {
   const configEntries = Object.entries(config).map(([name, value]) => ({ name, value }));
-  const { topicErrors } = await cluster.seed.call("createTopics", {
+  const { topicErrors } = await cluster.controller().call("createTopics", {
     topics: [{ topic: name, numPartitions: partitions, replicationFactor: replicas, configEntries }],
     timeout: cluster.options.timeouts.produce,
     validateOnly,
   });
   for (const { errorCode, errorMessage } of topicErrors) {
     if (errorCode !== 0 && errorCode !== CODE.TOPIC_ALREADY_EXISTS) {
-      throw new KafkaError(errorMessage ?? codeName(errorCode), errorCode, name);
+      throw new KafkaError(errorMessage || codeName(errorCode), errorCode, name);
     }
   }
   for (
@@ -120,6 +143,22 @@ export async function listOffsets(
         return { topic, partition, offset: Number(offset) };
       }),
     );
+}
+
+/** The positions from which nothing can be fetched, each with both ends of its log. */
+export async function offsetsOutOfRange(
+  cluster: Cluster,
+  positions: readonly Position[],
+): Promise<(Position & { start: number; end: number })[]> {
+  const starts = offsetsByKey(await listOffsets(cluster, positions, "start"));
+  const ends = offsetsByKey(await listOffsets(cluster, positions, "end", "read_uncommitted"));
+  return positions
+    .map((position) => ({
+      ...position,
+      start: starts.get(keyOf(position)) ?? 0,
+      end: ends.get(keyOf(position)) ?? 0,
+    }))
+    .filter(({ offset, start, end }) => offset < start || offset > end);
 }
 
 export interface Blocked extends Position {

@@ -143,7 +143,7 @@ export class ResponseReader {
     }).flat();
   }
 
-  private structs<T>(read: () => T): T[] {
+  structs<T>(read: () => T): T[] {
     return this.array(() => {
       const item = read();
       this.endStruct();

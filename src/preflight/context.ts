@@ -1,4 +1,4 @@
-import type { Config } from "../config/schema.ts";
+import type { Config, RouteConfig } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import type { Position } from "../kafka/partition.ts";
 import type { Writer } from "../kafka/writer.ts";
@@ -15,6 +15,8 @@ export interface RouteCheckContext {
   readonly mayUseGroup: boolean;
   /** What to do where the output holds records that the group has no offsets for. */
   readonly startAdvice: string;
+  /** Whether the group has an offset for any input that this route's pattern matches. */
+  readonly hasBegun: (route: RouteConfig) => Promise<boolean>;
   /** Told the offsets to begin at, where they are not the earliest. */
   readonly beginAt: (positions: readonly Position[]) => void;
 }

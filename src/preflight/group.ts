@@ -1,13 +1,18 @@
 /** Everything that one consumer group's routes need. It writes no record. */
 import { randomUUID } from "node:crypto";
+import type { RouteConfig } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
+import { committedOffsets, rehearseJoin } from "../kafka/group.ts";
+import { partitionsOfAll } from "../kafka/partition.ts";
 import { mayJoin } from "../kafka/rights.ts";
 import { Writer } from "../kafka/writer.ts";
 import { type RegistryClient, RegistryError } from "../registry/client.ts";
-import type { TopicAdmin } from "../routing/topic-admin.ts";
+import { isPattern } from "../routing/plan.ts";
+import type { RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
 import { type Check, failed, ok, warning } from "./check.ts";
 import type { RouteCheckContext } from "./context.ts";
+import { checkOpenTransactions } from "./open-transactions.ts";
 import { checkRoute } from "./route.ts";
 
 /** The commonest cause by far is a small cluster with the defaults of a large one. */
@@ -44,14 +49,46 @@ async function* checkTransactions(
   }
 }
 
-async function checkMembership(cluster: Cluster, group: string): Promise<Check> {
+/** What a coordinator may answer to a join that waiting cannot cure. */
+export function joinAdvice(error: unknown, group: string): string | undefined {
+  if (hasCode(error, CODE.INCONSISTENT_GROUP_PROTOCOL))
+    return `another kind of consumer uses the group "${group}". Give --group a name of its own.`;
+  if (hasCode(error, CODE.INVALID_SESSION_TIMEOUT))
+    return "the broker refuses the session timeout. Set kafka.timeouts.session within its group.min.session.timeout.ms and group.max.session.timeout.ms.";
+  return undefined;
+}
+
+async function checkMembership(cluster: Cluster, group: string, standalone: boolean): Promise<Check> {
   try {
-    if (await mayJoin(cluster, group)) return ok("group", `may join "${group}"`);
-    return failed("group", `cannot join the group "${group}": not authorised. Grant Read on it.`);
+    if (!(await mayJoin(cluster, group)))
+      return failed("group", `cannot join the group "${group}": not authorised. Grant Read on it.`);
+    if (!standalone) await rehearseJoin(cluster, group);
+    return ok("group", `may join "${group}"`);
   } catch (error) {
-    if (!hasCode(error, CODE.COORDINATOR_NOT_AVAILABLE)) throw error;
-    return failed("group", noCoordinator("group", "offsets.topic.replication.factor"));
+    const advice = hasCode(error, CODE.COORDINATOR_NOT_AVAILABLE)
+      ? noCoordinator("group", "offsets.topic.replication.factor")
+      : joinAdvice(error, group);
+    if (advice === undefined) throw error;
+    return failed("group", advice);
   }
+}
+
+/** Asks the broker once for each pattern, however many topics it matches. */
+function patternProgress(
+  cluster: Cluster,
+  group: string,
+  routes: readonly RouteTopics[],
+): RouteCheckContext["hasBegun"] {
+  const answers = new Map<RouteConfig, boolean>();
+  return async (route) => {
+    if (isPattern(route) && !answers.has(route)) {
+      const partitions = partitionsOfAll(
+        routes.flatMap(({ plan, topics }) => (plan.config === route && topics.input) || []),
+      );
+      answers.set(route, (await committedOffsets(cluster, group, partitions)).length > 0);
+    }
+    return answers.get(route) ?? false;
+  };
 }
 
 async function checkRegistry(registry: RegistryClient): Promise<Check> {
@@ -71,23 +108,34 @@ async function checkRegistry(registry: RegistryClient): Promise<Check> {
 
 /** Throws a `KafkaError` where the cluster is in no state to answer. */
 export async function* checkGroup(
-  given: Omit<RouteCheckContext, "writer" | "mayUseGroup">,
+  given: Omit<RouteCheckContext, "writer" | "mayUseGroup" | "hasBegun">,
   admin: TopicAdmin,
 ): AsyncGenerator<Check> {
   const { cluster, group } = given;
   const writer = yield* checkTransactions(cluster, group);
-  const membership = await checkMembership(cluster, group);
+  const membership = await checkMembership(cluster, group, admin.standalone);
   yield membership;
   const registryCheck = given.registry && (await checkRegistry(given.registry));
   if (registryCheck) yield registryCheck;
 
-  const routes = await admin.ensureTopics(cluster);
+  const mayUseGroup = membership.status === "ok";
+  const routes = await admin.ensureTopics(cluster, mayUseGroup);
   if (routes.length === 0)
     yield warning(
       "topics",
       "no topic matches the routes yet. Check the pattern, and the right to Describe those topics.",
     );
   const registry = registryCheck?.status === "ok" ? given.registry : undefined;
-  for (const route of routes)
-    yield* checkRoute({ ...given, registry, writer, mayUseGroup: membership.status === "ok" }, route);
+  const context = {
+    ...given,
+    registry,
+    writer,
+    mayUseGroup,
+    hasBegun: patternProgress(cluster, group, routes),
+  };
+  for (const route of routes) yield* checkRoute(context, route);
+  yield* checkOpenTransactions(
+    cluster,
+    routes.flatMap(({ topics: { input } }) => (input?.inSync ? input : [])),
+  );
 }

@@ -1,12 +1,12 @@
-/** One route's topics, rights and size limits, and then its starting point and schemas. */
+/** One route's topics, rights and settings, and then its starting point and schemas. */
 import { mayRead } from "../kafka/rights.ts";
-import type { Topic } from "../kafka/topics.ts";
 import { ROLES } from "../routing/plan.ts";
 import type { RouteTopics } from "../routing/topic-admin.ts";
-import { type Check, failed, ok, warning } from "./check.ts";
+import { type Check, failed, ok } from "./check.ts";
 import type { RouteCheckContext } from "./context.ts";
 import { checkSchemas } from "./schemas.ts";
 import { checkStart } from "./start.ts";
+import { compareTopics } from "./topics.ts";
 
 async function* checkRights(
   { cluster, writer }: RouteCheckContext,
@@ -24,28 +24,6 @@ async function* checkRights(
   else yield ok(name, writer ? "may read and write" : "may read");
 }
 
-function* checkLimits(input: Topic, { topics }: RouteTopics): Generator<Check> {
-  const name = `limits ${input.name}`;
-  const { output, dlq } = topics;
-  const warnings = [
-    ...[output, dlq].flatMap((topic) =>
-      topic && topic.maxBatchBytes < input.maxBatchBytes
-        ? `"${topic.name}" takes ${topic.maxBatchBytes} bytes and the input ${input.maxBatchBytes}, so a large record would ${topic === dlq ? "lose its value there" : "be dead-lettered"}. Raise its max.message.bytes.`
-        : [],
-    ),
-    ...(output?.compacted && !input.compacted
-      ? [
-          `"${output.name}" is compacted and the input is not, so a record with no key would be dead-lettered. Give every record a key.`,
-        ]
-      : []),
-    ...(output?.config["message.timestamp.type"] === "LogAppendTime"
-      ? [`"${output.name}" replaces timestamps. Set its message.timestamp.type to CreateTime.`]
-      : []),
-  ];
-  if (warnings.length > 0) yield* warnings.map((message) => warning(name, message));
-  else yield ok(name, `records of up to ${input.maxBatchBytes} bytes fit`);
-}
-
 export async function* checkRoute(context: RouteCheckContext, route: RouteTopics): AsyncGenerator<Check> {
   const { plan, topics, obstacle, planned } = route;
   const name = `topics ${plan.input}`;
@@ -55,7 +33,7 @@ export async function* checkRoute(context: RouteCheckContext, route: RouteTopics
   );
   yield ok(name, states.join(", "));
   yield* checkRights(context, route);
-  yield* checkLimits(topics.input, route);
+  yield* compareTopics(context.config, topics.input, topics);
   if (!context.mayUseGroup || planned.includes(plan.input)) return;
   yield* checkSchemas(context, topics.input, route, yield* checkStart(context, topics.input, route));
 }

@@ -16,7 +16,7 @@ const RETRY_MS = 200;
 
 export interface StartUp {
   readonly checks: readonly Check[];
-  /** From `start: latest`. */
+  /** From `start: latest` or `start: group:NAME`. */
   readonly startOffsets: readonly Position[];
 }
 

@@ -1,11 +1,15 @@
 /** Looks at the topics of a group's routes, and creates those that a new route lacks. */
 import type { Config } from "../config/schema.ts";
-import type { Cluster } from "../kafka/cluster.ts";
-import { CODE, KafkaError, refusal } from "../kafka/errors.ts";
-import { createTopic, describeTopics, type Topic, withConfig } from "../kafka/topics.ts";
+import type { Cluster, TopicLayout } from "../kafka/cluster.ts";
+import { describeGroup } from "../kafka/describe-group.ts";
+import { CODE, hasCode, KafkaError, refusal } from "../kafka/errors.ts";
+import { committedOffsets } from "../kafka/group.ts";
+import { partitionsOfAll } from "../kafka/partition.ts";
+import { createTopic, describeTopics, mayDescribeConfigs, type Topic, withConfig } from "../kafka/topics.ts";
 import type { Log } from "../telemetry/log.ts";
 import { Obstacle } from "./obstacle.ts";
 import { groupOf, isPattern, type Plan, planRoutes, ROLES, type Role, type Topics } from "./plan.ts";
+import { settingsFor } from "./topic-settings.ts";
 
 export interface RouteTopics {
   readonly plan: Plan;
@@ -16,29 +20,7 @@ export interface RouteTopics {
   readonly planned: readonly string[];
 }
 
-const NINETY_DAYS_MS = `${90 * 24 * 60 * 60 * 1000}`;
 const NAMES = { input: "input", output: "output", dlq: "dead-letter", findings: "findings" };
-const INHERITED = [
-  "cleanup.policy",
-  "retention.ms",
-  "retention.bytes",
-  "delete.retention.ms",
-  "min.compaction.lag.ms",
-];
-
-function configFor(role: Role, input: Topic): Topic["config"] {
-  const copied = ["max.message.bytes", ...(role === "output" ? INHERITED : [])];
-  return {
-    ...Object.fromEntries(Object.entries(input.config).filter(([name]) => copied.includes(name))),
-    // A forwarded record keeps its timestamp, however old it is and whatever the broker's default.
-    ...(role === "output" && { "message.timestamp.type": "CreateTime" }),
-    ...(role !== "output" && {
-      "cleanup.policy": "delete",
-      "retention.ms": NINETY_DAYS_MS,
-      "retention.bytes": "-1",
-    }),
-  };
-}
 
 export function obstacleFor(
   role: Role | "input",
@@ -79,7 +61,19 @@ export function fingerprint(routes: readonly RouteTopics[]): string {
   );
 }
 
+type Found = Map<string, Topic | number>;
+
+/** One look at the cluster. */
+interface Survey {
+  readonly cluster: Cluster;
+  readonly plans: readonly Plan[];
+  readonly found: Found;
+  readonly mayUseGroup: boolean;
+}
+
 export class TopicAdmin {
+  /** The group's offsets are committed by a process that never joins it. */
+  readonly standalone: boolean;
   private readonly config: Config;
   private readonly group: string;
   private readonly dryRun: boolean;
@@ -88,14 +82,16 @@ export class TopicAdmin {
   /** A topic that vanishes from under a running route is not quietly made again: its records went with it. */
   private readonly established = new Set<string>();
 
-  constructor(config: Config, group: string, log: Log, { dryRun = false } = {}) {
+  constructor(config: Config, group: string, log: Log, { dryRun = false, standalone = false } = {}) {
     this.config = config;
     this.group = group;
     this.dryRun = dryRun;
+    this.standalone = standalone;
     this.log = log;
   }
 
-  async ensureTopics(cluster: Cluster): Promise<RouteTopics[]> {
+  /** Without the group, a deleted topic cannot be told from a new one, so it is then a dry run. */
+  async ensureTopics(cluster: Cluster, mayUseGroup = true): Promise<RouteTopics[]> {
     const { routes } = this.config;
     const existing = routes.some(isPattern) ? [...(await cluster.layouts([])).keys()] : [];
     const plans = planRoutes(routes, existing).filter(
@@ -105,18 +101,19 @@ export class TopicAdmin {
       plans.flatMap((plan) => [plan.input, ...ROLES.flatMap((role) => plan[role] ?? [])]),
     );
     const found = await describeTopics(cluster, [...names]);
+    const survey = { cluster, plans, found, mayUseGroup };
 
     // One route's output may be another's input, whichever of them comes first.
     const failures = new Map<Plan, Obstacle | undefined>();
     for (let again = true; again; ) {
       const next = plans.filter((plan) => !failures.has(plan) && typeof found.get(plan.input) === "object");
-      for (const plan of next) failures.set(plan, await this.createMissing(cluster, plan, found));
+      for (const plan of next) failures.set(plan, await this.createMissing(survey, plan));
       again = next.length > 0;
     }
     return plans.map((plan) => this.assess(plan, found, failures.get(plan)));
   }
 
-  private assess(plan: Plan, found: Map<string, Topic | number>, failure: Obstacle | undefined): RouteTopics {
+  private assess(plan: Plan, found: Found, failure: Obstacle | undefined): RouteTopics {
     const topics: Partial<Record<Role | "input", Topic>> = {};
     let obstacle = failure;
     for (const role of ["input", ...ROLES] as const) {
@@ -130,40 +127,105 @@ export class TopicAdmin {
     return { plan, topics, obstacle, planned: [...this.planned] };
   }
 
-  private async createMissing(
-    cluster: Cluster,
-    plan: Plan,
-    found: Map<string, Topic | number>,
-  ): Promise<Obstacle | undefined> {
+  private async createMissing(survey: Survey, plan: Plan): Promise<Obstacle | undefined> {
     if (this.established.has(plan.input) || !(plan.config.createTopics ?? this.config.createTopics))
       return undefined;
+    const { cluster, found } = survey;
     const input = found.get(plan.input) as Topic;
 
     for (const role of ROLES) {
       const name = plan[role];
-      if (name === undefined || found.get(name) !== CODE.UNKNOWN_TOPIC_OR_PARTITION) continue;
-      try {
-        await createTopic(cluster, { ...input, name }, configFor(role, input), this.dryRun);
-      } catch (error) {
-        if (!isVerdictOn(name, error)) throw error;
-        return new Obstacle(
-          "missing-topic",
-          `cannot create the ${NAMES[role]} topic "${name}" (${error.message}). Create it yourself, or grant Create on it.`,
+      const isMissing = () => found.get(name ?? "") === CODE.UNKNOWN_TOPIC_OR_PARTITION;
+      if (name === undefined || !isMissing()) continue;
+      // A route may be given a findings topic at any time.
+      if (role !== "findings" && (await this.hasWritten(survey, role, name))) {
+        // Another instance may have created the topic, and committed, since the first look.
+        await lookAgain(cluster, found, name);
+        if (!isMissing()) continue;
+        if (role === "output") return deletedOutput(name, input, this.group);
+        this.log.warn(
+          { topic: name },
+          "the dead-letter topic is missing, although the route has run before. A new one will lack the earlier dead letters",
         );
       }
-      if (this.dryRun) {
-        this.planned.add(name);
-        found.set(name, withConfig({ ...input, name }, configFor(role, input)));
-        continue;
-      }
+      const obstacle = await this.create(survey, role, name, input);
+      if (obstacle) return obstacle;
+    }
+    return undefined;
+  }
+
+  /** Whether the group has got past any record of an input that goes to this topic. */
+  private async hasWritten(
+    { cluster, plans, found, mayUseGroup }: Survey,
+    role: Role,
+    name: string,
+  ): Promise<boolean> {
+    if (!mayUseGroup) return false;
+    const inputs = plans
+      .filter((plan) => plan[role] === name && !this.planned.has(plan.input))
+      .map((plan) => found.get(plan.input))
+      .filter((input) => typeof input === "object");
+    const committed = await committedOffsets(cluster, this.group, partitionsOfAll(inputs));
+    if (!committed.some(({ offset }) => offset > 0)) return false;
+    // Offsets that were set by hand before the first start say where to begin, and not what was written.
+    return this.standalone || (await describeGroup(cluster, this.group)).wasJoined;
+  }
+
+  private async create(
+    { cluster, found, mayUseGroup }: Survey,
+    role: Role,
+    name: string,
+    input: Topic,
+  ): Promise<Obstacle | undefined> {
+    const layout = { name, partitions: input.partitions, replicas: input.replicas };
+    const settings = settingsFor(role, input);
+    const dryRun = this.dryRun || !mayUseGroup;
+    try {
+      await createTopic(cluster, layout, settings, dryRun);
+    } catch (error) {
+      if (!isVerdictOn(name, error)) throw error;
+      return notCreated(role, layout, error);
+    }
+    if (dryRun) {
+      this.planned.add(name);
+      const mayLook = await mayDescribeConfigs(cluster, name);
+      found.set(name, mayLook ? withConfig(layout, settings) : CODE.TOPIC_AUTHORIZATION_FAILED);
+    } else {
       this.log.info({ topic: name, partitions: input.partitions }, `created the ${NAMES[role]} topic`);
-      for (const [created, topic] of await describeTopics(cluster, [name])) found.set(created, topic);
+      await lookAgain(cluster, found, name);
     }
     return undefined;
   }
 }
 
+async function lookAgain(cluster: Cluster, found: Found, name: string): Promise<void> {
+  for (const [described, topic] of await describeTopics(cluster, [name])) found.set(described, topic);
+}
+
 /** The broker said no to this topic, as opposed to not getting round to it. */
-function isVerdictOn(topic: string, error: unknown): error is Error {
-  return error instanceof KafkaError && error.topic === topic && error.code !== CODE.REQUEST_TIMED_OUT;
+function isVerdictOn(topic: string, error: unknown): error is KafkaError {
+  return (
+    error instanceof KafkaError &&
+    error.topic === topic &&
+    !hasCode(error, CODE.REQUEST_TIMED_OUT, CODE.NOT_CONTROLLER)
+  );
+}
+
+function notCreated(role: Role, { name, replicas }: TopicLayout, { code, message }: KafkaError): Obstacle {
+  const advice: Partial<Record<number, string>> = {
+    [CODE.TOPIC_AUTHORIZATION_FAILED]: "Create it yourself, or grant Create on it.",
+    [CODE.INVALID_REPLICATION_FACTOR]: `Like the input, it needs ${replicas} brokers. Bring them up, or create it yourself with fewer replicas.`,
+    [CODE.INVALID_TOPIC]: "Give it another name.",
+  };
+  return new Obstacle(
+    "missing-topic",
+    `cannot create the ${NAMES[role]} topic "${name}" (${message}). ${advice[code ?? 0] ?? "Create it yourself, with settings that the cluster allows."}`,
+  );
+}
+
+function deletedOutput(name: string, input: Topic, group: string): Obstacle {
+  return new Obstacle(
+    "missing-topic",
+    `the output topic "${name}" does not exist, but the group "${group}" has already read records for it, which a new topic would lack. To go on without them, create it yourself with ${input.partitions} partition${input.partitions === 1 ? "" : "s"}. To read the whole input again, delete the group.`,
+  );
 }
