@@ -27,7 +27,14 @@ const program = new Command("makogate")
 for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, addReplay, addDlq]) add(program);
 
 // `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
-process.stdout.on("error", () => process.exit(process.exitCode || EXIT.cannotRun));
+process.stdout.on("error", ({ code }: NodeJS.ErrnoException) => {
+  if (code === "EPIPE") process.exit(process.exitCode || EXIT.cannotRun);
+  const reason = code === "ENOSPC" ? "the disk is full" : code;
+  process.stderr.write(
+    `makogate: cannot write to standard output: ${reason}. What it holds is incomplete.\n`,
+  );
+  process.exit(EXIT.cannotRun);
+});
 // A message that cannot be written changes neither the work nor the exit code.
 process.stderr.on("error", () => {});
 

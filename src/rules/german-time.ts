@@ -20,7 +20,8 @@ const offsetAt = (instant: number) => offsetByHour.memo(Math.floor(instant / HOU
 /** The instant at which a German clock shows what `wall` shows in UTC. */
 export const fromGermanClock = (wall: number): number => wall - offsetAt(wall - HOUR);
 
-const onGermanClock = (instant: number) => new Date(instant + offsetAt(instant));
+/** The date whose UTC fields are what a German clock shows. */
+export const onGermanClock = (instant: number): Date => new Date(instant + offsetAt(instant));
 
 /** `2026-03-31` */
 export const germanDay = (instant: number): string => onGermanClock(instant).toISOString().slice(0, 10);
