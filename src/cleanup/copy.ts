@@ -13,6 +13,7 @@ import { Writer } from "../kafka/writer.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { clusterOptions } from "../routing/connection.ts";
 import { checkRoutes } from "../routing/plan.ts";
+import { judgeAndRepair, placeRepaired } from "../routing/repairing.ts";
 import { Route } from "../routing/route.ts";
 import { type RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
 import { type Offsets, Transaction } from "../routing/transaction.ts";
@@ -20,7 +21,6 @@ import { type Round, type WriteHooks, writeLoop } from "../routing/write-loop.ts
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
 import { sizeOf } from "./range.ts";
-import { judgeAndRepair, placeRepaired } from "./repairing.ts";
 import type { RouteClient } from "./route-client.ts";
 
 export interface CopyTarget {

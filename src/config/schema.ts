@@ -5,7 +5,7 @@ import { FIELD_TYPES, ID_TYPES } from "../identifiers/types.ts";
 import { FORMATS, type RuleOptions } from "../rules/options.ts";
 import { complete, httpUrl, registryLogin, registryNeeds, sasl, tls } from "./login-schema.ts";
 import { startSchema } from "./start.ts";
-import { inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
+import { canGive, inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
 
 const MIB = 1024 * 1024;
 
@@ -241,7 +241,7 @@ const route = z.strictObject({
   ...rules,
 });
 
-export const configSchema = z.strictObject({
+const settings = z.strictObject({
   kafka,
   registry: registry.optional(),
   http: z
@@ -272,15 +272,33 @@ export const configSchema = z.strictObject({
   createTopics: z
     .boolean()
     .default(true)
-    .describe("Create a missing output, dead-letter or findings topic to match the input."),
+    .describe(
+      "Create a missing output, dead-letter or findings topic to match the input, and the topic of decisions.",
+    ),
   limits,
   lists: z
     .partialRecord(z.enum(ID_TYPES), z.string().min(1))
     .default({})
     .describe("For a type, the file of the identifiers that exist. Others are `not-listed`."),
   waivers: z.string().min(1).optional().describe("The file of known faults that pass as warnings."),
+  decisions: z
+    .string()
+    .refine(isTopicName, "must be a topic's name: letters, digits, dots, _ and -")
+    .optional()
+    .describe("The topic of waivers, corrections and other decisions. Unset: there is none."),
   routes: z.array(route).min(1),
 });
+
+export const configSchema = settings.refine(
+  ({ decisions, routes }) =>
+    decisions === undefined ||
+    !routes.some(
+      ({ input, output, dlq, findings }) =>
+        input === decisions ||
+        [output, dlq, findings].some((name) => name && canGive(name, input, decisions)),
+    ),
+  { path: ["decisions"], message: "is a topic of a route. Give the decisions a topic of their own" },
+);
 
 const isCollection = (given: unknown) =>
   typeof given === "object" && given !== null && Symbol.iterator in given && !ArrayBuffer.isView(given);

@@ -19,7 +19,14 @@ export function inputPattern(input: string): RegExp | undefined {
   }
 }
 
-/** Every name that the template can give. */
+/** Every name that the template can give, with the input as its first group. */
 export function templatePattern(template: string): RegExp {
-  return new RegExp(`^${fillIn(template.replaceAll(".", "\\."), ".+")}$`);
+  return new RegExp(`^${fillIn(template.replaceAll(".", "\\."), "(.+)")}$`);
+}
+
+/** Whether the template gives this name for the input, or for a topic that the input's pattern matches. */
+export function canGive(template: string, input: string, name: string): boolean {
+  if (isTopicName(input) || !template.includes(INPUT)) return fillIn(template, input) === name;
+  const matched = templatePattern(template).exec(name)?.[1];
+  return matched !== undefined && inputPattern(input)?.test(matched) === true;
 }

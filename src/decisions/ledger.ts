@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { correctionKey, type Reference, waiverKey, waiverTable } from "../rules/reference.ts";
 import { ScopedTable } from "../rules/scope.ts";
 import type { Action, Decision, DecisionTo } from "./decision.ts";
-import type { Entry } from "./read.ts";
+import { type DecisionReader, type Entry, Flaws } from "./read.ts";
 
 /** All that bears on a verdict. */
 export const JUDGING: readonly Action[] = ["waive", "correct", "revoke"];
@@ -18,6 +18,20 @@ export class DecisionLedger {
   apply({ id, decision }: Entry): void {
     this.decisions.delete(id);
     if (decision) this.decisions.set(id, decision);
+  }
+
+  /** Applies what the reader has not given yet. Says how many records that were, and which could not be read. */
+  async catchUp(reader: DecisionReader): Promise<{ count: number; passedOver: string | undefined }> {
+    const flaws = new Flaws(reader.topic);
+    let count = 0;
+    for await (const entries of reader.toEnd()) {
+      count += entries.length;
+      for (const entry of entries) {
+        this.apply(entry);
+        flaws.note(entry);
+      }
+    }
+    return { count, passedOver: flaws.message };
   }
 
   get(id: string): Decision | undefined {

@@ -1,12 +1,9 @@
 /** The topic of decisions: compacted, so that nothing expires, and with one partition, so that all readers see one order. */
 import { CannotRun } from "../config/cannot-run.ts";
-import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { CODE, KafkaError, refusal } from "../kafka/errors.ts";
 import { retryRequest } from "../kafka/retry.ts";
 import { createTopic, describeTopics, listOffsets, type Topic } from "../kafka/topics.ts";
-
-export type Settings = Pick<Config, "createTopics" | "limits"> & { readonly decisions?: string | undefined };
 
 const MOST_REPLICAS = 3;
 

@@ -1,6 +1,7 @@
 /** Records decisions, always in a transaction: either all of them hold or none does. */
 import { randomUUID } from "node:crypto";
 import { CannotRun } from "../config/cannot-run.ts";
+import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import { CODE, KafkaError } from "../kafka/errors.ts";
@@ -8,7 +9,7 @@ import type { Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
 import { fitsPlain } from "../routing/fit.ts";
 import { type Decision, encodeDecision } from "./decision.ts";
-import { ensureDecisionsTopic, type Settings, titleOf } from "./topic.ts";
+import { ensureDecisionsTopic, titleOf } from "./topic.ts";
 
 const TRANSACTIONAL_ID = "makogate.decisions.";
 
@@ -31,7 +32,7 @@ export function addDecision(writer: Writer, topic: Topic, decision: Decision): v
 }
 
 /** The topic's name, for a command that cannot do without one. */
-export function decisionsTopicOf({ decisions }: Settings): string {
+export function decisionsTopicOf({ decisions }: Pick<Config, "decisions">): string {
   if (decisions === undefined)
     throw new CannotRun(
       'no topic of decisions is set. Add a line such as "decisions: makogate.decisions" to the config of the gate, and give that config with -c.',
@@ -55,7 +56,7 @@ function failure(name: string, error: KafkaError, isInDoubt: boolean): CannotRun
 /** In a transaction of their own. It creates the topic where `createTopics` allows that. */
 export async function recordDecisions(
   cluster: Cluster,
-  config: Settings,
+  config: Pick<Config, "decisions" | "createTopics">,
   decisions: Iterable<Decision>,
 ): Promise<void> {
   const name = decisionsTopicOf(config);

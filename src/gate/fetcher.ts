@@ -35,7 +35,7 @@ export interface FetchedRound extends Round {
 /** Sends and heartbeats move only when the event loop gets a turn. */
 const YIELD_MS = 2;
 const IDLE_MS = 1000;
-const REGISTRY_RETRY_MS = 2000;
+const OUTAGE_RETRY_MS = 2000;
 
 export interface FetcherContext extends RouteContext {
   /** What keeps a route from writing, beyond what its topics' descriptions show. */
@@ -87,7 +87,10 @@ export class Fetcher {
   pause(state: PartitionState, obstacle: Obstacle): void {
     const { recheckIntervalMs } = this.context.config.kafka;
     const { reason } = obstacle;
-    const waitMs = reason === "registry" ? Math.min(REGISTRY_RETRY_MS, recheckIntervalMs) : recheckIntervalMs;
+    const waitMs =
+      reason === "registry" || reason === "decisions"
+        ? Math.min(OUTAGE_RETRY_MS, recheckIntervalMs)
+        : recheckIntervalMs;
     this.reader.drop(state);
     if (reason === "log-cut") state.halt(obstacle);
     else state.pause(obstacle, performance.now() + waitMs);

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
 import type { Config } from "../config/schema.ts";
+import { DecisionFollower } from "../decisions/follower.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
 import { schemaSupply } from "../routing/schemas.ts";
@@ -72,7 +73,16 @@ export async function startGate(
   const keeper = await ReferenceKeeper.load(config);
   const schemas = schemaSupply(config, log, stop);
   const coverage = new CoverageWatch(schemas.formatOf, log);
-  const shared = { config, schemas, coverage, reference: () => keeper.current };
+  const files = () => keeper.current;
+  const decisions =
+    config.decisions === undefined ? undefined : new DecisionFollower(config, config.decisions, files, log);
+  const shared = {
+    config,
+    schemas,
+    coverage,
+    reference: decisions?.reference ?? files,
+    hold: decisions?.obstacle,
+  };
   const consumers: GroupConsumer[] = groupsOf(config).map(
     (group) => new GroupConsumer(group, shared, metrics, log),
   );
@@ -81,8 +91,10 @@ export async function startGate(
     alive: () => consumers.every(({ alive }) => alive),
     ready,
   });
+  let following: Promise<void> | undefined;
   try {
     for (const consumer of consumers) await consumer.startUp(stop);
+    following = (await decisions?.start(stop))?.following;
   } catch (error) {
     endpoints.close();
     throw error;
@@ -93,9 +105,10 @@ export async function startGate(
     const tasks = [
       ...consumers.map((consumer) => consumer.run(stop)),
       keepCurrent(keeper, config.kafka.recheckIntervalMs, metrics, log, stop),
+      following,
       coverage.run((gaps) => metrics.showGaps(gaps), stop),
     ];
-    await Promise.all(tasks.map((task) => task.catch((error: unknown) => failed.abort(error))));
+    await Promise.all(tasks.map((task) => task?.catch((error: unknown) => failed.abort(error))));
     endpoints.close();
     failed.signal.throwIfAborted();
     log.info("stopped");

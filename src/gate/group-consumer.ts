@@ -13,6 +13,7 @@ import { joinAdvice } from "../preflight/group.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { RegistryError } from "../registry/client.ts";
 import { clusterOptions } from "../routing/connection.ts";
+import type { Obstacle } from "../routing/obstacle.ts";
 import type { RouteContext } from "../routing/route.ts";
 import { TopicAdmin } from "../routing/topic-admin.ts";
 import type { Log } from "../telemetry/log.ts";
@@ -30,6 +31,11 @@ const LAST_COMMIT_MS = 10_000;
 /** Longer than any two waits on brokers in a row, so that an outage never looks like a hang. */
 const HANG_MS = 180_000;
 
+export interface GateContext extends RouteContext {
+  /** What keeps every route from judging. */
+  readonly hold?: (() => Obstacle | undefined) | undefined;
+}
+
 export class GroupConsumer {
   /** From the first commit, or the first turn of the loop that needs none, until the session fails. A rebalance keeps it. */
   ready = false;
@@ -44,7 +50,7 @@ export class GroupConsumer {
   private hasJoined = false;
   private inSession = false;
 
-  constructor(group: string, shared: RouteContext, metrics: Metrics, rootLog: Log) {
+  constructor(group: string, shared: GateContext, metrics: Metrics, rootLog: Log) {
     const { config } = shared;
     const log = rootLog.child({ group });
     const throttle = new Throttle();
@@ -64,7 +70,7 @@ export class GroupConsumer {
       admin: new TopicAdmin(config, group, log),
       partitions: this.partitions,
       startOffsets: new Map(),
-      blocked: (plan) => this.refusals.blocking(plan),
+      blocked: (plan) => shared.hold?.() ?? this.refusals.blocking(plan),
       signOfLife: (working = false) => {
         this.lastSignOfLife = performance.now();
         this.ready ||= working;

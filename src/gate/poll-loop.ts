@@ -1,4 +1,6 @@
 /** The gate's main loop: the write loop, fed by the assigned partitions. */
+import { placeCorrected } from "../routing/repairing.ts";
+import type { RouteContext } from "../routing/route.ts";
 import type { Transaction } from "../routing/transaction.ts";
 import { writeLoop } from "../routing/write-loop.ts";
 import type { Log } from "../telemetry/log.ts";
@@ -17,7 +19,7 @@ export function pollLoop(
   fetcher: Fetcher,
   transaction: Transaction,
   signal: AbortSignal,
-  { log, signOfLife }: Observers,
+  { log, signOfLife, reference }: Observers & Pick<RouteContext, "reference">,
 ): Promise<void> {
   const rounds = fetcher.rounds(signal, () => transaction.remainingMs);
   return writeLoop(rounds, transaction, {
@@ -33,7 +35,9 @@ export function pollLoop(
     place(round, record) {
       const { route } = round;
       const verdict = route.judge(record);
-      return route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
+      const corrected =
+        verdict.findings.length > 0 ? placeCorrected(route, round, record, verdict, reference()) : undefined;
+      return corrected ?? route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
     },
     admit({ route, state }, record, { verdict, deadLettered }, tally) {
       state.breaker?.count(record.offset, deadLettered);

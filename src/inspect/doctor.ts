@@ -4,6 +4,7 @@ import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import { type Check, failed, ok } from "../preflight/check.ts";
+import { checkDecisions } from "../preflight/decisions.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
@@ -74,6 +75,11 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
       yield* checkBrokers(await connectOnce(config, done.signal));
       yield loginOf(config);
     });
+    if (connected && config.decisions !== undefined) {
+      yield* unlessItCannot("decisions", async function* () {
+        yield* checkDecisions(await connectOnce(config, done.signal), config);
+      });
+    }
     let usable = connected;
     for (const group of connected ? groupsOf(config) : []) {
       const passed = yield* unlessItCannot("cluster", async function* () {

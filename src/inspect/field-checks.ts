@@ -69,7 +69,7 @@ export function checkFields(config: Config, signal: AbortSignal): AsyncGenerator
     const cluster = await connectOnce(config, signal);
     const source = { cluster, config, schemas: schemaSupply(config, createLog("silent"), signal) };
     const existing = config.routes.some(isPattern) ? [...(await cluster.layouts([])).keys()] : [];
-    const plans = planRoutes(config.routes, existing);
+    const plans = planRoutes(config, existing);
     for (const route of config.routes) {
       const inputs = plans.filter((plan) => plan.config === route).map(({ input }) => input);
       if (inputs.length > 0) yield* orWarning(`fields ${route.input}`, checkRoute(source, route, inputs));

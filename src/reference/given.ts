@@ -36,7 +36,11 @@ export function givenReference(
       listOf(type, entries),
     ]),
   );
-  const waivers = givenWaivers.map((cells, index) => waiverOf(`waivers[${index}]`, cells));
+  // A program's judge is told no topic: the program has chosen the waivers for the records that it gives.
+  const waivers = givenWaivers.map((cells, index) => ({
+    ...waiverOf(`waivers[${index}]`, cells),
+    topic: undefined,
+  }));
   const inForce = () => inForceOn(germanDay(Date.now()), waivers);
   const warning = roundingWarning(inForce(), "log");
   if (warning) process.emitWarning(`makogate: ${warning}`);

@@ -1,5 +1,6 @@
 /** One waiver, from the cells of a row or the keys of an object, as a data steward writes them. */
 import { CannotRun } from "../config/cannot-run.ts";
+import { isTopicName } from "../config/topic-names.ts";
 import { definitionOf } from "../identifiers/catalogue.ts";
 import { unformatNumber } from "../identifiers/cleaning.ts";
 import { examine } from "../identifiers/examine.ts";
@@ -7,6 +8,7 @@ import { SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
 import { type Waiver as InForce, waiverKey } from "../rules/reference.ts";
+import { keyNameIn } from "../rules/scope.ts";
 import { fold } from "../rules/spelling.ts";
 
 export interface Waiver extends InForce {
@@ -23,6 +25,8 @@ const HEADERS = {
   code: ["code", "Fehlercode", "Befundcode", "Fehler", "Befund"],
   reason: ["reason", "Grund", "Begründung", "Bemerkung", "Kommentar"],
   until: ["until", "Gültig bis", "Befristet bis", "Bis", "Ablaufdatum", "Ablauf", "Enddatum", "Frist"],
+  topic: ["topic", "Thema"],
+  key: ["key", "Schlüssel"],
 };
 
 type Column = keyof typeof HEADERS;
@@ -57,17 +61,27 @@ function valueIn(cell: unknown, type: FieldType, code: string): { value: string;
   return plain.lossless ? { value: plain.value, isRounded: false } : { value, isRounded: true };
 }
 
+/** A key may be any text, so a spreadsheet's marks are never taken off. It is only told where they spoil it. */
+const keyIn = (cell: unknown) => ({
+  name: keyNameIn(`${cell}`.trim()),
+  isRounded: isRoundedNumber(cell) || /^\d[.,]\d+E\+\d\d$/.test(`${cell}`),
+});
+
 /** An error names the place and never a value, since it may be logged. */
 export function waiverOf(place: string, cells: Cells): Waiver {
   const wrong = (what: string) => new CannotRun(`${place}: ${what}.`);
   const bySpelling = Object.entries(cells).map(([name, cell]) => [spelling(name), cell] as const);
-  function cellOf(column: Column): unknown {
+  function optionalCellOf(column: Column): NonNullable<unknown> | undefined {
     const [found] = (SPELLINGS.get(column) ?? []).flatMap((header) =>
       bySpelling.filter(([name]) => name === header),
     );
-    if (`${found?.[1] ?? ""}`.trim() === "")
+    return `${found?.[1] ?? ""}`.trim() === "" ? undefined : (found?.[1] ?? undefined);
+  }
+  function cellOf(column: Column): unknown {
+    const found = optionalCellOf(column);
+    if (found === undefined)
       throw wrong(`a waiver needs type, value, code, reason and until, and this one has no ${column}`);
-    return found?.[1];
+    return found;
   }
   const textOf = (column: Column) => `${cellOf(column)}`.trim();
 
@@ -81,10 +95,23 @@ export function waiverOf(place: string, cells: Cells): Waiver {
   if (!type) throw wrong("type must be a type such as malo");
   if (!code) throw wrong("code must be a finding's code such as check-digit");
   if (instant === undefined) throw wrong("until must be a day such as 2027-03-31 or 31.03.2027");
+  const topic = optionalCellOf("topic")?.toString().trim();
+  if (topic !== undefined && !isTopicName(topic))
+    throw wrong("topic must be the name of one input topic, or empty");
+  const keyCell = optionalCellOf("key");
+  if (typeof keyCell === "object") throw wrong("key must be text. Put it in quotes");
+  const key = keyCell === undefined ? undefined : keyIn(keyCell);
 
   const { value, isRounded } = valueIn(cell, type, code);
-  const waiver = { about: waiverKey(type, value, code), reason, lastDay: germanDay(instant) };
-  return isRounded ? { ...waiver, rounded: { place, value } } : waiver;
+  const waiver = {
+    about: waiverKey(type, value, code),
+    topic,
+    key: key?.name,
+    reason,
+    lastDay: germanDay(instant),
+  };
+  const rounded = isRounded ? value : key?.isRounded ? key.name : undefined;
+  return rounded === undefined ? waiver : { ...waiver, rounded: { place, value: rounded } };
 }
 
 export const inForceOn = (day: string, waivers: readonly Waiver[]): Waiver[] =>

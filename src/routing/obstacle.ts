@@ -7,6 +7,7 @@ export const PAUSE_REASONS = [
   "dead-letter-too-large",
   "fault",
   "breaker",
+  "decisions",
   "registry",
   "no-registry",
   "unsupported-schema",

@@ -50,7 +50,10 @@ const ownTemplates = (route: RouteConfig): string[] => [
 ];
 
 /** A topic that is named beats a pattern, and an earlier pattern a later one. No pattern matches what makogate writes. */
-export function planRoutes(routes: readonly RouteConfig[], topics: readonly string[]): Plan[] {
+export function planRoutes(
+  { routes, decisions }: Pick<Config, "routes" | "decisions">,
+  topics: readonly string[],
+): Plan[] {
   const named = routes.filter((route) => !isPattern(route)).map((route) => planFor(route, route.input));
   const patterns = routes.filter(isPattern);
   const taken = new Set(
@@ -61,7 +64,10 @@ export function planRoutes(routes: readonly RouteConfig[], topics: readonly stri
   const matched = topics
     .filter(
       (topic) =>
-        !topic.startsWith("__") && !taken.has(topic) && !written.some((pattern) => pattern.test(topic)),
+        !topic.startsWith("__") &&
+        topic !== decisions &&
+        !taken.has(topic) &&
+        !written.some((pattern) => pattern.test(topic)),
     )
     .sort()
     .flatMap((topic) => {

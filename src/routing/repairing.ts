@@ -4,7 +4,8 @@ import { type Header, WireRecord } from "../kafka/codec/record.ts";
 import { partitionForKey } from "../kafka/murmur2.ts";
 import type { Topic } from "../kafka/topics.ts";
 import type { Judge } from "../rules/judge.ts";
-import { type Repair, type RepairOptions, repair } from "../rules/repair.ts";
+import { correctionsFor, type Reference } from "../rules/reference.ts";
+import { type Repair, type Repaired, type RepairOptions, repair } from "../rules/repair.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { HEADER } from "./headers.ts";
 import type { Origin, Placement, Route } from "./route.ts";
@@ -18,6 +19,14 @@ export interface RepairedRecord {
   readonly despite?: Verdict;
 }
 
+const rebuilt = ({ headers, timestamp, offset }: WireRecord, { key, value }: Repaired) =>
+  WireRecord.of({ key, value, headers }, timestamp, offset);
+
+const repairsHeader = (repairs: readonly Repair[]): Header => ({
+  key: HEADER.repairs,
+  value: JSON.stringify(repairs),
+});
+
 export function judgeAndRepair(record: WireRecord, judge: Judge, options: RepairOptions): RepairedRecord {
   const verdict = judge(record);
   const repaired =
@@ -26,14 +35,38 @@ export function judgeAndRepair(record: WireRecord, judge: Judge, options: Repair
       : undefined;
   if (!repaired?.verdict.valid)
     return { record, verdict, repairs: [], hasNewKey: false, despite: repaired?.verdict };
-  const { key, value, repairs } = repaired;
+  const { key, repairs } = repaired;
   const hasNewKey = key !== null && !record.key?.equals(key);
   return {
-    record: WireRecord.of({ key, value, headers: record.headers }, record.timestamp, record.offset),
+    record: rebuilt(record, repaired),
     verdict: repaired.verdict,
     repairs,
     hasNewKey,
   };
+}
+
+/**
+ * The gate's use of standing corrections. Undefined where none makes the record pass, so that it goes on as it
+ * came. The key is never changed, since later records and the delete of the object will have the old one.
+ */
+export function placeCorrected(
+  route: Route,
+  origin: Origin,
+  record: WireRecord,
+  verdict: Verdict,
+  reference: Reference,
+): Promise<Placement> | undefined {
+  // A route that only observes writes no record, so the fault stays with whoever reads the input.
+  if (reference.corrections.size === 0 || route.plan.output === undefined) return undefined;
+  const corrections = correctionsFor(reference, { topic: origin.topic, key: record.key });
+  const repaired = repair(record, verdict, route.judge, { safe: false, key: false, corrections });
+  if (!repaired?.verdict.valid) return undefined;
+  return (
+    route
+      .place(origin, rebuilt(record, repaired), repaired.verdict, [repairsHeader(repaired.repairs)])
+      // A dead letter holds the original, also where the output will not take the corrected record.
+      .then((placement) => (placement.verdict.valid ? placement : route.place(origin, record, verdict)))
+  );
 }
 
 /** As the gate would, with each repair named in a header. A new key goes where Java's producer would put it. */
@@ -45,8 +78,7 @@ export async function placeRepaired(
   marks: readonly Header[] = [],
 ): Promise<Placement> {
   const { record, verdict, repairs, hasNewKey } = repaired;
-  const headers =
-    repairs.length > 0 ? [...marks, { key: HEADER.repairs, value: JSON.stringify(repairs) }] : marks;
+  const headers = repairs.length > 0 ? [...marks, repairsHeader(repairs)] : marks;
   const from =
     hasNewKey && record.key
       ? { ...origin, partition: partitionForKey(record.key, input.partitions) }

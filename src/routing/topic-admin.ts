@@ -94,7 +94,7 @@ export class TopicAdmin {
   async ensureTopics(cluster: Cluster, mayUseGroup = true): Promise<RouteTopics[]> {
     const { routes } = this.config;
     const existing = routes.some(isPattern) ? [...(await cluster.layouts([])).keys()] : [];
-    const plans = planRoutes(routes, existing).filter(
+    const plans = planRoutes(this.config, existing).filter(
       (plan) => groupOf(this.config, plan.config) === this.group,
     );
     const names = new Set(

@@ -21,6 +21,6 @@ test.each(cases)("no pattern matches a topic of the route %j", (route, own) => {
     kafka: { brokers: ["kafka:9092"] },
     routes: [{ input: ".*", output: "rest", dlq: "rest-dead" }, route],
   });
-  const plans = planRoutes(routes, ["a", "other", ...own]);
+  const plans = planRoutes({ routes }, ["a", "other", ...own]);
   expect(plans.map(({ input }) => input)).toEqual(["a", "other"]);
 });

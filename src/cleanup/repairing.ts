@@ -1,1 +1,0 @@
-export { judgeAndRepair, placeRepaired } from "../routing/repairing.ts";
