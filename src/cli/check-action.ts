@@ -12,6 +12,7 @@ import { ReferenceKeeper } from "../reference/keeper.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
+import { Spool } from "../report/spool.ts";
 import { checkTargets, type InputFile } from "../report/targets.ts";
 import { jsonLine, shellWord } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
@@ -27,6 +28,11 @@ export interface CheckFlags extends Flags, ReportOptions {
   type: FieldType;
   json?: boolean;
 }
+
+const INCOMPLETE = {
+  en: "Not everything was checked: a file could not be read, or held no identifier.",
+  de: "Nicht alles wurde geprüft: Eine Datei war nicht lesbar oder enthielt keinen Identifikator.",
+};
 
 /** Where in the record's bytes a finding lies, or 0. */
 function byteOf({ field, id, problem }: Finding, { value }: FileRecord): number {
@@ -102,10 +108,11 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   });
   const rules = rulesOf(config, { ...route, fields: { ...route.fields, ...flags.field } });
 
-  const output = new Output();
+  const output = new Output(flags.lang);
   const warning = keeper.warning("person");
   if (warning) output.notice(warning);
-  const found = { cases: [] as Case[], waivable: [] as Waivable[] };
+  const spool = new Spool(flags.report ?? flags.writeWaivers ?? "");
+  const found = { cases: spool.list<Case>(), waivable: spool.list<Waivable>() };
   let text = "";
   const { totals, checkedFiles, complete, gaps } = await checkFiles(
     paths,
@@ -128,7 +135,9 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   if (!flags.json && checkedFiles > 0)
     await output.result(`${summaryLines(totals, true, flags.lang).join("\n")}\n`);
   for (const hint of hintsFor(gaps, flagAdvice)) output.notice(hint);
-  for (const line of await writeReports({ subjects: paths, totals, ...found }, flags)) output.notice(line);
+  const report = { subjects: paths, totals, ...found, notes: complete ? [] : [INCOMPLETE] };
+  for (const line of await writeReports(report, flags)) output.notice(line);
+  spool.close();
   output.close();
   return !complete ? EXIT.cannotRun : totals.faulty > 0 ? EXIT.faults : EXIT.clean;
 }

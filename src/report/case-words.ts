@@ -2,16 +2,8 @@
 import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { germanDay } from "../rules/german-time.ts";
 import { CAPTIONS } from "./captions.ts";
-
-/** Records with no time, or one in the wrong unit, have no day. */
-export const dayOf = (time: number | undefined): string | undefined =>
-  time !== undefined && time > 0 && time < 1e14 ? germanDay(time) : undefined;
-
-/** `2026-03-31` as `31.03.2026`, and `2026-03` as `03.2026`. */
-export const dayText = (day: string | undefined, language: Language): string =>
-  (language === "de" ? day?.split("-").reverse().join(".") : day) ?? "";
+import { dayOf, dayText } from "./dates.ts";
 
 export function consequenceText({ consequence, firstSeen }: Case, language: Language): string {
   if (!consequence) return "";
@@ -41,3 +33,7 @@ export const placeText = ({
 
 export const suggestionOf = (finding: ReportedFinding | undefined): string | undefined =>
   finding && "suggestion" in finding ? finding.suggestion : undefined;
+
+/** A field may be named `constructor`. */
+export const contextOf = ({ context }: Case, name: string): string | undefined =>
+  context && Object.hasOwn(context, name) ? context[name] : undefined;

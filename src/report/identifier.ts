@@ -12,6 +12,21 @@ const WORDS = {
   de: { valid: "gültig", warning: "gültig, mit Warnung", invalid: "ungültig", unknown: "kein bekannter Typ" },
 };
 
+/** In English, a detail goes by its key in the JSON. */
+const GERMAN_DETAILS: Partial<Record<string, string>> = {
+  issuer: "Vergabestelle",
+  assignedBy: "zugeordnet durch",
+  office: "Vergabestellen-Code",
+  prefix: "Präfix",
+  kind: "Art",
+  group: "Gruppe",
+  role: "Rolle",
+  sparte: "Sparte",
+  netzbetreiber: "Netzbetreiber",
+  gasqualitaet: "Gasqualität",
+  plz: "PLZ",
+};
+
 /** `MaLo-ID (Marktlokation)` */
 export function typeLabel(type: FieldType): string {
   const object = definitionOf(type)?.object;
@@ -39,7 +54,9 @@ export function identificationLines(
 ): string[] {
   const words = WORDS[language];
   const result = !valid ? words.invalid : findings.length > 0 ? words.warning : words.valid;
-  const facts = Object.entries(details).map(([name, detail]) => `${name}: ${detail}`);
+  const facts = Object.entries(details).map(
+    ([name, detail]) => `${(language === "de" && GERMAN_DETAILS[name]) || name}: ${detail}`,
+  );
   const notes = valid && facts.length > 0 ? [...findings, { message: facts.join(", ") }] : findings;
   return annotated(value, `${type ? typeLabel(type) : words.unknown}, ${result}`, notes);
 }

@@ -1,124 +1,138 @@
 /** `--report FILE` and `--write-waivers FILE`. */
-import { createWriteStream } from "node:fs";
-import { extname } from "node:path";
-import { pipeline } from "node:stream/promises";
-import type { BacklogDay, Case } from "../cases/case.ts";
-import type { Timeline } from "../cases/timeline.ts";
+import { basename, extname } from "node:path";
+import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { germanDay } from "../rules/german-time.ts";
-import type { Totals } from "./findings.ts";
+import { de, en, plural, type Sentence } from "../identifiers/wording/sentence.ts";
+import type { Contents, Edition } from "./contents.ts";
 import { htmlPage } from "./html/page.ts";
-import { csvLine, csvLines, sheetRows } from "./sheet.ts";
-import { type Standing, standingOf } from "./standing.ts";
+import { casesBySender, filesFitting, filesFor, SENDER } from "./senders.ts";
+import { caseTable, rowCount, workbookTables } from "./sheet.ts";
+import { Spool } from "./spool.ts";
+import { standingOf } from "./standing.ts";
+import { csvLines } from "./table.ts";
+import { type ReportOptions, targetsAreDue } from "./targets.ts";
 import { jsonLine } from "./text.ts";
+import { type Waivable, writeWaivers } from "./waivers.ts";
+import { type Content, writeAllWhole } from "./whole-file.ts";
+import { workbook } from "./xlsx/workbook.ts";
+import { checkRowCount } from "./xlsx/worksheet.ts";
 
-/** A fault with its exact value, and the object that has it. */
-export type Waivable = readonly [
-  type: string,
-  value: string,
-  code: string,
-  topic?: string,
-  key?: string | null,
-];
+export type { ReportOptions, Waivable };
 
-export interface Report {
-  /** The topics or the files. */
+export interface Report extends Omit<Contents, "subjects"> {
   readonly subjects?: readonly string[];
   readonly subject?: string;
-  /** May be millions, so they are walked, several times if need be, and never collected. */
-  readonly cases: Iterable<Case>;
-  /** The names in the cases' `context`, in the order of their columns. */
-  readonly contextNames?: readonly string[];
-  readonly backlog?: readonly BacklogDay[];
-  /** Also counts the cases that are not listed, and says what was not read. */
-  readonly standing?: Standing;
-  readonly totals?: Totals;
-  readonly timeline?: Timeline;
   readonly waivable?: Iterable<Waivable | readonly string[]>;
 }
-
-export interface ReportOptions {
-  readonly report?: string;
-  readonly writeWaivers?: string;
-  readonly lang: Language;
-}
-
-export class ReportError extends Error {
-  override readonly name = "ReportError";
-}
-
-const SHEET_ROWS = 1_048_576;
-const WAIVED_FOR_MS = 90 * 86_400_000;
 
 export function caseJson({ firstSeen, lastSeen, ...rest }: Case): object {
   const iso = (time: number | undefined) => (time === undefined ? undefined : new Date(time).toJSON());
   return { ...rest, firstSeen: iso(firstSeen), lastSeen: iso(lastSeen) };
 }
 
-function* jsonLines(cases: Iterable<Case>): Generator<string> {
-  for (const found of cases) yield jsonLine(caseJson(found));
+function* jsonLines({ cases, madeAt }: Edition): Generator<string> {
+  const reportedAt = new Date(madeAt).toJSON();
+  for (const found of cases) yield jsonLine({ ...caseJson(found), reportedAt });
 }
 
-async function contentOf(
-  file: string,
-  report: Report,
-  language: Language,
-): Promise<Iterable<string | Buffer>> {
-  const kind = extname(file).toLowerCase();
-  if (kind === ".html")
-    return htmlPage({ ...report, subject: report.subject ?? report.subjects?.join(", ") ?? "" }, language);
-  if (kind === ".csv") return csvLines(sheetRows(report.cases, language), language);
-  if (kind === ".jsonl") return jsonLines(report.cases);
+const kindOf = (file: string) => extname(file).toLowerCase();
 
-  const rows = [...sheetRows(report.cases, language)];
-  if (rows.length > SHEET_ROWS)
-    throw new ReportError(`a sheet cannot hold ${rows.length} rows. Write the report as .csv.`);
-  const { default: writeWorkbook } = await import("write-excel-file/node");
-  // Text cells, the empty ones too: what is typed into them stays text, and nothing becomes a formula.
-  const cells = rows.map((row, at) =>
-    row.map((value) =>
-      typeof value === "number"
-        ? { value }
-        : { value, type: String, format: "@", ...(at === 0 && { fontWeight: "bold" as const }) },
-    ),
-  );
-  const columns = (rows[0] ?? []).map((_, at) => ({
-    width: Math.min(60, 2 + Math.max(14, ...rows.slice(0, 100).map((row) => `${row[at]}`.length))),
-  }));
-  return [await writeWorkbook(cells, { stickyRowsCount: 1, columns }).toBuffer()];
+/** Nothing is read until the content is. */
+function contentOf(file: string, edition: Edition): Content {
+  switch (kindOf(file)) {
+    case ".html":
+      return htmlPage(edition);
+    case ".csv":
+      return csvLines(caseTable(edition), edition.language);
+    case ".jsonl":
+      return jsonLines(edition);
+    default:
+      return workbook(workbookTables(edition), edition.language);
+  }
 }
 
-/** A value that a spreadsheet would take for a formula is left out: it cannot be both exact and harmless. */
-function waiverLines({ waivable = [] }: Report, now: number): string[] {
-  const rows = new Map(
-    [...waivable]
-      .filter(([, value = ""]) => !/^([=+@\t\r]|-.)/.test(value))
-      .map(([type = "", value = "", code = ""]) => [[type, value, code].join("\n"), [type, value, code]]),
-  );
-  const rest = [`known on ${germanDay(now)}`, germanDay(now + WAIVED_FOR_MS)];
+/** Counts the cases, and refuses those that a sheet cannot hold before any is written. */
+function survey(file: string, cases: Iterable<Case>): ReturnType<typeof standingOf> {
+  let rows = 0;
+  const standing = standingOf(cases, (found) => {
+    rows += rowCount(found);
+  });
+  if (kindOf(file) === ".xlsx")
+    checkRowCount(rows, `Write the report as .csv, or split it by ${SENDER} in the file's name.`);
+  return standing;
+}
+
+async function writeReport(file: string, contents: Contents, language: Language): Promise<Sentence[]> {
+  const listed = survey(file, contents.cases);
+  const edition = { ...contents, standing: contents.standing ?? listed, language, madeAt: Date.now() };
+  await writeAllWhole(file, [[file, contentOf(file, edition)]]);
   return [
-    ["type", "value", "code", "reason", "until"],
-    ...[...rows.values()].map((row) => [...row, ...rest]),
-  ].map((row) => csvLine(row, ";"));
+    {
+      en: en`wrote ${listed.all} case(s) to ${file}`,
+      de: de`${plural(listed.all, "Fall", "Fälle")} nach ${file} geschrieben`,
+    },
+  ];
 }
 
-/** Returns a line for each file that was written. */
-export async function writeReports(report: Report, flags: ReportOptions): Promise<string[]> {
-  const write = (file: string, content: Iterable<string | Buffer>) =>
-    pipeline(content, createWriteStream(file)).catch(({ code }: NodeJS.ErrnoException) => {
-      throw new ReportError(`cannot write "${file}": ${code}.`);
+/** A sender's file is meant to be passed on, so it has none of the figures that count other senders too. */
+async function writeBySender(pattern: string, contents: Contents, language: Language): Promise<Sentence[]> {
+  const { subjects, contextNames, notes = [], standing: { unread = 0, filtered } = {} } = contents;
+  const isFiltered = {
+    en: "Filters were set, so there may be more.",
+    de: "Es waren Filter gesetzt; es kann also mehr geben.",
+  };
+  const shared = {
+    subjects,
+    contextNames,
+    notes: filtered ? [...notes, isFiltered] : notes,
+    language,
+    madeAt: Date.now(),
+  };
+  const spool = new Spool(pattern);
+  try {
+    const lists = casesBySender(contents.cases, spool);
+    const files = filesFor(pattern, lists.keys(), language);
+    let all = 0;
+    const editions = [...files].map(([sender, file]) => {
+      const cases = lists.get(sender) ?? [];
+      const standing = { ...survey(file, cases), unread };
+      all += standing.all;
+      return [file, contentOf(file, { ...shared, cases, standing, sender })] as const;
     });
-  const written: string[] = [];
-  if (flags.report) {
-    await write(flags.report, await contentOf(flags.report, report, flags.lang));
-    written.push(`wrote ${standingOf(report.cases).all.toLocaleString("en")} case(s) to ${flags.report}`);
+    await writeAllWhole(pattern, editions);
+    const done = {
+      en: en`wrote ${all} case(s) to ${files.size} file(s) named ${pattern}`,
+      de: de`${plural(all, "Fall", "Fälle")} in ${plural(files.size, "Datei", "Dateien")} namens ${pattern} geschrieben`,
+    };
+    return [done, ...leftOver(pattern, [...files.values()])];
+  } finally {
+    spool.close();
   }
-  if (flags.writeWaivers) {
-    const lines = waiverLines(report, Date.now());
-    await write(flags.writeWaivers, lines);
-    written.push(
-      `wrote ${(lines.length - 1).toLocaleString("en")} waiver(s), good for 90 days, to ${flags.writeWaivers}`,
-    );
-  }
-  return written;
+}
+
+/** A sender whose cases are all closed gets no new file, and the old one must not pass for today's. */
+function leftOver(pattern: string, written: readonly string[]): Sentence[] {
+  const names = new Set(written.map((file) => basename(file)));
+  const others = filesFitting(pattern).filter((file) => !names.has(basename(file)));
+  if (others[0] === undefined) return [];
+  return [
+    {
+      en: en`${others.length} other file(s) of such a name are not from this run, such as ${others[0]}`,
+      de: de`nicht aus diesem Lauf: ${plural(others.length, "weitere Datei", "weitere Dateien")} mit solchem Namen, etwa ${others[0]}`,
+    },
+  ];
+}
+
+/** Returns lines that say what was written. */
+export async function writeReports(report: Report, flags: ReportOptions): Promise<string[]> {
+  targetsAreDue();
+  const contents = { ...report, subjects: report.subjects ?? [report.subject ?? ""] };
+  const write = flags.report?.includes(SENDER) ? writeBySender : writeReport;
+  const written = [
+    ...(flags.report ? await write(flags.report, contents, flags.lang) : []),
+    ...(flags.writeWaivers
+      ? await writeWaivers(flags.writeWaivers, (report.waivable ?? []) as Iterable<Waivable>, flags.lang)
+      : []),
+  ];
+  return written.map((sentence) => sentence[flags.lang]);
 }

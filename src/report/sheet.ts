@@ -1,46 +1,87 @@
-/** Cases as rows: one for each finding, with an empty column for the corrected value. */
-
+/** A report as tables. The cases have a row for each finding, with an empty column for the corrected value. */
 import type { Case } from "../cases/case.ts";
-import type { Language } from "../identifiers/wording/index.ts";
-import { CAPTIONS } from "./captions.ts";
-import { consequenceText, dayOf, dayText } from "./case-words.ts";
-import { printable } from "./text.ts";
+import type { ReportedFinding } from "../rules/describe.ts";
+import { CAPTIONS, type Captions } from "./captions.ts";
+import { consequenceText, contextOf, suggestionOf } from "./case-words.ts";
+import { type Edition, noteLines } from "./contents.ts";
+import { dayOf, timeText } from "./dates.ts";
+import type { Cell, Table } from "./table.ts";
 
-type Cell = string | number;
+export { asPlainText } from "./table.ts";
 
-export function* sheetRows(cases: Iterable<Case>, language: Language): Generator<Cell[]> {
-  const { columns, statuses } = CAPTIONS[language];
-  yield Object.values(columns);
-  for (const found of cases) {
-    const own = {
-      ...found,
-      status: statuses[found.status],
-      firstSeen: dayText(dayOf(found.firstSeen), language),
-      lastSeen: dayText(dayOf(found.lastSeen), language),
-      consequence: consequenceText(found, language),
-    };
-    for (const finding of found.findings) {
-      const row: Partial<Record<string, unknown>> = { ...finding, ...own };
-      yield Object.keys(columns).map((name) =>
-        typeof row[name] === "number" ? row[name] : printable(`${row[name] ?? ""}`),
-      );
+type Row = Record<keyof Captions["columns"], Cell>;
+
+const dayCell = (day: string | undefined): Cell => (day === undefined ? undefined : { day });
+
+/** A case with no finding has a row too. */
+export const rowCount = ({ findings }: Case): number => Math.max(1, findings.length);
+
+function rowOf(found: Case, finding: ReportedFinding | undefined, { language, madeAt }: Edition): Row {
+  const { statuses, severities, changes, yes, noFinding, waived } = CAPTIONS[language];
+  return {
+    status: statuses[found.status],
+    topic: found.topic,
+    partition: found.partition ?? undefined,
+    offset: found.offset,
+    key: found.key ?? undefined,
+    path: finding?.path ?? undefined,
+    type: finding?.type ?? undefined,
+    value: finding?.value ?? undefined,
+    corrected: undefined,
+    suggestion: suggestionOf(finding),
+    code: finding?.code,
+    severity: finding && severities[finding.severity],
+    message: finding?.waiver
+      ? `${finding.message} ${waived}: ${finding.waiver}`
+      : (finding?.message ?? noFinding),
+    firstSeen: dayCell(dayOf(found.firstSeen)),
+    lastSeen: dayCell(dayOf(found.lastSeen)),
+    heldBack: found.heldBack,
+    consequence: consequenceText(found, language),
+    sender: found.sender,
+    until: dayCell(found.until),
+    ready: found.ready && yes,
+    predicted: found.predicted && yes,
+    change: found.change && changes[found.change],
+    reportedAt: { time: madeAt },
+  };
+}
+
+export function caseTable(edition: Edition): Table {
+  const { cases, contextNames = [], language } = edition;
+  const { columns, context, caseList } = CAPTIONS[language];
+  const names = Object.keys(columns) as (keyof Row)[];
+  function* rows(): Generator<Cell[]> {
+    for (const found of cases) {
+      for (let at = 0; at < rowCount(found); at++) {
+        const row = rowOf(found, found.findings[at], edition);
+        yield [...names.map((name) => row[name]), ...contextNames.map((name) => contextOf(found, name))];
+      }
     }
   }
+  // With its prefix, a context field named `corrected` or `value` cannot be taken for that column.
+  const head = [...Object.values(columns), ...contextNames.map((name) => `${context}: ${name}`)];
+  return { name: caseList, head, rows: rows() };
 }
 
-export function csvLine(cells: readonly Cell[], delimiter: string): string {
-  return `${cells.map((cell) => (/[",;\s]/.test(`${cell}`) ? `"${`${cell}`.replaceAll('"', '""')}"` : cell)).join(delimiter)}\r\n`;
-}
-
-/** An apostrophe keeps a spreadsheet from running a cell as a formula. */
-export const asPlainText = (text: string): string => (/^\s*[=+\-@]/.test(text) ? `'${text}` : text);
-
-/** With the byte order mark and the delimiter that Excel expects in that language. */
-export function* csvLines(rows: Iterable<Cell[]>, language: Language): Generator<string> {
-  yield "\ufeff";
-  for (const row of rows)
-    yield csvLine(
-      row.map((cell) => (typeof cell === "string" ? asPlainText(cell) : cell)),
-      language === "de" ? ";" : ",",
-    );
+/** The sheets of a workbook: the cases, the backlog where there is one, and what the report covers. */
+export function workbookTables(edition: Edition): Table[] {
+  const { backlog = [], subjects, sender, madeAt, language } = edition;
+  const words = CAPTIONS[language];
+  const overTime = {
+    name: words.backlog,
+    head: [words.day, words.opened, words.closed, words.openAtEnd],
+    rows: backlog.map(({ day, opened, closed, open }) => [{ day }, opened, closed, open]),
+  };
+  const about = {
+    name: words.about,
+    head: [words.item, words.entry],
+    rows: [
+      [words.columns.reportedAt, `${timeText(madeAt, language)} ${words.germanTime}`],
+      ...subjects.map((subject) => [words.columns.topic, subject]),
+      ...(sender === undefined ? [] : [[words.columns.sender, sender ?? words.noSender]]),
+      ...noteLines(edition).map((line) => [words.note, line]),
+    ],
+  };
+  return [caseTable(edition), ...(backlog.length > 0 ? [overTime] : []), about];
 }

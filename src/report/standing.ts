@@ -14,10 +14,16 @@ export type Standing = Readonly<Partial<Record<Count, number>>> & {
   readonly filtered?: number;
 };
 
-export function standingOf(cases: Iterable<Case>): Standing & { all: number; open: number } {
+/** `visit` lets a caller use the same walk. */
+export function standingOf(
+  cases: Iterable<Case>,
+  visit?: (found: Case) => void,
+): Standing & { all: number; open: number } {
   const counts: Partial<Record<Count, number>> = {};
   let all = 0;
-  for (const { status, change, predicted, ready } of cases) {
+  for (const found of cases) {
+    const { status, change, predicted, ready } = found;
+    visit?.(found);
     all++;
     for (const name of [status, change, predicted && "predicted", ready && "ready"] as const)
       if (name) counts[name] = (counts[name] ?? 0) + 1;

@@ -1,7 +1,16 @@
 /** Checks the files of `--report` and `--write-waivers` before the work, so that an hour's replay does not end in a typo. */
 import { accessSync, constants, existsSync, fstatSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, extname, join } from "node:path";
-import { ReportError, type ReportOptions } from "./report.ts";
+import { basename, dirname, extname } from "node:path";
+import type { Language } from "../identifiers/wording/index.ts";
+import { ReportError } from "./report-error.ts";
+import { filesFitting, fitsPattern, SENDER } from "./senders.ts";
+import { printable } from "./text.ts";
+
+export interface ReportOptions {
+  readonly report?: string;
+  readonly writeWaivers?: string;
+  readonly lang: Language;
+}
 
 const KINDS = [".html", ".xlsx", ".csv", ".jsonl"];
 
@@ -27,6 +36,8 @@ function checkTarget(flag: string, file: string, inputs: readonly InputFile[]): 
       `${flag}: "${file}" would be overwritten, but it is an input of this command${otherName}. Name another file.`,
     );
   }
+  if (identity && statSync(file).isDirectory())
+    throw new ReportError(`cannot write "${file}": it is a folder.`);
   try {
     accessSync(dirname(file), constants.W_OK);
   } catch {
@@ -34,24 +45,64 @@ function checkTarget(flag: string, file: string, inputs: readonly InputFile[]): 
   }
 }
 
-const realPathOf = (file: string) => join(realpathSync.native(dirname(file)), basename(file));
+/** The senders are not known yet, so no input may have a name that one of their files could get. */
+function checkPattern(pattern: string, inputs: readonly InputFile[]): void {
+  const identities = new Set(inputs.map(identityOf));
+  const input = filesFitting(pattern).find((file) => identityOf(file) && identities.has(identityOf(file)));
+  if (input !== undefined)
+    throw new ReportError(
+      `--report: a sender's file could overwrite "${input}", which is an input of this command. Name another folder, or begin the name with a word of its own.`,
+    );
+}
+
+function checkReport(report: string, inputs: readonly InputFile[]): void {
+  if (dirname(report).includes(SENDER) || report.split(SENDER).length > 2)
+    throw new ReportError(`--report: ${SENDER} may stand once, and only in the file's own name.`);
+  checkTarget("--report", report, inputs);
+  if (!KINDS.includes(extname(report).toLowerCase()))
+    throw new ReportError(`--report: the file's name must end in one of ${KINDS.join(", ")}.`);
+  if (report.includes(SENDER)) checkPattern(report, inputs);
+}
+
+const folderOf = (file: string) => realpathSync.native(dirname(file));
+
+function checkWaivers(file: string, report: string | undefined, inputs: readonly InputFile[]): void {
+  checkTarget("--write-waivers", file, inputs);
+  if (!/\.csv$/i.test(file)) throw new ReportError("--write-waivers: the file's name must end in .csv.");
+  // What it waives is no fault today, and so would be missing from the new one.
+  if (existsSync(file))
+    throw new ReportError(
+      `--write-waivers: "${file}" exists, and its waivers would be lost. Name a new file.`,
+    );
+  if (report === undefined || folderOf(report) !== folderOf(file)) return;
+  const name = basename(file);
+  if (
+    report.includes(SENDER)
+      ? fitsPattern(report, name)
+      : basename(report).toLowerCase() === name.toLowerCase()
+  )
+    throw new ReportError(`--report and --write-waivers both name "${report}". Give each a file of its own.`);
+}
+
+let awaited: readonly string[] = [];
+
+/** A closed pipe ends a command without a word, which will not do while someone waits for a file. */
+function onClosedOutput(): void {
+  const files = awaited.map((file) => `"${printable(file)}"`).join(" or ");
+  process.stderr.write(
+    `makogate: standard output took no more, so the command stopped and did not write ${files}. Send its output to a file or to /dev/null.\n`,
+  );
+}
+
+/** From here on, whoever writes the files says what becomes of them. */
+export function targetsAreDue(): void {
+  process.stdout.off("error", onClosedOutput);
+}
 
 /** `inputs` are the files that the command reads, or that its config names. */
 export function checkTargets({ report, writeWaivers }: ReportOptions, inputs: readonly InputFile[]): void {
-  if (report !== undefined) {
-    checkTarget("--report", report, inputs);
-    if (!KINDS.includes(extname(report).toLowerCase()))
-      throw new ReportError(`--report: the file's name must end in one of ${KINDS.join(", ")}.`);
-  }
-  if (writeWaivers === undefined) return;
-  checkTarget("--write-waivers", writeWaivers, inputs);
-  if (!/\.csv$/i.test(writeWaivers))
-    throw new ReportError("--write-waivers: the file's name must end in .csv.");
-  // What it waives is no fault today, and so would be missing from the new one.
-  if (existsSync(writeWaivers))
-    throw new ReportError(
-      `--write-waivers: "${writeWaivers}" exists, and its waivers would be lost. Name a new file.`,
-    );
-  if (report !== undefined && realPathOf(report) === realPathOf(writeWaivers))
-    throw new ReportError(`--report and --write-waivers both name "${report}". Give each a file of its own.`);
+  if (report !== undefined) checkReport(report, inputs);
+  if (writeWaivers !== undefined) checkWaivers(writeWaivers, report, inputs);
+  awaited = [report ?? [], writeWaivers ?? []].flat();
+  if (awaited.length > 0) process.stdout.prependOnceListener("error", onClosedOutput);
 }

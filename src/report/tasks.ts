@@ -1,8 +1,9 @@
 /** Open cases by cause: one bad MP-ID on 12,000 locations is one task. */
 import type { Case } from "../cases/case.ts";
+import type { FieldType } from "../identifiers/types.ts";
 
 export interface Task {
-  readonly type: string | null;
+  readonly type: FieldType | null;
   /** Null, like the message, for the cases with no error on record. */
   readonly code: string | null;
   readonly value: string | null;

@@ -1,129 +1,136 @@
 /** The report as one file that needs no network. Text from records is escaped here, or set as text by the script. */
 import { createHash } from "node:crypto";
-import type { Case } from "../../cases/case.ts";
-import type { Timeline } from "../../cases/timeline.ts";
-import { nameOf } from "../../identifiers/wording/catalogue.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
+import { de, en } from "../../identifiers/wording/sentence.ts";
 import { CAPTIONS } from "../captions.ts";
-import { consequenceText, dayOf, dayText } from "../case-words.ts";
-import { commonestFirst, type Totals } from "../findings.ts";
+import { moreTasksText } from "../cases.ts";
+import { type Edition, noteLines } from "../contents.ts";
+import { timeText } from "../dates.ts";
+import { commonestFirst, type Totals, typeName } from "../findings.ts";
+import { MOST_SENDERS } from "../senders.ts";
 import { standingOf } from "../standing.ts";
-import { tasksIn } from "../tasks.ts";
-import { printable } from "../text.ts";
+import { type Tasks, tasksIn } from "../tasks.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
-import { chart, percent } from "./chart.ts";
+import { caseList } from "./case-list.ts";
+import { backlogChart, percent, rateChart } from "./chart.ts";
+import { escaped, paragraph, section, table } from "./markup.ts";
 
-const MOST_TASKS = 10;
+const MOST_SHARES = 10;
 
-type Column = readonly [title: string, kind?: "number" | "value"];
-
-const escaped = (text: string) =>
-  printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const hashOf = (source: string) => `'sha256-${createHash("sha256").update(source).digest("base64")}'`;
 
-function table(columns: readonly Column[], rows: readonly (readonly string[])[], id?: string): string {
-  const head = columns.map(
-    ([title, kind = ""]) =>
-      `<th class="${kind === "number" ? kind : ""}" data-cell="${kind}">${escaped(title)}</th>`,
-  );
-  const body = rows.map(
-    (row) =>
-      `<tr>${row.map((cell, at) => `<td class="${columns[at]?.[1] ?? ""}"><span>${escaped(cell)}</span></td>`).join("")}</tr>`,
-  );
-  return `<table><thead><tr>${head.join("")}</tr></thead><tbody${id ? ` id="${id}"` : ""}>${body.join("")}</tbody></table>`;
-}
-
 function breakdown({ identifiers, findings }: Totals, language: Language): string {
-  const { columns, ...captions } = CAPTIONS[language];
+  const { columns, ...words } = CAPTIONS[language];
   const number = (count: number) => count.toLocaleString(language);
   const types = [...identifiers]
     .sort(([, a], [, b]) => b.invalid - a.invalid)
     .map(([type, { valid, warning, invalid }]) => [
-      nameOf(type),
+      typeName(type, language),
       number(valid + warning + invalid),
       number(invalid),
       percent(invalid, valid + warning + invalid, language),
     ]);
   const causes = commonestFirst(findings).map(({ type, code, severity, count }) => [
-    type,
+    type === "none" ? words.none : typeName(type, language),
     code,
-    severity,
+    words.severities[severity],
     number(count),
   ]);
   return `<div class="pair">
-<section><h2>${captions.perType}</h2>${table([[columns.type], [captions.checked, "number"], [captions.invalid, "number"], [captions.share, "number"]], types)}</section>
-<section><h2>${captions.perCause}</h2>${table([[columns.type], [columns.code], [columns.severity], [captions.findings, "number"]], causes)}</section></div>`;
+${section(words.perType, table([[columns.type], [words.checked, "number"], [words.invalid, "number"], [words.share, "number"]], types))}
+${section(words.perCause, table([[columns.type], [columns.code], [columns.severity], [words.findings, "number"]], causes))}</div>`;
 }
 
-export function* htmlPage(
-  report: { subject: string; cases: Iterable<Case>; totals?: Totals; timeline?: Timeline },
-  language: Language,
-): Generator<string> {
-  const { subject, cases, totals, timeline } = report;
-  const { columns, statuses, ...captions } = CAPTIONS[language];
-  const number = (count: number) => count.toLocaleString(language);
+/** The open cases by topic and by sender, each where that tells them apart. */
+function shares({ cases, language }: Edition): { all: number; markup: string } {
+  const { columns, ...words } = CAPTIONS[language];
+  const [topics, senders] = [new Map<string, number>(), new Map<string, number>()];
+  const count = (counts: Map<string, number>, name: string) =>
+    counts.size <= MOST_SENDERS && counts.set(name, (counts.get(name) ?? 0) + 1);
+  const { all } = standingOf(cases, ({ status, topic, sender }) => {
+    if (status !== "open") return;
+    count(topics, topic);
+    count(senders, sender ?? "");
+  });
+
+  function share(title: string, column: string, counts: ReadonlyMap<string, number>): string {
+    if (counts.size < 2) return "";
+    if (counts.size > MOST_SENDERS) {
+      const tooMany = {
+        en: en`There are more than ${MOST_SENDERS}.`,
+        de: de`Es sind mehr als ${MOST_SENDERS}.`,
+      };
+      return section(title, paragraph(tooMany[language]));
+    }
+    const rows = [...counts]
+      .sort(([, a], [, b]) => b - a)
+      .slice(0, MOST_SHARES)
+      .map(([name, open]) => [name || words.noSender, open.toLocaleString(language)]);
+    const more = counts.size - rows.length;
+    const rest = more > 0 ? { en: en`… and ${more} more.`, de: de`… und ${more} weitere.` }[language] : "";
+    return section(title, table([[column], [words.openCases, "number"]], rows) + paragraph(rest));
+  }
+  return {
+    all,
+    markup: `<div class="pair">${share(words.perSource, columns.topic, topics)}${share(words.perSender, columns.sender, senders)}</div>`,
+  };
+}
+
+function taskTable(tasks: Tasks, language: Language): string {
+  const { columns, ...words } = CAPTIONS[language];
+  const rows = tasks.largest.map(({ cases, type, value, message }) => [
+    cases.toLocaleString(language),
+    type ? typeName(type, language) : "",
+    value ?? "",
+    message ?? words.noFinding,
+  ]);
+  if (rows.length === 0) return "";
+  const list = table(
+    [[words.cases, "number"], [columns.type], [columns.value, "value"], [columns.message]],
+    rows,
+  );
+  return section(words.tasks, list + paragraph(moreTasksText(tasks, language)));
+}
+
+function figures({ totals, standing, language }: Edition, tasks: Tasks): string {
+  const words = CAPTIONS[language];
+  const number = (count = 0) => count.toLocaleString(language);
+  const records = totals ? totals.valid + totals.faulty : 0;
+  const all = [
+    totals && [number(records), words.records],
+    totals && [percent(totals.faulty, records, language), words.faulty],
+    [number(standing.open), words.openCases],
+    [`${tasks.unsure ? "&gt; " : ""}${number(tasks.count)}`, words.tasks],
+  ];
+  return `<div class="figures">${all.map((figure) => (figure ? `<div><b>${figure[0]}</b>${figure[1]}</div>` : "")).join("")}</div>`;
+}
+
+export function* htmlPage(edition: Edition): Generator<string> {
+  const { subjects, cases, totals, timeline, backlog = [], sender, madeAt, language } = edition;
+  const words = CAPTIONS[language];
+  const subject = escaped(subjects.join(", "));
+  const facts = [
+    `${words.madeAt} ${timeText(madeAt, language)} ${words.germanTime}`,
+    ...(sender === undefined
+      ? []
+      : [sender === null ? words.noSender : `${words.columns.sender}: ${sender}`]),
+  ];
   const tasks = tasksIn(cases);
-  const all = totals ? totals.valid + totals.faulty : 0;
-  const figures = [
-    ...(totals
-      ? [
-          [number(all), captions.records],
-          [percent(totals.faulty, all, language), captions.faulty],
-        ]
-      : []),
-    [number(standingOf(cases).open), captions.openCases],
-    [number(tasks.count), captions.tasks],
-  ];
-  const taskRows = tasks.largest
-    .slice(0, MOST_TASKS)
-    .map((task) => [
-      number(task.cases),
-      task.type ?? "",
-      task.value ?? "",
-      task.message ?? captions.noFinding,
-    ]);
-  const caseColumns: Column[] = [
-    [columns.key, "value"],
-    [columns.path],
-    [columns.value, "value"],
-    [columns.message],
-    [columns.heldBack, "number"],
-    [columns.lastSeen, "number"],
-    [columns.consequence],
-    [columns.topic],
-  ];
+  const { all, markup } = shares(edition);
 
   yield `<!doctype html><html lang="${language}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}">
-<title>${captions.title}: ${escaped(subject)}</title><style>${STYLE}</style>
-<h1>${captions.title} <small>${escaped(subject)}</small></h1>
-<div class="figures">${figures.map(([figure, name]) => `<div><b>${figure}</b>${name}</div>`).join("")}</div>
-${timeline && timeline.days.size > 0 ? `<h2>${captions.overTime}</h2>${chart(timeline, language)}` : ""}
+<title>${words.title}: ${subject}</title><style>${STYLE}</style>
+<h1>${words.title} <small>${subject}</small></h1>${paragraph(facts.join(" · "), "made")}
+${figures(edition, tasks)}${paragraph(noteLines(edition).join(" "), "note")}
+${backlog.length > 0 ? section(words.backlogOverTime, backlogChart(backlog, language)) : ""}
+${timeline && timeline.days.size > 0 ? section(words.overTime, rateChart(timeline, language)) : ""}
 ${totals ? breakdown(totals, language) : ""}
-<h2>${captions.tasks}</h2>${table([[captions.cases, "number"], [columns.type], [columns.value, "value"], [columns.message]], taskRows)}
-<h2>${captions.caseList}</h2><input id="search" type="search" placeholder="${captions.search}" aria-label="${captions.search}"><span id="count" data-text="${captions.showing}"></span>
-${table(caseColumns, [], "list")}
-<script type="application/json" id="data">[`;
-
-  let separator = "";
-  for (const found of cases) {
-    const place = [found.topic, found.partition, found.offset].filter((part) => part !== null).join(":");
-    const consequence = found.status === "open" ? consequenceText(found, language) : statuses[found.status];
-    for (const { path, value, code, message } of found.findings) {
-      const row = [
-        found.key,
-        path,
-        value,
-        `${code}: ${message}`,
-        found.heldBack,
-        dayText(dayOf(found.lastSeen), language),
-        consequence,
-        place,
-      ];
-      yield separator +
-        JSON.stringify(row.map((cell) => printable(`${cell ?? ""}`))).replaceAll("<", "\\u003c");
-      separator = ",";
-    }
+${taskTable(tasks, language)}${markup}`;
+  if (all === 0) yield section(words.caseList, paragraph(words.noneListed));
+  else {
+    yield* caseList(cases, all, language);
+    yield `<script>${SCRIPT}</script>`;
   }
-  yield `]</script><script>${SCRIPT}</script></html>\n`;
+  yield "</html>\n";
 }

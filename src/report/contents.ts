@@ -1,0 +1,38 @@
+/** What a report is made from. */
+import type { BacklogDay, Case } from "../cases/case.ts";
+import type { Timeline } from "../cases/timeline.ts";
+import type { Language } from "../identifiers/wording/index.ts";
+import type { Sentence } from "../identifiers/wording/sentence.ts";
+import type { Totals } from "./findings.ts";
+import { type Standing, standingLines } from "./standing.ts";
+
+export interface Contents {
+  /** The topics or the files. */
+  readonly subjects: readonly string[];
+  /** May be millions, so they are walked, several times if need be, and never collected. */
+  readonly cases: Iterable<Case>;
+  /** The names in the cases' `context`, in the order of their columns. */
+  readonly contextNames?: readonly string[] | undefined;
+  /** Also counts the cases that are not listed, and says what was not read. */
+  readonly standing?: Standing | undefined;
+  /** Whatever else a reader has to know, such as that a file could not be read. */
+  readonly notes?: readonly Sentence[];
+  readonly totals?: Totals;
+  readonly timeline?: Timeline;
+  readonly backlog?: readonly BacklogDay[] | undefined;
+}
+
+/** The contents of one file. */
+export interface Edition extends Contents {
+  readonly standing: Standing;
+  readonly language: Language;
+  /** In epoch milliseconds. */
+  readonly madeAt: number;
+  /** Whose cases these are, where the report is split. Null for those with no sender. */
+  readonly sender?: string | null;
+}
+
+export const noteLines = ({ standing, notes = [], language }: Edition): string[] => [
+  ...standingLines(standing, language),
+  ...notes.map((note) => note[language]),
+];
