@@ -118,7 +118,7 @@ test("takes its rules, lists and waivers from a config, beside which they lie", 
 
 test("--type says what a list holds, and --lang de speaks German", async () => {
   const { stdout } = await cli(["check", "--type", "mp", "--lang", "de"], { input: `${MALO}\n` });
-  expect(stdout).toMatch(/^-:1: error wrong-type: "41373559241": Das ist ein gültiger Wert vom Typ MaLo-ID/);
+  expect(stdout).toMatch(/^-:1: Fehler wrong-type: "41373559241": Das ist ein gültiger Wert vom Typ MaLo-ID/);
 });
 
 test("nothing in a file can drive the terminal", async () => {

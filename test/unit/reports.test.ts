@@ -13,7 +13,7 @@ async function reportOf(name, ...flags) {
   const file = join(tempFolder(), name);
   expect(await cli(["check", "--report", file, ...flags], { input })).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining("wrote 5 case(s)"),
+    stderr: expect.stringContaining(flags.includes("de") ? "5 Fälle nach" : "wrote 5 case(s)"),
   });
   return file;
 }
