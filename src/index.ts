@@ -25,6 +25,8 @@ interface Waiver {
   reason: string;
   /** The last day on which it holds, in Germany. */
   until: string | Date;
+  /** Only for the records of this key. */
+  key?: string;
 }
 
 export type JudgeOptions = Omit<z.input<typeof judgeSchema>, "waivers"> & {

@@ -9,6 +9,7 @@ import type { FieldType, IdType } from "../identifiers/types.ts";
 import { checkFiles, type JudgedRecord, type Remark } from "../inspect/check.ts";
 import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
+import { unusedInFiles } from "../reference/unused.ts";
 import { findingLine, summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
@@ -111,6 +112,7 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   const output = new Output(flags.lang);
   const warning = keeper.warning("person");
   if (warning) output.notice(warning);
+  for (const notice of unusedInFiles(keeper.current, config.decisions)) output.notice(notice);
   const spool = new Spool(flags.report ?? flags.writeWaivers ?? "");
   const found = { cases: spool.list<Case>(), waivable: spool.list<Waivable>() };
   let text = "";

@@ -5,6 +5,7 @@ import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { VERSION } from "../config/package.ts";
 import { addCheck } from "./check.ts";
+import { addDecisions } from "./decisions.ts";
 import { addDemo } from "./demo.ts";
 import { addDiscover } from "./discover.ts";
 import { addDlq } from "./dlq.ts";
@@ -24,7 +25,8 @@ const program = new Command("makogate")
   .addHelpText("after", "\nExit 0: clean. 1: faults found. 2: could not run.")
   .exitOverride();
 
-for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, addReplay, addDlq]) add(program);
+for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, addReplay, addDlq, addDecisions])
+  add(program);
 
 // `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
 process.stdout.on("error", ({ code }: NodeJS.ErrnoException) => {

@@ -74,8 +74,6 @@ export type Decision = Readonly<z.output<typeof schema>>;
 export type Action = Decision["action"];
 export type DecisionTo<A extends Action> = Extract<Decision, { action: A }>;
 
-export const ACTIONS: readonly Action[] = schema.options.map(({ shape }) => shape.action.value);
-
 /** A decision before it has an ID and a time. */
 export type Draft<A extends Action = Action> = A extends Action ? Omit<DecisionTo<A>, "id" | "at"> : never;
 

@@ -2,6 +2,7 @@
 import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { germanDay } from "../rules/german-time.ts";
+import type { STATUSES } from "./actions.ts";
 import type { Action, Decision, DecisionTo } from "./decision.ts";
 import { DecisionReader, Flaws, unreadable } from "./read.ts";
 import { findDecisionsTopic, missingTopic } from "./topic.ts";
@@ -9,7 +10,7 @@ import { findDecisionsTopic, missingTopic } from "./topic.ts";
 export interface Logged {
   readonly decision: Decision;
   /** Only for what can be revoked: a waiver, a correction or a dismissal. */
-  readonly status?: "in-force" | "expired" | "revoked";
+  readonly status?: (typeof STATUSES)[number];
   readonly revocation?: DecisionTo<"revoke">;
 }
 
@@ -29,6 +30,12 @@ export interface Filter {
 
 export const isRevocable = (decision: Decision): decision is DecisionTo<"waive" | "correct" | "dismiss"> =>
   decision.action === "waive" || decision.action === "correct" || decision.action === "dismiss";
+
+export function loggedOn(day: string, decision: Decision, revocation?: DecisionTo<"revoke">): Logged {
+  if (!isRevocable(decision)) return { decision };
+  if (revocation) return { decision, status: "revoked", revocation };
+  return { decision, status: "until" in decision && decision.until < day ? "expired" : "in-force" };
+}
 
 function valuesIn(decision: Decision): string[] {
   if (decision.action === "redrive") return decision.changes.flatMap(({ from, to }) => [from, to]);
@@ -90,13 +97,6 @@ export async function* history(
     const { lastOffsets, revocations } = await lookAhead(first);
     const revokedMatches = new Set<string>();
 
-    function withStatus(decision: Decision): Logged {
-      if (!isRevocable(decision)) return { decision };
-      const revocation = revocations.get(decision.id);
-      if (revocation) return { decision, status: "revoked", revocation };
-      return { decision, status: "until" in decision && decision.until < today ? "expired" : "in-force" };
-    }
-
     for await (const entries of new DecisionReader(cluster, name, batchBytes).toEnd(first.position)) {
       yield entries.flatMap((entry) => {
         const { id, offset, decision } = entry;
@@ -105,7 +105,7 @@ export async function* history(
         const endsMatch = decision.action === "revoke" && revokedMatches.has(decision.revokes);
         if (!endsMatch && !isAbout(decision, filter)) return [];
         if (revocations.has(id)) revokedMatches.add(id);
-        const logged = withStatus(decision);
+        const logged = loggedOn(today, decision, revocations.get(id));
         return wasMadeSo(logged, filter) ? [logged] : [];
       });
     }

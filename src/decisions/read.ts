@@ -8,7 +8,8 @@ import { slicesOf } from "../kafka/codec/slices.ts";
 import { CODE, KafkaError, refusal } from "../kafka/errors.ts";
 import { Reader } from "../kafka/reader.ts";
 import { listOffsets } from "../kafka/topics.ts";
-import { ACTIONS, type Action, type Decision, decodeDecision, idPrefixOf } from "./decision.ts";
+import { ACTIONS } from "./actions.ts";
+import { type Action, type Decision, decodeDecision, idPrefixOf } from "./decision.ts";
 import { titleOf } from "./topic.ts";
 
 /** One record of the topic. With no `decision`, whatever stood under its ID is gone, as it will be after compaction. */

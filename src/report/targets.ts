@@ -27,7 +27,7 @@ function identityOf(file: InputFile): string | undefined {
   }
 }
 
-function checkTarget(flag: string, file: string, inputs: readonly InputFile[]): void {
+export function checkTarget(flag: string, file: string, inputs: readonly InputFile[]): void {
   const identity = identityOf(file);
   const input = identity && inputs.find((other) => identityOf(other) === identity);
   if (input !== undefined) {

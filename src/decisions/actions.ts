@@ -1,0 +1,5 @@
+/** Apart from the schema, so that the command line can offer them without loading it. */
+export const ACTIONS = ["waive", "correct", "dismiss", "assign", "comment", "redrive", "revoke"] as const;
+
+/** Of a waiver, a correction or a dismissal. */
+export const STATUSES = ["in-force", "expired", "revoked"] as const;

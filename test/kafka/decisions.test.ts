@@ -1,0 +1,134 @@
+/** A gate that follows the topic of decisions. Java's producer writes them, as another program might. */
+import { expect, test } from "vitest";
+import { configSchema } from "../../src/config/schema.ts";
+import { readSnapshot } from "../../src/decisions/snapshot.ts";
+import { recordDecisions } from "../../src/decisions/write.ts";
+import { doctor } from "../../src/inspect/doctor.ts";
+import { connectOnce } from "../../src/routing/connection.ts";
+import { NO_REFERENCE } from "../../src/rules/reference.ts";
+import { tempFile } from "../support/cli.ts";
+import { COMPACTED, correct, dismiss, redrive, revoke, stored, waive } from "../support/decisions.ts";
+import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
+import { java, uniqueName } from "../support/java.ts";
+import { BAD_MALO, bad, MALO } from "../support/records.ts";
+
+async function topicWith(...decisions) {
+  const topic = await java.createTopic(COMPACTED);
+  await java.produce(topic, decisions.map(stored));
+  return topic;
+}
+
+const configWith = (settings) =>
+  configSchema.parse({ kafka: { brokers: java.brokers }, routes: [{ input: uniqueName() }], ...settings });
+
+test("the gate creates the topic and follows it: waived, revoked, erased, and past what it cannot read", async () => {
+  const [input, decisions] = [await java.createTopic(), uniqueName()];
+  const gate = await gateFor(input, { decisions });
+  const inForce = () => gate.logs.findLast(({ msg }) => msg === "decisions in force").waivers;
+  async function after(records, waivers) {
+    await java.produce(decisions, records);
+    await expect.poll(inForce).toBe(waivers);
+    await java.produce(input, [bad("a"), bad("b"), bad("c")]);
+    await gate.caughtUp();
+  }
+  const [a, b] = [waive({ key: "a", topic: input }), waive({ key: "b" })];
+  const elsewhere = waive({ key: "c", topic: "other" });
+
+  await after([{ key: BAD_MALO, value: BAD_MALO }, ...[a, b, elsewhere].map(stored)], 3);
+  await after([stored(revoke(a)), { key: b.id, value: null }], 1);
+
+  const [valid, dead] = [await java.read(`${input}.valid`), await java.read(`${input}.dlq`)];
+  expect([keysOf(valid), keysOf(dead)]).toEqual([
+    ["a", "b"],
+    ["c", "a", "b", "c"],
+  ]);
+  expect(JSON.parse(valid[0].header("__makogate.warnings"))).toMatchObject([{ waiver: "known" }]);
+  expect(new Set(dead.map((letter) => letter.header("__makogate.errors.rules"))).size).toBe(2);
+  expect(gate.logs.filter(({ level }) => level >= 50)).toMatchObject([
+    { topic: decisions, msg: expect.stringMatching(/1 record.* passed over.* offset 0: its version/) },
+  ]);
+  expect(JSON.stringify(gate.logs)).not.toContain(BAD_MALO);
+});
+
+test("a correction holds from the first record, is named, and is checked like any value", async () => {
+  const [UNLISTED, waived] = ["12345678913", "41373559243"];
+  const standing = correct();
+  const decisions = await topicWith(
+    standing,
+    correct({ key: "unlisted", to: UNLISTED }),
+    waive({ value: waived }),
+    correct({ value: waived }),
+    redrive(),
+  );
+  const spaced = (id) => `{ "marktlokationsId" : "${id}", "n": 1.50 }`;
+  const twice = { marktlokationsId: BAD_MALO, mpId: "1" };
+  const { valid, dead } = await throughGate(
+    [
+      { key: BAD_MALO, value: spaced(BAD_MALO), headers: [["trace", "1"]], timestamp: 1_800_000_000 },
+      bad("unlisted"),
+      { key: "twice", value: twice },
+      { key: "waived", value: { marktlokationsId: waived } },
+    ],
+    { decisions, lists: { malo: tempFile("l.txt", MALO) }, topic: { config: { "retention.ms": "-1" } } },
+  );
+
+  expect(valid.map(({ key, value }) => [`${key}`, `${value}`])).toEqual([
+    [BAD_MALO, spaced(MALO)],
+    ["waived", `{"marktlokationsId":"${MALO}"}`],
+  ]);
+  expect([valid[0].header("trace"), valid[0].timestamp]).toEqual(["1", 1_800_000_000]);
+  expect(JSON.parse(valid[0].header("__makogate.repairs"))).toEqual([
+    { path: "marktlokationsId", code: "correction", from: BAD_MALO, to: MALO, decision: standing.id },
+  ]);
+  expect(dead.map(({ value }) => JSON.parse(value))).toEqual([bad().value, twice]);
+  expect(dead.map((letter) => findingsOf(letter)[0].value)).toEqual([BAD_MALO, BAD_MALO]);
+});
+
+test("a corrected record that the output refuses is dead-lettered as it came", async () => {
+  const output = await java.createTopic(COMPACTED);
+  const { dead } = await throughGate([bad(null)], {
+    decisions: await topicWith(correct()),
+    route: { output },
+  });
+  expect(dead.map(({ value }) => JSON.parse(value))).toEqual([bad().value]);
+});
+
+test.each([
+  [{}, "cleanup.policy delete, so decisions could expire"],
+  [{ config: { "cleanup.policy": "compact,delete" } }, "could expire"],
+  [{ ...COMPACTED, partitions: 2 }, "has 2 partitions"],
+  [undefined, "does not exist. Create it with one partition"],
+])("the gate and doctor refuse the topic %j", async (topic, message) => {
+  const decisions = topic ? await java.createTopic(topic) : uniqueName();
+  const input = await java.createTopic();
+  const settings = { decisions, createTopics: false };
+  await expect(gateFor({ input, mode: "observe" }, settings)).rejects.toThrow(message);
+  for await (const check of doctor(configWith(settings)))
+    if (check.name === "decisions")
+      return expect(check).toMatchObject({ status: "failed", message: expect.stringContaining(message) });
+  expect.unreachable();
+});
+
+test("a snapshot has what was committed a moment ago, and its stamp follows what is in force", async () => {
+  const config = configWith({ decisions: uniqueName() });
+  const cluster = await connectOnce(config);
+  const snapshot = (now) => readSnapshot(cluster, config, NO_REFERENCE, now);
+  const after = (...decisions) => recordDecisions(cluster, config, decisions).then(() => snapshot());
+  try {
+    const none = await snapshot();
+    expect(none.notices).toEqual([expect.stringContaining("does not exist")]);
+    expect((await after(redrive())).stamp).toBe(none.stamp);
+    const dismissal = dismiss();
+    const dismissed = await after(dismissal);
+    expect([dismissed.dismissals, dismissed.reference]).toEqual([[dismissal], NO_REFERENCE]);
+    const waived = await after(revoke(dismissal), waive());
+    expect([waived.dismissals, waived.reference.waivers.size]).toEqual([[], 1]);
+    const later = await snapshot(Date.UTC(3000, 1));
+    expect(new Set([none, dismissed, waived, later].map(({ stamp }) => stamp)).size).toBe(4);
+
+    await expect(after(correct(), correct({ reason: "x".repeat(2e6) }))).rejects.toThrow("does not fit");
+    expect((await snapshot()).stamp).toBe(waived.stamp);
+  } finally {
+    cluster.close();
+  }
+});
