@@ -63,6 +63,7 @@ const en = {
   openCases: "open cases",
   cases: "cases",
   tasks: "Tasks",
+  taskCount: "tasks",
   overTime: "Share of faulty records over time",
   perType: "By type",
   perCause: "By cause",
@@ -88,7 +89,7 @@ const en = {
   share: "share",
   findings: "findings",
   search: "Search by key, value, cause, sender or status",
-  showing: "showing {shown} of {all}",
+  showing: "showing {shown} of {all} rows",
 };
 
 export type Captions = typeof en;
@@ -161,6 +162,7 @@ const de: Captions = {
   openCases: "offene Fälle",
   cases: "Fälle",
   tasks: "Aufgaben",
+  taskCount: "Aufgaben",
   overTime: "Anteil fehlerhafter Datensätze im Verlauf",
   perType: "Nach Typ",
   perCause: "Nach Ursache",
@@ -186,7 +188,7 @@ const de: Captions = {
   share: "Anteil",
   findings: "Befunde",
   search: "Suche nach Schlüssel, Wert, Ursache, Absender oder Status",
-  showing: "{shown} von {all} angezeigt",
+  showing: "{shown} von {all} Zeilen angezeigt",
 };
 
 export const CAPTIONS: Readonly<Record<Language, Captions>> = { en, de };

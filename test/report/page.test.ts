@@ -90,7 +90,7 @@ test("shows the backlog and the rate over time, the types, the causes, the tasks
     await page.screenshot({
       path: process.env.PICTURE,
       fullPage: true,
-      clip: { x: 0, y: 0, width: 1200, height: 1900 },
+      clip: { x: 0, y: 0, width: 1200, height: 2000 },
     });
 });
 
@@ -99,7 +99,7 @@ test("of 300,000 cases, counts all, searches the first 100,000, and says so", as
   const { page } = await open({ cases: manyCases(300_000, (n) => caseOf(n, { findings })) }, "de");
   expect(await page.textContent(".figures")).toContain("300.000offene Fälle");
   expect(await page.textContent(".note")).toContain("nur die ersten 100.000 von 300.000 Fällen");
-  expect(await page.textContent("#count")).toBe("200 von 100.000 angezeigt");
+  expect(await page.textContent("#count")).toBe("200 von 100.000 Zeilen angezeigt");
   await page.fill("#search", "ORT-99999 prüfziffer");
   expect(await page.locator("#list tr").allTextContents()).toEqual([
     expect.stringMatching(/^ort-99999malo.*fehlt im Ziel/),

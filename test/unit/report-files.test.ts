@@ -108,7 +108,7 @@ describe("--fixes", () => {
   };
 
   test.each(["en.csv", "de.csv", "en.xlsx", "de.xlsx"])(
-    "reads %s, a report from before there were senders",
+    "reads %s, a report of version 0.1.0",
     async (name) => {
       expect(await fixesIn(`test/support/filled-in-reports/${name}`)).toEqual(ONE_FIX);
     },

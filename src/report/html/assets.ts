@@ -4,7 +4,7 @@ export const STYLE = `
 :root { color-scheme: light dark; --line: #8884; --bad: #c8402f; --good: #3f8f7f; --soft: #8881 }
 body { font: 14px/1.45 system-ui, sans-serif; max-width: 1300px; margin: 2em auto; padding: 0 1.5em }
 h1 { font-size: 1.6em; margin: 0 } h1 small { font-weight: 400; opacity: .7; overflow-wrap: anywhere } h2 { font-size: 1.1em; margin: 1.8em 0 .5em }
-.figures, .pair { display: flex; flex-wrap: wrap; gap: 1em 2.5em } .pair > * { flex: 1 1 380px; min-width: 0 } .wide { overflow-x: auto }
+.figures, .pair { display: flex; flex-wrap: wrap; gap: 1em 2.5em } .pair > * { flex: 1 1 380px; min-width: 0 } .pair > :only-child { max-width: 36em } .name { white-space: nowrap } .wide { overflow-x: auto }
 .figures { margin-top: 1.2em } .figures b { display: block; font-size: 1.9em; line-height: 1.1 }
 table { border-collapse: collapse; width: 100% } th, td { text-align: left; vertical-align: top; padding: .3em .9em .3em 0; border-bottom: 1px solid var(--line) }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }

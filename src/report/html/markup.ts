@@ -1,6 +1,6 @@
 import { printable } from "../text.ts";
 
-export type Column = readonly [title: string, kind?: "number" | "value"];
+export type Column = readonly [title: string, kind?: "number" | "value" | "name"];
 
 export const escaped = (text: string): string =>
   printable(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -86,7 +86,7 @@ function taskTable(tasks: Tasks, language: Language): string {
   ]);
   if (rows.length === 0) return "";
   const list = table(
-    [[words.cases, "number"], [columns.type], [columns.value, "value"], [columns.message]],
+    [[words.cases, "number"], [columns.type, "name"], [columns.value, "value"], [columns.message]],
     rows,
   );
   return section(words.tasks, list + paragraph(moreTasksText(tasks, language)));
@@ -100,7 +100,7 @@ function figures({ totals, standing, language }: Edition, tasks: Tasks): string 
     totals && [number(records), words.records],
     totals && [percent(totals.faulty, records, language), words.faulty],
     [number(standing.open), words.openCases],
-    [`${tasks.unsure ? "&gt; " : ""}${number(tasks.count)}`, words.tasks],
+    [`${tasks.unsure ? "&gt; " : ""}${number(tasks.count)}`, words.taskCount],
   ];
   return `<div class="figures">${all.map((figure) => (figure ? `<div><b>${figure[0]}</b>${figure[1]}</div>` : "")).join("")}</div>`;
 }
