@@ -29,16 +29,26 @@ const LONGEST_TO_CLEAN = 1000;
 /** The quick way: the type of a value that has no finding at all, else undefined. */
 export type Flawless = (bytes: Uint8Array, start: number, end: number) => IdType | undefined;
 
+/** `00000000000` has the right check digit, and is a placeholder. */
+function isOneRepeated(bytes: Uint8Array, start: number, end: number): boolean {
+  let at = start + 1;
+  while (at < end && bytes[at] === bytes[start]) at++;
+  return at >= end;
+}
+
 function flawlessAmong(definitions: readonly Definition[]): Flawless {
+  const [only] = definitions;
+  if (only && definitions.length === 1) {
+    const { type, inspect } = only;
+    return (bytes, start, end) =>
+      !isOneRepeated(bytes, start, end) && inspect(bytes, start, end) === undefined ? type : undefined;
+  }
   const ways = definitions.map(({ type, prefix = "", inspect }) => ({ type, prefix, inspect }));
   const byFirstByte = Array.from({ length: 256 }, (_, byte) =>
     ways.filter(({ prefix }) => prefix === "" || prefix.charCodeAt(0) === byte),
   );
   return (bytes, start, end) => {
-    let at = start + 1;
-    while (at < end && bytes[at] === bytes[start]) at++;
-    if (at >= end) return undefined;
-
+    if (isOneRepeated(bytes, start, end)) return undefined;
     for (const { type, prefix, inspect } of byFirstByte[bytes[start] as number] ?? []) {
       if (hasPrefix(bytes, start, prefix) && inspect(bytes, start, end) === undefined) return type;
     }

@@ -88,13 +88,18 @@ export function layout(...runs: [number, string][]): Inspect {
   return (bytes, start, end) => {
     const length = end - start;
     if (length !== classes.length) return { code: "length", length, lengths };
-    for (let at = 0; at < length; at++) {
-      if (table[(at << 8) | (bytes[start + at] as number)] === 0) {
-        return { code: "character", position: at + 1, allowed: classes[at] as string };
-      }
-    }
-    return undefined;
+    const at = fittingLength(table, bytes, start, length);
+    return at === length
+      ? undefined
+      : { code: "character", position: at + 1, allowed: classes[at] as string };
   };
+}
+
+/** `table` has 256 entries for each position. */
+function fittingLength(table: Uint8Array, bytes: Uint8Array, start: number, length: number): number {
+  let at = 0;
+  while (at < length && table[(at << 8) | (bytes[start + at] as number)] !== 0) at++;
+  return at;
 }
 
 /** The value has to begin with one of `prefixes`. */

@@ -3,7 +3,7 @@
  * Sources: BDEW, Identifikatoren in der Marktkommunikation 1.2; the register of market partners for `19…`.
  */
 import { bdew, gs1 } from "../check-digits.ts";
-import { checkDigit, type Definition, DIGIT, hasPrefix, layout } from "../form.ts";
+import { checkDigit, type Definition, DIGIT, layout } from "../form.ts";
 import type { Details } from "../types.ts";
 
 const NATIONAL: Record<string, Details> = {
@@ -11,12 +11,21 @@ const NATIONAL: Record<string, Details> = {
   "98": { issuer: "DVGW", sparte: "Gas" },
   "19": { issuer: "DB Energie", sparte: "Strom" },
 };
-const NATIONAL_PREFIXES = Object.keys(NATIONAL);
+const NATIONAL_PREFIXES = Object.keys(NATIONAL).map(Number);
+const METHOD_BY_PREFIX = Array.from({ length: 100 }, (_, prefix) =>
+  NATIONAL_PREFIXES.includes(prefix) ? bdew : gs1,
+);
 
 /** BDEW's article and product codes pass the same check digit. */
-const PRODUCT_CODE = "999";
+const PRODUCT_CODE = 999;
 
 const form = layout([13, DIGIT]);
+
+function numberAt(bytes: Uint8Array, start: number, digits: number): number {
+  let number = 0;
+  for (let at = start; at < start + digits; at++) number = 10 * number + (bytes[at] as number) - 0x30;
+  return number;
+}
 
 export const mp: Definition = {
   type: "mp",
@@ -28,11 +37,8 @@ export const mp: Definition = {
   inspect(bytes, start, end) {
     const problem = form(bytes, start, end);
     if (problem) return problem;
-    if (hasPrefix(bytes, start, PRODUCT_CODE)) return { code: "prefix", position: 3, prefixes: [] };
-    for (const prefix of NATIONAL_PREFIXES) {
-      if (hasPrefix(bytes, start, prefix)) return checkDigit(bdew, bytes, start, end);
-    }
-    return checkDigit(gs1, bytes, start, end);
+    if (numberAt(bytes, start, 3) === PRODUCT_CODE) return { code: "prefix", position: 3, prefixes: [] };
+    return checkDigit(METHOD_BY_PREFIX[numberAt(bytes, start, 2)] ?? gs1, bytes, start, end);
   },
   details: (value) => ({ ...(NATIONAL[value.slice(0, 2)] ?? { issuer: "GS1" }), assignedBy: "Codeinhaber" }),
   examples: ["9900357000003", "9801234567895", "1900100300012", "4006381333931"],

@@ -1,5 +1,4 @@
 /** An identifier against what its object says: the issuer's code beside it, and the Sparte. */
-import { spells } from "../../formats/text.ts";
 import { definitionOf } from "../../identifiers/catalogue.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 import type { Findings } from "../findings.ts";
@@ -44,10 +43,15 @@ const SPARTEN = new Map<FieldType, "Strom" | "Gas">([
   ),
 ]);
 
+const EIGHT = 0x38;
+const NINE = 0x39;
+
 /** Of a sound MP-ID, which has nothing but digits. */
 function partnerSparte({ field, value = field.text }: FoundId): "Strom" | "Gas" | undefined {
-  const begins = (prefix: string) => value?.startsWith(prefix) ?? spells(field.bytes, field.start, prefix);
-  return begins("99") ? "Strom" : begins("98") ? "Gas" : undefined;
+  const first = value?.charCodeAt(0) ?? field.bytes[field.start];
+  const second = value?.charCodeAt(1) ?? field.bytes[field.start + 1];
+  if (first !== NINE) return undefined;
+  return second === NINE ? "Strom" : second === EIGHT ? "Gas" : undefined;
 }
 
 /** Only the object's own `sparte` counts: a contract for gas may well name a location for power. */
