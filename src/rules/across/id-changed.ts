@@ -45,8 +45,8 @@ const kindNamed = (name: string | undefined, type: FieldType) =>
   KINDS.get(name ?? "")?.find((kind) => kind.type === type);
 
 /** A table may be named with its schema, as in `ISU.MARKTLOKATION`. */
-function tableKind(table: Field, type: FieldType) {
-  if ((table.text?.length ?? table.end - table.start) > LONGEST_TABLE_NAME) return undefined;
+function tableKind(table: Field | undefined, type: FieldType) {
+  if (!table || (table.text?.length ?? table.end - table.start) > LONGEST_TABLE_NAME) return undefined;
   return kindNamed(foldedValue(table), type) ?? kindNamed(foldWord(textOf(table).replace(/^.*\./, "")), type);
 }
 
@@ -54,7 +54,7 @@ function isOwn({ field, type }: FoundId, { row, object }: Change, ids: readonly 
   const entry = row.entryFor(field);
   if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
   if (!row.isTopLevel(field) || !UNCHANGING.has(type)) return false;
-  const kind = kindNamed(row.objectType(field), type) ?? (object && tableKind(object, type));
+  const kind = kindNamed(row.objectType(field), type) ?? tableKind(object?.(), type);
   if (!kind) return false;
   const { folded = "", named, declared } = field.name.meaning ?? {};
   const isStated = entry !== undefined || declared !== undefined;

@@ -124,7 +124,7 @@ export function checkPaketEntry(
   const entry = id.field.name.meaning?.folded === PAKET_ID ? entryAround(id.field, row) : undefined;
   if (!entry) return;
 
-  const now = clock.dated ? (instantIn(change.time) ?? clock.recordTime) : undefined;
+  const now = clock.dated ? (instantIn(change.time?.()) ?? clock.recordTime) : undefined;
   const own = faultsOf(entry, fromConnect);
   const faults = own.length === 0 && row.isTopLevel(id.field) ? faultsOfChange(entry, change, now) : own;
   for (const [reason, field] of faults) findings.about(id, { code: "paket-state", reason }, undefined, field);

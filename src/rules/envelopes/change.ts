@@ -6,7 +6,7 @@ import type { EnvelopeOption } from "../options.ts";
 import { Row } from "../row.ts";
 import { Event, wordIn } from "./event.ts";
 import type { Envelope } from "./table.ts";
-import { anyTool, canBeRow, ownTool, type Recognised } from "./tools.ts";
+import { anyTool, canBeRow, ownTool, type Recognise, type Recognised } from "./tools.ts";
 
 export interface Change {
   readonly row: Row;
@@ -15,9 +15,9 @@ export interface Change {
   /** The row as it was, where the record has it. */
   readonly before?: (() => Row | undefined) | undefined;
   /** The field that names the kind of object: the event's object type, or the table. */
-  readonly object?: Field | undefined;
+  readonly object?: (() => Field | undefined) | undefined;
   /** The field with the event's own time. */
-  readonly time?: Field | undefined;
+  readonly time?: (() => Field | undefined) | undefined;
   /** Written by Kafka Connect, with its ways of encoding numbers and times. */
   readonly fromConnect?: boolean | undefined;
   /** How a column shows that the update leaves it alone, where the row may be incomplete. */
@@ -78,8 +78,8 @@ function contentOf({ tool, event, operation }: Recognised, decoder: Decoder, inC
         was.fields.filter((field) => isMemberOf(field, was.top)),
       );
     },
-    object: event.at(tool.table),
-    time: event.at(tool.time),
+    object: () => event.at(tool.table),
+    time: () => event.at(tool.time),
     fromConnect: inConnect || tool.fromConnect,
     untouched: operation === "update" ? tool.untouched : undefined,
     each,
@@ -121,7 +121,38 @@ function cargoOf(event: Event): { cargo: Field | Buffer; isConnect: boolean } | 
 /** A CloudEvent's attributes that speak of the change in it. */
 const isInherited = ({ name }: Field) => name.text === "time" || name.text.startsWith("iodebezium");
 
-const isMarker = ({ name }: Field) => name.meaning?.marker !== undefined;
+function hasMarker(fields: readonly Field[]): boolean {
+  for (let at = 0; at < fields.length; at++)
+    if ((fields[at] as Field).name.meaning?.marker !== undefined) return true;
+  return false;
+}
+
+/** `own` is the route's own envelope, which takes the place of the table. */
+function contentIn(
+  event: Event,
+  own: Recognise | undefined,
+  decoder: Decoder,
+  fromConnect: boolean,
+): Content {
+  const { fields, object, markers } = event;
+  if (markers.length === 0) return { row: Row.within(fields, object), fromConnect };
+  const asOwn = own?.(event);
+  const carried = asOwn ? undefined : cargoOf(event);
+  if (!carried) {
+    const recognised = own ? asOwn : anyTool(event);
+    return recognised
+      ? contentOf(recognised, decoder, fromConnect)
+      : { row: Row.within(fields, object), fromConnect };
+  }
+  const { cargo, isConnect } = carried;
+  const inherited = markers.filter(isInherited);
+  if (!Buffer.isBuffer(cargo) && cargo.kind !== "text")
+    return cargo.kind === "null"
+      ? "delete"
+      : contentIn(new Event(fields, cargo, inherited), own, decoder, fromConnect || isConnect);
+  const inner = decoder.readEmbedded(Buffer.isBuffer(cargo) ? cargo : Buffer.from(textOf(cargo))) ?? [];
+  return contentIn(new Event(inner, undefined, inherited), own, decoder, fromConnect || isConnect);
+}
 
 /** The function from a record's fields to its content. It throws `Unreadable` where an envelope's row is broken. */
 export function contentReader(
@@ -129,30 +160,8 @@ export function contentReader(
   decoder: Decoder,
 ): (fields: readonly Field[]) => Content {
   const own = typeof option === "object" ? ownTool(option) : undefined;
-
-  function contentIn(event: Event, fromConnect: boolean): Content {
-    const { fields, object, markers } = event;
-    if (markers.length === 0) return { row: Row.within(fields, object), fromConnect };
-    const asOwn = own?.(event);
-    const carried = asOwn ? undefined : cargoOf(event);
-    if (!carried) {
-      const recognised = own ? asOwn : anyTool(event);
-      return recognised
-        ? contentOf(recognised, decoder, fromConnect)
-        : { row: Row.within(fields, object), fromConnect };
-    }
-    const { cargo, isConnect } = carried;
-    const inherited = markers.filter(isInherited);
-    if (!Buffer.isBuffer(cargo) && cargo.kind !== "text")
-      return cargo.kind === "null"
-        ? "delete"
-        : contentIn(new Event(fields, cargo, inherited), fromConnect || isConnect);
-    const inner = decoder.readEmbedded(Buffer.isBuffer(cargo) ? cargo : Buffer.from(textOf(cargo))) ?? [];
-    return contentIn(new Event(inner, undefined, inherited), fromConnect || isConnect);
-  }
-
   return (fields) =>
-    fields.some(isMarker)
-      ? contentIn(new Event(fields, undefined), false)
+    hasMarker(fields)
+      ? contentIn(new Event(fields, undefined), own, decoder, false)
       : { row: new Row(fields, undefined), fromConnect: false };
 }

@@ -16,18 +16,23 @@ export class Event {
   /** Undefined for the record itself. */
   readonly object: Field | undefined;
   readonly markers: Field[] = [];
+  /** Their names, by themselves, since every tool in the table asks for some. */
+  private readonly names: string[] = [];
 
   /** `inherited` are markers of a carrier around it. */
   constructor(fields: readonly Field[], object: Field | undefined, inherited?: readonly Field[]) {
     this.fields = fields;
     this.object = object;
-    for (const field of fields)
-      if (field.name.meaning?.marker !== undefined && isMemberOf(field, object)) this.markers.push(field);
-    if (inherited) this.markers.push(...inherited);
+    for (let at = 0; at < fields.length; at++) {
+      const field = fields[at] as Field;
+      if (isMemberOf(field, object)) this.addIfMarker(field);
+    }
+    if (inherited) for (const field of inherited) this.addIfMarker(field);
   }
 
   member(marker: string): Field | undefined {
-    for (const field of this.markers) if (field.name.meaning?.marker === marker) return field;
+    const { names } = this;
+    for (let at = 0; at < names.length; at++) if (names[at] === marker) return this.markers[at];
     return undefined;
   }
 
@@ -42,6 +47,13 @@ export class Event {
       found ??= field;
     }
     return found;
+  }
+
+  private addIfMarker(field: Field): void {
+    const marker = field.name.meaning?.marker;
+    if (marker === undefined) return;
+    this.markers.push(field);
+    this.names.push(marker);
   }
 
   private below(object: Field, marker: string | undefined): Field | undefined {

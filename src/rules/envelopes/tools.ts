@@ -42,8 +42,18 @@ export function canBeRow(field: Field): boolean {
 }
 const HOLDS_OBJECT = /^(after|before|data|source)\b(?!\.)/;
 
-function recogniser(envelope: Envelope): Recognise {
-  const { within, before, beforeIsPartial, untouched, fromConnect, nothingElse } = envelope;
+/** How the events of one row of the table are told. */
+interface Signature {
+  readonly tool: Tool;
+  readonly within: string | undefined;
+  readonly marks: readonly { path: Path; word: string | undefined; holdsObject: boolean }[];
+  readonly nothingElse: boolean;
+  readonly operationAt: Path | undefined;
+  readonly operations: ReadonlyMap<string, Operation>;
+}
+
+function signatureOf(envelope: Envelope): Signature {
+  const { within, before, beforeIsPartial, untouched, fromConnect, nothingElse = false } = envelope;
   const beforePrefix = before?.endsWith("*") ? before.slice(0, -1) : undefined;
   const [row, table, time, operationAt] = [
     envelope.row,
@@ -67,32 +77,33 @@ function recogniser(envelope: Envelope): Recognise {
     word: mark.split("=")[1],
     holdsObject: HOLDS_OBJECT.test(mark),
   }));
-
-  function recognise(event: Event): Recognised | undefined {
-    for (const { path, word, holdsObject } of marks) {
-      const field = event.at(path);
-      if (!field || (word !== undefined && wordIn(field) !== word) || (holdsObject && !canBeRow(field)))
-        return undefined;
-      if (nothingElse && field.parent?.size !== marks.length) return undefined;
-    }
-    const operation = operationAt
-      ? (operations.get(wordIn(event.at(operationAt))) ?? operations.get("*"))
-      : "aside";
-    return operation && { tool, event, operation };
-  }
-
-  if (!within) return recognise;
-  return (event) => {
-    const inner = event.member(within);
-    return (inner?.kind === "object" && recognise(new Event(event.fields, inner))) || recognise(event);
-  };
+  return { tool, within, marks, nothingElse, operationAt, operations };
 }
 
-const RECOGNISERS = ENVELOPES.map(recogniser);
+function recognise(
+  { tool, marks, nothingElse, operationAt, operations }: Signature,
+  event: Event,
+): Recognised | undefined {
+  for (const { path, word, holdsObject } of marks) {
+    const field = event.at(path);
+    if (!field || (word !== undefined && wordIn(field) !== word) || (holdsObject && !canBeRow(field)))
+      return undefined;
+    if (nothingElse && field.parent?.size !== marks.length) return undefined;
+  }
+  const operation = operationAt
+    ? (operations.get(wordIn(event.at(operationAt))) ?? operations.get("*"))
+    : "aside";
+  return operation && { tool, event, operation };
+}
+
+const SIGNATURES = ENVELOPES.map(signatureOf);
 
 export const anyTool: Recognise = (event) => {
-  for (const recognise of RECOGNISERS) {
-    const recognised = recognise(event);
+  for (const signature of SIGNATURES) {
+    const inner = signature.within === undefined ? undefined : event.member(signature.within);
+    const recognised =
+      (inner?.kind === "object" && recognise(signature, new Event(event.fields, inner))) ||
+      recognise(signature, event);
     if (recognised) return recognised;
   }
   return undefined;
