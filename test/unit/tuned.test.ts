@@ -5,6 +5,7 @@ import { judgeSchema } from "../../src/config/schema.ts";
 import { afterPlainText } from "../../src/formats/four-bytes.ts";
 import { json } from "../../src/formats/json.ts";
 import { Names } from "../../src/formats/names.ts";
+import { isNotable, NOTABLE } from "../../src/formats/notable.ts";
 import { headerBlock, WireRecord } from "../../src/kafka/codec/record.ts";
 import { borrow, giveBack } from "../../src/kafka/codec/spare-buffers.ts";
 import { VarintReader, varintSize, writeVarint } from "../../src/kafka/codec/varint.ts";
@@ -69,6 +70,13 @@ test("a word that is looked up by its bytes is spelt as it would be afresh", () 
     for (const same of [field, { ...field, text: word }])
       expect([foldedValue(same), lowerCaseValue(same)]).toEqual([fold(word), word.toLowerCase()]);
   });
+});
+
+test("the first sign of a text rules out none that the pattern takes for notable", () => {
+  const texts = Array.from({ length: 0x10000 }, (_, code) => String.fromCharCode(code)).flatMap((first) =>
+    ["", "{", "o4e:", "NH"].map((rest) => first + rest),
+  );
+  expect(["", ...texts].filter(isNotable)).toEqual(texts.filter((text) => NOTABLE.test(text)));
 });
 
 test("the remembered header and the running counts are those of each record by itself", () => {

@@ -45,6 +45,13 @@ class AvroWalk<M> extends Walk<M> {
     return start;
   }
 
+  /** Most members of a record are strings, and this spares them the call of a step. */
+  string(name: Name<M>, record: Field<M>): void {
+    const start = this.take(this.integer());
+    if (name.meaning !== undefined || this.isNotable(start))
+      this.add("text", name, record, -1, start, this.at);
+  }
+
   pick<T>(choices: readonly T[]): T {
     const start = this.at;
     const choice = choices[this.integer()];
@@ -131,12 +138,15 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
           }
         };
       }
-      case "enum":
+      case "enum": {
+        // avsc's own list is frozen, which makes it slow to read.
+        const symbols = [...shape.symbols];
         return (walk, name, parent, index) => {
           const start = walk.at;
-          const symbol = walk.pick(shape.symbols);
+          const symbol = walk.pick(symbols);
           if (name.meaning !== undefined) walk.add("text", name, parent, index, start, walk.at, symbol);
         };
+      }
       case "union": {
         const branches = shape.branches.map((branch) => stepFor(branch, tags));
         return (walk, name, parent, index) => walk.pick(branches)(walk, name, parent, index);
@@ -179,18 +189,26 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
   }
 
   function recordStep(shape: Shape & { is: "record" }): Step<M> {
-    const members: { name: Name<M>; step: Step<M> }[] = [];
+    const members: { name: Name<M>; step: Step<M>; isString: boolean }[] = [];
     const step: Step<M> = (walk, name, parent, index) => {
       const record = walk.open("object", name, parent, index, walk.at);
       record.size = members.length;
       walk.count(members.length);
-      for (const member of members) member.step(walk, member.name, record, -1);
+      for (const member of members) {
+        if (member.isString) walk.string(member.name, record);
+        else member.step(walk, member.name, record, -1);
+      }
       record.end = walk.at;
     };
     // Known before its members are compiled, since one of them may be this record again.
     records.set(shape, step);
     for (const field of shape.fields) {
-      members.push({ name: names.of(field.name, field.tags), step: stepFor(field.shape, field.tags) });
+      const isString = field.shape.is === "bytes" && field.shape.kind === "text";
+      members.push({
+        name: names.of(field.name, field.tags),
+        step: stepFor(field.shape, field.tags),
+        isString,
+      });
     }
     return step;
   }

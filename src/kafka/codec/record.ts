@@ -64,6 +64,9 @@ export const memoryOf = ({ buffer, byteOffset }: Buffer): Memory => ({ buffer, b
 
 const UNDERSCORE = 0x5f;
 
+/** One of 32, by a name's length and first letter. A capital lies 32 below its small letter, and so has the same. */
+const bitOf = (length: number, first: number) => 1 << (length > 0 ? length + first : 0);
+
 /** A record as it lies in its batch, so that forwarding it is a copy of its bytes. */
 export class WireRecord implements RecordParts {
   readonly offset: number;
@@ -81,8 +84,8 @@ export class WireRecord implements RecordParts {
   private readonly memory: Memory;
   /** Whether a header's name begins with `_`, as those of makogate, Debezium and the registry do. Few records have one. */
   private readonly hasUnderscored: boolean;
-  /** A bit for the length of each header's name, modulo 32. It shows at once that most names are not there. */
-  private readonly nameLengths: number;
+  /** The `bitOf` each header's name. It shows at once that most names are not there. */
+  private readonly nameBits: number;
 
   /** `reader` stands at the key, and is left at `end`. */
   constructor(reader: VarintReader, memory: Memory, end: number, offset: number, timestamp: number) {
@@ -100,15 +103,16 @@ export class WireRecord implements RecordParts {
     this.headersStart = reader.at;
     this.end = end;
     let hasUnderscored = false;
-    let nameLengths = 0;
+    let nameBits = 0;
     for (let header = 0; header < this.headerCount; header++) {
       const length = reader.skipBytes();
-      if (this.bytes[reader.at - length] === UNDERSCORE) hasUnderscored = true;
-      nameLengths |= 1 << length;
+      const first = this.bytes[reader.at - length] as number;
+      if (first === UNDERSCORE) hasUnderscored = true;
+      nameBits |= bitOf(length, first);
       reader.skipBytes();
     }
     this.hasUnderscored = hasUnderscored;
-    this.nameLengths = nameLengths;
+    this.nameBits = nameBits;
     if (reader.at !== end || end > this.bytes.length || this.headerCount < 0) {
       throw new BadBatch("corrupt-batch", "a record in it does not have the length that it declares");
     }
@@ -146,7 +150,7 @@ export class WireRecord implements RecordParts {
   /** The value of the last header of that name, which is ASCII. */
   header(name: string, inAnyCase = false): Buffer | null | undefined {
     if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return undefined;
-    if ((this.nameLengths & (1 << name.length)) === 0) return undefined;
+    if ((this.nameBits & bitOf(name.length, name.charCodeAt(0))) === 0) return undefined;
     const reader = new VarintReader(this.bytes, this.headersStart);
     let found: Buffer | null | undefined;
     for (let header = 0; header < this.headerCount; header++) {

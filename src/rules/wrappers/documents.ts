@@ -3,7 +3,7 @@ import { detect } from "../../formats/detect.ts";
 import { edifact } from "../../formats/edifact/index.ts";
 import type { Format } from "../../formats/format.ts";
 import { json } from "../../formats/json.ts";
-import { beginsNotably, NOTABLE } from "../../formats/notable.ts";
+import { beginsNotably, isNotable } from "../../formats/notable.ts";
 import type { Field } from "../meaning.ts";
 
 export interface Embedded {
@@ -15,7 +15,7 @@ export interface Embedded {
 
 export function mayHoldDocument({ kind, text, bytes, start, end }: Field): boolean {
   if (kind !== "text" && kind !== "bytes") return false;
-  return text === undefined ? start < end && beginsNotably(bytes, start) : NOTABLE.test(text);
+  return text === undefined ? start < end && beginsNotably(bytes, start) : isNotable(text);
 }
 
 function isClosed(bytes: Buffer): boolean {
