@@ -15,13 +15,13 @@ export interface Contestant {
   command(servers: Servers, stage: Stage, workload: Workload): string[];
 }
 
-/** The command that is built in `checkout`, with no setting but where things are. */
-export const gateIn = (checkout: string, name: string): Contestant => ({
+/** The command that is built in `checkout`, with no setting but where things are, and those in `kafka`. */
+export const gateIn = (checkout: string, name: string, kafka: object = {}): Contestant => ({
   name,
   command({ brokers, registry, folder }, { group, ...route }) {
     const file = join(folder, `${group}.yaml`);
     const config = {
-      kafka: { brokers: [brokers], group },
+      kafka: { brokers: [brokers], group, ...kafka },
       registry: { url: registry },
       http: { host: "127.0.0.1", port: 0 },
       routes: [route],

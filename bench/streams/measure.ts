@@ -18,7 +18,7 @@ interface Sample {
   readonly peakMegabytes: number;
 }
 
-async function start(rig: Rig, contestant: Contestant, workload: Workload, input: string) {
+export async function start(rig: Rig, contestant: Contestant, workload: Workload, input: string) {
   const group = randomUUID();
   const stage: Stage = { group, input, output: `${group}.valid`, dlq: `${group}.dlq` };
   await rig.create(stage.output, stage.dlq);
@@ -51,7 +51,7 @@ async function start(rig: Rig, contestant: Contestant, workload: Workload, input
       if (now.records >= records) return now;
     }
   }
-  return { ...stage, sample, until, stop: program.stop };
+  return { ...stage, sample, until, stop: program.stop, log: program.output };
 }
 
 /** Works off a topic that is already loaded, and fails unless both outputs hold just what they should. */

@@ -58,7 +58,7 @@ export async function startServers(): Promise<Servers & { stop(): Promise<unknow
 
 export class Rig {
   readonly servers: Servers;
-  private readonly cluster: Cluster;
+  readonly cluster: Cluster;
   private readonly schemaId: number;
 
   private constructor(servers: Servers, cluster: Cluster, schemaId: number) {

@@ -56,7 +56,7 @@ export class RouteClient {
     this.cluster = cluster;
     this.reporter = reporter;
     this.signal = signal;
-    this.connector = new Connector(clusterOptions(context.config));
+    this.connector = new Connector(clusterOptions(context.config, (message) => reporter.notice(message)));
     this.judge = buildJudge(rulesOf(context.config, route), {
       schemas: context.schemas.formatOf,
       reference: context.reference,

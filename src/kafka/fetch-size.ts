@@ -12,6 +12,9 @@ const FEWEST_BATCHES = 8;
 const ONE_BATCH = 1;
 const FEWEST_REFUSALS = 3;
 
+/** Its message says what to change. */
+export class QuotaTooSmall extends KafkaError {}
+
 export class FetchSize {
   private readonly pace = new Pace(BYTES);
   private readonly patienceMs: number;
@@ -43,7 +46,7 @@ export class FetchSize {
     if (this.refusals <= 1) this.refusedSince = performance.now();
     const waitedMs = performance.now() - this.refusedSince;
     if (this.refusals > FEWEST_REFUSALS && waitedMs > this.patienceMs) {
-      throw new KafkaError(
+      throw new QuotaTooSmall(
         `Fetch: a quota has let no record through for ${Math.round(waitedMs / 1000)} s. ` +
           "Raise consumer_byte_rate: it has to be at least a tenth of the size of the largest batch",
       );

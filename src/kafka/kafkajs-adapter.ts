@@ -34,6 +34,9 @@ export interface ConnectionOptions {
   readonly warn: (message: string) => void;
 }
 
+/** The first connection to an address failed, so that there may be no broker at it at all. */
+export class Unreachable extends KafkaError {}
+
 /** A broker took the connection, and then sent not a byte for as long as a request may take. */
 export class Silence extends KafkaError {}
 
@@ -266,15 +269,19 @@ export class Connections {
   /** Connects on first use. Fetches have a socket of their own; all other requests share one. */
   broker(host: string, port: number): Broker {
     let connected: Promise<[InnerBroker, InnerPool]> | undefined;
+    let wasReached = false;
     const use = async <T>(
       name: string,
       request: (broker: InnerBroker, pool: InnerPool) => Promise<unknown>,
     ) => {
       try {
         connected ??= this.connect(host, port);
-        return (await request(...(await connected))) as T;
+        const inner = await connected;
+        wasReached = true;
+        return (await request(...inner)) as T;
       } catch (error) {
-        throw translate(error, `${name} at ${host}:${port}`);
+        const failure = translate(error, `${name} at ${host}:${port}`);
+        throw wasReached ? failure : new Unreachable(failure.message, failure.code);
       }
     };
     return {

@@ -3,6 +3,8 @@ import { CannotRun } from "../config/cannot-run.ts";
 import type { Config } from "../config/schema.ts";
 import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
+import { QuotaTooSmall } from "../kafka/fetch-size.ts";
+import { Silence, Unreachable } from "../kafka/kafkajs-adapter.ts";
 import type { Position } from "../kafka/partition.ts";
 import { withReconnect } from "../kafka/retry.ts";
 import { registryClient, unreachable } from "../routing/connection.ts";
@@ -18,6 +20,19 @@ export interface StartUp {
   readonly checks: readonly Check[];
   /** From `start: latest` or `start: group:NAME`. */
   readonly startOffsets: readonly Position[];
+}
+
+export function unusable(error: KafkaError): CannotRun {
+  const told = (advice: string) =>
+    new CannotRun(`Kafka answers, but cannot be used (${error.message}).${advice}`);
+  if (error instanceof QuotaTooSmall) return told("");
+  if (error instanceof Unreachable)
+    return told(" Check its advertised.listeners, and that every broker is up.");
+  if (error instanceof Silence)
+    return told(
+      " That broker fell silent: check its load and the link to it, or raise kafka.timeouts.request.",
+    );
+  return told(" Check that every broker is up.");
 }
 
 /**
@@ -53,9 +68,7 @@ export async function startUpChecks(
     if (!(error instanceof KafkaError)) throw error;
     if (!reached) throw unreachable(config, error);
     if (performance.now() - began <= PATIENCE_MS) return RETRY_MS;
-    throw new CannotRun(
-      `Kafka answers, but cannot be used (${error.message}). Check its advertised.listeners, and that every broker is up.`,
-    );
+    throw unusable(error);
   }
 
   return withReconnect(connector, stop, attempt, waitAfter).catch((error: unknown) => {

@@ -5,7 +5,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 export const API = {
   Produce: 0,
   Fetch: 1,
+  Metadata: 3,
   OffsetFetch: 9,
+  FindCoordinator: 10,
   JoinGroup: 11,
   Heartbeat: 12,
   SyncGroup: 14,

@@ -15,7 +15,7 @@ const VALID = { valid: true, ids: [], findings: [], deletion: false };
 const NEVER_DUE = 3_600_000;
 
 /** `script` may delay a request, or give the error code to answer it with. */
-async function scripted({ intervalMs = NEVER_DUE, script = () => 0 } = {}) {
+async function scripted({ intervalMs = NEVER_DUE, script = () => 0, throttleMs = 0 } = {}) {
   const asked = [];
   async function codeFor(name, detail = "") {
     asked.push(`${name} ${detail}`.trim());
@@ -33,7 +33,7 @@ async function scripted({ intervalMs = NEVER_DUE, script = () => 0 } = {}) {
       if (apiName === "Produce") {
         const values = Buffer.concat(body).toString("latin1").match(/#\d/g).join("");
         return {
-          throttleMs: 0,
+          throttleMs,
           partitions: [{ topic: "out", partition: 0, code: await codeFor(apiName, values) }],
         };
       }
@@ -168,4 +168,40 @@ test("a round that takes long is committed in parts, each with the offset after 
     [...writing("#0#1", 2), ...writing("#2", 3)],
     [2, 1],
   ]);
+});
+
+/** Each record is a chunk of its own, since two would not fit a batch. */
+function placeAlone(own, record) {
+  const placement = place(own, record);
+  return { ...placement, writes: [{ ...placement.writes[0], topic: { ...OUTPUT, maxBatchBytes: 75 } }] };
+}
+
+test("a transaction that has grown old ends after the chunk at hand, with that chunk's offset", async () => {
+  let now = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => now);
+  const { asked, counted, round, run } = await scripted({
+    intervalMs: 100,
+    throttleMs: 1,
+    script(name) {
+      if (name === "Produce") now += 1500;
+    },
+  });
+  await run([round([0, 1, 2, 3, 4])], { place: placeAlone }).finally(() => clock.mockRestore());
+
+  let written = 0;
+  for (const [name, detail] of asked.map((line) => line.split(" "))) {
+    if (name === "Produce") expect(detail).toBe(`#${written++}`);
+    if (name === "TxnOffsetCommit") expect(Number(detail)).toBe(written);
+  }
+  expect(Math.max(...counted)).toBeLessThanOrEqual(2);
+  expect([written, counted.reduce((sum, count) => sum + count)]).toEqual([5, 5]);
+});
+
+test("a long throttle is waited out with no transaction open, and winding down gives up what is not written", async () => {
+  const { asked, counted, state, round, run, transaction } = await scripted({ throttleMs: 2 * NEVER_DUE });
+  const running = run([round([0, 1, 2])], { place: placeAlone });
+  await expect.poll(() => counted, { interval: 1 }).toEqual([1]);
+  transaction.windDown();
+  await running;
+  expect([asked, counted, state.committed]).toEqual([writing("#0", 1), [1], 1]);
 });
