@@ -61,7 +61,7 @@ test("a correction holds from the first record, is named, and is checked like an
     redrive(),
   );
   const spaced = (id) => `{ "marktlokationsId" : "${id}", "n": 1.50 }`;
-  const twice = { marktlokationsId: BAD_MALO, mpId: "1" };
+  const twice = { marktlokationsId: BAD_MALO, mpId: "9900357000004" };
   const { valid, dead } = await throughGate(
     [
       { key: BAD_MALO, value: spaced(BAD_MALO), headers: [["trace", "1"]], timestamp: 1_800_000_000 },
