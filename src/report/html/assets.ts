@@ -7,13 +7,13 @@ h1 { font-size: 1.6em; margin: 0 } h1 small { font-weight: 400; opacity: .7; ove
 .figures, .pair { display: flex; flex-wrap: wrap; gap: 1em 2.5em } .pair > * { flex: 1 1 380px; min-width: 0 } .pair > :only-child { max-width: 36em } .name { white-space: nowrap } .wide { overflow-x: auto }
 .figures { margin-top: 1.2em } .figures b { display: block; font-size: 1.9em; line-height: 1.1 }
 table { border-collapse: collapse; width: 100% } th, td { text-align: left; vertical-align: top; padding: .3em .9em .3em 0; border-bottom: 1px solid var(--line) }
-.number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap }
+.number { text-align: right; font-variant-numeric: tabular-nums }
 .value { font-family: ui-monospace, monospace; white-space: pre-wrap; overflow-wrap: anywhere; min-width: 9em } .value span { background: var(--soft) }
 svg { width: 100%; height: auto } .bad { color: var(--bad) } .good { color: var(--good) } rect, circle { fill: currentColor } polyline { fill: none; stroke: currentColor; stroke-width: 2 } line { stroke: var(--line) } text { fill: currentColor; font-size: 12px; opacity: .75 }
 .legend { margin: 0; text-align: right } .legend span::before { content: "●"; margin: 0 .3em 0 1.2em }
 .made { margin: .2em 0; opacity: .75; overflow-wrap: anywhere } .note { background: var(--soft); border-left: 3px solid var(--bad); padding: .5em .8em }
-td small { display: block; font: 12px/1.4 system-ui, sans-serif; opacity: .75 } #list .value { min-width: 12em } #list td:last-child { font-size: 12px }
-input { font: inherit; padding: .4em .6em; width: min(32em, 90%); margin: 0 1em .6em 0 }`;
+td small { display: block; font: 12px/1.4 system-ui, sans-serif; opacity: .75 } #list td:nth-child(4) { min-width: 17em } #list td:last-child { font-size: 12px }
+input { font: inherit; padding: .4em .6em; width: min(35em, 90%); margin: 0 1em .6em 0 }`;
 
 /** Only the first rows that match are ever drawn, and only as text. A column that is empty throughout is hidden. */
 export const SCRIPT = `
