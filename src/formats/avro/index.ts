@@ -216,9 +216,24 @@ function compile<M>(root: Shape, names: Names<M>): Step<M> {
   return stepFor(root, undefined);
 }
 
+/** Where the whole schema is `bytes`, Confluent's serializer writes them with no length. Others write Avro's own form. */
+function bareBytes(shape: Shape & { is: "bytes" }): Format {
+  return (names, limits) => (bytes, start) => {
+    const walk = new AvroWalk("Avro", bytes, names, limits);
+    walk.at = start;
+    const hasLength =
+      bytes.subarray(start, start + 5).some((byte) => byte < 0x80) &&
+      walk.integer() === bytes.length - walk.at;
+    if (!hasLength) walk.at = start;
+    compile({ ...shape, size: bytes.length - walk.at }, names)(walk, names.none, undefined, -1);
+    return walk.fields;
+  };
+}
+
 /** The format of the records written with one schema. Throws if the schema is not valid Avro. */
 export function avro(schema: string, references: readonly string[] = []): Format {
   const shape = parseShape(schema, references);
+  if (shape.is === "bytes" && shape.kind === "bytes" && shape.size === undefined) return bareBytes(shape);
   const format: Format = (names, limits) => {
     const step = compile(shape, names);
     return (bytes, start) => {

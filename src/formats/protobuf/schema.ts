@@ -1,6 +1,7 @@
 /** A .proto file, parsed by protobufjs, and the tags on its fields. */
 import protobufjs from "protobufjs";
 import { attributesOf, type Tags } from "../tags.ts";
+import { withPlainOptions } from "./options.ts";
 
 export type Message = protobufjs.Type;
 export type MessageField = protobufjs.Field;
@@ -21,14 +22,16 @@ export const messagesIn = (scope: protobufjs.NamespaceBase): Message[] => scope.
 /** The file's top-level messages, in the order that message indexes count them in. */
 export function parseMessages(schema: string, references: readonly string[]): Message[] {
   const options = { keepCase: true };
-  const alone = protobufjs.parse(schema, options);
+  const alone = protobufjs.parse(withPlainOptions(schema), options);
   const scope = (root: protobufjs.Root) => (alone.package ? root.define(alone.package) : root);
 
   const root = new protobufjs.Root();
   const others = references.filter(
     (text) => !/^\s*package\s+(google\.protobuf|confluent(\.type)?)\s*;/m.test(text),
   );
-  for (const text of [WELL_KNOWN, DECIMAL, ...others, schema]) protobufjs.parse(text, root, options);
+  // One file may be referred to under two names.
+  for (const text of new Set([WELL_KNOWN, DECIMAL, ...others, schema]))
+    protobufjs.parse(withPlainOptions(text), root, options);
   return messagesIn(scope(alone.root)).map(({ name }) => scope(root).get(name) as Message);
 }
 
@@ -48,6 +51,8 @@ export function tagsOf(field: MessageField): Tags | undefined {
   const metas = Object.values(field.parsedOptions ?? {}).map((option) =>
     attributesOf(attributesOf(option)["(confluent.field_meta)"]),
   );
-  const others = metas.flatMap(({ tags }) => tags).filter((tag) => typeof tag === "string");
+  const others = metas
+    .flatMap(({ tags }) => attributesOf(tags).tags ?? tags)
+    .filter((tag) => typeof tag === "string");
   return others.length > 0 ? { type: undefined, others } : undefined;
 }
