@@ -15,6 +15,10 @@ export interface Format {
   <M>(names: Names<M>, limits: Limits): Read<M>;
   /** The change of bytes that gives the field this value. Undefined where the field cannot take it. */
   rewrite?: Rewrite;
+  /** Protobuf: the format of a payload whose message a header names. The empty name means the first. */
+  ofMessage?: (name: string) => Format;
+  /** It comes from a JSON Schema. */
+  isJson?: boolean;
 }
 
 export interface Edit {

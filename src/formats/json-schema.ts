@@ -72,5 +72,6 @@ export function jsonSchema(schema: string, references: ReadonlyMap<string, strin
 
   const format: Format = (names, limits) => jsonUnder(bind(names), names, limits);
   format.rewrite = rewriteJson;
+  format.isJson = true;
   return format;
 }

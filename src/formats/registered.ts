@@ -1,5 +1,5 @@
 import { avro } from "./avro/index.ts";
-import type { Format } from "./format.ts";
+import { type Format, Unreadable } from "./format.ts";
 import { jsonSchema } from "./json-schema.ts";
 import { protobuf } from "./protobuf/index.ts";
 
@@ -19,4 +19,20 @@ export function formatFor({ schemaType = "AVRO", schema, referenced }: Registere
   if (schemaType === "JSON")
     return jsonSchema(schema, new Map(referenced.map((other) => [other.name, other.schema])));
   throw new Error(`its type is ${schemaType}`);
+}
+
+/** For an ID that may mean either of two schemas of one type: the second reads what the first cannot. */
+export function either(first: Format, second: Format): Format {
+  const format: Format = (names, limits) => {
+    const [readFirst, readSecond] = [first(names, limits), second(names, limits)];
+    return (bytes, start) => {
+      try {
+        return readFirst(bytes, start);
+      } catch (error) {
+        if (!(error instanceof Unreadable) || error.problem.code !== "undecodable") throw error;
+        return readSecond(bytes, start);
+      }
+    };
+  };
+  return Object.assign(format, first);
 }

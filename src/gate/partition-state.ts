@@ -8,6 +8,7 @@
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Obstacle, PauseReason } from "../routing/obstacle.ts";
 import type { Offsets } from "../routing/transaction.ts";
+import { UndecodableWatch } from "../routing/undecodable.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { PartitionStatus } from "../telemetry/metrics.ts";
 import type { Breaker } from "./breaker.ts";
@@ -31,6 +32,7 @@ export class PartitionState implements Offsets, PartitionStatus {
   end: number | undefined;
   blocked: number | undefined;
   breaker: Breaker | undefined;
+  undecodable = new UndecodableWatch();
   /** Its topic was seen to be missing, so its offsets went with it. */
   topicDeleted = false;
   private current: Phase = { kind: "due" };
@@ -69,7 +71,7 @@ export class PartitionState implements Offsets, PartitionStatus {
     const isStillCut = this.reported?.reason === "log-cut" && this.reported.offset === offset;
     this.current = { kind: isStillCut ? "halted" : "due" };
     // A topic that was made again has new records at the old offsets.
-    if (offset < this.committed) this.breaker = undefined;
+    if (offset < this.committed) [this.breaker, this.undecodable] = [undefined, new UndecodableWatch()];
     this.next = offset;
     this.committed = offset;
     this.topicDeleted = false;

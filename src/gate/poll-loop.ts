@@ -1,11 +1,16 @@
 /** The gate's main loop: the write loop, fed by the assigned partitions. */
+import type { Config } from "../config/schema.ts";
+import type { WireRecord } from "../kafka/codec/record.ts";
+import { Obstacle } from "../routing/obstacle.ts";
 import { placeCorrected } from "../routing/repairing.ts";
 import type { RouteContext } from "../routing/route.ts";
 import type { Transaction } from "../routing/transaction.ts";
+import { isUndecodable, likelyCause, refusesUndecodable, TO_DEAD_LETTER } from "../routing/undecodable.ts";
 import { writeLoop } from "../routing/write-loop.ts";
+import type { Verdict } from "../rules/verdict.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import type { Fetcher } from "./fetcher.ts";
+import type { FetchedRound, Fetcher } from "./fetcher.ts";
 
 export interface Observers {
   readonly metrics: Metrics;
@@ -14,12 +19,25 @@ export interface Observers {
   readonly signOfLife: (working?: boolean) => void;
 }
 
+function pauseUnlessStray(
+  { route, state, records }: FetchedRound,
+  record: WireRecord,
+  verdict: Verdict,
+  config: Config,
+): void {
+  if (refusesUndecodable(route.plan.config) && state.undecodable.isInStretch(record, records, route.judge))
+    throw new Obstacle(
+      "undecodable",
+      `nearly all records here are undecodable. ${likelyCause(record, verdict, config)} ${TO_DEAD_LETTER}`,
+    );
+}
+
 /** Runs until `signal` aborts, and then commits what is open. Any failure ends the session. */
 export function pollLoop(
   fetcher: Fetcher,
   transaction: Transaction,
   signal: AbortSignal,
-  { log, signOfLife, reference }: Observers & Pick<RouteContext, "reference">,
+  { log, signOfLife, config, reference }: Observers & Pick<RouteContext, "config" | "reference">,
 ): Promise<void> {
   const rounds = fetcher.rounds(signal, () => transaction.remainingMs);
   return writeLoop(rounds, transaction, {
@@ -35,12 +53,14 @@ export function pollLoop(
     place(round, record) {
       const { route } = round;
       const verdict = route.judge(record);
+      if (!verdict.valid && isUndecodable(verdict)) pauseUnlessStray(round, record, verdict, config);
       const corrected =
         verdict.findings.length > 0 ? placeCorrected(route, round, record, verdict, reference()) : undefined;
       return corrected ?? route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
     },
     admit({ route, state }, record, { verdict, deadLettered }, tally) {
       state.breaker?.count(record.offset, deadLettered);
+      state.undecodable.count(record, verdict);
       route.coverage?.add(record, verdict);
       if (!verdict.valid) tally.blame(verdict, route.sender?.of(record, verdict));
     },

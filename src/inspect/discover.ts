@@ -3,6 +3,7 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
 import { FileError } from "../files/record.ts";
 import { describeTopics } from "../kafka/topics.ts";
+import { newestRecords } from "../preflight/newest-records.ts";
 import { printable } from "../report/text.ts";
 import { connectOnce } from "../routing/connection.ts";
 import { Obstacle } from "../routing/obstacle.ts";
@@ -12,7 +13,6 @@ import { Profile } from "../rules/coverage/profile.ts";
 import { buildJudge } from "../rules/judge.ts";
 import { createLog } from "../telemetry/log.ts";
 import { fileJudge, recordsIn } from "./inputs.ts";
-import { newestRecords } from "./newest-records.ts";
 
 export async function profileFile(
   file: string,

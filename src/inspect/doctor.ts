@@ -1,4 +1,4 @@
-/** `makogate doctor`: the checks that `run` makes at its start, all of them, and a look at the fields. It creates and writes nothing. */
+/** `makogate doctor`: the checks that `run` makes at its start, all of them, and a look at the records. It creates and writes nothing. */
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
@@ -10,8 +10,9 @@ import { ReferenceKeeper } from "../reference/keeper.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { checkRoutes, groupsOf } from "../routing/plan.ts";
 import { TopicAdmin } from "../routing/topic-admin.ts";
+import type { Reference } from "../rules/reference.ts";
 import { createLog } from "../telemetry/log.ts";
-import { checkFields } from "./field-checks.ts";
+import { checkRecords } from "./record-checks.ts";
 
 /** A client is told each broker's own address, which need not be one that it can reach. */
 async function* checkBrokers(cluster: Cluster): AsyncGenerator<Check> {
@@ -62,9 +63,11 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
     }
   }
 
+  let reference: Reference | undefined;
   try {
     yield* unlessItCannot("lists and waivers", async function* () {
       const keeper = await ReferenceKeeper.load(config);
+      reference = keeper.current;
       const { lists, waivers } = keeper.current;
       for (const [type, list] of lists) yield ok("list", `${list.size} of type ${type}`);
       const message = keeper.warning("person");
@@ -88,7 +91,7 @@ export async function* doctor(config: Config): AsyncGenerator<Check> {
       });
       usable &&= passed;
     }
-    if (usable) yield* checkFields(config, done.signal);
+    if (usable && reference) yield* checkRecords(config, reference, done.signal);
   } finally {
     done.abort();
   }

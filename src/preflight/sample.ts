@@ -1,23 +1,17 @@
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
-import type { Position } from "../kafka/partition.ts";
 import { scan, wholeTopic } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
 import type { RouteCheckContext } from "./context.ts";
 
-/** Up to `most` committed records, from `positions` or the start. Undefined where they cannot be read. */
+/** Up to `most` committed records from the start. Undefined where they cannot be read. */
 export async function sample(
   { cluster, config }: RouteCheckContext,
   topic: Topic,
   most: number,
-  positions: readonly Position[] = [],
 ): Promise<WireRecord[] | undefined> {
-  const given = new Map(positions.map(({ partition, offset }) => [partition, offset]));
-  const ranges = (await wholeTopic(cluster, topic)).map((range) => ({
-    ...range,
-    offset: Math.max(range.offset, given.get(range.partition) ?? 0),
-  }));
+  const ranges = await wholeTopic(cluster, topic);
   const records: WireRecord[] = [];
   try {
     for await (const { record } of scan(cluster, ranges, config.limits.batchBytes))

@@ -4,162 +4,129 @@
  * cannot tell error 40403, an unknown schema, which dead-letters a record, from another 404, such as that of a proxy
  * or a wrong URL, which must not.
  */
+import { Apicurio, apicurioUrl, type IdKind } from "./apicurio.ts";
+import { RegistryHttp, type RegistryOptions } from "./http.ts";
+import {
+  type Reference,
+  RegistryError,
+  type ResolvedSchema,
+  resolve,
+  type Schema,
+  type SchemaId,
+  subjectOf,
+  UNRESOLVED,
+  type Usage,
+  unless,
+  unlessRefused,
+} from "./schema.ts";
 
-import { setMaxListeners } from "node:events";
-import type { ConnectionOptions } from "node:tls";
-import { exchange } from "./http.ts";
+export { RegistryError };
 
-export interface RegistryOptions {
-  readonly url: string;
-  readonly timeoutMs: number;
-  readonly headers?: Readonly<Record<string, string>> | undefined;
-  /** These two are asked for each request, so that rotated secrets are picked up. */
-  readonly authorization: () => string | undefined;
-  readonly tls: (() => ConnectionOptions) | undefined;
-}
-
-/** An ID, or a GUID. */
-export type SchemaId = number | string;
-
-interface SchemaReference {
-  readonly name: string;
+interface SubjectReference extends Reference {
   readonly subject: string;
   readonly version: number;
-}
-
-/** A schema as the registry takes and gives it. No `schemaType` means Avro. */
-export interface Schema {
-  readonly schema: string;
-  readonly schemaType?: string;
-  readonly references?: readonly SchemaReference[];
-}
-
-export interface ResolvedSchema extends Schema {
-  /** All that it refers to, directly or not, each after those that it needs. */
-  readonly referenced: readonly (Schema & { name: string })[];
-}
-
-/** The registry gave no usable answer. That is never a record's fault. */
-export class RegistryError extends Error {
-  readonly errorCode: number | undefined;
-
-  constructor(message: string, errorCode?: number) {
-    super(message);
-    this.errorCode = errorCode;
-  }
 }
 
 const SUBJECT_NOT_FOUND = 40401;
 const SCHEMA_NOT_FOUND = 40403;
 
-const hasErrorCode = (error: unknown, ...codes: number[]) =>
-  error instanceof RegistryError && codes.includes(error.errorCode ?? 0);
-const subjectPath = (subject: string) => `/subjects/${encodeURIComponent(subject)}`;
+const TYPE = "application/vnd.schemaregistry.v1+json";
+const GET = { headers: { accept: `${TYPE}, application/json` } };
+const CONTEXT = /^:\.[^:]*:/;
+
+const post = ({ schema, schemaType, references }: Schema) => ({
+  headers: { ...GET.headers, "content-type": TYPE },
+  body: JSON.stringify({ schema, schemaType, references }),
+});
+
+/** A subject that names no context lies in that of the schema. */
+const subjectPath = (subject: string, { context = "" }: Schema) =>
+  `/subjects/${encodeURIComponent(CONTEXT.test(subject) ? subject : context + subject)}`;
+
+/** Apicurio's compatible API cannot follow a reference into another group, and calls some valid schemas a bad request. */
+const isBeyondCompatibleApi = (error: unknown) =>
+  error instanceof RegistryError && (error.code === UNRESOLVED || error.status === 400);
 
 export class RegistryClient {
-  private readonly options: RegistryOptions;
-  private readonly stop: AbortSignal;
+  private readonly http: RegistryHttp;
+  private readonly apicurio: Apicurio | undefined;
 
   constructor(options: RegistryOptions, stop: AbortSignal) {
-    this.options = options;
-    this.stop = stop;
-    setMaxListeners(0, stop);
+    this.http = new RegistryHttp(options, stop);
+    const url = apicurioUrl(options.url);
+    this.apicurio = url ? new Apicurio(new RegistryHttp({ ...options, url }, stop)) : undefined;
   }
 
-  /** Undefined only where the registry itself says that it has no such schema. */
-  async schema(id: SchemaId): Promise<ResolvedSchema | undefined> {
-    const found = await this.getSchema(`/schemas/${typeof id === "number" ? "ids" : "guids"}/${id}`).catch(
-      (error: unknown) => {
-        if (!hasErrorCode(error, SCHEMA_NOT_FOUND)) throw error;
-      },
-    );
-    if (!found) return undefined;
-
-    const referenced: (Schema & { name: string })[] = [];
-    const seen = new Set<string>();
-    const follow = async ({ references }: Schema): Promise<void> => {
-      for (const { name, subject, version } of references ?? []) {
-        if (seen.has(name)) continue;
-        seen.add(name);
-        const other = await this.getSchema(`${subjectPath(subject)}/versions/${version}`);
-        await follow(other);
-        referenced.push({ ...other, name });
-      }
-    };
-    await follow(found);
-    return { ...found, referenced };
+  /** Undefined only where the registry itself says that it has no such schema, or has no IDs of that kind. */
+  async schema(id: SchemaId, usage?: Usage): Promise<ResolvedSchema | undefined> {
+    const { apicurio } = this;
+    if (typeof id === "number") {
+      const usual = await this.byId(id, usage).catch(async (error: unknown) => {
+        if (!isBeyondCompatibleApi(error)) throw error;
+        return (await apicurio?.schema("contentId", `${id}`)) ?? Promise.reject(error);
+      });
+      // A proxy or a role may allow only the compatible API, which is all that most producers need.
+      return (
+        (usage && (await apicurio?.settle(usual, "contentId", `${id}`, usage).catch(unlessRefused))) ?? usual
+      );
+    }
+    const [kind, number] = id.split(" ");
+    if (number === undefined) return this.schemaAt(`/schemas/guids/${id}`);
+    if (kind !== "ID") return apicurio?.schema(kind as IdKind, number);
+    const usual = await apicurio?.schema("globalId", number);
+    return usage ? apicurio?.settle(usual, "globalId", number, usage) : usual;
   }
 
   /** Returns the schema's ID. Registering it again changes nothing. */
   async register(subject: string, schema: Schema): Promise<number> {
-    const { id } = await this.request(`${subjectPath(subject)}/versions`, schema);
+    const { id } = await this.http.json(`${subjectPath(subject, schema)}/versions`, post(schema));
     if (typeof id !== "number") throw new RegistryError("the schema registry answered without a schema ID");
     return id;
   }
 
-  async isRegistered(subject: string, schema: Schema): Promise<boolean> {
-    try {
-      await this.request(subjectPath(subject), schema);
-      return true;
-    } catch (error) {
-      if (hasErrorCode(error, SUBJECT_NOT_FOUND, SCHEMA_NOT_FOUND)) return false;
-      throw error;
-    }
+  /** Registers a schema that this client has fetched under one more subject. */
+  async copy(subject: string, schema: ResolvedSchema): Promise<void> {
+    await (schema.isApicurios ? this.apicurio?.register(subject, schema) : this.register(subject, schema));
   }
 
-  private async getSchema(path: string): Promise<Schema> {
-    const { schema, schemaType, references } = (await this.request(path)) as Partial<Schema>;
-    if (typeof schema !== "string") throw new RegistryError("the schema registry answered without a schema");
-    return { schema, ...(schemaType && { schemaType }), ...(references?.length && { references }) };
+  /** Whether a consumer may fail for want of the schema under this subject. Apicurio's own never ask by subject. */
+  async isMissingUnder(subject: string, schema: ResolvedSchema): Promise<boolean> {
+    if (schema.isApicurios) return false;
+    const found = this.http.json(subjectPath(subject, schema), post(schema));
+    return !(await found.catch(unless(SUBJECT_NOT_FOUND, SCHEMA_NOT_FOUND)));
   }
 
-  private async request(path: string, post?: Schema): Promise<Record<string, unknown>> {
-    const { url, timeoutMs, tls } = this.options;
-    const type = "application/vnd.schemaregistry.v1+json";
-    const authorization = this.options.authorization();
-    const { ca, cert, key, passphrase, rejectUnauthorized = true } = tls?.() ?? {};
-    const headers = {
-      ...this.options.headers,
-      accept: `${type}, application/json`,
-      ...(post && { "content-type": type }),
-      ...(authorization && { authorization }),
-    };
-    const payload =
-      post &&
-      JSON.stringify({ schema: post.schema, schemaType: post.schemaType, references: post.references });
+  /**
+   * With the subject, as Confluent's client asks, the registry looks in every context that has it. Not every
+   * registry then looks under other subjects, and a login may have no right to this one.
+   */
+  private async byId(id: number, usage: Usage | undefined): Promise<ResolvedSchema | undefined> {
+    const path = `/schemas/ids/${id}`;
+    const query = usage && `?subject=${encodeURIComponent(subjectOf(usage))}`;
+    return (query && (await this.schemaAt(path + query).catch(unlessRefused))) || this.schemaAt(path);
+  }
 
-    const abort = new AbortController();
-    const giveUp = () => abort.abort();
-    const timer = setTimeout(giveUp, timeoutMs);
-    this.stop.addEventListener("abort", giveUp);
-    const options = { headers, ca, cert, key, passphrase, rejectUnauthorized, signal: abort.signal };
-    const response = await exchange(url.replace(/\/+$/, "") + path, options, payload)
-      .catch(({ message, code }: NodeJS.ErrnoException) => {
-        throw new RegistryError(
-          `the schema registry does not answer: ${abort.signal.aborted ? `nothing in ${timeoutMs} ms` : message.trim() || code}`,
-        );
-      })
-      .finally(() => {
-        clearTimeout(timer);
-        this.stop.removeEventListener("abort", giveUp);
-      });
-
-    const body = parseObject(response.text);
-    if (response.status === 200 && body) return body;
-    const errorCode = typeof body?.error_code === "number" ? body.error_code : undefined;
-    const detail = errorCode ? `error code ${errorCode}` : "and not as a registry does";
-    throw new RegistryError(
-      `the schema registry answered with status ${response.status}, ${detail}`,
-      errorCode,
+  private async schemaAt(path: string): Promise<ResolvedSchema | undefined> {
+    const found = await this.get(path).catch(unless(SCHEMA_NOT_FOUND));
+    // Records outlive a soft delete, so what their schema refers to must be read after one too.
+    return (
+      found &&
+      resolve(found, ({ subject, version }, from) =>
+        this.get(`${subjectPath(subject, from)}/versions/${version}?deleted=true`),
+      )
     );
   }
-}
 
-function parseObject(text: string): Record<string, unknown> | undefined {
-  try {
-    const body = JSON.parse(text);
-    return typeof body === "object" && body !== null ? body : undefined;
-  } catch {
-    return undefined;
+  private async get(path: string): Promise<Schema<SubjectReference>> {
+    const answer = await this.http.json(path, GET);
+    const { schema, schemaType, references } = answer as Partial<Schema<SubjectReference>>;
+    if (typeof schema !== "string") throw new RegistryError("the schema registry answered without a schema");
+    const context = CONTEXT.exec(`${answer.subject}`)?.[0];
+    return {
+      schema,
+      ...(schemaType && { schemaType }),
+      ...(references?.length && { references }),
+      ...(context && { context }),
+    };
   }
 }

@@ -11,6 +11,7 @@ export const PAUSE_REASONS = [
   "registry",
   "no-registry",
   "unsupported-schema",
+  "undecodable",
   "log-cut",
   "offsets-lost",
   "corrupt-batch",

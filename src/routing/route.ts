@@ -73,7 +73,7 @@ export class Route {
     this.compression = config.kafka.compression;
     this.sender = senderBy(plan.config.source);
     this.judge = buildJudge(rules, {
-      schemas: schemas.formatOf,
+      schemas: (id, side) => schemas.formatOf(id, side, plan.input),
       reference,
       topic: plan.input,
       extra: this.sender?.names,

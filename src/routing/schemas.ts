@@ -1,13 +1,14 @@
 /** Has every schema at hand before its records are judged, so that no transaction waits for the registry. */
 import type { Config } from "../config/schema.ts";
 import type { Format } from "../formats/format.ts";
-import { SCHEMA_HEADER, type SchemaId, schemaIdAt, schemaIdInHeader, unframe } from "../formats/framing.ts";
-import { formatFor } from "../formats/registered.ts";
+import { type SchemaId, type Side, schemaIdAt, schemaIdInHeaders, unframe } from "../formats/framing.ts";
+import { either, formatFor } from "../formats/registered.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { SchemaCache } from "../registry/cache.ts";
-import { type RegistryClient, RegistryError, type ResolvedSchema } from "../registry/client.ts";
+import type { RegistryClient } from "../registry/client.ts";
+import { RegistryError, type ResolvedSchema, UNRESOLVED, type Usage } from "../registry/schema.ts";
 import { isLongKey } from "../rules/key.ts";
-import { mayBeFramed, type Schemas } from "../rules/options.ts";
+import { mayBeFramed, type SchemasByTopic } from "../rules/options.ts";
 import type { Log } from "../telemetry/log.ts";
 import { registryClient } from "./connection.ts";
 import { FINDING_SCHEMA } from "./finding-records.ts";
@@ -26,29 +27,46 @@ const PARALLEL_REQUESTS = 8;
 export const FRAMED_WITHOUT_REGISTRY = 20;
 
 export const valueSchema = (record: WireRecord): SchemaId | undefined =>
-  schemaIdInHeader(record.header(SCHEMA_HEADER.value)) ??
-  schemaIdAt(record.bytes, record.valueStart, record.valueEnd);
+  schemaIdInHeaders("value", record) ?? schemaIdAt(record.bytes, record.valueStart, record.valueEnd);
 
 function keySchema(record: WireRecord): SchemaId | undefined {
-  const [key, header] = [record.key, record.header(SCHEMA_HEADER.key)];
-  return key && (header || !isLongKey(key)) ? unframe(key, header)?.id : undefined;
+  const { key } = record;
+  if (!key) return undefined;
+  return schemaIdInHeaders("key", record) ?? (isLongKey(key) ? undefined : schemaIdAt(key, 0, key.length));
 }
 
-export const namesSchema = (record: WireRecord): boolean => valueSchema(record) !== undefined;
+/** Whether the value cannot be read without a registry. */
+export function namesSchema(record: WireRecord): boolean {
+  const value = valueSchema(record) !== undefined && record.value;
+  return !!value && !unframe(value, "value", record)?.isJson;
+}
 
 function prepare(schema: ResolvedSchema, id: SchemaId): Loaded {
   try {
-    return { schema, format: formatFor(schema), outputs: new Set([undefined]) };
+    const { alternative } = schema;
+    const format = alternative ? either(formatFor(schema), formatFor(alternative)) : formatFor(schema);
+    return { schema, format, outputs: new Set([undefined]) };
   } catch (error) {
     throw new Obstacle(
       "unsupported-schema",
-      `schema ${id} cannot be used: ${(error as Error).message.slice(0, 200)}`,
+      `schema ${id} cannot be used: ${(error as Error).message.slice(0, 200)}. Correct it in the registry.`,
     );
   }
 }
 
+/** What the registry said, and what to change. */
+export function registryProblem({ message, status, code }: RegistryError): string {
+  if (code === UNRESOLVED) return `${message}. Register that schema again.`;
+  if (status === 401 || status === 403)
+    return `${message}. Check the registry's login, its rights and registry.headers.`;
+  if (status === 409 || status === 422)
+    return `${message}. Check the compatibility level of the subject that makogate writes to.`;
+  return `${message}. Check registry.url, and that the registry is up.`;
+}
+
 export interface SchemaSupply {
-  readonly formatOf: Schemas;
+  /** Without a topic, it answers for the input that `ready` or `load` was last asked about. */
+  readonly formatOf: SchemasByTopic;
   /** How many of the records, from the first, can be judged now. */
   ready(plan: Plan, records: readonly WireRecord[]): number;
   /** Fetches what the records lack, and has read them when it returns its promise. Fails with an `Obstacle`. */
@@ -64,7 +82,7 @@ export function schemaSupply({ registry }: Config, log: Log, stop: AbortSignal):
 }
 
 /** The input may have been empty at start-up, when the same is checked on a sample. */
-function withoutRegistry(): SchemaSupply {
+export function withoutRegistry(): SchemaSupply {
   const seen = new Map<string, { framed: number; plain: number }>();
   return {
     formatOf: () => "no-registry",
@@ -96,12 +114,15 @@ function withoutRegistry(): SchemaSupply {
   };
 }
 
-class FromRegistry implements SchemaSupply {
+export class FromRegistry implements SchemaSupply {
   private readonly client: RegistryClient;
   private readonly copySubjects: boolean;
   private readonly log: Log;
   private readonly cache: SchemaCache<Loaded>;
   private readonly findingSchemaIds = new Map<string, number>();
+  private lastInput = "";
+  /** Records come in runs with one schema, and this spares each of them a look-up. */
+  private last: (Usage & { id: SchemaId; format: Format }) | undefined;
 
   constructor(client: RegistryClient, copySubjects: boolean, log: Log) {
     this.client = client;
@@ -110,37 +131,50 @@ class FromRegistry implements SchemaSupply {
     this.cache = new SchemaCache(client, prepare);
   }
 
-  readonly formatOf: Schemas = (id) => {
-    const loaded = this.cache.get(id);
+  readonly formatOf: SchemasByTopic = (id, side, topic = this.lastInput) => {
+    const { last } = this;
+    if (last?.id === id && last.topic === topic && last.side === side) return last.format;
+    const loaded = this.cache.get(id, { topic, side });
     if (!loaded) throw new RegistryError(`schema ${id} left the cache before its records were judged`);
-    return loaded === "unknown" ? "unknown-schema" : loaded.format;
+    if (loaded === "unknown") return "unknown-schema";
+    this.last = { topic, side, id, format: loaded.format };
+    return loaded.format;
   };
+
+  /** A value's schema that `load` has fetched. */
+  schemaOf(id: SchemaId, topic: string): ResolvedSchema | undefined {
+    const loaded = this.cache.get(id, { topic, side: "value" });
+    return typeof loaded === "object" ? loaded.schema : undefined;
+  }
 
   findingSchemaId(topic: string): number | undefined {
     return this.findingSchemaIds.get(topic);
   }
 
   ready(plan: Plan, records: readonly WireRecord[]): number {
+    this.lastInput = plan.input;
     if (plan.findings && !this.findingSchemaIds.has(plan.findings)) return 0;
     const { format, key } = plan.config;
-    const lacking = (schemaOf: typeof valueSchema, output: string | undefined) => {
+    const lacking = (side: Side, schemaOf: typeof valueSchema, output: string | undefined) => {
+      const usage = { topic: plan.input, side };
       let last: SchemaId | undefined;
       const index = records.findIndex((record) => {
         const id = schemaOf(record);
         if (id === undefined || id === last) return false;
         last = id;
-        const loaded = this.cache.has(id) && this.cache.get(id);
+        const loaded = this.cache.has(id, usage) && this.cache.get(id, usage);
         return !loaded || (loaded !== "unknown" && !loaded.outputs.has(output));
       });
       return index < 0 ? records.length : index;
     };
     return Math.min(
-      mayBeFramed(format) ? lacking(valueSchema, plan.output) : records.length,
-      key ? lacking(keySchema, undefined) : records.length,
+      mayBeFramed(format) ? lacking("value", valueSchema, plan.output) : records.length,
+      key ? lacking("key", keySchema, undefined) : records.length,
     );
   }
 
   async load(plan: Plan, records: readonly WireRecord[]): Promise<void> {
+    this.lastInput = plan.input;
     const values = mayBeFramed(plan.config.format) ? records.map(valueSchema) : [];
     const keys = plan.config.key ? records.map(keySchema) : [];
     try {
@@ -150,32 +184,33 @@ class FromRegistry implements SchemaSupply {
           await this.client.register(`${plan.findings}-value`, { schema: FINDING_SCHEMA }),
         );
       }
-      await this.loadAll(values, plan.output);
-      await this.loadAll(keys, undefined);
+      await this.loadAll(values, { topic: plan.input, side: "value" }, plan.output);
+      await this.loadAll(keys, { topic: plan.input, side: "key" }, undefined);
     } catch (error) {
-      throw error instanceof RegistryError ? new Obstacle("registry", error.message) : error;
+      throw error instanceof RegistryError ? new Obstacle("registry", registryProblem(error)) : error;
     }
   }
 
   private async loadAll(
     wanted: readonly (SchemaId | undefined)[],
+    usage: Usage,
     output: string | undefined,
   ): Promise<void> {
     const ids = [...new Set(wanted)].filter((id) => id !== undefined);
     while (ids.length > 0)
-      await Promise.all(ids.splice(0, PARALLEL_REQUESTS).map((id) => this.loadOne(id, output)));
+      await Promise.all(ids.splice(0, PARALLEL_REQUESTS).map((id) => this.loadOne(id, usage, output)));
   }
 
   /** Connect sinks and validating brokers look for the schema under the subject of the topic that they read. */
-  private async loadOne(id: SchemaId, output: string | undefined): Promise<void> {
-    await this.cache.load(id);
-    const loaded = this.cache.get(id);
+  private async loadOne(id: SchemaId, usage: Usage, output: string | undefined): Promise<void> {
+    await this.cache.load(id, usage);
+    const loaded = this.cache.get(id, usage);
     if (typeof loaded !== "object" || loaded.outputs.has(output)) return;
 
     const subject = `${output}-value`;
-    if (this.copySubjects) await this.client.register(subject, loaded.schema);
+    if (this.copySubjects) await this.client.copy(subject, loaded.schema);
     loaded.outputs.add(output);
-    if (!this.copySubjects && !(await this.client.isRegistered(subject, loaded.schema).catch(() => true))) {
+    if (!this.copySubjects && (await this.client.isMissingUnder(subject, loaded.schema).catch(() => false))) {
       this.log.warn(
         { schemaId: id, subject },
         "a schema is not registered under the output's subject; registry.copySubjects: true registers it",

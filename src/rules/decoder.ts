@@ -2,7 +2,7 @@
 import { detect } from "../formats/detect.ts";
 import { edifact } from "../formats/edifact/index.ts";
 import { type Format, type Read, Unreadable } from "../formats/format.ts";
-import { unframe } from "../formats/framing.ts";
+import { type HeaderSource, type Side, unframe } from "../formats/framing.ts";
 import { json } from "../formats/json.ts";
 import type { Names } from "../formats/names.ts";
 import { utf16Of } from "../formats/text.ts";
@@ -12,6 +12,8 @@ import { type FormatName, mayBeFramed, type RuleOptions, type Schemas } from "./
 import { type Unwrapping, unwrap } from "./wrappers/unwrap.ts";
 
 const TEXT_FORMATS: Partial<Record<FormatName, Format>> = { json, xml, edifact };
+
+const NO_HEADERS: HeaderSource = {};
 
 export interface Payload {
   readonly format: Format;
@@ -39,18 +41,26 @@ export class Decoder {
     };
   }
 
-  /** `schemaHeader` is the header that may name the schema. */
-  read(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): readonly Field[] {
-    return this.readAs(this.identify(data, name, schemaHeader));
-  }
-
-  identify(data: Buffer, name: FormatName, schemaHeader?: Buffer | null): Payload {
-    const framed = mayBeFramed(name) ? unframe(data, schemaHeader) : undefined;
-    if (framed) {
-      const format = this.schemas(framed.id);
+  /** `headers` are those of the record, which may name the schema of its key or value. */
+  identify(
+    data: Buffer,
+    name: FormatName,
+    side: Side = "value",
+    headers: HeaderSource = NO_HEADERS,
+  ): Payload {
+    const frame = mayBeFramed(name) ? unframe(data, side, headers) : undefined;
+    if (frame) {
+      const { id, bytes, start, message, isJson } = frame;
+      const format = this.schemas(id, side);
+      if (isJson)
+        return { format: typeof format !== "string" && format.isJson ? format : json, bytes, start };
       if (typeof format === "string")
-        throw new Unreadable({ code: "undecodable", reason: format, schemaId: framed.id });
-      return { format, bytes: framed.bytes, start: framed.start };
+        throw new Unreadable({ code: "undecodable", reason: format, schemaId: id });
+      return {
+        format: message === undefined ? format : (format.ofMessage?.(message) ?? format),
+        bytes,
+        start,
+      };
     }
     const utf16 = data[0] === 0x7b && data[1] !== 0 ? undefined : utf16Of(data.subarray(0, 4));
     const text =
@@ -65,7 +75,7 @@ export class Decoder {
   /** The document that an envelope says is in a field. Undefined where it is plain text, or binary. */
   readEmbedded(data: Buffer): readonly Field[] | undefined {
     const name = detect(data);
-    return name && this.read(data, name);
+    return name && this.readAs(this.identify(data, name));
   }
 
   readAs({ format, bytes, start }: Payload): readonly Field[] {

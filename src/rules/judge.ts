@@ -1,6 +1,5 @@
 /** The one function from a record to its verdict. It reads neither the clock nor the network. */
 import { type Format, Unreadable } from "../formats/format.ts";
-import { SCHEMA_HEADER } from "../formats/framing.ts";
 import { checkIdChanged } from "./across/id-changed.ts";
 import { checkPaketEntry } from "./across/paket.ts";
 import { checkIssuer, checkSparte } from "./across/partners.ts";
@@ -68,10 +67,7 @@ export function buildJudge(
     const check = new FieldCheck(change, findings);
     const ids = check.all();
     if (keyPlace && withKey && record.key) {
-      const key = keyField(
-        keyColumns(record.key, keyDecoder, record.header?.(SCHEMA_HEADER.key)),
-        keyPlace.type,
-      );
+      const key = keyField(keyColumns(record.key, keyDecoder, record), keyPlace.type);
       if (key) check.check(key, keyPlace);
     }
     for (const entry of required) findMissing(change, entry, findings);
@@ -105,7 +101,7 @@ export function buildJudge(
     try {
       const payload = format
         ? { format, bytes: value, start: 0 }
-        : decoder.identify(value, options.format, record.header?.(SCHEMA_HEADER.value));
+        : decoder.identify(value, options.format, "value", record);
       const change = contentIn(decoder.readAs(payload));
       if (typeof change === "string") return NO_ROW[change];
       const ids = change.each

@@ -1,5 +1,6 @@
 /** The identifier in a record's key, however the producer has written it. */
 import { Unreadable } from "../formats/format.ts";
+import { type HeaderSource, schemaIdInHeaders } from "../formats/framing.ts";
 import { Name } from "../formats/names.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { Decoder } from "./decoder.ts";
@@ -16,20 +17,25 @@ const ROOT: Field = { ...NOWHERE, kind: "object", parent: undefined, depth: 0 };
 export const isLongKey = (key: Buffer): boolean => key.length === 8 && key[0] === 0 && key[1] === 0;
 
 /** The values in a key that is a document, such as Debezium's, each under its own name. `decoder` reports every field. */
-export function keyColumns(key: Buffer, decoder: Decoder, schemaHeader?: Buffer | null): Field[] {
+export function keyColumns(key: Buffer, decoder: Decoder, headers: HeaderSource = {}): Field[] {
+  const isInHeader = schemaIdInHeaders("key", headers) !== undefined;
   const plain = (text?: string): Field[] => [
     { ...NOWHERE, kind: "text", parent: ROOT, depth: 1, bytes: key, end: key.length, text },
   ];
-  if (isLongKey(key) && !schemaHeader) return plain(`${key.readBigInt64BE()}`);
-  if (!schemaHeader && key[0] !== 0 && key[0] !== 0x7b && key[0] !== 0x22) return plain();
+  if (isLongKey(key) && !isInHeader) return plain(`${key.readBigInt64BE()}`);
+  if (!isInHeader && key[0] !== 0 && key[0] !== 0x7b && key[0] !== 0x22) return plain();
   try {
-    const content = contentReader("auto", decoder)(decoder.read(key, "auto", schemaHeader));
+    const content = contentReader(
+      "auto",
+      decoder,
+    )(decoder.readAs(decoder.identify(key, "auto", "key", headers)));
     if (typeof content === "string") return [];
     const { row } = content;
     return row.fields.filter((field) => (field.parent ? row.isTopLevel(field) : field.kind !== "object"));
   } catch (error) {
-    if (error instanceof Unreadable) return plain();
-    throw error;
+    if (!(error instanceof Unreadable)) throw error;
+    // A JSON text needs no schema, whichever a header names.
+    return isInHeader && key[0] === 0x22 ? keyColumns(key, decoder) : plain();
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Format, Limits } from "../formats/format.ts";
-import type { SchemaId } from "../formats/framing.ts";
+import type { SchemaId, Side } from "../formats/framing.ts";
 import type { Code, Severity } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 
@@ -47,4 +47,7 @@ export interface RuleOptions {
  * The format of the records that name a schema, or why there is none. The caller has fetched the schema
  * before it asks for a verdict.
  */
-export type Schemas = (id: SchemaId) => Format | "unknown-schema" | "no-registry";
+export type Schemas = (id: SchemaId, side: Side) => Format | "unknown-schema" | "no-registry";
+
+/** The same for several topics. One ID may mean another schema in each, since a registry's contexts count apart. */
+export type SchemasByTopic = (id: SchemaId, side: Side, topic?: string) => ReturnType<Schemas>;

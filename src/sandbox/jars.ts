@@ -21,10 +21,14 @@ export async function hasJavaAndMaven(): Promise<boolean> {
   return Number(/\d+/.exec(java)?.[0]) >= 17 && maven !== "";
 }
 
+const NO_DEPENDENCIES =
+  "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
+
+/** An artifact is `group:name:version`, with `:alone` after it where its dependencies are not wanted. */
 function pom(artifacts: readonly string[]): string {
   const dependencies = artifacts.map((artifact) => {
-    const [group, name, version] = artifact.split(":");
-    return `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version></dependency>`;
+    const [group, name, version, alone] = artifact.split(":");
+    return `<dependency><groupId>${group}</groupId><artifactId>${name}</artifactId><version>${version}</version>${alone ? NO_DEPENDENCIES : ""}</dependency>`;
   });
   return `<project><modelVersion>4.0.0</modelVersion><groupId>makogate</groupId><artifactId>sandbox</artifactId><version>1</version><dependencies>${dependencies.join("")}</dependencies></project>`;
 }

@@ -7,7 +7,7 @@ import { Presence } from "../rules/coverage/presence.ts";
 import type { Candidate } from "../rules/coverage/profile.ts";
 import { Sample } from "../rules/coverage/sample.ts";
 import type { InputRecord } from "../rules/judge.ts";
-import type { RuleOptions, Schemas } from "../rules/options.ts";
+import type { RuleOptions, SchemasByTopic } from "../rules/options.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { MAP_KEY } from "./labels.ts";
 import type { Log } from "./log.ts";
@@ -38,10 +38,10 @@ export class TopicCoverage {
   private unchecked: readonly Candidate[] = [];
   private sizeThen = 0;
 
-  constructor(topic: string, rules: RuleOptions, schemas: Schemas, log: Log) {
+  constructor(topic: string, rules: RuleOptions, schemas: SchemasByTopic, log: Log) {
     this.presence = new Presence(rules.fields);
     this.topic = topic;
-    this.sample = new Sample(rules, schemas);
+    this.sample = new Sample(rules, (id, side) => schemas(id, side, topic));
     this.log = log;
   }
 
@@ -79,12 +79,12 @@ export class TopicCoverage {
 
 /** It outlives sessions, so that a rebalance neither empties a sample nor repeats a log line. */
 export class CoverageWatch {
-  private readonly schemas: Schemas;
+  private readonly schemas: SchemasByTopic;
   private readonly log: Log;
   /** By the route's `input`, which may be a pattern, and then by topic. */
   private readonly routes = new Map<string, Map<string, TopicCoverage>>();
 
-  constructor(schemas: Schemas, log: Log) {
+  constructor(schemas: SchemasByTopic, log: Log) {
     this.schemas = schemas;
     this.log = log;
   }

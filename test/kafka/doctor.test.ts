@@ -4,7 +4,7 @@ import { cli, jsonLines } from "../support/cli.ts";
 import { java, servers, uniqueName } from "../support/java.ts";
 import { API, kafkaProxy } from "../support/kafka-proxy.ts";
 import { registryProxy } from "../support/proxy.ts";
-import { framed, good } from "../support/records.ts";
+import { framed, good, MALO } from "../support/records.ts";
 
 async function doctor(...args) {
   const { code, stdout } = await cli([
@@ -48,9 +48,18 @@ test("says ok line by line, and creates and writes nothing", async () => {
       .split("\n")
       .map((line) => line.split(/[ :]+/, 2).join(" ")),
   ).toEqual(
-    ["connection", "login", "transactions", "group", "registry", "topics", "rights", "limits", "start"].map(
-      (name) => `ok ${name}`,
-    ),
+    [
+      "connection",
+      "login",
+      "transactions",
+      "group",
+      "registry",
+      "topics",
+      "rights",
+      "limits",
+      "start",
+      "records",
+    ].map((name) => `ok ${name}`),
   );
   expect(stdout).toContain(`${input}.dlq will be created`);
   await expect(java.describe(`${input}.dlq`)).rejects.toThrow("UnknownTopic");
@@ -59,6 +68,7 @@ test("says ok line by line, and creates and writes nothing", async () => {
 
 test("says what to change about topics", async () => {
   const input = await java.createTopic();
+  await java.produce(input, [good("a")]);
   const [small, compacted] = [
     await java.createTopic({ config: { "max.message.bytes": "5000" } }),
     await java.createTopic({ config: { "cleanup.policy": "compact" } }),
@@ -90,7 +100,7 @@ test("says what to change about the registry and its subjects", async () => {
       body: '{"schema":"\\"string\\""}',
     })
   ).json();
-  await java.produce(input, [{ value: framed(id, [0]) }]);
+  await java.produce(input, [{ value: framed(id, [44, ...Buffer.from(`{"malo":"${MALO}"}`)]) }]);
   const proxy = await registryProxy(servers.registry);
   proxy.fault = (_, response) => response.end("<html>");
 

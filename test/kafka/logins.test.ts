@@ -192,6 +192,7 @@ describe("TLS and SASL", () => {
     );
     expect(checks.filter(({ status }) => status !== "ok")).toMatchObject([
       { name: "login", status: "warning" },
+      { message: expect.stringContaining("nothing was judged") },
     ]);
   });
 });

@@ -3,7 +3,7 @@ import { validate } from "../../src/config/validate.ts";
 import { doctor } from "../../src/inspect/doctor.ts";
 import { java, uniqueName } from "./java.ts";
 
-/** The lines of `doctor` that are not ok, from this process. `route` is a route or an input topic. */
+/** The lines of `doctor` that are not ok, from this process. `route` is a route or an input topic. An empty input is no complaint. */
 export async function complaints(route, { client = java, kafka = {}, ...rest } = {}) {
   const config = validate(configSchema, {
     kafka: { brokers: client.brokers, group: uniqueName("g"), ...kafka },
@@ -12,6 +12,6 @@ export async function complaints(route, { client = java, kafka = {}, ...rest } =
   });
   const lines = [];
   for await (const { status, message } of doctor(config))
-    if (status !== "ok") lines.push(`${status} ${message}`);
+    if (status !== "ok" && !message.includes("nothing was judged")) lines.push(`${status} ${message}`);
   return lines;
 }

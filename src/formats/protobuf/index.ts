@@ -241,30 +241,71 @@ function compile<M>(names: Names<M>): (message: Message) => Step<M> {
   return messageStep;
 }
 
-/** The payload begins with the path to its message in the file: a count and indexes, or 0 for the first. */
+type Selected = readonly [message: Message | undefined, start: number];
+
+/** Confluent's prefix, the path to the message in its file: a count and indexes, or 0 for the first. */
+function byIndexes<M>(walk: ProtobufWalk<M>, start: number, topLevel: readonly Message[]): Selected {
+  let [zigzagCount, at] = walk.varint(start, walk.bytes.length);
+  let message = zigzagCount === 0 ? topLevel[0] : undefined;
+  for (let left = zigzagCount / 2; left > 0; left--) {
+    const [zigzagIndex, next] = walk.varint(at, walk.bytes.length);
+    message = (message ? messagesIn(message) : topLevel)[zigzagIndex / 2];
+    if (!message) break;
+    at = next;
+  }
+  return [message, at];
+}
+
+/** Apicurio's prefix, a message `Ref` with its length in front, whose one field is the name of the message. */
+function byRef(bytes: Buffer, start: number, byName: ReadonlyMap<string, Message>): Selected | undefined {
+  const length = bytes[start] as number;
+  if (bytes[start + 1] !== 0x0a || bytes[start + 2] !== length - 2) return undefined;
+  const message = byName.get(bytes.toString("latin1", start + 3, start + 1 + length));
+  return message && [message, start + 1 + length];
+}
+
+/** Apicurio names a message without those around it. Of two with one name, the outer wins. */
+function messagesByName(topLevel: readonly Message[]): Map<string, Message> {
+  const all = [...topLevel];
+  for (const message of all) all.push(...messagesIn(message));
+  return new Map(all.reverse().map((message) => [message.name, message]));
+}
+
+/** The payload begins with a prefix that says which message of the file it is, unless a header has said so. */
 export function protobuf(schema: string, references: readonly string[]): Format {
   const topLevel = parseMessages(schema, references);
-  return <M>(names: Names<M>, limits: Limits) => {
-    const stepFor = compile(names);
-    return (bytes, start) => {
-      const walk = new ProtobufWalk("Protobuf", bytes, names, limits);
-      let [zigzagCount, at] = walk.varint(start, bytes.length);
-      let message = zigzagCount === 0 ? topLevel[0] : undefined;
-      for (let left = zigzagCount / 2; left > 0; left--) {
-        const [zigzagIndex, next] = walk.varint(at, bytes.length);
-        message = (message ? messagesIn(message) : topLevel)[zigzagIndex / 2];
-        if (!message) break;
-        at = next;
-      }
-      if (!message) throw walk.malformed(start);
-      stepFor(message).read(
-        walk,
-        { wireType: DELIMITED, start: at, end: bytes.length },
-        names.none,
-        undefined,
-        -1,
-      );
-      return walk.fields;
+  const byName = messagesByName(topLevel);
+
+  function select<M>(walk: ProtobufWalk<M>, start: number): Selected {
+    const ref = byRef(walk.bytes, start, byName);
+    if (!ref) return byIndexes(walk, start, topLevel);
+    // Apicurio 3 can write both prefixes. No field's tag is below 8.
+    return (walk.bytes[ref[1]] as number) < 8 ? byIndexes(walk, ref[1], topLevel) : ref;
+  }
+
+  const formatBy =
+    (selected: typeof select): Format =>
+    <M>(names: Names<M>, limits: Limits) => {
+      const stepFor = compile(names);
+      return (bytes, start) => {
+        const walk = new ProtobufWalk("Protobuf", bytes, names, limits);
+        const [message, at] = selected(walk, start);
+        if (!message) throw walk.malformed(start);
+        const whole = { wireType: DELIMITED, start: at, end: bytes.length };
+        stepFor(message).read(walk, whole, names.none, undefined, -1);
+        return walk.fields;
+      };
     };
+
+  const ofMessages = new Map<Message | undefined, Format>();
+  const format = formatBy(select);
+  format.ofMessage = (name) => {
+    const message = name === "" ? topLevel[0] : byName.get(name);
+    const known =
+      ofMessages.get(message) ??
+      formatBy(({ bytes }, start) => byRef(bytes, start, byName) ?? [message, start]);
+    ofMessages.set(message, known);
+    return known;
   };
+  return format;
 }
