@@ -20,7 +20,7 @@ test("errors are counted by field, and no name that holds an identifier becomes 
     good(MALO),
     ...times(2, () => bad(MALO)),
     good(BAD_MALO),
-    { value: { marktlokationsId: MALO, partner: [{ mpId: "9900357000004" }, { mpId: "1" }] } },
+    { value: { marktlokationsId: MALO, partner: [{ mpId: "9900357000004" }, { mpId: "990035700000" }] } },
     { value: { marktlokationsId: MALO, [link]: 1, [MALO]: link, [`${MALO}MastrNummer`]: "SEE1" } },
     { value: { anderes: 1 } },
     { value: "{" },

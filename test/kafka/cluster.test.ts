@@ -60,10 +60,12 @@ test("leaders move and the first bootstrap broker is killed, and nothing is lost
     await expect.poll(async () => (await client.describe(topic)).leaders[0]).not.toBe(before);
   }
   await working();
-  await kafka.nodes[0].server.stop();
+  // Removing the broker's files can take longer than the outage lasts.
+  const stopped = kafka.nodes[0].server.stop();
   await expect.poll(async () => (await gate.get("/readyz")).status).toBe(503);
   expect(await gate.samples("ready")).toEqual(["makogate_ready 0"]);
   expect((await gate.get("/healthz")).status).toBe(200);
+  await stopped;
   await working();
 
   await load.stop();
