@@ -7,7 +7,7 @@ import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
-import { slicesOf } from "../kafka/codec/slices.ts";
+import { firstRecords, slicesOf } from "../kafka/codec/slices.ts";
 import { CODE, refusal } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { type Fetched, Reader } from "../kafka/reader.ts";
@@ -113,6 +113,12 @@ export class Fetcher {
       if (obstacle) throw obstacle;
 
       const { schemas, config } = this.context;
+      if (state.pausedFor === "undecodable") {
+        // A round ends at another codec or a new schema, and the readable records may begin just there.
+        const ahead = await firstRecords(fetched.batches, config.limits.batchBytes, state.next);
+        if (schemas.ready(route.plan, ahead) < ahead.length) return this.awaitSchemas(own, ahead);
+        state.undecodable.lookAhead(ahead, route.judge);
+      }
       for await (const { codec, records } of slicesOf(
         fetched.batches,
         config.limits.batchBytes,

@@ -87,17 +87,19 @@ export class UndecodableWatch {
 
   /** Whether this undecodable record is in a stretch that is too long for strays, and lasts to the end of `round`. */
   isInStretch(record: WireRecord, round: readonly WireRecord[], judge: Judge): boolean {
-    if (record.offset <= this.straysUpTo) return false;
-    let { excess } = this;
-    let last = record;
-    for (let at = round.indexOf(record); at < round.length; at++) {
-      last = round[at] as WireRecord;
-      excess = excessAfter(excess, last, judge(last));
+    if (record.offset > this.straysUpTo) this.lookAhead(round.slice(round.indexOf(record)), judge);
+    return record.offset > this.straysUpTo;
+  }
+
+  /** Notes how far these records, which are the partition's next, prove the undecodable among them strays. */
+  lookAhead(records: readonly WireRecord[], judge: Judge): void {
+    let { excess, straysUpTo } = this;
+    for (const record of records) {
+      excess = excessAfter(excess, record, judge(record));
+      straysUpTo = record.offset;
       if (excess === 0) break;
     }
-    if (excess > MOST_STRAYS) return true;
-    this.straysUpTo = last.offset;
-    return false;
+    if (excess <= MOST_STRAYS) this.straysUpTo = straysUpTo;
   }
 }
 

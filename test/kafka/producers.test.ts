@@ -136,6 +136,28 @@ test("a partition pauses where its records turn undecodable, and goes on when th
   ]);
 });
 
+test("a burst ends at readable records that come in another codec, or whose schema is not loaded yet", async () => {
+  const input = await java.createTopic({ partitions: 2 });
+  const id = await post({ schema: row("Late", [{ name: "malo", type: "string" }]) });
+  const gate = await gateFor(input, { registry });
+  await java.produce(
+    input,
+    times(60, (n) => glue({ partition: n % 2 })),
+  );
+  await expect.poll(gate.pauses).toEqual(["undecodable", "undecodable"]);
+
+  const compressed = times(4, () => good("compressed", { partition: 0 }));
+  await java.produce(input, compressed, { properties: { "compression.type": "gzip" } });
+  await java.produce(
+    input,
+    times(4, () => ({ key: "avro", value: framed(id, text(MALO)), partition: 1 })),
+  );
+  await expect.poll(() => gate.metric("records_total"), { timeout: 15_000 }).toBe(68);
+  expect([(await java.read(`${input}.valid`)).length, (await java.read(`${input}.dlq`)).length]).toEqual([
+    8, 60,
+  ]);
+});
+
 test("a few strays in an empty topic are dead letters, and doctor counts what there is", async () => {
   const input = await java.createTopic();
   expect(await examined({ input })).toEqual([expect.stringMatching(/^warning .*nothing was judged/)]);

@@ -90,3 +90,23 @@ export async function* slicesOf(
     await settled();
   }
 }
+
+/** About a slice's worth of records from offset `from`, whatever their codecs. A bad batch ends them. */
+export async function firstRecords(
+  batches: readonly Batch[],
+  mostBytes: number,
+  from: number,
+): Promise<WireRecord[]> {
+  const first: WireRecord[] = [];
+  let bytes = 0;
+  try {
+    for await (const { records } of slicesOf(batches, mostBytes, from)) {
+      first.push(...records);
+      for (const { start, end } of records) bytes += end - start;
+      if (first.length >= SLICE_RECORDS || bytes >= SLICE_BYTES) break;
+    }
+  } catch (error) {
+    if (!(error instanceof BadBatch)) throw error;
+  }
+  return first;
+}
