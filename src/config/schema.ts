@@ -52,7 +52,10 @@ const kafka = z
     timeouts: z
       .strictObject({
         connection: positive(3000, "For a connection to open, in milliseconds like all of these."),
-        request: positive(5000, "For a broker to answer. At least 1000, since a fetch waits 500."),
+        request: positive(
+          5000,
+          "For a broker to stay silent after a request. At least 1000, since a fetch waits 500.",
+        ),
         produce: positive(4000, "For the replicas to take a write. Keep it below `request`."),
         session: positive(10_000, "Until the group gives up on a silent instance."),
         rebalance: positive(10_000, "For every instance to join again."),
