@@ -35,6 +35,8 @@ import type { RouteCheckContext } from "./context.ts";
 import { newestRecords } from "./newest-records.ts";
 
 const SAMPLE = { offsetsOfAPartition: 250, records: 2000, bytes: 8 << 20 };
+/** On a thin link or under a quota, the whole sample would hold each start up for minutes. */
+const ENOUGH_WHEN_SLOW = { ms: 2000, bytes: 64 << 10 };
 const MOST_SCHEMAS = 10;
 
 /** The next records of each partition, by its number. */
@@ -51,12 +53,14 @@ async function waitingIn(
     return { ...range, offset, end: Math.min(range.end, offset + SAMPLE.offsetsOfAPartition) };
   });
   const waiting = new Map<number, WireRecord[]>();
+  const began = performance.now();
   let [count, bytes] = [0, 0];
   for await (const { partition, records } of scanSlices(cluster, ranges, config.limits.batchBytes)) {
     waiting.set(partition, (waiting.get(partition) ?? []).concat(records));
     count += records.length;
     for (const { start, end } of records) bytes += end - start;
     if (count >= SAMPLE.records || bytes >= SAMPLE.bytes) break;
+    if (bytes >= ENOUGH_WHEN_SLOW.bytes && performance.now() - began > ENOUGH_WHEN_SLOW.ms) break;
   }
   return waiting;
 }

@@ -96,6 +96,35 @@ test("at 10 Mbit/s, the gate starts and works off a backlog of 9 MB with no fail
   expect(failures(gate)).toEqual([]);
 });
 
+test("on a thin link, a gate that is joined and then stopped in mid-backlog hands over cleanly", async () => {
+  const records = times(2000, (n) => padded(`${n}`, 5000, { partition: Math.floor(n / 500) }));
+  const input = await filled(records, { partitions: 4 });
+  const thin = await link({ ...THIN, bitsPerSecond: 4e6 });
+  const first = await gateOver(thin, { input, format: "json" });
+  await expect.poll(() => first.metric("records_total")).toBeGreaterThan(0);
+  const second = await gateOver(thin, { input, format: "json" }, { group: first.group });
+  await expect.poll(() => second.metric("records_total")).toBeGreaterThan(0);
+  await first.stop();
+  expect(await second.metric("consumer_lag_records")).toBeGreaterThan(0);
+  thin.bitsPerSecond = undefined;
+  await second.caughtUp();
+  expect(await java.keys(`${input}.valid`)).toEqual(keysOf(records));
+  expect([...failures(first), ...failures(second)]).toEqual([]);
+});
+
+test("a thin link makes the sample at the start smaller, and not the start longer", async () => {
+  const records = times(400, (n) => padded(`${n}`, 10_000, { partition: Math.floor(n / 100) }));
+  const input = await filled(records, { partitions: 4 });
+  let fetched = 0;
+  const watch = (api, side, frame) => {
+    if (api === API.Fetch && side === "answer") fetched += frame.length;
+  };
+  const thin = await link({ ...THIN, bitsPerSecond: 2e6, watch });
+  await gateOver(thin, input);
+  expect(fetched).toBeLessThan(2_000_000);
+  thin.bitsPerSecond = undefined;
+});
+
 test("at 10 Mbit/s, replay copies more than a request's or a transaction's time would carry", async () => {
   const records = times(400, (n) => padded(`${n}`, 10_000, { partition: Math.floor(n / 100) }));
   const [input, output] = [await filled(records, { partitions: 4 }), uniqueName()];
