@@ -25,7 +25,8 @@ export const areNearlyAll = (undecodable: number, readable: number): boolean =>
 export const refusesUndecodable = ({ format, mode, severity }: RouteConfig): boolean =>
   format === "auto" && mode === "enforce" && (severity.undecodable ?? SEVERITIES.undecodable) === "error";
 
-export const TO_DEAD_LETTER = "To dead-letter such records, set the route's format, such as format: json.";
+export const TO_DEAD_LETTER =
+  "To dead-letter such records, set the route's format to that of the topic's good records, such as format: json.";
 
 /** Framings that makogate does not read, by their first bytes in hex. */
 const FOREIGN: readonly [RegExp, string][] = [
