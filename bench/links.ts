@@ -19,6 +19,11 @@ const { values, positionals } = parseArgs({
   options: { baseline: { type: "string" } },
 });
 
+const PARTS = new Map(Object.entries({ codecs, distance, thin, quotas }));
+const wanted = positionals.length > 0 ? positionals : [...PARTS.keys()];
+if (!wanted.every((name) => PARTS.has(name)))
+  throw new Error(`The parts are ${[...PARTS.keys()].join(", ")}.`);
+
 const FAR = { roundTripMs: 20 };
 const THIN = { ...FAR, bitsPerSecond: 10e6 };
 const JSON_RECORDS = 600_000;
@@ -152,11 +157,7 @@ async function quotas(): Promise<void> {
   show(["quota", "allowed bytes/s", "reached", "share", "failed sessions"], await Promise.all(runs));
 }
 
-const PARTS = new Map(Object.entries({ codecs, distance, thin, quotas }));
 try {
-  const wanted = positionals.length > 0 ? positionals : [...PARTS.keys()];
-  if (!wanted.every((name) => PARTS.has(name)))
-    throw new Error(`The parts are ${[...PARTS.keys()].join(", ")}.`);
   for (const name of wanted) await PARTS.get(name)?.();
 } finally {
   rig.close();
