@@ -12,7 +12,7 @@ import type { Verdict } from "../rules/verdict.ts";
 import { valueSchema } from "./schemas.ts";
 
 /** Up to this many are strays, however few other records there are. */
-export const MOST_STRAYS = 20;
+const MOST_STRAYS = 20;
 /** One record that can be read outweighs this many that cannot, so "nearly all" is more than nine in ten. */
 const READABLE_WEIGHT = 9;
 
