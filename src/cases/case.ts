@@ -1,14 +1,14 @@
 /** A case, as every command and report sees it. */
 import type { Language } from "../identifiers/wording/index.ts";
 import { describeFindings, type ReportedFinding, shorten } from "../rules/describe.ts";
+import type { Repair } from "../rules/repair.ts";
 import { type Verdict, valueIn } from "../rules/verdict.ts";
-
-export const CASE_STATUSES = ["open", "waived", "corrected", "dismissed"] as const;
-export const LETTER_STATUSES = ["open", "superseded", "redriven", "dismissed"] as const;
+import type { CASE_STATUSES, LETTER_STATUSES } from "./statuses.ts";
 
 export type CaseStatus = (typeof CASE_STATUSES)[number];
 export type LetterStatus = (typeof LETTER_STATUSES)[number];
-export type Status = CaseStatus | LetterStatus;
+/** Only `trace` and `replay --compare` show a case that is `closed`. */
+export type Status = CaseStatus | LetterStatus | "closed";
 
 /** What readers of the output have: nothing, an older state (stale since `firstSeen`), or this faulty one. */
 export type Consequence = "missing" | "stale" | "forwarded" | "unknown";
@@ -41,6 +41,27 @@ export interface Case {
   readonly context?: Readonly<Record<string, string>>;
   /** From `replay --compare`. */
   readonly change?: "newly-faulty" | "newly-valid";
+}
+
+/** A record in which a traced ID stands. It is an output's where the input has no original with that ID. */
+export interface Traced {
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+  readonly timestamp: number;
+  readonly key: string | null;
+  /** Each place of the ID, and how it is spelt there. `path` is null outside the checked fields. */
+  readonly mentions: readonly { readonly path: string | null; readonly value: string }[];
+  readonly outcome: "forwarded" | "dead-lettered" | "redriven" | "not-passed" | "unknown";
+  readonly repairs: readonly Repair[];
+  readonly findings: readonly ReportedFinding[];
+  /** The first that is listed of its object. */
+  readonly isFirst: boolean;
+  /** Undefined where the record belongs to no object of an input. */
+  readonly isLatest: boolean | undefined;
+  readonly isDeleted: boolean | undefined;
+  /** That of its object today, or the closed one that the record had opened. */
+  readonly case: (Case & { readonly status: CaseStatus }) | { readonly status: "closed" } | undefined;
 }
 
 /** A day in Germany on which cases were opened or closed. `open` is the count at its end. */

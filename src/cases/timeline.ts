@@ -7,9 +7,13 @@ export interface Day {
 
 /** Records by their day in Germany. */
 export class Timeline {
-  readonly days = new Map<string, Day>();
+  readonly days: Map<string, Day>;
   private hour = Number.NaN;
   private current: Day = { records: 0, faulty: 0 };
+
+  constructor(days: Iterable<readonly [string, Day]> = []) {
+    this.days = new Map(days);
+  }
 
   add(timestamp: number, valid: boolean): void {
     // Records with no time, or one in the wrong unit, have no day.

@@ -1,136 +1,67 @@
-/** Reads a range of history and writes nothing: its counts, and the cases that are open at its end. */
-
-import { keyText } from "../cases/case.ts";
-import { Timeline } from "../cases/timeline.ts";
-import { rulesOf } from "../config/schema.ts";
-import { fillIn } from "../config/topic-names.ts";
-import type { Language } from "../identifiers/wording/index.ts";
-import { WireRecord } from "../kafka/codec/record.ts";
-import type { Range } from "../kafka/scan.ts";
-import { judgeAndRepair } from "../routing/repairing.ts";
-import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
-import { Findings } from "../rules/findings.ts";
+/** `replay`: the cases of a range of history, and before that a cleaned copy of it where one is wanted. */
+import type { Cases } from "../cases/cases.ts";
+import type { Client } from "../cases/client.ts";
+import { withCases } from "../cases/open.ts";
+import { findSources, Source } from "../cases/source.ts";
+import type { TopicRole } from "../cases/store/cursors.ts";
+import { CannotRun } from "../config/cannot-run.ts";
 import type { RepairOptions } from "../rules/repair.ts";
-import { Tally } from "../telemetry/tally.ts";
-import { History, type OpenCase, type Seen } from "./history.ts";
-import { readRedriven, recordIdOf } from "./redriven.ts";
-import type { RouteClient } from "./route-client.ts";
+import { type Copied, type CopyTarget, copy, copyGroupOf } from "./copy.ts";
+import { type Bounds, rangesOfAll } from "./range.ts";
 
-export interface Audit {
-  readonly totals: Tally;
-  readonly timeline: Timeline;
-  readonly cases: readonly OpenCase[];
-  readonly repaired: number;
-  readonly gaps: Gaps;
+export interface AuditOptions {
+  readonly store: string | undefined;
+  readonly hasConfig: boolean;
+  readonly bounds: Bounds;
+  readonly repairs: RepairOptions;
+  readonly copyTo: CopyTarget | undefined;
 }
 
-const MOST_OTHER_KEYS = 5;
-
-export async function audit(
-  client: RouteClient,
-  ranges: readonly Range[],
-  repairs: RepairOptions,
-  language: Language,
-): Promise<Audit> {
-  const { route, context, judge } = client;
-  const rules = rulesOf(context.config, route);
-  const history = new History(language, () => new Findings(rules, context.reference().waivers));
-  const redriven = await readRedriven(client, fillIn(route.dlq, route.input));
-  const [totals, timeline] = [new Tally(), new Timeline()];
-  const coverage = new Coverage(rules, context.schemas.formatOf);
-  /** Where each partition's last records begin, until they are reached. */
-  const tails = new Map(ranges.map(({ partition, end }) => [partition, end - LAST_RECORDS]));
-  let repairedCount = 0;
-
-  await client.read(
-    ranges,
-    async ({ topic, partition, records }) => {
-      await client.prepare(records);
-      const tail = tails.get(partition) ?? Number.POSITIVE_INFINITY;
-      for (const original of records) {
-        if (original.offset >= tail && tails.delete(partition)) coverage.lookCloser();
-        const repaired = judgeAndRepair(original, judge, repairs);
-        const { record } = repaired;
-        const seen = {
-          topic,
-          partition,
-          offset: record.offset,
-          timestamp: record.timestamp,
-          key: record.key,
-        };
-        const wasRedriven = !repaired.verdict.valid && redriven.has(recordIdOf(seen));
-        const verdict = history.add(
-          seen,
-          repaired.verdict,
-          wasRedriven,
-          () => judge(WireRecord.of(record, record.timestamp)).row,
-        );
-        totals.add(verdict, false);
-        coverage.add(record, verdict);
-        timeline.add(record.timestamp, verdict.valid);
-        if (repaired.repairs.length > 0) repairedCount++;
-      }
-    },
-    { label: "auditing" },
-  );
-
-  await addDuplicates(client, ranges, repairs, history, totals);
-  return { totals, timeline, cases: history.cases, repaired: repairedCount, gaps: coverage.gaps() };
+function onlySource(sources: readonly Source[], { output, start }: CopyTarget): Source {
+  const [source] = sources;
+  if (!source || sources.length > 1)
+    throw new CannotRun(
+      `a cleaned copy is of one topic, and there are ${sources.length}. Choose one with --input.`,
+    );
+  if (output === source.output && start === undefined)
+    throw new CannotRun(
+      `"${output}" is the gate's own output, where the copy would double its records. Name another topic, or give --start earliest.`,
+    );
+  return source;
 }
 
-/** History keeps no key's text, so the records of those that share an ID are read once more. */
-async function addDuplicates(
-  client: RouteClient,
-  ranges: readonly Range[],
-  repairs: RepairOptions,
-  history: History,
-  totals: Tally,
-): Promise<void> {
-  const groups = history.duplicates();
-  const wanted = new Map(
-    ranges.map(({ partition }) => [partition, new Map<number, WireRecord | undefined>()]),
-  );
-  for (const { partition, offset } of groups.flat()) wanted.get(partition)?.set(offset, undefined);
-  const narrowed = ranges.map((range) => {
-    const offsets = [...(wanted.get(range.partition)?.keys() ?? [])].sort((a, b) => a - b);
-    return { ...range, offset: offsets[0] ?? 0, end: (offsets.at(-1) ?? -1) + 1 };
-  });
-  await client.read(
-    narrowed,
-    ({ partition, records }) => {
-      const own = wanted.get(partition);
-      for (const record of records)
-        if (own?.has(record.offset))
-          own.set(record.offset, WireRecord.of(record, record.timestamp, record.offset));
-    },
-    { label: "finding duplicates" },
-  );
-
-  for (const group of groups) {
-    const found = group.flatMap(({ partition, offset }) => {
-      const record = wanted.get(partition)?.get(offset);
-      return record ? { partition, record } : [];
-    });
-    await client.prepare(found.map(({ record }) => record));
-    const members = found.map(({ partition, record }) => ({
-      partition,
-      ...judgeAndRepair(record, client.judge, repairs),
-    }));
-    for (const member of members) {
-      const { offset, timestamp, key } = member.record;
-      const seen: Seen = { topic: client.route.input, partition: member.partition, offset, timestamp, key };
-      const others = members
-        .slice(0, MOST_OTHER_KEYS + 1)
-        .filter((other) => other !== member)
-        .slice(0, MOST_OTHER_KEYS);
-      const verdict =
-        key &&
-        history.addDuplicate(
-          { ...seen, key },
-          member.verdict,
-          others.map(({ record }) => keyText(record.key) ?? ""),
-        );
-      if (verdict) totals.addFindings(verdict.findings);
-    }
+export async function audit<T>(
+  client: Client,
+  { store: file, hasConfig, bounds, repairs, copyTo }: AuditOptions,
+  show: (cases: Cases, copied: Copied | undefined) => Promise<T>,
+): Promise<T> {
+  let sources = await findSources(client);
+  const ranges = await rangesOfAll(client, sources, bounds);
+  let copied: Copied | undefined;
+  if (copyTo) {
+    const source = onlySource(sources, copyTo);
+    copied = await copy(client, source, ranges.get(source.name) ?? [], copyTo, repairs);
+    // The copy stands in the gate's place, so the cases are those of its readers.
+    const route = { ...source.route, output: copyTo.output, dlq: copyTo.dlq, mode: "enforce" as const };
+    sources = [new Source(client, route, source.input, copyGroupOf(client, copyTo))];
   }
+
+  const isPartial = bounds.from !== undefined || bounds.to !== undefined;
+  const without: TopicRole[] = [];
+  // With no copy, `--repair` asks what would be. And what readers have now says nothing about an earlier time.
+  if (repairs.safe && !copyTo) without.push("dlq", "output");
+  else if (bounds.to && !copyTo) without.push("output");
+  return withCases(
+    client,
+    sources,
+    {
+      file,
+      hasConfig,
+      isPartial: isPartial || copyTo !== undefined,
+      without,
+      ranges: isPartial || copyTo ? ranges : undefined,
+      ifTemporary: { repairs: repairs.safe ? repairs : undefined },
+    },
+    (cases) => show(cases, copied),
+  );
 }

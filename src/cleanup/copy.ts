@@ -2,11 +2,15 @@
  * Writes a cleaned copy of a range, exactly once. Its progress is the offsets of a group of its own, committed
  * with the records, so the same command goes on after a kill. Its fixed transactional ID fences a second run.
  */
+
+import { type Client, sizeOf } from "../cases/client.ts";
+import type { Source } from "../cases/source.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { RouteConfig } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
 import { committedOffsets, standaloneMember } from "../kafka/group.ts";
+import type { TopicPartition } from "../kafka/partition.ts";
 import { type Range, scanSlices } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
@@ -20,8 +24,6 @@ import { type Offsets, Transaction } from "../routing/transaction.ts";
 import { type Round, type WriteHooks, writeLoop } from "../routing/write-loop.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { createLog } from "../telemetry/log.ts";
-import { sizeOf } from "./range.ts";
-import type { RouteClient } from "./route-client.ts";
 
 export interface CopyTarget {
   readonly output: string;
@@ -31,13 +33,15 @@ export interface CopyTarget {
 }
 
 export interface Copied {
+  readonly output: string;
+  readonly dlq: string;
   forwarded: number;
   deadLettered: number;
 }
 
 /** What every attempt at one copy shares. */
 interface Job {
-  readonly client: RouteClient;
+  readonly client: Client;
   readonly input: Topic;
   readonly ranges: readonly Range[];
   readonly repairs: RepairOptions;
@@ -47,19 +51,26 @@ interface Job {
   readonly copied: Copied;
 }
 
+/** Each offset is committed with the one from which the copy has no gap. Format 1 has no such note. */
+const BEGAN_AT = "from=";
+
 const START_ADVICE = "Give --start earliest, or name a new topic.";
 
+export const copyGroupOf = ({ context }: Client, { output }: CopyTarget): string =>
+  `${context.config.kafka.group}.replay.${output}`;
+
 export async function copy(
-  client: RouteClient,
-  input: Topic,
+  client: Client,
+  { input, route }: Source,
   ranges: readonly Range[],
-  { output, dlq, start }: CopyTarget,
+  target: CopyTarget,
   repairs: RepairOptions,
 ): Promise<Copied> {
   const { context, signal } = client;
-  const group = `${context.config.kafka.group}.replay.${output}`;
+  const { output, dlq, start } = target;
+  const group = copyGroupOf(client, target);
   const routes: RouteConfig[] = [
-    { ...client.route, output, dlq, start, mode: "enforce", onFault: "dead-letter", findings: undefined },
+    { ...route, output, dlq, start, mode: "enforce", onFault: "dead-letter", findings: undefined },
   ];
   const config = { ...context.config, kafka: { ...context.config.kafka, group }, routes };
   checkRoutes(routes);
@@ -72,7 +83,7 @@ export async function copy(
   const failure = checks.find(({ status }) => status === "failed");
   if (failure) throw new CannotRun(failure.message);
 
-  const copied = { forwarded: 0, deadLettered: 0 };
+  const copied = { output, dlq, forwarded: 0, deadLettered: 0 };
   const job = { client, input, ranges, repairs, group, transactionalId, admin, copied };
   try {
     await client.retrying((cluster, progressed) => copyTheRest(job, cluster, progressed));
@@ -93,8 +104,11 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
   const { plan, topics, obstacle } = (await job.admin.ensureTopics(cluster))[0] as RouteTopics;
   if (obstacle) throw obstacle;
   const route = new Route(plan, topics, client.context);
-  const member = await standaloneMember(cluster, group);
-  const states = await resume(cluster, group, ranges);
+  const states = await resume(cluster, group, ranges, copied.output);
+  const member = {
+    ...(await standaloneMember(cluster, group)),
+    metadataOf: ({ partition }: TopicPartition) => `${BEGAN_AT}${states.get(partition)?.began}`,
+  };
   const left = () => [...states.values()].map((state) => ({ ...state, offset: state.committed }));
 
   const transaction = new Transaction(writer, member, config.kafka.commitIntervalMs, ({ tallies }) => {
@@ -106,14 +120,19 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
     client.reporter.progress("copying", sizeOf(ranges) - sizeOf(left()), sizeOf(ranges), "records");
   });
 
-  async function* rounds(): AsyncGenerator<Round> {
+  async function* rounds(): AsyncGenerator<Round & { copiedTo: string }> {
     for await (const slice of scanSlices(cluster, left(), config.limits.batchBytes)) {
       // No transaction waits for the registry.
       if (schemas.ready(plan, slice.records) < slice.records.length) {
         await transaction.commit();
         await schemas.load(plan, slice.records);
       }
-      yield { ...slice, state: states.get(slice.partition) as Offsets, now: Date.now() };
+      yield {
+        ...slice,
+        state: states.get(slice.partition) as Offsets,
+        now: Date.now(),
+        copiedTo: copied.output,
+      };
     }
   }
 
@@ -139,12 +158,24 @@ async function resume(
   cluster: Cluster,
   group: string,
   ranges: readonly Range[],
-): Promise<Map<number, Offsets & Pick<Range, "end">>> {
-  const committed = await committedOffsets(cluster, group, ranges);
+  output: string,
+): Promise<Map<number, Offsets & { end: number; began: number }>> {
+  const committed = new Map(
+    (await committedOffsets(cluster, group, ranges)).map((one) => [one.partition, one]),
+  );
   return new Map(
     ranges.map(({ topic, partition, offset, end }) => {
-      const next = Math.max(offset, committed.find((other) => other.partition === partition)?.offset ?? 0);
-      return [partition, { topic, partition, next, committed: next, end }];
+      const { offset: reached = -1, metadata = "" } = committed.get(partition) ?? {};
+      const earlier = metadata.startsWith(BEGAN_AT) ? Number(metadata.slice(BEGAN_AT.length)) : offset;
+      if (offset < Math.min(earlier, end))
+        throw new CannotRun(
+          `the copy in "${output}" holds partition ${partition} from offset ${earlier} on, and earlier records would land after later ones. Give the same --from as before, or name a new topic.`,
+        );
+      const next = Math.max(offset, reached);
+      return [
+        partition,
+        { topic, partition, next, committed: next, end, began: offset > reached ? offset : earlier },
+      ];
     }),
   );
 }

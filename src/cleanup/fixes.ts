@@ -3,12 +3,12 @@ import { createReadStream } from "node:fs";
 import { CannotRun } from "../config/cannot-run.ts";
 import { readRecords } from "../files/open.ts";
 import { FileError, type FileOptions } from "../files/record.ts";
+import type { Position } from "../kafka/partition.ts";
 import { CAPTIONS, type Captions } from "../report/captions.ts";
 import { asPlainText } from "../report/sheet.ts";
 import { printable } from "../report/text.ts";
 import { fixKey } from "../rules/repair.ts";
 import { fold } from "../rules/spelling.ts";
-import type { DeadLetter } from "./dead-letters.ts";
 
 type Column = keyof Captions["columns"];
 
@@ -27,10 +27,13 @@ function cell(row: object, column: Column): string {
   return `${Object.entries(row).find(([name]) => names.includes(fold(name)))?.[1] ?? ""}`;
 }
 
-export const originalOf = ({ topic, partition, record }: DeadLetter): string =>
-  `${topic}:${partition}:${record.offset}`;
+/** By `placeText` of the original. */
+export type Fixes = ReadonlyMap<string, readonly Fix[]>;
 
-/** By the original's place. Rows with no corrected value are passed over. */
+export const placeText = ({ topic, partition, offset }: Position): string =>
+  `${topic}:${partition}:${offset}`;
+
+/** Rows with no corrected value are passed over. */
 export async function readFixes(file: string, limits: FileOptions["limits"]): Promise<Map<string, Fix[]>> {
   const fixes = new Map<string, Fix[]>();
   const isKnown = (name: string) => namesOf("corrected").includes(fold(name));

@@ -1,4 +1,7 @@
+import { type Client, sizeOf } from "../cases/client.ts";
+import type { Source } from "../cases/source.ts";
 import { CannotRun } from "../config/cannot-run.ts";
+import { de, en, type Sentence } from "../identifiers/wording/sentence.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { type Range, wholeTopic } from "../kafka/scan.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
@@ -11,15 +14,12 @@ export interface Bounds {
   readonly to: Bound | undefined;
 }
 
-export const sizeOf = (ranges: readonly Range[]): number =>
-  ranges.reduce((size, { offset, end }) => size + Math.max(0, end - offset), 0);
-
 /** An offset applies to every partition. A time is the first record that is stamped at or after it. */
-export async function rangesOf(
+async function rangesOf(
   cluster: Cluster,
   topic: Topic,
   { from, to }: Bounds,
-  notice: (message: string) => void,
+  notice: (message: Sentence) => void,
 ): Promise<Range[]> {
   const whole = await wholeTopic(cluster, topic);
   if (sizeOf(whole) === 0)
@@ -44,7 +44,10 @@ export async function rangesOf(
       `--from ${from?.text} is past the last record of "${topic.name}", so there is nothing to replay.`,
     );
   if (isTheEnd(ends))
-    notice(`--to ${to?.text} is at or past the last record, so the replay goes to the end.`);
+    notice({
+      en: en`--to ${to?.text ?? ""} is at or past the last record, so the replay of "${topic.name}" goes to the end.`,
+      de: de`--to ${to?.text ?? ""} liegt nicht vor dem letzten Datensatz, also wird "${topic.name}" bis zum Ende gelesen.`,
+    });
 
   const ranges = whole.map((range, at) => ({
     ...range,
@@ -55,5 +58,27 @@ export async function rangesOf(
     throw new CannotRun(
       `"${topic.name}" has no record from ${from?.text ?? "its start"} to ${to?.text ?? "its end"}.`,
     );
+  return ranges;
+}
+
+/** By input. Among several, one may have no record in the range. */
+export async function rangesOfAll(
+  client: Client,
+  sources: readonly Source[],
+  bounds: Bounds,
+): Promise<Map<string, Range[]>> {
+  const ranges = new Map<string, Range[]>();
+  let refusal: CannotRun | undefined;
+  for (const { name, input } of sources) {
+    const own = await rangesOf(client.cluster, input, bounds, (message) =>
+      client.reporter.notice(message),
+    ).catch((error: unknown) => {
+      if (!(error instanceof CannotRun)) throw error;
+      refusal ??= error;
+      return [];
+    });
+    ranges.set(name, own);
+  }
+  if (sizeOf([...ranges.values()].flat()) === 0) throw refusal;
   return ranges;
 }

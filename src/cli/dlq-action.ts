@@ -1,113 +1,142 @@
-/** `makogate dlq list` and `makogate dlq redrive`, from their flags to what they print. */
-
-import { type Case, findingsFor, type Status } from "../cases/case.ts";
-import { caseOf, readDeadLetters } from "../cleanup/dead-letters.ts";
-import { originalOf, readFixes } from "../cleanup/fixes.ts";
-import { redrive } from "../cleanup/redrive.ts";
-import { RouteClient } from "../cleanup/route-client.ts";
-import type { Flags } from "../config/flags.ts";
-import { filesOf, loadOneRoute } from "../config/load.ts";
-import type { Language } from "../identifiers/wording/index.ts";
-import { findingLine } from "../report/findings.ts";
+/** The `dlq` commands, from their flags to what they print. */
+import type { LetterStatus } from "../cases/case.ts";
+import type { Listed } from "../cases/cases.ts";
+import { Client } from "../cases/client.ts";
+import { matches } from "../cases/filter.ts";
+import { dismiss } from "../cleanup/dismiss.ts";
+import { readFixes } from "../cleanup/fixes.ts";
+import { withLetters } from "../cleanup/letters.ts";
+import { redrive } from "../cleanup/redrive/redrive.ts";
+import { CannotRun } from "../config/cannot-run.ts";
+import { loadConfig } from "../config/load.ts";
+import { deciderOf } from "../decisions/who.ts";
+import { de, en } from "../identifiers/wording/sentence.ts";
+import { caseText } from "../report/cases.ts";
+import {
+  dismissSummary,
+  letterJson,
+  listSummary,
+  redrivenJson,
+  redrivenText,
+  redriveSummary,
+} from "../report/letters.ts";
 import { Output } from "../report/output.ts";
-import { type ReportOptions, writeReports } from "../report/report.ts";
+import { caseJson, type ReportOptions, writeReports } from "../report/report.ts";
 import { checkTargets } from "../report/targets.ts";
-import { jsonLine, printable } from "../report/text.ts";
+import { jsonLine } from "../report/text.ts";
+import {
+  allRoutesOf,
+  type CaseFlags,
+  casesOf,
+  type FilterFlags,
+  filesUsed,
+  filterOf,
+  printAll,
+  storeOptions,
+} from "./case-flags.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
-import { instantOf, type RangeFlags } from "./range-flags.ts";
 
-type ListFlags = Flags &
-  RangeFlags &
-  ReportOptions & { status?: Status; type?: string; code?: string; json?: boolean };
-type RedriveFlags = Flags &
-  RepairFlags & { fixes?: string; dryRun?: boolean; force?: boolean; lang: Language; json?: boolean };
-
-function caseLines({ topic, partition, offset, key, findings }: Case, outcome: string): string {
-  const heading = printable(
-    `${topic}:${partition}:${offset}  ${key === null ? "no key" : `key "${key}"`}  ${outcome}`,
-  );
-  return `${heading}\n${findings.map((finding) => `    ${findingLine("", finding)}`).join("")}`;
-}
-
-function counted(words: readonly string[], all: readonly string[]): string {
-  return words
-    .map((word) => `${all.filter((other) => other === word).length.toLocaleString("en")} ${word}`)
-    .join(", ");
-}
+type DlqFlags = CaseFlags & FilterFlags;
+type ListFlags = DlqFlags & ReportOptions & { status?: LetterStatus };
+type DecidingFlags = DlqFlags & { dryRun?: boolean; by?: string; reason?: string };
+type RedriveFlags = DecidingFlags & RepairFlags & { fixes?: string; force?: boolean };
 
 /** True where none of those listed is open. */
 export async function listCommand(flags: ListFlags): Promise<boolean> {
-  const { config, route } = loadOneRoute(flags, process.env);
-  const [from, to] = [
-    flags.from === undefined ? -1 : instantOf("from", flags.from),
-    flags.to === undefined ? Number.POSITIVE_INFINITY : instantOf("to", flags.to),
-  ];
-  checkTargets(flags, filesOf(config, flags, process.env));
-  const output = new Output();
-  const { letters, dlq } = await RouteClient.with(config, route, output, readDeadLetters);
+  const { lang, json } = flags;
+  const config = loadConfig(flags, process.env);
+  const [filter, options] = [filterOf(flags), storeOptions(flags)];
+  checkTargets(flags, filesUsed(config, flags));
+  const output = new Output(lang);
+  const isWanted = ({ found, key }: Listed) =>
+    found.status === (flags.status ?? found.status) && matches(filter, found, key);
 
-  const cases = letters
-    .filter(
-      ({ status, record }) =>
-        status === (flags.status ?? status) && record.timestamp >= from && record.timestamp < to,
-    )
-    .filter(({ findings }) =>
-      findings.some(({ type, code }) => type === (flags.type ?? type) && code === (flags.code ?? code)),
-    )
-    .map((letter) => caseOf(letter, flags.lang));
-  for (const found of cases) {
-    const { firstSeen: timestamp, lastSeen: _, ...rest } = found;
-    await output.result(flags.json ? jsonLine({ ...rest, timestamp }) : caseLines(found, found.status));
-  }
-  const statuses = cases.map(({ status }) => status);
-  const filtered =
-    cases.length < letters.length
-      ? `, and ${(letters.length - cases.length).toLocaleString("en")} more that the filters leave out`
-      : "";
-  if (!flags.json)
-    await output.result(
-      `${cases.length > 0 ? "\n" : ""}${counted(["open", "superseded", "redriven"], statuses)}${filtered}\n`,
-    );
-  for (const line of await writeReports({ subject: dlq.name, cases }, flags)) output.notice(line);
-  return !statuses.includes("open");
+  return Client.with(config, output, (client) =>
+    withLetters(client, options, async (cases) => {
+      const standing = {
+        open: 0,
+        superseded: 0,
+        redriven: 0,
+        dismissed: 0,
+        ready: 0,
+        filtered: 0,
+        unread: cases.unread,
+      };
+      await printAll(output, cases.letters(lang), (listed) => {
+        const { found } = listed;
+        standing[isWanted(listed) ? (found.status as LetterStatus) : "filtered"]++;
+        if (!isWanted(listed)) return "";
+        if (found.ready) standing.ready++;
+        return json ? jsonLine(letterJson(found)) : caseText(found, lang);
+      });
+      if (!json) await output.result(listSummary(standing, lang));
+      const report = {
+        subjects: [...new Set(cases.sources.map(({ dlq }) => dlq))],
+        cases: casesOf(() => cases.letters(lang), isWanted),
+        contextNames: cases.contextNames,
+        standing,
+      };
+      for (const line of await writeReports(report, flags)) output.notice(line);
+      return standing.open === 0;
+    }),
+  );
 }
 
-/** True where no letter is left open. */
+/** True where none of the chosen letters is left open. */
 export async function redriveCommand(flags: RedriveFlags): Promise<boolean> {
-  const { config, route } = loadOneRoute(flags, process.env);
+  const { lang, json, dryRun = false, force = false } = flags;
+  const config = loadConfig(flags, process.env);
   const fixes = flags.fixes === undefined ? new Map() : await readFixes(flags.fixes, config.limits);
   const options = {
-    repairs: repairOptions(flags),
-    fixes,
-    force: flags.force === true,
-    dryRun: flags.dryRun === true,
+    ...storeOptions(flags),
+    ...{ fixes, force, dryRun, filter: filterOf(flags), repairs: repairOptions(flags) },
+    allRoutes: allRoutesOf(flags, config),
+    author: { by: () => deciderOf(flags.by), reason: flags.reason?.trim() || undefined },
   };
-  const output = new Output();
-  const { steps } = await RouteClient.with(config, route, output, (client) => redrive(client, options));
+  const output = new Output(lang);
 
-  const open = new Set(steps.map(({ letter }) => originalOf(letter)));
-  const unused = [...fixes].filter(([place]) => !open.has(place));
-  if (unused.length > 0)
-    output.notice(
-      `${unused.length} fix(es) are for no open dead letter; the first is at ${flags.fixes}:${unused[0]?.[1][0].line}.`,
-    );
+  return Client.with(config, output, (client) =>
+    redrive(client, options, async ({ letters, counts, filtered, unread, unusedFixes }) => {
+      const [unused] = unusedFixes;
+      const place = `${flags.fixes}:${fixes.get(unused)?.[0]?.line}`;
+      if (unused !== undefined)
+        output.notice({
+          en: en`${unusedFixes.size} fix(es) are for no open dead letter; the first is at ${place}.`,
+          de: de`Korrekturen ohne offenen Dead Letter: ${unusedFixes.size}, die erste in ${place}.`,
+        });
+      await printAll(output, letters(lang), (letter) =>
+        json ? jsonLine(redrivenJson(letter, lang)) : redrivenText(letter, lang),
+      );
+      if (!json) await output.result(redriveSummary(counts, { dryRun, filtered, unread }, lang));
+      return !counts.faulty && !counts.refused;
+    }),
+  );
+}
 
-  for (const { letter, repaired, result, reason } of steps) {
-    const { topic, partition, offset, key } = caseOf(letter, flags.lang);
-    const findings = result === "faulty" ? findingsFor(repaired.despite ?? repaired.verdict, flags.lang) : [];
-    const changes = repaired.repairs.map(({ path, from, to }) => `${path} "${from}" → "${to}"`).join(", ");
-    const outcome = [result, reason ?? (result === "faulty" ? "" : changes)].filter(Boolean).join(": ");
-    await output.result(
-      flags.json
-        ? jsonLine({ result, topic, partition, offset, key, reason, repairs: repaired.repairs, findings })
-        : caseLines({ status: "open", topic, partition, offset, key, findings }, outcome),
+export async function dismissCommand(places: readonly string[], flags: DecidingFlags): Promise<void> {
+  const { lang: language, json, dryRun = false, reason = "" } = flags;
+  const config = loadConfig(flags, process.env);
+  const filter = filterOf(flags);
+  if (reason.trim() === "") throw new CannotRun("say with --reason why the cases are given up.");
+  if (places.length === 0 && Object.values(filter).every((value) => value === undefined))
+    throw new CannotRun(
+      "name the cases as topic:partition:offset, or choose them with a filter such as --key or --code.",
     );
-  }
-  const results = steps.map(({ result }) => result);
-  const summary = counted([options.dryRun ? "ready" : "sent", "faulty", "superseded", "refused"], results);
-  if (!flags.json)
-    await output.result(
-      `${steps.length > 0 ? `\n${summary}` : "No dead letter is open"}${options.dryRun ? ". Nothing was written." : "."}\n`,
-    );
-  return !results.includes("faulty") && !results.includes("refused");
+  const options = {
+    store: storeOptions(flags).store,
+    filter,
+    places,
+    by: deciderOf(flags.by),
+    reason,
+    dryRun,
+    language,
+  };
+  const output = new Output(language);
+
+  const { count, ...scope } = await Client.with(config, output, (client) =>
+    dismiss(client, options, (found) =>
+      output.result(json ? jsonLine(caseJson(found)) : caseText(found, language)),
+    ),
+  );
+  if (!json) await output.result(dismissSummary(count, { ...scope, dryRun }, language));
 }

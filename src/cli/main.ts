@@ -14,6 +14,7 @@ import { EXIT } from "./exit.ts";
 import { addId } from "./id.ts";
 import { addReplay } from "./replay.ts";
 import { addRun } from "./run.ts";
+import { addTrace } from "./trace.ts";
 
 // V8 sometimes guesses that the objects of one record live long. It then spends a third of its time collecting them.
 setFlagsFromString("--no-allocation-site-pretenuring");
@@ -25,8 +26,8 @@ const program = new Command("makogate")
   .addHelpText("after", "\nExit 0: clean. 1: faults found. 2: could not run.")
   .exitOverride();
 
-for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor, addReplay, addDlq, addDecisions])
-  add(program);
+for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor]) add(program);
+for (const add of [addReplay, addDlq, addTrace, addDecisions]) add(program);
 
 // `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
 process.stdout.on("error", ({ code }: NodeJS.ErrnoException) => {

@@ -42,3 +42,9 @@ export function withReportFlags(command: Command, { waivers }: { waivers: boolea
   if (waivers) command.option("--write-waivers <file>", "write today's faults as waivers, to a new .csv");
   return command.addOption(languageOption());
 }
+
+export const withStoreFlag = (command: Command): Command =>
+  command.option(
+    "--store <file>",
+    "keep what was read in this database, so that the next run reads only what is new",
+  );

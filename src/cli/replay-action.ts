@@ -1,106 +1,143 @@
 /** `makogate replay`, from its flags to what it prints. */
-
-import { audit } from "../cleanup/audit.ts";
-import { copy } from "../cleanup/copy.ts";
-import { rangesOf } from "../cleanup/range.ts";
-import { RouteClient } from "../cleanup/route-client.ts";
+import type { BacklogDay, Case, CaseStatus } from "../cases/case.ts";
+import type { Cases } from "../cases/cases.ts";
+import { Client } from "../cases/client.ts";
+import { CASE_STATUSES } from "../cases/statuses.ts";
+import { Timeline } from "../cases/timeline.ts";
+import { type AuditOptions, audit } from "../cleanup/audit.ts";
+import { type Comparison, compare } from "../cleanup/compare.ts";
+import type { Copied } from "../cleanup/copy.ts";
 import { CannotRun } from "../config/cannot-run.ts";
-import type { Flags } from "../config/flags.ts";
-import { filesOf, loadOneRoute } from "../config/load.ts";
-import { fillIn, isTopicName } from "../config/topic-names.ts";
-import { causeLines, taskLines } from "../report/cases.ts";
-import { summaryLines } from "../report/findings.ts";
+import { loadConfig } from "../config/load.ts";
+import { isTopicName } from "../config/topic-names.ts";
+import { caseText } from "../report/cases.ts";
 import { Output } from "../report/output.ts";
-import { caseJson, type ReportOptions, writeReports } from "../report/report.ts";
+import { replayJson, replayText } from "../report/replay.ts";
+import { caseJson, type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
+import { type Standing, standingOf } from "../report/standing.ts";
 import { checkTargets } from "../report/targets.ts";
+import { tasksIn } from "../report/tasks.ts";
 import { jsonLine } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
+import { keyName } from "../rules/scope.ts";
+import { type CaseFlags, casesOf, filesUsed, printAll, storeOptions } from "./case-flags.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
 import { boundOf, type RangeFlags } from "./range-flags.ts";
 
-type ReplayFlags = Flags & RangeFlags & ReportOptions & RepairFlags & { json?: boolean };
+type ReplayFlags = CaseFlags &
+  RangeFlags &
+  ReportOptions &
+  RepairFlags & { status?: CaseStatus | "all"; compare?: string };
+
+function optionsOf(flags: ReplayFlags): AuditOptions {
+  const { output, dlq, start, from, to, repair } = flags;
+  if ((output === undefined) !== (dlq === undefined))
+    throw new CannotRun("a cleaned copy needs both --output and --dlq.");
+  for (const name of [output, dlq])
+    if (name !== undefined && !isTopicName(name)) throw new CannotRun(`"${name}" is no topic's name.`);
+  if (flags.store !== undefined && (from ?? to ?? output ?? repair) !== undefined)
+    throw new CannotRun(
+      "a store holds the whole history as it is. Leave --store out with --from, --to, --repair or --output.",
+    );
+  if (flags.compare !== undefined && (flags.store ?? flags.status ?? output ?? repair) !== undefined)
+    throw new CannotRun(
+      "--compare only predicts. Leave --store, --status, --repair and --output out with it.",
+    );
+  return {
+    ...storeOptions(flags),
+    bounds: { from: boundOf("from", from), to: boundOf("to", to) },
+    repairs: repairOptions(flags),
+    copyTo: output && dlq ? { output, dlq, start: start === undefined ? undefined : "earliest" } : undefined,
+  };
+}
+
+function* waivable(cases: Cases): Generator<Waivable> {
+  for (const { type, value, code, topic, key } of cases.unwaived())
+    yield [type, value, code, topic, key && keyName(key)];
+}
+
+/** The cases to list, and what to say about them. */
+interface Listing {
+  readonly cases: Cases;
+  readonly listed: Iterable<Case>;
+  /** Whether text, too, lists them. */
+  readonly isAskedFor: boolean;
+  readonly causes: Iterable<Pick<Case, "status" | "findings">>;
+  readonly standing: Standing;
+  readonly copied?: Copied | undefined;
+  readonly backlog?: () => BacklogDay[];
+}
+
+function scopeOf({ isBlind }: Cases, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
+  if (repair && output === undefined) return "repairs";
+  return isBlind ? "readable" : (from ?? to) === undefined ? undefined : "range";
+}
+
+function auditListing(cases: Cases, copied: Copied | undefined, flags: ReplayFlags): Listing {
+  const { status, lang } = flags;
+  return {
+    cases,
+    copied,
+    listed: casesOf(() => cases.cases(status === "all" ? CASE_STATUSES : [status ?? "open"], lang)),
+    isAskedFor: status !== undefined,
+    causes: cases.causes(),
+    standing: { ...cases.standing(), unread: cases.unread, scope: scopeOf(cases, flags) },
+    backlog: () => cases.backlog(),
+  };
+}
+
+function comparisonListing({ cases, changed }: Comparison): Listing {
+  const counts = { "newly-faulty": 0, "newly-valid": 0, ...standingOf(changed) };
+  const standing = { ...counts, unread: cases.unread, scope: "comparison" } as const;
+  return { cases, listed: changed, isAskedFor: true, causes: changed, standing };
+}
+
+async function show(listing: Listing, flags: ReplayFlags, output: Output): Promise<boolean> {
+  const { cases, listed, standing, copied } = listing;
+  const { lang, json } = flags;
+  const counts = cases.counts();
+  const totals = { ...counts, identifiers: new Map(counts.identifiers) };
+  const summary = { totals, standing, copied, repaired: flags.repair ? counts.repaired : undefined };
+
+  if (json) {
+    await printAll(output, listed, (found) => jsonLine(caseJson(found)));
+    await output.result(jsonLine(replayJson(summary)));
+  } else {
+    if (listing.isAskedFor) await printAll(output, listed, (found) => `${caseText(found, lang)}\n`);
+    await output.result(replayText(summary, tasksIn(listing.causes), lang));
+  }
+  for (const source of cases.sources)
+    for (const hint of hintsFor(cases.gapsOf(source)))
+      output.notice(cases.sources.length > 1 ? `${source.name}: ${hint}` : hint);
+
+  if (flags.report !== undefined || flags.writeWaivers !== undefined) {
+    const report = {
+      ...{ totals, standing, cases: listed, waivable: waivable(cases) },
+      subjects: cases.sources.map(({ name }) => name),
+      contextNames: cases.contextNames,
+      timeline: new Timeline(counts.days),
+      backlog: listing.backlog?.(),
+    };
+    for (const line of await writeReports(report, flags)) output.notice(line);
+  }
+  return !standing.open;
+}
 
 /** True where no case is open. */
 export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
   // These three are the copy's own, and say nothing about the live route.
-  const { output: target, dlq, start, ...others } = flags;
-  const { config, route } = loadOneRoute(others, process.env);
-  if ((target === undefined) !== (dlq === undefined))
-    throw new CannotRun("a cleaned copy needs both --output and --dlq.");
-  for (const name of [target, dlq])
-    if (name !== undefined && !isTopicName(name)) throw new CannotRun(`"${name}" is no topic's name.`);
-  checkTargets(flags, filesOf(config, flags, process.env));
-  const output = new Output();
-  const repairs = repairOptions(flags);
-  const bounds = { from: boundOf("from", flags.from), to: boundOf("to", flags.to) };
-
-  return RouteClient.with(config, route, output, async (client) => {
-    const input = await client.topic("input", route.input);
-    const ranges = await rangesOf(client.cluster, input, bounds, (message) => output.notice(message));
-    if (target === fillIn(route.output, route.input) && start === undefined) {
-      throw new CannotRun(
-        `"${target}" is the gate's own output, where the copy would double its records. Name another topic, or give --start earliest.`,
-      );
-    }
-    const copied =
-      target && dlq
-        ? await copy(
-            client,
-            input,
-            ranges,
-            { output: target, dlq, start: start === undefined ? undefined : "earliest" },
-            repairs,
-          )
-        : undefined;
-    const {
-      totals,
-      timeline,
-      cases: found,
-      repaired,
-      gaps,
-    } = await audit(client, ranges, repairs, flags.lang);
-    const cases = found.map(({ waivable: _, ...rest }) => rest);
-
-    if (flags.json) {
-      for (const open of cases) await output.result(jsonLine(caseJson(open)));
-      const { valid, faulty, identifiers, findings } = totals;
-      await output.result(
-        jsonLine({
-          totals: {
-            records: valid + faulty,
-            valid,
-            faulty,
-            repaired,
-            cases: cases.length,
-            identifiers: Object.fromEntries(identifiers),
-            findings,
-            copied,
-          },
-        }),
-      );
-    } else {
-      const lines = [
-        ...summaryLines(totals, false),
-        ...(repairs.safe ? [`${repaired.toLocaleString("en")} of the valid ones only after a repair`] : []),
-        ...(copied
-          ? [
-              `This run wrote ${copied.forwarded.toLocaleString("en")} to ${target} and ${copied.deadLettered.toLocaleString("en")} to ${dlq}.`,
-            ]
-          : []),
-        ...causeLines(totals),
-        ...taskLines(cases),
-      ];
-      await output.result(`${lines.join("\n")}\n`);
-    }
-    for (const hint of hintsFor(gaps)) output.notice(hint);
-    const report = {
-      subject: input.name,
-      cases,
-      totals,
-      timeline,
-      waivable: found.flatMap(({ waivable }) => waivable),
-    };
-    for (const line of await writeReports(report, flags)) output.notice(line);
-    return cases.length === 0;
-  });
+  const live = { ...flags, output: undefined, dlq: undefined, start: undefined };
+  const config = loadConfig(live, process.env);
+  const options = optionsOf(flags);
+  const oldFlags = { ...live, config: flags.compare, brokers: config.kafka.brokers.join() };
+  const old = flags.compare === undefined ? undefined : loadConfig(oldFlags, process.env);
+  checkTargets(flags, [...filesUsed(config, flags), ...(old ? filesUsed(old, oldFlags) : [])]);
+  const output = new Output(flags.lang);
+  return Client.with(config, output, (client) =>
+    old
+      ? compare(client, old, { bounds: options.bounds, language: flags.lang }, (comparison) =>
+          show(comparisonListing(comparison), flags, output),
+        )
+      : audit(client, options, (cases, copied) => show(auditListing(cases, copied, flags), flags, output)),
+  );
 }

@@ -240,6 +240,10 @@ const route = z.strictObject({
     .describe(
       "Where a route with no offsets begins: `earliest`, `latest`, or `group:NAME` for that consumer group's offsets. Unset: at the earliest, unless the output already holds records.",
     ),
+  context: z
+    .array(z.string().min(1))
+    .default([])
+    .describe("Fields to show beside each case, such as the address: a name or the end of a path each."),
   createTopics: z.boolean().optional().describe("Overrides the top-level `createTopics` for this route."),
   ...rules,
 });

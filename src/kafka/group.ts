@@ -15,15 +15,12 @@ import type { Cluster } from "./cluster.ts";
 import { CODE, hasCode, refusal } from "./errors.ts";
 import type { Broker } from "./kafkajs-adapter.ts";
 import type { Position, TopicPartition } from "./partition.ts";
-import { offsetFetchRequest } from "./requests.ts";
+import { type Committer, offsetFetchRequest } from "./requests.ts";
 
 const PROTOCOL = "makogate";
 const HEARTBEAT_MS = 1000;
 
-export interface Member {
-  readonly group: string;
-  readonly generation: number;
-  readonly memberId: string;
+export interface Member extends Committer {
   readonly coordinator: Broker;
 }
 
@@ -146,7 +143,7 @@ export async function committedOffsets(
   cluster: Cluster,
   group: string,
   partitions: readonly TopicPartition[],
-): Promise<Position[]> {
+): Promise<(Position & { metadata?: string })[]> {
   if (partitions.length === 0) return [];
   return cluster.reachCoordinator("group", group, async (coordinator) => {
     const answer = await coordinator.send(offsetFetchRequest(group, partitions));
@@ -155,6 +152,11 @@ export async function committedOffsets(
     if (failure) throw refusal("OffsetFetch", failure.code, failure.topic);
     return answer.partitions
       .filter(({ offset }) => offset >= 0)
-      .map(({ topic, partition, offset }) => ({ topic, partition, offset }));
+      .map(({ topic, partition, offset, metadata }) => ({
+        topic,
+        partition,
+        offset,
+        ...(metadata && { metadata }),
+      }));
   });
 }

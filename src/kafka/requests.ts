@@ -143,7 +143,7 @@ export function produceRequest(
 export function offsetFetchRequest(
   group: string,
   partitions: readonly TopicPartition[],
-): Request<Throttled & { code: number; partitions: (Outcome & Position)[] }> {
+): Request<Throttled & { code: number; partitions: (Outcome & Position & { metadata: string | null })[] }> {
   const out = new RequestWriter(true).string(group);
   writePartitions(out, partitions, () => {});
   out.int8(1);
@@ -155,19 +155,27 @@ export function offsetFetchRequest(
       const answer = new ResponseReader(data, true);
       const throttleMs = answer.int32();
       const partitions = answer.partitions((topic, partition) => {
-        const [offset] = [answer.int64(), answer.int32(), answer.string()];
-        return { topic, partition, offset, code: answer.int16() };
+        const [offset, , metadata] = [answer.int64(), answer.int32(), answer.string()];
+        return { topic, partition, offset, metadata, code: answer.int16() };
       });
       return { throttleMs, partitions, code: answer.int16() };
     },
   };
 }
 
+export interface Committer {
+  readonly group: string;
+  readonly generation: number;
+  readonly memberId: string;
+  /** A note to keep with a partition's offset. */
+  readonly metadataOf?: (partition: TopicPartition) => string;
+}
+
 /** With the generation (KIP-447), so that a member that has lost its partitions cannot commit. */
 export function txnOffsetCommitRequest(
   transactionalId: string,
   producer: Producer,
-  member: { group: string; generation: number; memberId: string },
+  member: Committer,
   positions: readonly Position[],
 ): Request<Throttled & { partitions: Outcome[] }> {
   const out = new RequestWriter(true)
@@ -176,7 +184,13 @@ export function txnOffsetCommitRequest(
     .int64(producer.id)
     .int16(producer.epoch);
   out.int32(member.generation).string(member.memberId).string(null);
-  writePartitions(out, positions, ({ offset }) => out.int64(offset).int32(-1).string(null).endStruct());
+  writePartitions(out, positions, (position) =>
+    out
+      .int64(position.offset)
+      .int32(-1)
+      .string(member.metadataOf?.(position) ?? null)
+      .endStruct(),
+  );
 
   return {
     ...TXN_OFFSET_COMMIT,

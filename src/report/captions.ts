@@ -34,6 +34,7 @@ const en = {
     waived: "waived",
     corrected: "corrected",
     dismissed: "dismissed",
+    closed: "closed",
   },
   consequences: {
     missing: "missing downstream",
@@ -127,6 +128,7 @@ const de: Captions = {
     waived: "geduldet",
     corrected: "korrigiert",
     dismissed: "verworfen",
+    closed: "geschlossen",
   },
   consequences: {
     missing: "fehlt im Ziel",

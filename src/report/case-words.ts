@@ -16,7 +16,7 @@ export function consequenceText({ consequence, firstSeen }: Case, language: Lang
 export function statusWords({ status, until, ready, predicted, change }: Case, language: Language): string[] {
   const { statuses, columns, changes } = CAPTIONS[language];
   return [
-    statuses[status],
+    !change && statuses[status],
     until && `${columns.until} ${dayText(until, language)}`,
     ready && columns.ready,
     predicted && columns.predicted,

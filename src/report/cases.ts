@@ -5,16 +5,23 @@ import { de, en, plural } from "../identifiers/wording/sentence.ts";
 import { CAPTIONS } from "./captions.ts";
 import { consequenceText, placeText, statusWords, suggestionOf } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
-import { noneOpenText, type Standing, standingLines, standingOf } from "./standing.ts";
-import { type Tasks, tasksIn } from "./tasks.ts";
+import { noneOpenText, type Standing, standingLines } from "./standing.ts";
+import type { Tasks } from "./tasks.ts";
 import { printable, table } from "./text.ts";
-
-export { causeLines } from "./findings.ts";
 
 export type Described = Pick<
   Case,
   "topic" | "partition" | "offset" | "key" | "findings" | "sender" | "context"
 >;
+
+/** The sender and the context. It is empty where there is neither. */
+export function factsLine({ sender, context = {} }: Described, language: Language): string {
+  const facts = [
+    ...(sender === undefined ? [] : [[CAPTIONS[language].columns.sender, sender]]),
+    ...Object.entries(context),
+  ];
+  return facts.map(([name, value]) => `${name} "${value}"`).join(", ");
+}
 
 /** A heading that ends in `outcome`, and below it the sender, the context, the findings and `notes`. */
 export function describedText(
@@ -24,11 +31,10 @@ export function describedText(
   language: Language,
 ): string {
   const { columns, noKey } = CAPTIONS[language];
-  const { key, sender, context = {}, findings } = found;
+  const { key, findings } = found;
   const heading = `${placeText(found)}  ${key === null ? noKey : `${columns.key} "${key}"`}  ${outcome}`;
-  const facts = [...(sender === undefined ? [] : [[columns.sender, sender]]), ...Object.entries(context)];
   const below = [
-    facts.map(([name, value]) => `${name} "${value}"`).join(", "),
+    factsLine(found, language),
     ...findings.flatMap((finding) => {
       const suggestion = suggestionOf(finding);
       const isNews = suggestion !== undefined && !finding.message.includes(suggestion);
@@ -90,6 +96,3 @@ export function openCaseLines(standing: Standing, tasks: Tasks, language: Langua
     ...standingLines(standing, language),
   ];
 }
-
-export const taskLines = (cases: Iterable<Case>): string[] =>
-  openCaseLines(standingOf(cases), tasksIn(cases), "en");

@@ -1,5 +1,6 @@
 /** What `dlq list`, `dlq redrive` and `dlq dismiss` print. */
-import { type Case, LETTER_STATUSES } from "../cases/case.ts";
+import type { Case } from "../cases/case.ts";
+import { LETTER_STATUSES } from "../cases/statuses.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { de, en, plural, type Sentence } from "../identifiers/wording/sentence.ts";
 import type { Repair } from "../rules/repair.ts";

@@ -58,6 +58,8 @@ export function replayJson({ totals, standing, repaired = 0, copied }: ReplaySum
       repaired,
       cases: open,
       ...Object.fromEntries(others.filter(([, count]) => count)),
+      newlyFaulty: standing["newly-faulty"],
+      newlyValid: standing["newly-valid"],
       identifiers: Object.fromEntries(identifiers),
       findings,
       copied: copied && { forwarded: copied.forwarded, deadLettered: copied.deadLettered },

@@ -19,10 +19,8 @@ import { checkRowCount } from "./xlsx/worksheet.ts";
 
 export type { ReportOptions, Waivable };
 
-export interface Report extends Omit<Contents, "subjects"> {
-  readonly subjects?: readonly string[];
-  readonly subject?: string;
-  readonly waivable?: Iterable<Waivable | readonly string[]>;
+export interface Report extends Contents {
+  readonly waivable?: Iterable<Waivable>;
 }
 
 export function caseJson({ firstSeen, lastSeen, ...rest }: Case): object {
@@ -126,13 +124,10 @@ function leftOver(pattern: string, written: readonly string[]): Sentence[] {
 /** Returns lines that say what was written. */
 export async function writeReports(report: Report, flags: ReportOptions): Promise<string[]> {
   targetsAreDue();
-  const contents = { ...report, subjects: report.subjects ?? [report.subject ?? ""] };
   const write = flags.report?.includes(SENDER) ? writeBySender : writeReport;
   const written = [
-    ...(flags.report ? await write(flags.report, contents, flags.lang) : []),
-    ...(flags.writeWaivers
-      ? await writeWaivers(flags.writeWaivers, (report.waivable ?? []) as Iterable<Waivable>, flags.lang)
-      : []),
+    ...(flags.report ? await write(flags.report, report, flags.lang) : []),
+    ...(flags.writeWaivers ? await writeWaivers(flags.writeWaivers, report.waivable ?? [], flags.lang) : []),
   ];
   return written.map((sentence) => sentence[flags.lang]);
 }

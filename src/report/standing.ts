@@ -12,6 +12,8 @@ export type Standing = Readonly<Partial<Record<Count, number>>> & {
   readonly unread?: number;
   /** Cases or letters that the filters leave out. */
   readonly filtered?: number;
+  /** What was looked at, where that is not all that Kafka holds, as it is. */
+  readonly scope?: keyof typeof NONE_OPEN | undefined;
 };
 
 /** `visit` lets a caller use the same walk. */
@@ -60,17 +62,29 @@ export const caveatLines = (standing: Standing, language: Language): string[] =>
     standing[name] ? CAVEATS[name](standing[name])[language] : [],
   );
 
-export function noneOpenText({ unread, filtered }: Standing, language: Language): string {
-  if (unread)
-    return {
-      en: "What could be read holds no open case.",
-      de: "Was lesbar war, enthält keinen offenen Fall.",
-    }[language];
-  if (filtered)
-    return { en: "No open case matches the filters.", de: "Kein offener Fall passt zu den Filtern." }[
-      language
-    ];
-  return { en: "No case is open.", de: "Kein Fall ist offen." }[language];
+const NONE_OPEN = {
+  everything: { en: "No case is open.", de: "Kein Fall ist offen." },
+  readable: {
+    en: "What could be read holds no open case.",
+    de: "Was lesbar war, enthält keinen offenen Fall.",
+  },
+  filters: { en: "No open case matches the filters.", de: "Kein offener Fall passt zu den Filtern." },
+  range: { en: "No case is open in this range.", de: "In diesem Bereich ist kein Fall offen." },
+  repairs: {
+    en: "With these repairs, no object would be faulty.",
+    de: "Mit diesen Reparaturen wäre kein Objekt fehlerhaft.",
+  },
+  comparison: {
+    en: "The new config makes no object faulty.",
+    de: "Die neue Konfiguration macht kein Objekt fehlerhaft.",
+  },
+} satisfies Record<string, Sentence>;
+
+export function noneOpenText(
+  { unread, filtered, scope = "everything" }: Standing,
+  language: Language,
+): string {
+  return NONE_OPEN[unread ? "readable" : filtered ? "filters" : scope][language];
 }
 
 /** The cases that are not open, those that a config changes, and the caveats. */

@@ -25,7 +25,7 @@ const COUNTERS = 20_000;
 const NO_ERROR = { type: null, code: null, value: null, message: null };
 
 function forEachCause(
-  cases: Iterable<Case>,
+  cases: Iterable<Pick<Case, "status" | "findings">>,
   visit: (name: string, cause: Omit<Task, "cases">) => void,
 ): void {
   for (const { findings, status } of cases) {
@@ -45,7 +45,7 @@ function forEachCause(
  * With a fixed number of counters, after Misra and Gries: when all are taken, each loses one. A task with more
  * cases than there were such rounds keeps its counter, and a second walk then counts those that are left exactly.
  */
-export function tasksIn(cases: Iterable<Case>, counters = COUNTERS): Tasks {
+export function tasksIn(cases: Iterable<Pick<Case, "status" | "findings">>, counters = COUNTERS): Tasks {
   const tasks = new Map<string, Task>();
   const count = (room: number, name: string, cause: Omit<Task, "cases">) => {
     const task = tasks.get(name);

@@ -34,16 +34,20 @@ export const HEADER = {
   findings: `${PREFIX}errors.findings`,
   rules: `${PREFIX}errors.rules`,
   omitted: `${PREFIX}errors.omitted`,
+  copy: `${PREFIX}errors.copy`,
 } as const;
 
 const ENCODED = Object.fromEntries(
   Object.entries(HEADER).map(([name, key]) => [name, Buffer.from(key)]),
 ) as Record<keyof typeof HEADER, Buffer>;
 
-const MOST_FINDINGS = 50;
+export const MOST_FINDINGS = 50;
 const MOST_FIELDS = 1000;
 
 const sha256 = (data: Buffer | string) => createHash("sha256").update(data).digest("hex");
+
+export const rulesHash = (rules: RuleOptions, { hash }: Reference): string =>
+  sha256(JSON.stringify([rules, hash])).slice(0, 12);
 
 /** Tells whether two dead letters were judged alike: `0.2.0+3f2a9c1b7d4e`. */
 export function rulesLabel(rules: RuleOptions, reference: () => Reference): () => string {
@@ -51,7 +55,7 @@ export function rulesLabel(rules: RuleOptions, reference: () => Reference): () =
   return () => {
     if (labelled !== reference() || !label) {
       labelled = reference();
-      label = `${VERSION}+${sha256(JSON.stringify([rules, labelled.hash])).slice(0, 12)}`;
+      label = `${VERSION}+${rulesHash(rules, labelled)}`;
     }
     return label;
   };
@@ -122,9 +126,9 @@ function summary([first]: readonly ReportedFinding[], count: number): string {
   return count > 1 ? `${sentence} (${count - 1} more finding${count > 2 ? "s" : ""})` : sentence;
 }
 
-/** Where a faulty record came from and what is wrong with it. */
+/** Where a faulty record came from and what is wrong with it. A cleaned copy names its output, to tell it from a gate. */
 export function errorHeaders(
-  { topic, partition }: TopicPartition,
+  { topic, partition, copiedTo }: TopicPartition & { readonly copiedTo?: string },
   record: WireRecord,
   verdict: Verdict,
   rules: string,
@@ -138,6 +142,7 @@ export function errorHeaders(
     { key: ENCODED.message, value: summary(findings, verdict.findings.length) },
     { key: ENCODED.findings, value: JSON.stringify(findings) },
     { key: ENCODED.rules, value: rules },
+    ...(copiedTo === undefined ? [] : [{ key: ENCODED.copy, value: copiedTo }]),
   ];
 }
 

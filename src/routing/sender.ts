@@ -14,7 +14,7 @@ export interface Sender {
   readonly of: (record: WireRecord, verdict: Verdict) => string;
 }
 
-function inField(text: string): Sender {
+export function inField(text: string): Sender {
   const path = new FieldPath(text);
   const holdsIt = (field: Field) => (field.kind === "text" || field.kind === "number") && path.endsAt(field);
   return {

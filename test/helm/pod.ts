@@ -21,7 +21,8 @@ export async function runPod({ spec }, get, kubectl = undefined) {
     return { [path]: await kubectl(["create", "token", ...request]) };
   }
 
-  async function dataOf({ configMap, secret, projected }) {
+  async function dataOf({ configMap, secret, projected, emptyDir }) {
+    if (emptyDir) return {};
     if (configMap) return (await get("configmap", configMap.name)).data;
     return projected ? tokenData(projected) : secretData(secret.secretName);
   }

@@ -1,5 +1,6 @@
 /** The promises of `dlq redrive`, each with the gate running. */
 import { randomBytes } from "node:crypto";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import readWorkbook from "read-excel-file/node";
 import { afterAll, expect, onTestFinished, test } from "vitest";
@@ -220,4 +221,21 @@ test("fixes come from a German workbook, and are checked too", async () => {
   expect(results(steps)).toEqual(["right sent", "wrong faulty", "untouched faulty"]);
   expect(steps[1].findings).toMatchObject([{ value: "41373559243", code: "check-digit" }]);
   expect((await output()).map(({ value }) => `${value}`)).toEqual([`{"marktlokationsId":"${MALO}"}`]);
+});
+
+test("retention that overtakes an audit ends it, with no result and no report", async () => {
+  const input = await client.createTopic();
+  await client.produce(input, [bad("a"), good("b")]);
+  const cwd = tempFolder();
+  const aboutToRead = hold(API.Fetch, "request");
+  const running = spawnCli(["replay", input, "--report", "r.csv"], { env, cwd });
+  const release = await aboutToRead;
+  await client.call("deleteRecords", { topic: input, before: 1 });
+  release();
+  expect(await running.ended).toMatchObject({
+    code: 2,
+    stdout: "",
+    stderr: expect.stringContaining(`records of "${input}" were deleted before they had been read`),
+  });
+  expect(readdirSync(cwd)).toEqual([]);
 });

@@ -1,11 +1,10 @@
 import avsc from "avsc";
 import { expect, test } from "vitest";
-import { KeyTable } from "../../src/cleanup/key-table.ts";
 import { judgeSchema } from "../../src/config/schema.ts";
 import { avro } from "../../src/formats/avro/index.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
 import { fixKey, repair } from "../../src/rules/repair.ts";
-import { BAD_MALO, framed, MALO, MELO, MP, times } from "../support/records.ts";
+import { BAD_MALO, framed, MALO, MELO, MP } from "../support/records.ts";
 
 const SCHEMA = {
   type: "record",
@@ -72,28 +71,6 @@ test("a person's fix goes into a long too, and cannot break the record", () => {
   );
   const fixedWith = (text) => repaired(`{"malo":"${BAD_MALO}"}`, new Map([[fixKey("malo", BAD_MALO), text]]));
   expect(JSON.parse(fixedWith('","x":"$&'))).toEqual({ malo: '","x":"$&' });
-});
-
-test("the key table tells keys apart as a Map does, and finds those that share an ID", () => {
-  const table = new KeyTable();
-  const slots = () => times(200_000, (n) => table.slotOf(Buffer.from(`key-${n}`)));
-  for (const found of [slots(), slots()]) expect(found.every((slot, n) => slot === n)).toBe(true);
-
-  for (const [slot, id] of [
-    [5, "DZZZZZZZZZ9"],
-    [6, MALO],
-    [70_000, "DZZZZZZZZZ9"],
-    [8, "10000000009"],
-    [9, MALO],
-  ])
-    expect(table.claim(slot, id)).toBeUndefined();
-  expect([table.claim(5, MALO), table.claim(8, MALO), table.claim(6, MALO)]).toEqual([
-    "DZZZZZZZZZ9",
-    "10000000009",
-    undefined,
-  ]);
-  table.release(9);
-  expect(table.sharing()).toEqual([[5, 70_000]]);
 });
 
 test("a value is repaired within its wrapper", () => {

@@ -57,6 +57,9 @@ spec:
           mountPath: /etc/makogate/secrets/{{ $folder }}
           readOnly: true
         {{- end }}
+        # For the temporary files of replay, dlq and trace.
+        - name: makogate-tmp
+          mountPath: /var/tmp
         {{- if .reportsClaim }}
         - name: reports
           mountPath: /reports
@@ -78,6 +81,8 @@ spec:
       secret:
         secretName: {{ $secret | quote }}
     {{- end }}
+    - name: makogate-tmp
+      emptyDir: {}
     {{- with .reportsClaim }}
     - name: reports
       persistentVolumeClaim:

@@ -1,13 +1,13 @@
-/** What the clean-up commands share: one route's rules, the cluster, and reading that goes on after a lost connection. */
-
+/** What the clean-up commands share: the cluster, the rules' surroundings, and reading that outlasts a lost connection. */
 import { CannotRun } from "../config/cannot-run.ts";
-import { type Config, type RouteConfig, rulesOf } from "../config/schema.ts";
+import type { Config, RouteConfig } from "../config/schema.ts";
+import { readSnapshot, type Snapshot } from "../decisions/snapshot.ts";
+import type { Sentence } from "../identifiers/wording/sentence.ts";
 import { type Cluster, Connector } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
-import { CODE, KafkaError } from "../kafka/errors.ts";
+import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
-import type { Isolation } from "../kafka/requests.ts";
 import { backOffMs, withReconnect } from "../kafka/retry.ts";
 import { type Range, type ScannedSlice, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
@@ -17,10 +17,8 @@ import { Obstacle } from "../routing/obstacle.ts";
 import type { RouteContext } from "../routing/route.ts";
 import { namesSchema, schemaSupply } from "../routing/schemas.ts";
 import { obstacleFor } from "../routing/topic-admin.ts";
-import { buildJudge, type Judge } from "../rules/judge.ts";
 import { mayBeFramed } from "../rules/options.ts";
 import { createLog } from "../telemetry/log.ts";
-import { sizeOf } from "./range.ts";
 
 const MOST_FAILURES = 8;
 const FIRST_BACK_OFF_MS = 100;
@@ -28,61 +26,56 @@ const LONGEST_BACK_OFF_MS = 4000;
 
 /** How a command tells its user what it is doing. It is never given a result. */
 export interface Reporter {
-  notice(message: string): void;
-  progress(label: string, done: number, total: number, unit: "records"): void;
+  notice(message: string | Sentence): void;
+  progress(label: string, done: number, total: number | undefined, unit: "records"): void;
   /** The work is over, and no more progress follows. */
   close(): void;
 }
 
-export class RouteClient {
-  readonly route: RouteConfig;
+export const sizeOf = (ranges: readonly Range[]): number =>
+  ranges.reduce((size, { offset, end }) => size + Math.max(0, end - offset), 0);
+
+export class Client {
   readonly context: RouteContext;
-  readonly judge: Judge;
-  readonly cluster: Cluster;
+  /** The waivers, corrections and dismissals that were in force when the command began. */
+  readonly snapshot: Snapshot;
   readonly reporter: Reporter;
   readonly signal: AbortSignal;
+  /** For single requests. Whatever takes long goes through `retrying`, on connections of its own. */
+  readonly cluster: Cluster;
   private readonly connector: Connector;
   private hasAskedForRegistry = false;
 
   private constructor(
-    route: RouteConfig,
-    context: RouteContext,
+    config: Config,
+    snapshot: Snapshot,
     cluster: Cluster,
     reporter: Reporter,
     signal: AbortSignal,
   ) {
-    this.route = route;
-    this.context = context;
+    this.context = {
+      config,
+      schemas: schemaSupply(config, createLog("error"), signal),
+      reference: () => snapshot.reference,
+    };
+    this.snapshot = snapshot;
     this.cluster = cluster;
     this.reporter = reporter;
     this.signal = signal;
-    this.connector = new Connector(clusterOptions(context.config, (message) => reporter.notice(message)));
-    this.judge = buildJudge(rulesOf(context.config, route), {
-      schemas: context.schemas.formatOf,
-      reference: context.reference,
-    });
+    this.connector = new Connector(clusterOptions(config, (message) => reporter.notice(message)));
   }
 
   /** Runs `work`, and closes every connection after it. */
-  static async with<T>(
-    config: Config,
-    route: RouteConfig,
-    reporter: Reporter,
-    work: (client: RouteClient) => Promise<T>,
-  ): Promise<T> {
+  static async with<T>(config: Config, reporter: Reporter, work: (client: Client) => Promise<T>): Promise<T> {
     const done = new AbortController();
     try {
       const keeper = await ReferenceKeeper.load(config);
       const warning = keeper.warning("person");
       if (warning) reporter.notice(warning);
-      const context = {
-        config,
-        schemas: schemaSupply(config, createLog("error"), done.signal),
-        reference: () => keeper.current,
-      };
-      return await work(
-        new RouteClient(route, context, await connectOnce(config, done.signal), reporter, done.signal),
-      );
+      const cluster = await connectOnce(config, done.signal);
+      const snapshot = await readSnapshot(cluster, config, keeper.current);
+      for (const notice of snapshot.notices) reporter.notice(notice);
+      return await work(new Client(config, snapshot, cluster, reporter, done.signal));
     } catch (error) {
       if (error instanceof BadBatch) throw new CannotRun(`a batch cannot be read: ${error.message}.`);
       throw error instanceof Obstacle ? new CannotRun(error.message) : error;
@@ -92,31 +85,34 @@ export class RouteClient {
     }
   }
 
-  /** Undefined where it does not exist. */
-  async find(name: string): Promise<Topic | undefined> {
-    const topic = (await describeTopics(this.cluster, [name])).get(name);
-    if (typeof topic === "object") return topic;
-    if (topic === CODE.UNKNOWN_TOPIC_OR_PARTITION) return undefined;
-    throw obstacleFor("input", name, topic);
+  /** The topic, or the code that says why it cannot be described. */
+  async describe(name: string): Promise<Topic | number> {
+    return (await describeTopics(this.cluster, [name])).get(name) ?? CODE.UNKNOWN_TOPIC_OR_PARTITION;
   }
 
   async topic(role: "input" | "output" | "dlq", name: string): Promise<Topic> {
-    const topic = await this.find(name);
-    if (!topic) throw obstacleFor(role, name, undefined);
+    const topic = await this.describe(name);
+    if (typeof topic === "number") throw obstacleFor(role, name, topic);
     return topic;
   }
 
-  /** Has the schemas at hand that these records need. */
-  async prepare(records: readonly WireRecord[]): Promise<void> {
-    const plan = { config: this.route, input: this.route.input };
-    if (this.context.schemas.ready(plan, records) < records.length)
-      await this.context.schemas.load(plan, records);
-    if (this.context.config.registry || this.hasAskedForRegistry || !mayBeFramed(this.route.format)) return;
+  /** As `prepare`, for records that were picked out, and so do not show whether a registry was forgotten. */
+  async loadSchemas(route: RouteConfig, records: readonly WireRecord[]): Promise<void> {
+    if (this.context.config.registry) await this.prepare(route, records);
+  }
+
+  /** Has the schemas at hand that a run of a route's records needs. */
+  async prepare(route: RouteConfig, records: readonly WireRecord[]): Promise<void> {
+    const { schemas, config } = this.context;
+    const plan = { config: route, input: route.input };
+    if (schemas.ready(plan, records) < records.length) await schemas.load(plan, records);
+    if (config.registry || this.hasAskedForRegistry || !mayBeFramed(route.format)) return;
     this.hasAskedForRegistry = records.some(namesSchema);
     if (this.hasAskedForRegistry)
-      this.reporter.notice(
-        "some records name a schema, and are undecodable without it. Give --registry URL.",
-      );
+      this.reporter.notice({
+        en: "some records name a schema, and are undecodable without it. Give --registry URL.",
+        de: "Einige Datensätze nennen ein Schema und sind ohne es nicht lesbar. Geben Sie --registry URL an.",
+      });
   }
 
   /** Tries `attempt` on fresh connections until it returns, or has failed too often with no call of `progressed`. */
@@ -141,7 +137,7 @@ export class RouteClient {
   async read(
     ranges: readonly Range[],
     visit: (slice: ScannedSlice) => void | Promise<void>,
-    { label, isolation }: { label?: string; isolation?: Isolation } = {},
+    label?: string,
   ): Promise<void> {
     const left = new Map(ranges.map((range) => [keyOf(range), range]));
     const total = sizeOf(ranges);
@@ -153,7 +149,6 @@ export class RouteClient {
         cluster,
         [...left.values()],
         this.context.config.limits.batchBytes,
-        isolation,
       )) {
         await visit(slice);
         const range = left.get(keyOf(slice)) as Range;
@@ -162,6 +157,11 @@ export class RouteClient {
         progressed();
         if (label) this.reporter.progress(label, done, total, "records");
       }
+    }).catch((error: unknown) => {
+      if (!hasCode(error, CODE.OFFSET_OUT_OF_RANGE)) throw error;
+      throw new CannotRun(
+        `records of "${error.topic}" were deleted before they had been read, so the result would be wrong. Run it again; if retention overtakes it again, raise that topic's retention.ms for the time.`,
+      );
     });
   }
 }

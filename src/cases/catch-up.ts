@@ -1,0 +1,108 @@
+/** Brings a store up to date: first what became of the records, then the records, and then how the cases stand. */
+import { sizeOf } from "./client.ts";
+import { findDuplicates } from "./duplicates.ts";
+import { type LetterListener, readLedger, readLetters, readOutput } from "./evidence.ts";
+import type { Extent, TopicExtent } from "./extent.ts";
+import { Fold } from "./fold.ts";
+import { type GateView, gateOf } from "./gate-view.ts";
+import { History } from "./history.ts";
+import { rulesKnownTo } from "./known-rules.ts";
+import { findHeldWithoutLetter } from "./late-incidents.ts";
+import type { Reading } from "./reading.ts";
+import { Settler } from "./settle.ts";
+import type { Source } from "./source.ts";
+
+export interface CatchUpOptions {
+  /** Whether the rules come from a config file. */
+  readonly hasConfig: boolean;
+  /** Only a part of each input is read, and records outside it are no cases. */
+  readonly isPartial?: boolean | undefined;
+  readonly onLetter?: LetterListener | undefined;
+}
+
+async function readInput(reading: Reading, { ranges, sources }: TopicExtent, extent: Extent): Promise<void> {
+  const source = sources[0] as Source;
+  const history = await History.load(reading.client, source, reading.store.database);
+  const fold = new Fold(reading, source, history, ranges, extent.committed.get(source.name) ?? new Map());
+  await reading.follow(
+    "input",
+    ranges,
+    (slice) => fold.add(slice),
+    () => fold.saveCounts(),
+  );
+  fold.finish();
+}
+
+async function settle(
+  reading: Reading,
+  source: Source,
+  extent: Extent,
+  options: CatchUpOptions,
+): Promise<GateView> {
+  const { client, store, focus } = reading;
+  const { name } = source;
+  /** Whether the note was another, which it then no longer is. */
+  function hasChanged(note: string, value: unknown): boolean {
+    const text = JSON.stringify(value);
+    const isOther = store.note(`${note} ${name}`) !== text;
+    store.setNote(`${note} ${name}`, text);
+    return isOther;
+  }
+
+  if (options.isPartial) store.incidents.dropUnread(name);
+  const settler = new Settler(reading, source, rulesKnownTo(client, source, options.hasConfig));
+  settler.adoptReports();
+  const gate = gateOf(store, source, extent);
+  const { passed, hasAllLetters, output } = gate;
+  const { waivers, decisions } = client.context.config;
+  const grounds = [
+    client.snapshot.stamp,
+    waivers,
+    decisions,
+    options.hasConfig,
+    source.route.mode,
+    hasAllLetters,
+    output,
+  ];
+  if (hasChanged("grounds", grounds)) store.incidents.touchAll(name, "latest");
+  if (hasChanged("passed", [...passed])) store.incidents.touchAll(name, "predicted");
+
+  // A store that follows the letters misses none, so once is enough.
+  const mayLackLetters =
+    !focus && !hasAllLetters && output !== "unread" && [...passed.values()].some(Boolean);
+  if (mayLackLetters && store.note(`searched ${name}`) === undefined) {
+    await findHeldWithoutLetter(reading, source, gate);
+    store.setNote(`searched ${name}`, true);
+  }
+  settler.settle(gate);
+  if (focus || store.note(`compared ${name}`)) return gate;
+  await findDuplicates(reading, source);
+  settler.settle(gate);
+  store.setNote(`compared ${name}`, true);
+  return gate;
+}
+
+/** Returns what is known of each input's gate. */
+export async function catchUp(
+  reading: Reading,
+  sources: readonly Source[],
+  extent: Extent,
+  options: CatchUpOptions,
+): Promise<Map<Source, GateView>> {
+  const { store } = reading;
+  for (const topic of extent.topics) {
+    const { role, name, ranges, sources: own } = topic;
+    const began = Date.now();
+    if (sizeOf(reading.unread(role, ranges)) > 0)
+      for (const source of own) store.setNote(`compared ${source.name}`, false);
+    if (role === "dlq") await readLetters(reading, own, ranges, options.onLetter);
+    else if (role === "redriven") await readLedger(reading, ranges);
+    else if (role === "output") await readOutput(reading, own, ranges);
+    else await readInput(reading, topic, extent);
+    if (topic.topic) store.setNote(`read ${role} ${name}`, began);
+  }
+  const gates = new Map<Source, GateView>();
+  for (const source of sources) gates.set(source, await settle(reading, source, extent, options));
+  store.commit();
+  return gates;
+}

@@ -1,0 +1,146 @@
+/**
+ * How far a catch-up reads. The order of the requests matters. The gate's offsets come first, so that all it has done
+ * with the records before them lies within the ends that follow. The inputs come last, so that the original of every
+ * letter, and every record that the output has, lies within theirs.
+ */
+import { setTimeout as sleep } from "node:timers/promises";
+import { CannotRun } from "../config/cannot-run.ts";
+import { de, en } from "../identifiers/wording/sentence.ts";
+import { CODE, hasCode, refusal } from "../kafka/errors.ts";
+import { committedOffsets } from "../kafka/group.ts";
+import { groupBy, keyOf, offsetsByKey, partitionsOf } from "../kafka/partition.ts";
+import { mayRead } from "../kafka/rights.ts";
+import { type Range, wholeTopic } from "../kafka/scan.ts";
+import { blockedOffsets, listOffsets, type Topic } from "../kafka/topics.ts";
+import { redrivenTopicOf } from "../routing/plan.ts";
+import type { Client } from "./client.ts";
+import type { Source } from "./source.ts";
+import type { TopicRole } from "./store/cursors.ts";
+
+export interface TopicExtent {
+  readonly role: TopicRole;
+  readonly name: string;
+  /** Undefined where it does not exist, may not be read, or was not asked for. */
+  readonly topic: Topic | undefined;
+  readonly isBarred: boolean;
+  readonly ranges: readonly Range[];
+  /** Offsets behind an open transaction. */
+  readonly unread: number;
+  /** Those whose topic it is. */
+  readonly sources: readonly Source[];
+}
+
+export interface Extent {
+  /** By input and partition. */
+  readonly committed: ReadonlyMap<string, ReadonlyMap<number, number>>;
+  /** In the order in which they are to be read. */
+  readonly topics: readonly TopicExtent[];
+}
+
+export interface ExtentOptions {
+  /** The topics that are left alone, as if they did not exist. */
+  readonly without?: readonly TopicRole[];
+  /** The topics that the command cannot do without the right to read. */
+  readonly needed?: readonly string[];
+  /** By input, where not all of it is wanted. */
+  readonly ranges?: ReadonlyMap<string, readonly Range[]> | undefined;
+}
+
+const NAMES: Record<TopicRole, (source: Source) => string> = {
+  dlq: ({ dlq }) => dlq,
+  redriven: ({ dlq }) => redrivenTopicOf(dlq),
+  output: ({ output }) => output,
+  input: ({ name }) => name,
+};
+
+/** How often a broker looks for transactions that have timed out, by default. */
+const ABORT_INTERVAL_MS = 10_000;
+const QUIET_MS = 2000;
+
+/** Lets the transactions end that are open now: what was committed behind one cannot be read until then. */
+async function awaitOpenTransactions({ cluster, reporter }: Client, topic: Topic): Promise<boolean> {
+  const partitions = partitionsOf(topic.name, topic.partitions);
+  const ends = offsetsByKey(await listOffsets(cluster, partitions, "end", "read_uncommitted"));
+  const began = performance.now();
+  for (let hasTold = false; ; await sleep(25)) {
+    const stable = await listOffsets(cluster, partitions, "end");
+    if (stable.every((position) => position.offset >= (ends.get(keyOf(position)) ?? 0))) return true;
+    const waited = performance.now() - began;
+    if (waited > cluster.options.timeouts.transaction + ABORT_INTERVAL_MS) return false;
+    if (waited < QUIET_MS || hasTold) continue;
+    hasTold = true;
+    reporter.notice({
+      en: en`waiting for an open transaction on "${topic.name}".`,
+      de: de`Warte auf eine offene Transaktion in "${topic.name}".`,
+    });
+  }
+}
+
+async function find(
+  client: Client,
+  role: TopicRole,
+  name: string,
+  isNeeded: boolean,
+): Promise<Topic | "absent" | "barred"> {
+  const topic = await client.describe(name);
+  if (topic === CODE.UNKNOWN_TOPIC_OR_PARTITION) return "absent";
+  if (typeof topic === "object" && (await mayRead(client.cluster, name))) return topic;
+  if (typeof topic === "number" && topic !== CODE.TOPIC_AUTHORIZATION_FAILED)
+    throw refusal("Metadata", topic, name);
+  if (isNeeded)
+    throw new CannotRun(`cannot read "${name}": not authorised. Grant Read and DescribeConfigs on it.`);
+  client.reporter.notice({
+    en: en`cannot read "${name}", so ${role === "output" ? "what its readers have" : "what the gate did"} is not known for sure. Grant Read and DescribeConfigs on it.`,
+    de: de`"${name}" darf nicht gelesen werden; daher ist nicht sicher bekannt, ${role === "output" ? "was seine Leser haben" : "was das Gate getan hat"}. Erteilen Sie Read und DescribeConfigs darauf.`,
+  });
+  return "barred";
+}
+
+async function measure(
+  client: Client,
+  role: TopicRole,
+  name: string,
+  sources: readonly Source[],
+  { without = [], needed = [], ranges: wanted }: ExtentOptions,
+): Promise<TopicExtent> {
+  const { cluster } = client;
+  const isNeeded = role === "input" || needed.includes(name);
+  const topic = without.includes(role) ? "absent" : await find(client, role, name, isNeeded);
+  if (typeof topic === "string")
+    return { role, name, sources, topic: undefined, isBarred: topic === "barred", ranges: [], unread: 0 };
+
+  const isSettled = role !== "input" && (await awaitOpenTransactions(client, topic));
+  const blocked = isSettled ? [] : await blockedOffsets(cluster, partitionsOf(name, topic.partitions));
+  const ranges = (role === "input" && wanted?.get(name)) || (await wholeTopic(cluster, topic));
+  // Blocked offsets do not matter to a range that ends before them.
+  const unread = blocked
+    .filter((one) => ranges.some(({ partition, end }) => partition === one.partition && end >= one.offset))
+    .reduce((sum, { count }) => sum + count, 0);
+  return { role, name, sources, topic, isBarred: false, ranges, unread };
+}
+
+/** A command that may not see the group goes by the letters and the output alone. */
+async function offsetsOf({ cluster }: Client, { group, input }: Source): Promise<Map<number, number>> {
+  try {
+    const positions = await committedOffsets(cluster, group, partitionsOf(input.name, input.partitions));
+    return new Map(positions.map(({ partition, offset }) => [partition, offset]));
+  } catch (error) {
+    if (hasCode(error, CODE.GROUP_AUTHORIZATION_FAILED)) return new Map();
+    throw error;
+  }
+}
+
+export async function extentOf(
+  client: Client,
+  sources: readonly Source[],
+  options: ExtentOptions,
+): Promise<Extent> {
+  const committed = new Map<string, Map<number, number>>();
+  for (const source of options.without?.includes("dlq") ? [] : sources)
+    committed.set(source.name, await offsetsOf(client, source));
+  const topics: TopicExtent[] = [];
+  for (const role of ["dlq", "redriven", "output", "input"] as const)
+    for (const [name, own] of groupBy(sources, NAMES[role]))
+      topics.push(await measure(client, role, name, own, options));
+  return { committed, topics };
+}

@@ -1,0 +1,220 @@
+/** The one fold: an input's records, by key, into objects and incidents. `settle.ts` then says how each stands. */
+import type { WireRecord } from "../kafka/codec/record.ts";
+import { groupBy } from "../kafka/partition.ts";
+import type { Range, ScannedSlice } from "../kafka/scan.ts";
+import { judgeAndRepair } from "../routing/repairing.ts";
+import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
+import { waiverFor } from "../rules/reference.ts";
+import type { Finding, Verdict } from "../rules/verdict.ts";
+import { Tally } from "../telemetry/tally.ts";
+import { checksumOf } from "./dead-letter.ts";
+import type { History } from "./history.ts";
+import { faultsIn, judgedOf, ownIdNames, ownIdsIn } from "./judged.ts";
+import { NOT_IN_INPUT, newObject, type ObjectState, type Objects } from "./keys/memory.ts";
+import type { Reading } from "./reading.ts";
+import type { Source } from "./source.ts";
+import { flag, type Identity, type Incident, isSameRecord, type Lineage } from "./store/incidents.ts";
+import { Timeline } from "./timeline.ts";
+import { type Counts, countsOf, gapsOfBoth, sumOf } from "./totals.ts";
+
+const NONE: readonly never[] = [];
+
+/** One record on its way through the fold. */
+interface Entry {
+  readonly identity: Identity;
+  readonly record: WireRecord;
+  readonly key: Buffer | null;
+  /** Undefined where its schema was not to be had. */
+  readonly verdict: Verdict | undefined;
+  /** What a gate has written about it. */
+  readonly reported: Incident | undefined;
+}
+
+export class Fold {
+  private readonly reading: Reading;
+  private readonly source: Source;
+  private readonly history: History;
+  private readonly objects: Objects;
+  /** By partition, the offset that the gate's group has reached. */
+  private readonly committed: ReadonlyMap<number, number>;
+  private readonly earlier: Counts | undefined;
+  private readonly tally = new Tally();
+  private readonly timeline = new Timeline();
+  private readonly coverage: Coverage;
+  /** Where each partition's last records begin, until they are reached. */
+  private readonly tails: Map<number, number>;
+  private repaired = 0;
+
+  constructor(
+    reading: Reading,
+    source: Source,
+    history: History,
+    ranges: readonly Range[],
+    committed: ReadonlyMap<number, number>,
+  ) {
+    this.reading = reading;
+    this.source = source;
+    this.history = history;
+    this.committed = committed;
+    this.objects = reading.memory.objects(source.name);
+    this.earlier = reading.store.note(`counts ${source.name}`);
+    this.coverage = new Coverage(source.rules, source.schemas);
+    this.tails = new Map(ranges.map(({ partition, end }) => [partition, end - LAST_RECORDS]));
+  }
+
+  async add({ topic, partition, records: all }: ScannedSlice): Promise<void> {
+    const { reading, source } = this;
+    const { store, focus, repairs } = reading;
+    const [first, last] = [all[0], all.at(-1)];
+    if (!first || !last) return;
+    const incidents = store.incidents.between({ topic, partition, offset: first.offset }, last.offset + 1);
+    const reportedAt = new Map(groupBy(incidents, ({ offset }) => offset));
+    const isInFocus = ({ key, offset }: WireRecord) =>
+      reportedAt.has(offset) || (key !== null && focus?.hasKey(key));
+    const records = focus && !focus.hasIds ? all.filter(isInFocus) : all;
+    const canJudge = await reading.prepare(source, records, records !== all);
+
+    for (const original of records) {
+      const repaired = canJudge && repairs ? judgeAndRepair(original, source.judge, repairs) : undefined;
+      const record = repaired?.record ?? original;
+      const verdict = canJudge ? (repaired?.verdict ?? source.judge(record)) : undefined;
+      if (focus?.hasIds && !isInFocus(record) && !this.comesIntoFocus(record, verdict)) continue;
+
+      const { offset, timestamp, key } = record;
+      const identity = { topic, partition, offset, timestamp, checksum: checksumOf(record) };
+      const reported = reportedAt.get(offset)?.find((incident) => isSameRecord(incident, identity));
+      const ofHistory = this.addRecord({ identity, record, key, verdict, reported });
+      if (verdict && !focus) this.count(partition, record, verdict, ofHistory);
+      if (record !== original) this.repaired++;
+    }
+  }
+
+  /** Before each commit, so that the counts are those of the records up to the cursors. */
+  saveCounts(): void {
+    const counts = sumOf([this.earlier ?? {}, countsOf(this.tally, this.timeline, this.repaired)]);
+    this.reading.store.setNote(`counts ${this.source.name}`, counts);
+  }
+
+  finish(): void {
+    const { store } = this.reading;
+    const name = `gaps ${this.source.name}`;
+    this.saveCounts();
+    if (this.tally.valid + this.tally.faulty > 0)
+      store.setNote(name, gapsOfBoth(store.note<Gaps>(name), this.coverage.gaps()));
+  }
+
+  private comesIntoFocus({ key }: WireRecord, verdict: Verdict | undefined): boolean {
+    const { focus } = this.reading;
+    if (!key || !verdict || !ownIdNames(ownIdsIn(verdict)).some((id) => focus?.hasId(id))) return false;
+    focus?.addKey(key);
+    return true;
+  }
+
+  /** Returns what the key's history adds to the findings. */
+  private addRecord(entry: Entry): readonly Finding[] {
+    const { identity, record, key, verdict, reported } = entry;
+    if (verdict?.aside && !reported) return NONE;
+    if (key === null) {
+      this.advance(newObject(), entry, this.isHeldBack(entry), NONE);
+      return NONE;
+    }
+    let ofHistory: readonly Finding[] = NONE;
+    this.objects.update(key, (state) => {
+      if (state.offset !== NOT_IN_INPUT && state.partition !== identity.partition) {
+        state.hasMoved = true;
+        if (identity.timestamp < state.timestamp) {
+          if (reported) this.reading.store.incidents.supersede(reported.id, state.timestamp);
+          return;
+        }
+      }
+      const isHeld = this.isHeldBack(entry);
+      if (!isHeld && verdict) ofHistory = this.history.add(state, key, record, verdict);
+      this.advance(state, entry, isHeld, ofHistory);
+    });
+    return ofHistory;
+  }
+
+  /** As far as the fold can tell. It decides what history remembers, but not how the case stands. */
+  private isHeldBack({ identity, key, verdict, reported }: Entry): boolean {
+    if (reported) return reported.letterOffset !== null && reported.redrivenAt === null;
+    if (verdict?.valid !== false || this.source.route.mode === "mark") return false;
+    if (identity.offset < (this.committed.get(identity.partition) ?? 0)) return false;
+    const { waivers } = this.reading.client.snapshot.reference;
+    return faultsIn(verdict.findings, verdict).some(
+      (fault) => !fault || !waiverFor(waivers, { topic: identity.topic, key }, fault),
+    );
+  }
+
+  /** Makes the record its object's latest. */
+  private advance(state: ObjectState, entry: Entry, isHeld: boolean, ofHistory: readonly Finding[]): void {
+    const { identity, record, key, verdict, reported } = entry;
+    const { incidents } = this.reading.store;
+    const isIncident =
+      reported !== undefined ||
+      verdict?.valid === false ||
+      ofHistory.some(({ severity }) => severity === "error");
+    const previous = state.incident === 0 ? undefined : incidents.byId(state.incident);
+    const closedBefore = previous?.closedAt ?? previous?.redrivenAt ?? null;
+    if (previous) incidents.supersede(previous.id, closedBefore ?? (isIncident ? null : identity.timestamp));
+
+    state.incident = isIncident ? (reported?.id ?? incidents.add(identity, key)) : 0;
+    if (isIncident) {
+      incidents.setJudged(state.incident, {
+        checksum: identity.checksum,
+        judged: verdict ? JSON.stringify(judgedOf(verdict, ofHistory)) : null,
+        about: verdict ? this.source.about(record, verdict) : null,
+        isHeld: flag(isHeld),
+        ...lineageOf(state, previous, closedBefore === null, isHeld, identity.timestamp),
+      });
+    }
+    state.partition = identity.partition;
+    state.offset = identity.offset;
+    state.timestamp = identity.timestamp;
+    state.checksum = identity.checksum;
+    state.isDeleted = verdict?.deletion ?? record.value === null;
+  }
+
+  private count(partition: number, record: WireRecord, judged: Verdict, ofHistory: readonly Finding[]): void {
+    const verdict =
+      ofHistory.length === 0
+        ? judged
+        : {
+            ...judged,
+            valid: judged.valid && ofHistory.every(({ severity }) => severity === "warning"),
+            findings: [...judged.findings, ...ofHistory],
+          };
+    if (record.offset >= (this.tails.get(partition) ?? Number.POSITIVE_INFINITY)) {
+      this.tails.delete(partition);
+      this.coverage.lookCloser();
+    }
+    this.tally.add(verdict, false);
+    this.coverage.add(record, verdict);
+    this.timeline.add(record.timestamp, verdict.valid);
+  }
+}
+
+/** `state` is still that of the record before, and `previous` that record's incident. */
+function lineageOf(
+  state: ObjectState,
+  previous: Incident | undefined,
+  wasUnclosed: boolean,
+  isHeld: boolean,
+  timestamp: number,
+): Lineage {
+  const wasHeld = previous?.isHeld === 1 && previous.redrivenAt === null;
+  const carriesOn = previous !== undefined && wasUnclosed;
+  const since = carriesOn && wasHeld === isHeld ? (previous.since ?? previous.timestamp) : timestamp;
+  const opens = flag(!carriesOn);
+  if (wasHeld) {
+    const { heldBefore, earlierAt, hadEarlier } = previous;
+    return { since, opens, heldBefore: heldBefore + 1, earlierAt, hadEarlier };
+  }
+  const isKnown = state.offset !== NOT_IN_INPUT;
+  return {
+    since,
+    opens,
+    heldBefore: 0,
+    earlierAt: isKnown ? state.timestamp : null,
+    hadEarlier: flag(isKnown && !state.isDeleted),
+  };
+}

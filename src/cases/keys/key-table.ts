@@ -1,0 +1,111 @@
+/**
+ * A few numbers for each key, outside the JavaScript heap. A key is known by 96 bits of hash and not kept itself, so
+ * its length does not matter; among ten million, two share them once in 10^15. A Map would take five times the memory.
+ */
+
+const PAGE_BITS = 16;
+const PAGE_MASK = (1 << PAGE_BITS) - 1;
+const HASH_WORDS = 3;
+
+export const ABSENT = -1;
+
+export function mix(hash: number): number {
+  const once = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return (twice ^ (twice >>> 16)) >>> 0;
+}
+
+/** Keys get the slots 0, 1, 2 and so on. A slot has some unsigned 32-bit words and some doubles, all 0 at first. */
+export class KeyTable {
+  size = 0;
+  private readonly wordCount: number;
+  private readonly numberCount: number;
+  private readonly words: Uint32Array[] = [];
+  private readonly numbers: Float64Array[] = [];
+  /** Open addressing. An entry is a slot plus one. */
+  private table = new Uint32Array(1 << PAGE_BITS);
+
+  constructor({ words, numbers }: { words: number; numbers: number }) {
+    this.wordCount = HASH_WORDS + words;
+    this.numberCount = numbers;
+  }
+
+  /** With `create`, a new key gets the next slot, and otherwise `ABSENT`. */
+  slotOf(key: Uint8Array, create: boolean): number {
+    let a = key.length;
+    let b = 0x9e3779b9;
+    let c = 0x7f4a7c15;
+    for (let at = 0; at < key.length; at++) {
+      const byte = key[at] as number;
+      a = Math.imul(((a << 5) | (a >>> 27)) ^ byte, 0xcc9e2d51);
+      b = Math.imul(((b << 13) | (b >>> 19)) + byte, 0x1b873593);
+      c = Math.imul(((c << 17) | (c >>> 15)) ^ (a + byte), 0x27d4eb2f);
+    }
+    return this.slotOfHash(mix(a), mix(b), mix(c), create);
+  }
+
+  /** The slot that another table's key has in this one. */
+  slotOfSame(other: KeyTable, slot: number): number {
+    return this.slotOfHash(other.hash(slot, 0), other.hash(slot, 1), other.hash(slot, 2), false);
+  }
+
+  word(slot: number, word: number): number {
+    return this.hash(slot, HASH_WORDS + word);
+  }
+
+  setWord(slot: number, word: number, value: number): void {
+    this.setHash(slot, HASH_WORDS + word, value);
+  }
+
+  number(slot: number, index: number): number {
+    return (this.numbers[slot >>> PAGE_BITS] as Float64Array)[
+      this.numberCount * (slot & PAGE_MASK) + index
+    ] as number;
+  }
+
+  setNumber(slot: number, index: number, value: number): void {
+    (this.numbers[slot >>> PAGE_BITS] as Float64Array)[this.numberCount * (slot & PAGE_MASK) + index] = value;
+  }
+
+  private slotOfHash(a: number, b: number, c: number, create: boolean): number {
+    const mask = this.table.length - 1;
+    let place = a & mask;
+    for (; this.table[place] !== 0; place = (place + 1) & mask) {
+      const slot = (this.table[place] as number) - 1;
+      if (this.hash(slot, 0) === a && this.hash(slot, 1) === b && this.hash(slot, 2) === c) return slot;
+    }
+    if (!create) return ABSENT;
+    const slot = this.size++;
+    if ((slot & PAGE_MASK) === 0) {
+      this.words.push(new Uint32Array(this.wordCount << PAGE_BITS));
+      this.numbers.push(new Float64Array(this.numberCount << PAGE_BITS));
+    }
+    this.setHash(slot, 0, a);
+    this.setHash(slot, 1, b);
+    this.setHash(slot, 2, c);
+    this.table[place] = slot + 1;
+    if (this.size > 0.7 * this.table.length) this.grow();
+    return slot;
+  }
+
+  private hash(slot: number, word: number): number {
+    return (this.words[slot >>> PAGE_BITS] as Uint32Array)[
+      this.wordCount * (slot & PAGE_MASK) + word
+    ] as number;
+  }
+
+  private setHash(slot: number, word: number, value: number): void {
+    (this.words[slot >>> PAGE_BITS] as Uint32Array)[this.wordCount * (slot & PAGE_MASK) + word] = value;
+  }
+
+  private grow(): void {
+    const table = new Uint32Array(2 * this.table.length);
+    const mask = table.length - 1;
+    for (let slot = 0; slot < this.size; slot++) {
+      let place = this.hash(slot, 0) & mask;
+      while (table[place] !== 0) place = (place + 1) & mask;
+      table[place] = slot + 1;
+    }
+    this.table = table;
+  }
+}

@@ -1,0 +1,95 @@
+/** What the steps of one catch-up share, and how each of them reads a topic from where the store has got to. */
+import type { WireRecord } from "../kafka/codec/record.ts";
+import type { Range, ScannedSlice } from "../kafka/scan.ts";
+import { Obstacle } from "../routing/obstacle.ts";
+import { namesSchema } from "../routing/schemas.ts";
+import type { RepairOptions } from "../rules/repair.ts";
+import type { Client } from "./client.ts";
+import type { Focus } from "./keys/focus.ts";
+import type { KeyMemory } from "./keys/memory.ts";
+import type { Source } from "./source.ts";
+import type { TopicRole } from "./store/cursors.ts";
+import type { Store } from "./store/store.ts";
+
+/** A kill loses no more work than this. */
+const COMMIT_EVERY_MS = 3000;
+
+export interface ReadingOptions {
+  /** Only the keys that are added to it are folded, and nothing is counted. */
+  readonly focus?: Focus | undefined;
+  /** Records are judged as they would be after these repairs. */
+  readonly repairs?: RepairOptions | undefined;
+  /** Records whose schemas are not to be had go unjudged, instead of ending the command. */
+  readonly needsNoSchemas?: boolean | undefined;
+}
+
+export class Reading {
+  readonly client: Client;
+  readonly store: Store;
+  readonly memory: KeyMemory;
+  readonly focus: Focus | undefined;
+  readonly repairs: RepairOptions | undefined;
+  private readonly needsNoSchemas: boolean;
+  private hasNoSchemas: boolean;
+  private committedAt = performance.now();
+
+  constructor(client: Client, store: Store, memory: KeyMemory, options: ReadingOptions) {
+    this.client = client;
+    this.store = store;
+    this.memory = memory;
+    this.focus = options.focus;
+    this.repairs = options.repairs;
+    this.needsNoSchemas = options.needsNoSchemas === true;
+    this.hasNoSchemas = this.needsNoSchemas && !client.context.config.registry;
+  }
+
+  /** Whether the records can be judged now. They are a run of the input's, unless they were `picked` out. */
+  async prepare(source: Source, records: readonly WireRecord[], picked = true): Promise<boolean> {
+    if (this.hasNoSchemas) return !records.some(namesSchema);
+    try {
+      await (picked
+        ? this.client.loadSchemas(source.route, records)
+        : this.client.prepare(source.route, records));
+      return true;
+    } catch (error) {
+      if (!(error instanceof Obstacle && this.needsNoSchemas)) throw error;
+      this.hasNoSchemas = true;
+      return false;
+    }
+  }
+
+  /** The parts of the ranges that the store has not read. */
+  unread(role: TopicRole, ranges: readonly Range[]): Range[] {
+    const { cursors } = this.store;
+    for (const range of ranges) cursors.begin(role, range, range.offset);
+    const next = new Map(
+      cursors.of(role, ranges[0]?.topic ?? "").map(({ partition, next }) => [partition, next]),
+    );
+    return ranges.map((range) => ({ ...range, offset: next.get(range.partition) ?? range.offset }));
+  }
+
+  /** Reads what is new of one topic's ranges. A cursor moves in the same transaction as what `visit` stores. */
+  async follow(
+    role: TopicRole,
+    ranges: readonly Range[],
+    visit: (slice: ScannedSlice) => void | Promise<void>,
+    beforeCommit?: () => void,
+  ): Promise<void> {
+    await this.client.read(
+      this.unread(role, ranges),
+      async (slice) => {
+        await visit(slice);
+        this.store.cursors.advance(role, slice);
+        this.commitIfDue(beforeCommit);
+      },
+      ranges[0]?.topic,
+    );
+  }
+
+  commitIfDue(beforeCommit?: () => void): void {
+    if (!this.store.database.isKept || performance.now() - this.committedAt < COMMIT_EVERY_MS) return;
+    beforeCommit?.();
+    this.store.commit();
+    this.committedAt = performance.now();
+  }
+}

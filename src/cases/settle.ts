@@ -1,0 +1,197 @@
+/** Works out again how the incidents stand that anything has touched. */
+import { correctionsFor, waiverFor } from "../rules/reference.ts";
+import type { Subject } from "../rules/scope.ts";
+import { historyFinding } from "./duplicates.ts";
+import type { GateView } from "./gate-view.ts";
+import { claim } from "./history.ts";
+import { type ExactFault, IncidentFindings, typeOfOwnId, valueOfOwnId } from "./judged.ts";
+import { type Delivered, type Deliveries, NOT_IN_INPUT, type Objects } from "./keys/memory.ts";
+import type { Reading } from "./reading.ts";
+import type { Source } from "./source.ts";
+import { type Facts, type Faults, outcomeOf, type Readers } from "./standing.ts";
+import { asBuffer } from "./store/database.ts";
+import { flag, type Incident, isSameRecord } from "./store/incidents.ts";
+
+const BATCH = 1000;
+
+function readersOf(incident: Incident, delivered: Delivered | undefined, { output }: GateView): Readers {
+  if (!delivered) return output === "whole" && incident.key !== null ? "nothing" : "unknown";
+  const { timestamp, checksum, isDeleted, repaired } = delivered;
+  if (checksum === incident.checksum) return timestamp === incident.timestamp ? "the-record" : "the-same";
+  if (isDeleted) return "nothing";
+  if (repaired && timestamp === incident.timestamp) return "repaired";
+  return timestamp > incident.timestamp ? "newer" : "older";
+}
+
+/** Of two letters whose originals are gone. A lower offset with a later time is from an input that was made again. */
+const isLater = (one: Incident, other: Incident) =>
+  one.timestamp > other.timestamp || (one.partition === other.partition && one.offset > other.offset);
+
+const placeOf = ({
+  topic,
+  partition,
+  offset,
+  timestamp,
+}: Pick<Incident, "topic" | "partition" | "offset" | "timestamp">) =>
+  `${topic}:${partition}:${offset}:${timestamp}`;
+
+export class Settler {
+  private readonly reading: Reading;
+  private readonly source: Source;
+  private readonly objects: Objects;
+  private readonly deliveries: Deliveries;
+  private readonly knowsRules: (label: string | null) => boolean;
+  /** When, by `placeOf`. */
+  private readonly dismissals: ReadonlyMap<string, number>;
+
+  constructor(reading: Reading, source: Source, knowsRules: (label: string | null) => boolean) {
+    this.reading = reading;
+    this.source = source;
+    this.knowsRules = knowsRules;
+    this.objects = reading.memory.objects(source.name);
+    this.deliveries = reading.memory.deliveries(source.output);
+    this.dismissals = new Map(
+      reading.client.snapshot.dismissals.map((one) => [placeOf(one), Date.parse(one.at)]),
+    );
+  }
+
+  /** Finds the place in its key's history of each report that the fold has not met: it came later, or its record is gone. */
+  adoptReports(): void {
+    const { incidents } = this.reading.store;
+    for (const incident of incidents.dirty(this.source.name, "superseded-or-new")) {
+      const { id, key } = incident;
+      if (incident.inInput) incidents.supersede(id, incident.closedAt);
+      else if (key === null) incidents.setLatest(id, false);
+      else this.adopt(incident, key);
+    }
+  }
+
+  settle(gate: GateView): void {
+    const { client, store } = this.reading;
+    let count = 0;
+    for (const incident of store.incidents.dirty(this.source.name, "latest")) {
+      this.settleOne(incident, gate);
+      if (++count % BATCH > 0) continue;
+      this.reading.commitIfDue();
+      client.reporter.progress(`cases of ${this.source.name}`, count, undefined, "records");
+    }
+  }
+
+  private adopt(incident: Incident, key: Uint8Array): void {
+    const { incidents } = this.reading.store;
+    this.objects.update(key, (state) => {
+      const isInInput = state.offset !== NOT_IN_INPUT;
+      const rival = isInInput ? undefined : incidents.byId(state.incident);
+      // Kafka deletes a key's earlier records first, so any other record that the input has of it is a later one.
+      if (isInInput && !isSameRecord(incident, state))
+        return incidents.supersede(incident.id, state.timestamp);
+      if (rival && !isLater(incident, rival)) return incidents.supersede(incident.id, rival.timestamp);
+      if (rival) incidents.supersede(rival.id, rival.redrivenAt ?? incident.timestamp);
+      incidents.setLatest(incident.id, isInInput);
+      state.incident = incident.id;
+    });
+  }
+
+  private settleOne(incident: Incident, gate: GateView): void {
+    const key = incident.key && asBuffer(incident.key);
+    const delivered = key && gate.output !== "unread" ? this.deliveries.get(key) : undefined;
+    const readers = readersOf(incident, delivered, gate);
+    const hasLetter = incident.letterOffset !== null;
+    const isRepairedHere = readers === "repaired" && (!hasLetter || incident.redrivenAt !== null);
+    const changedId = key && isRepairedHere ? this.claimRepaired(incident, key, delivered) : null;
+
+    const findings = new IncidentFindings({ ...incident, changedId });
+    const subject = { topic: incident.topic, key };
+    const redriven = redrivenAs(incident, readers);
+    // A redrive that changed nothing has overruled the gate's findings, so only today's still count.
+    const own = this.weigh(
+      redriven === "as-it-was" ? (findings.judged?.faults ?? []) : findings.ownFaults,
+      subject,
+    );
+    const ofHistory = this.weigh(findings.historyFaults, subject);
+    const dismissedAt = this.dismissals.get(placeOf(incident));
+    const facts: Facts = {
+      report: hasLetter ? "letter" : incident.reported === null ? undefined : "mark",
+      redriven,
+      readers,
+      isPassed: incident.offset < (gate.passed.get(incident.partition) ?? 0),
+      hasAllLetters: gate.hasAllLetters,
+      marksFaults: this.source.route.mode === "mark",
+      hasKey: key !== null,
+      earlier: incident.earlierAt === null ? undefined : incident.hadEarlier ? "object" : "delete",
+      own: own.kind === "standing" && this.isWaivedByGate(readers, delivered) ? "waived" : own.kind,
+      ofHistory: ofHistory.kind,
+      isDismissed: dismissedAt !== undefined,
+    };
+    const { status, consequence, isHeld, isPredicted } = outcomeOf(facts);
+    const isInBacklog = status === "open" || status === "waived";
+    const closedAt = status === "dismissed" ? dismissedAt : incident.redrivenAt;
+    const standing = {
+      status: status ?? null,
+      consequence: consequence ?? null,
+      isHeld: flag(isHeld),
+      isPredicted: flag(isPredicted),
+      isReady: flag(status === "open" && isHeld && hasLetter && this.wouldPass(incident, findings, subject)),
+      until: status === "waived" ? ([own.until, ofHistory.until].filter(Boolean).sort()[0] ?? null) : null,
+    };
+    this.reading.store.incidents.setStanding(
+      incident.id,
+      standing,
+      isInBacklog ? null : (closedAt ?? incident.timestamp),
+      changedId,
+    );
+  }
+
+  /** A command that has no waivers of its own to ask takes the word of the record's headers. */
+  private isWaivedByGate(readers: Readers, delivered: Delivered | undefined): boolean {
+    const { waivers, decisions } = this.reading.client.context.config;
+    return readers === "the-record" && delivered?.isWaived === true && (waivers ?? decisions) === undefined;
+  }
+
+  private wouldPass(incident: Incident, findings: IncidentFindings, subject: Subject): boolean {
+    if (!findings.judged || !this.knowsRules(incident.rules)) return false;
+    const { kind } = this.weigh(findings.judged.faults, subject);
+    return (
+      (kind === "none" || kind === "waived") && !findings.reported.some(({ code }) => code === "rejected")
+    );
+  }
+
+  private weigh(faults: readonly ExactFault[], subject: Subject): Weighed {
+    if (faults.length === 0) return { kind: "none" };
+    const { reference } = this.reading.client.snapshot;
+    const corrections = correctionsFor(reference, subject);
+    let until: string | undefined;
+    let kind: Faults = "waived";
+    for (const fault of faults) {
+      const waiver = fault && waiverFor(reference.waivers, subject, fault);
+      if (waiver) until = until && until < waiver.lastDay ? until : waiver.lastDay;
+      else if (fault && corrections?.(fault.type, fault.value, fault.path)) kind = "correctable";
+      else return { kind: "standing" };
+    }
+    return { kind, until };
+  }
+
+  /** Gives the object the own IDs that its record got by a repair. Returns the finding where it had another. */
+  private claimRepaired(incident: Incident, key: Buffer, delivered: Delivered | undefined): string | null {
+    const ownIds = delivered?.repaired?.ownIds ?? [];
+    let before: string | undefined;
+    this.objects.update(key, (state) => {
+      [before] = claim(state, ownIds);
+    });
+    const now = ownIds.find((id) => before && typeOfOwnId(id) === typeOfOwnId(before));
+    if (!before || !now) return null;
+    const problem = { code: "id-changed", before: valueOfOwnId(before) } as const;
+    return historyFinding(this.source, incident, now, problem);
+  }
+}
+
+interface Weighed {
+  readonly kind: Faults;
+  /** The day on which the first of the waivers ends. */
+  readonly until?: string | undefined;
+}
+
+function redrivenAs({ redrivenAt, isRepaired }: Incident, readers: Readers): Facts["redriven"] {
+  if (redrivenAt === null) return undefined;
+  return (isRepaired ?? flag(readers !== "the-record")) ? "repaired" : "as-it-was";
+}

@@ -1,0 +1,134 @@
+/**
+ * The one file that touches SQLite. The library has the interface of `node:sqlite`, which Node 20 lacks, and needs
+ * no compiler.
+ */
+import { closeSync, openSync, renameSync, rmSync } from "node:fs";
+import { DatabaseSync } from "@photostructure/sqlite";
+import { CannotRun } from "../../config/cannot-run.ts";
+
+export type Value = string | number | Uint8Array | null;
+
+export interface Statement<Row> {
+  run(...values: Value[]): { readonly lastInsertRowid: number | bigint };
+  get(...values: Value[]): Row | undefined;
+  all(...values: Value[]): Row[];
+  iterate(...values: Value[]): Iterable<Row>;
+}
+
+/** "mako", which tells a store from another program's database. */
+const APPLICATION_ID = 0x6d616b6f;
+const CACHE_KIB = 48 * 1024;
+
+const SQLITE = { BUSY: 5, READONLY: 8, IOERR: 10, CORRUPT: 11, FULL: 13, CANTOPEN: 14, NOTADB: 26 };
+
+function codeOf(error: unknown): number | undefined {
+  const { errcode } = (error ?? {}) as { errcode?: number };
+  // The higher bits only refine the code.
+  return errcode === undefined ? undefined : errcode & 0xff;
+}
+
+export const isDamage = (error: unknown): boolean =>
+  codeOf(error) === SQLITE.CORRUPT || codeOf(error) === SQLITE.NOTADB;
+
+/** What the user can do about an error of SQLite's. Any other error is returned as it is. */
+export function withAdvice(error: unknown, file: string | undefined): unknown {
+  const code = codeOf(error);
+  if (code === SQLITE.BUSY)
+    return new CannotRun(`another makogate is using the store "${file}". Wait for it, or name another file.`);
+  if (![SQLITE.FULL, SQLITE.IOERR, SQLITE.CANTOPEN, SQLITE.READONLY].includes(code ?? 0)) return error;
+  const cause = code === SQLITE.FULL ? "the disk is full" : (error as Error).message;
+  return new CannotRun(
+    file === undefined
+      ? `cannot write a temporary file: ${cause}. Set TMPDIR to a folder with room, or give --store FILE.`
+      : `cannot write the store "${file}": ${cause}. Make room or name another file; what it has stored so far is kept.`,
+  );
+}
+
+export function removeDatabase(file: string): void {
+  for (const ending of ["-wal", "-shm", ""]) rmSync(file + ending, { force: true });
+}
+
+/** It may be a file of the user's that was named by mistake, so it is kept. Returns its new name. */
+export function setAside(file: string): string {
+  renameSync(file, `${file}.damaged`);
+  removeDatabase(file);
+  return `${file}.damaged`;
+}
+
+function createPrivately(file: string): void {
+  try {
+    closeSync(openSync(file, "a", 0o600));
+  } catch (error) {
+    throw new CannotRun(`cannot open the store "${file}": ${(error as NodeJS.ErrnoException).code}.`);
+  }
+}
+
+/** A transaction is always open. What has not been committed when it closes is lost. */
+export class Database {
+  /** Whether it outlives the command. */
+  readonly isKept: boolean;
+  private readonly sqlite: InstanceType<typeof DatabaseSync>;
+  private readonly statements = new Map<string, unknown>();
+
+  /** With no file, SQLite spills into one that has no name, and so leaves nothing behind even after a kill. */
+  constructor(file: string | undefined) {
+    this.isKept = file !== undefined;
+    if (file !== undefined) createPrivately(file);
+    this.sqlite = new DatabaseSync(file ?? "");
+    try {
+      if (file !== undefined) this.takeFile(file);
+      // Temporary tables are never rolled back, and their journal would double the time of a redrive's plan.
+      else this.exec("PRAGMA journal_mode = OFF");
+      this.exec("PRAGMA temp_store = FILE; PRAGMA temp.journal_mode = OFF");
+      this.exec(`PRAGMA cache_size = -${CACHE_KIB}; BEGIN IMMEDIATE`);
+      this.exec(`PRAGMA application_id = ${APPLICATION_ID}`);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.sql("SELECT 1 FROM sqlite_schema").get() === undefined;
+  }
+
+  /** Each text is compiled once. `Row` is the caller's word for what the query gives. */
+  sql<Row = unknown>(text: string): Statement<Row> {
+    if (!this.statements.has(text)) this.statements.set(text, this.sqlite.prepare(text));
+    return this.statements.get(text) as Statement<Row>;
+  }
+
+  exec(script: string): void {
+    this.sqlite.exec(script);
+  }
+
+  commit(): void {
+    this.exec("COMMIT; BEGIN IMMEDIATE");
+  }
+
+  /** The library holds the file until its statements are collected, so the lock and the log are given up by hand. */
+  close(): void {
+    try {
+      if (this.isKept)
+        this.exec(
+          "ROLLBACK; PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; PRAGMA schema_version",
+        );
+    } catch {
+      // It is damaged, full or another's. What was committed is safe in its log, and the cause has been thrown.
+    }
+    this.sqlite.close();
+  }
+
+  /** The lock is held between transactions too, since the offsets that were read are kept in memory. */
+  private takeFile(file: string): void {
+    this.exec("PRAGMA locking_mode = EXCLUSIVE");
+    const owner = this.sql<{ application_id: number }>("PRAGMA application_id").get()?.application_id;
+    if (owner !== APPLICATION_ID && !this.isEmpty)
+      throw new CannotRun(`"${file}" is a database of another program. Give --store a file of its own.`);
+    this.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL");
+  }
+}
+
+/** SQLite gives a blob back as a plain array of bytes. */
+export const asBuffer = (bytes: Uint8Array): Buffer =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -1,0 +1,67 @@
+/**
+ * The store: what has been read from Kafka, and how far, committed together. It holds positions and findings, and
+ * only Paket entries whole. Everything in it can be built again from Kafka, so another version simply does that.
+ */
+import { Cursors } from "./cursors.ts";
+import { Database } from "./database.ts";
+import { Incidents } from "./incidents.ts";
+
+const TABLES = `
+CREATE TABLE notes (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
+
+CREATE TABLE cursors (
+  role TEXT, topic TEXT, partition INT, first INT, next INT, lastOffset INT, lastTimestamp INT,
+  PRIMARY KEY (role, topic, partition)
+) WITHOUT ROWID;
+
+CREATE TABLE incidents (
+  id INTEGER PRIMARY KEY,
+  topic TEXT, partition INT, offset INT, timestamp INT, checksum INT, key BLOB, about TEXT,
+  reported TEXT, rules TEXT, copiedTo TEXT, letterPartition INT, letterOffset INT,
+  judged TEXT, changedId TEXT, duplicate TEXT,
+  inInput INT DEFAULT 0, isLatest INT DEFAULT 0, since INT, heldBefore INT DEFAULT 0,
+  earlierAt INT, hadEarlier INT DEFAULT 0, opens INT DEFAULT 1, closedAt INT,
+  status TEXT, consequence TEXT, isHeld INT DEFAULT 0, isPredicted INT DEFAULT 0, isReady INT DEFAULT 0, until TEXT,
+  isDirty INT DEFAULT 1
+);
+CREATE UNIQUE INDEX incidents_by_position ON incidents (topic, partition, offset, timestamp, checksum);
+CREATE INDEX incidents_dirty ON incidents (topic, id) WHERE isDirty;
+CREATE INDEX incidents_duplicate ON incidents (topic) WHERE duplicate IS NOT NULL;
+
+CREATE TABLE redriven (
+  topic TEXT, partition INT, offset INT, timestamp INT, sentKey BLOB, at INT, isRepaired INT,
+  PRIMARY KEY (topic, partition, offset, timestamp)
+) WITHOUT ROWID;
+CREATE INDEX redriven_by_key ON redriven (topic, sentKey);
+
+CREATE TABLE paketEntries (
+  topic TEXT, key BLOB, timestamp INT, value BLOB, headers TEXT,
+  PRIMARY KEY (topic, key)
+);`;
+
+export class Store {
+  readonly database: Database;
+  readonly cursors: Cursors;
+  readonly incidents: Incidents;
+
+  constructor(file: string | undefined) {
+    this.database = new Database(file);
+    this.cursors = new Cursors(this.database);
+    this.incidents = new Incidents(this.database);
+    if (this.database.isEmpty) this.database.exec(TABLES);
+  }
+
+  /** A small value that is kept under a name. */
+  note<T>(name: string): T | undefined {
+    const row = this.database.sql<{ json: string }>("SELECT json FROM notes WHERE name = ?").get(name);
+    return row && JSON.parse(row.json);
+  }
+
+  setNote(name: string, value: unknown): void {
+    this.database.sql("REPLACE INTO notes VALUES (?, ?)").run(name, JSON.stringify(value));
+  }
+
+  commit(): void {
+    this.database.commit();
+  }
+}

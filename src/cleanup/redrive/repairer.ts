@@ -1,0 +1,61 @@
+/** Judges one input's letters as its gate would today, after the repairs, fixes and corrections that apply. */
+import type { Client } from "../../cases/client.ts";
+import type { Source } from "../../cases/source.ts";
+import type { WireRecord } from "../../kafka/codec/record.ts";
+import type { Position } from "../../kafka/partition.ts";
+import type { Topic } from "../../kafka/topics.ts";
+import { HEADER } from "../../routing/headers.ts";
+import { judgeAndRepair, placeRepaired, type RepairedRecord } from "../../routing/repairing.ts";
+import { type Placement, Route } from "../../routing/route.ts";
+import { describeFindings } from "../../rules/describe.ts";
+import { correctionsFor } from "../../rules/reference.ts";
+import type { RepairOptions } from "../../rules/repair.ts";
+import { type Fixes, fixesFor, placeText } from "../fixes.ts";
+
+export class Repairer {
+  readonly source: Source;
+  readonly output: Topic;
+  private readonly client: Client;
+  private readonly route: Route;
+  private readonly repairs: RepairOptions;
+  private readonly fixes: Fixes;
+
+  constructor(client: Client, source: Source, output: Topic, repairs: RepairOptions, fixes: Fixes) {
+    const { input, route } = source;
+    this.client = client;
+    this.source = source;
+    this.output = output;
+    this.repairs = repairs;
+    this.fixes = fixes;
+    // With no dead-letter topic, so that a letter that fails again is not written again.
+    const plan = { config: { ...route, mode: "enforce" as const }, input: input.name, output: output.name };
+    this.route = new Route(plan, { input, output }, client.context);
+  }
+
+  hasFix(original: Position): boolean {
+    return this.fixes.has(placeText(original));
+  }
+
+  /** `record` has the original's offset and timestamp. */
+  repair(original: Position, record: WireRecord): RepairedRecord {
+    const { judge } = this.route;
+    const given = this.fixes.get(placeText(original));
+    return judgeAndRepair(record, judge, {
+      ...this.repairs,
+      fixes: given && fixesFor(given, describeFindings(judge(record), Number.POSITIVE_INFINITY)),
+      corrections: correctionsFor(this.client.snapshot.reference, { topic: original.topic, key: record.key }),
+    });
+  }
+
+  place(original: Position, repaired: RepairedRecord): Promise<Placement> {
+    const origin = {
+      topic: original.topic,
+      partition: original.partition,
+      codec: "gzip",
+      now: Date.now(),
+    } as const;
+    return placeRepaired(this.route, this.source.input, origin, repaired, [
+      { key: HEADER.redriven, value: placeText(original) },
+    ]);
+  }
+}

@@ -1,0 +1,149 @@
+/**
+ * Sends the steps that are ready, in transactions that are bounded by bytes and by time.
+ *
+ * Never after newer data: the output's end was noted before the input was read. A record that the plan has not seen
+ * can reach the output only past that end. So the output is read from there, uncommitted, to beyond our own records,
+ * and if a key has turned up the transaction is aborted. That is why it has a loop of its own: `writeLoop` commits by
+ * the clock, with offsets, and never aborts.
+ */
+import type { Cases } from "../../cases/cases.ts";
+import type { Client } from "../../cases/client.ts";
+import { ledgerRecord } from "../../cases/redriven.ts";
+import type { Source } from "../../cases/source.ts";
+import { asBuffer } from "../../cases/store/database.ts";
+import type { Incident } from "../../cases/store/incidents.ts";
+import { decide } from "../../decisions/decision.ts";
+import { ensureDecisionsTopic } from "../../decisions/topic.ts";
+import { addDecision } from "../../decisions/write.ts";
+import { sizeAlone } from "../../kafka/codec/batch-builder.ts";
+import { NO_HEADERS } from "../../kafka/codec/record.ts";
+import { CODE } from "../../kafka/errors.ts";
+import { partitionsOf } from "../../kafka/partition.ts";
+import { createTopic, listOffsets, type Topic } from "../../kafka/topics.ts";
+import type { Writer } from "../../kafka/writer.ts";
+import { HEADER } from "../../routing/headers.ts";
+import { redrivenTopicOf } from "../../routing/plan.ts";
+import { keyName } from "../../rules/scope.ts";
+import { OutputWatcher } from "./output-watcher.ts";
+import { LATER_JUST_ARRIVED } from "./reasons.ts";
+import type { Sending, Step, Steps } from "./steps.ts";
+
+/** The size of the first transaction. It doubles while transactions are quick, and halves when one is slow. */
+const FIRST = { records: 200, bytes: 1 << 20 };
+const LARGEST_FACTOR = 8;
+
+export interface Author {
+  /** Asked only where there is a topic of decisions. */
+  readonly by: () => string;
+  readonly reason: string | undefined;
+}
+
+export interface Targets {
+  readonly output: Topic;
+  readonly dlq: Topic;
+}
+
+async function ensureLedger(client: Client, dlq: Topic): Promise<Topic> {
+  const name = redrivenTopicOf(dlq.name);
+  if ((await client.describe(name)) === CODE.UNKNOWN_TOPIC_OR_PARTITION)
+    await createTopic(
+      client.cluster,
+      { name, partitions: 1, replicas: dlq.replicas },
+      { "cleanup.policy": "compact" },
+    );
+  // A new topic takes a moment to get its leader.
+  await client.retrying(async (cluster) => {
+    await cluster.layouts([name]);
+    await listOffsets(cluster, partitionsOf(name, 1), "end");
+  });
+  return client.topic("output", name);
+}
+
+export async function send(
+  cases: Cases,
+  source: Source,
+  steps: Steps,
+  writer: Writer,
+  { output, dlq }: Targets,
+  author: Author,
+): Promise<void> {
+  const { client, store } = cases.reading;
+  const { config } = client.context;
+  const topic = source.name;
+  const total = steps.countReady(topic, 0, Number.MAX_SAFE_INTEGER);
+  if (total === 0) return;
+  const log =
+    config.decisions === undefined
+      ? undefined
+      : {
+          by: author.by(),
+          topic: await ensureDecisionsTopic(client.cluster, config.decisions, config.createTopics),
+        };
+  const ledger = await ensureLedger(client, dlq);
+  await client.cluster.layouts([output.name]);
+  const read = store.cursors
+    .of("output", output.name)
+    .map(({ next, ...cursor }) => ({ ...cursor, offset: next }));
+  const watcher = new OutputWatcher(client, read, (record) => {
+    if (record.key)
+      steps.supersede(topic, record.key, `${record.header(HEADER.redriven)}`, LATER_JUST_ARRIVED);
+  });
+
+  function add({
+    incident: id,
+    partition,
+    outgoing,
+    repairs,
+    sentAs = "passed",
+    isForced = false,
+  }: Step & Sending): void {
+    const incident = store.incidents.byId(id) as Incident;
+    const now = Date.now();
+    const record = ledgerRecord(incident, outgoing.record.key, repairs.length > 0, now);
+    writer.add(output, partition, outgoing);
+    writer.add(ledger, 0, { record, added: NO_HEADERS, timestamp: now, codec: "none" });
+    if (!log) return;
+    const { offset, timestamp, key } = incident;
+    const about = {
+      topic,
+      partition: incident.partition,
+      offset,
+      timestamp,
+      key: key ? keyName(asBuffer(key)) : undefined,
+    };
+    const how = { changes: repairs, sentAs, forced: isForced };
+    addDecision(
+      writer,
+      log.topic,
+      decide({ action: "redrive", by: log.by, reason: author.reason ?? sentAs, ...about, ...how }),
+    );
+  }
+
+  let [after, sent, factor] = [0, 0, 1];
+  for (;;) {
+    // Looks beforehand keep the one within the transaction short.
+    while ((await watcher.catchUp()) > writer.budgetMs / 2);
+    let [last, count, bytes] = [after, 0, 0];
+    for (const step of steps.ready(topic, after)) {
+      add(step);
+      [last, count, bytes] = [step.id, count + 1, bytes + sizeAlone(step.outgoing)];
+      if (count >= FIRST.records * factor || bytes >= FIRST.bytes * factor) break;
+    }
+    if (count === 0) return;
+
+    const began = performance.now();
+    await writer.flush();
+    await watcher.catchUp();
+    if (steps.countReady(topic, after, last) < count) {
+      await writer.abort();
+      continue;
+    }
+    await writer.commit();
+    steps.markSent(topic, after, last);
+    [after, sent] = [last, sent + count];
+    const tookMs = performance.now() - began;
+    if (tookMs > writer.budgetMs) factor /= 2;
+    else if (tookMs < writer.budgetMs / 2) factor = Math.min(LARGEST_FACTOR, 2 * factor);
+    client.reporter.progress("sending", sent, total, "records");
+  }
+}

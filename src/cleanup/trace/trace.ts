@@ -1,0 +1,84 @@
+/** `trace`: each record in which an ID stands, what became of it, and how its object's case stands today. */
+import { keyText, type Traced } from "../../cases/case.ts";
+import type { Cases } from "../../cases/cases.ts";
+import type { Client } from "../../cases/client.ts";
+import type { GateView } from "../../cases/gate-view.ts";
+import { IncidentFindings } from "../../cases/judged.ts";
+import { withCases } from "../../cases/open.ts";
+import { findSources } from "../../cases/source.ts";
+import { asBuffer } from "../../cases/store/database.ts";
+import type { Incident } from "../../cases/store/incidents.ts";
+import { inLanguage } from "../../cases/wording.ts";
+import type { Language } from "../../identifiers/wording/index.ts";
+import { Search } from "./search.ts";
+import { type Sighting, Sightings } from "./sightings.ts";
+
+export interface Trace {
+  /** Those that were searched. */
+  readonly topics: readonly string[];
+  readonly unread: number;
+  /** The records of one object follow each other, oldest first. */
+  readonly records: Iterable<Traced>;
+}
+
+function outcomeOf(
+  { arrival, partition, offset }: Sighting,
+  incident: Incident | undefined,
+  gate: GateView | undefined,
+): Traced["outcome"] {
+  if (arrival?.isRedriven || incident?.redrivenAt) return "redriven";
+  if (arrival) return "forwarded";
+  if (incident && incident.letterOffset !== null) return "dead-lettered";
+  if (offset >= (gate?.passed.get(partition) ?? 0)) return "not-passed";
+  // Compaction or retention has taken it out of the output.
+  return gate?.hasAllLetters ? "forwarded" : "unknown";
+}
+
+function* traced(cases: Cases, sightings: Sightings, language: Language): Generator<Traced> {
+  const { memory, store } = cases.reading;
+  const inputs = new Map(
+    [...cases.gates].map(([{ name }, gate]) => [name, { gate, objects: memory.objects(name) }]),
+  );
+  let previous: Sighting | undefined;
+  let found: Traced["case"];
+  for (const sighting of sightings.all()) {
+    const { topic, partition, offset, timestamp, key, mentions, arrival } = sighting;
+    const input = inputs.get(topic);
+    const incident = store.incidents.find(sighting);
+    const state = key ? input?.objects.get(key) : undefined;
+    const isFirst = !(key && previous?.key && previous.topic === topic && asBuffer(key).equals(previous.key));
+    if (isFirst) {
+      const latest = state ? store.incidents.byId(state.incident) : incident;
+      found = latest?.status ? cases.caseOf(latest, language).found : undefined;
+    }
+    previous = sighting;
+    yield {
+      ...{ topic, partition, offset, timestamp, mentions, isFirst },
+      key: keyText(key && asBuffer(key)),
+      outcome: outcomeOf(sighting, incident, input?.gate),
+      repairs: arrival?.repairs ?? [],
+      findings: incident ? new IncidentFindings(incident).all.map((one) => inLanguage(one, language)) : [],
+      isLatest: state && state.partition === partition && state.offset === offset,
+      isDeleted: state?.isDeleted,
+      case: found ?? (incident ? { status: "closed" } : undefined),
+    };
+  }
+}
+
+export async function trace<T>(
+  client: Client,
+  id: string,
+  { store: file, hasConfig, language }: { store: string | undefined; hasConfig: boolean; language: Language },
+  show: (trace: Trace) => Promise<T>,
+): Promise<T> {
+  return withCases(client, await findSources(client), { file, hasConfig }, async (cases) => {
+    const sightings = new Sightings(cases.store.database);
+    await new Search(cases, sightings, id).run();
+    const searched = cases.extent.topics.filter(({ role, topic }) => topic && role !== "redriven");
+    return show({
+      topics: [...new Set(searched.map(({ name }) => name))].sort(),
+      unread: cases.unread,
+      records: traced(cases, sightings, language),
+    });
+  });
+}
