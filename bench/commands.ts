@@ -1,0 +1,106 @@
+/** What the benchmarks of the clean-up commands share: a broker with one filled topic, and a stopwatch. */
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { setTimeout as sleep } from "node:timers/promises";
+import { loadConfig } from "../src/config/load.ts";
+import { NO_HEADERS, WireRecord } from "../src/kafka/codec/record.ts";
+import { createTopic, describeTopics, type Topic } from "../src/kafka/topics.ts";
+import { Writer } from "../src/kafka/writer.ts";
+import { connectOnce } from "../src/routing/connection.ts";
+import { startKafka } from "../src/sandbox/kafka.ts";
+import { freePort } from "../src/sandbox/ports.ts";
+import { MAKOGATE, malo, peakMegabytes } from "./common.ts";
+
+const INPUT = "history";
+const PARTITIONS = 6;
+
+async function fill(brokers: string, count: number, rowOf: (n: number) => object): Promise<void> {
+  const cluster = await connectOnce(loadConfig({ brokers, input: INPUT }, {}));
+  await createTopic(cluster, { name: INPUT, partitions: PARTITIONS, replicas: 1 }, {});
+  const topic = (await describeTopics(cluster, [INPUT])).get(INPUT) as Topic;
+  const writer = await Writer.open(cluster, "feed");
+  for (let n = 1; n <= count; n++) {
+    const timestamp = Date.now();
+    const value = Buffer.from(JSON.stringify({ boTyp: "MARKTLOKATION", ...rowOf(n) }));
+    const record = WireRecord.of({ key: Buffer.from(malo(n)), value, headers: [] }, timestamp);
+    writer.add(topic, n % PARTITIONS, { record, added: NO_HEADERS, timestamp, codec: "none" });
+    if (n % 20_000 === 0 || n === count) await writer.commit();
+  }
+  await cluster.close();
+}
+
+async function untilCommitted(port: number, count: number): Promise<void> {
+  for (let committed = 0; committed < count; await sleep(250)) {
+    const page = await fetch(`http://127.0.0.1:${port}/metrics`).then(
+      (response) => response.text(),
+      () => "",
+    );
+    committed = [...page.matchAll(/^makogate_records_total\S* (\d+)/gm)].reduce(
+      (sum, [, n]) => sum + Number(n),
+      0,
+    );
+  }
+}
+
+interface Run {
+  /** A command that does not end by itself is stopped when this resolves. */
+  readonly until?: () => Promise<void>;
+  /** The checkout whose build runs. */
+  readonly cwd?: string;
+}
+
+export interface Bench {
+  /** For reports and stores. */
+  readonly folder: string;
+  /** Prints the time and the peak memory. It is an error if the command ends with another code. */
+  measure(what: string, args: string[], exitCode: number, run?: Run): Promise<void>;
+  /** The same for a gate, until it has passed the whole topic. */
+  measureGate(): Promise<void>;
+}
+
+/** Every record has a key of its own. */
+export async function withTopic(
+  count: number,
+  rowOf: (n: number) => object,
+  use: (bench: Bench) => Promise<void>,
+) {
+  const kafka = await startKafka({});
+  const folder = mkdtempSync(join(tmpdir(), "makogate-bench-"));
+  const env = { ...process.env, MAKOGATE_BROKERS: kafka.brokers.join(), MAKOGATE_INPUT: INPUT };
+
+  async function measure(what: string, args: string[], exitCode: number, { until, cwd }: Run = {}) {
+    const began = performance.now();
+    const child = spawn(process.execPath, [...MAKOGATE, ...args], {
+      cwd,
+      env,
+      stdio: ["ignore", "ignore", "pipe"],
+    });
+    const [stderr, ended] = [text(child.stderr), once(child, "close")];
+    if (until) await Promise.race([until().then(() => child.kill()), ended]);
+    if ((await ended)[0] !== exitCode) throw new Error(`${what} failed:\n${await stderr}`);
+    const seconds = (performance.now() - began) / 1000;
+    console.log(
+      `${what.padEnd(36)}${seconds.toFixed(1).padStart(8)} s${peakMegabytes(await stderr)
+        .toFixed()
+        .padStart(7)} MB`,
+    );
+  }
+
+  async function measureGate() {
+    const port = await freePort();
+    const until = () => untilCommitted(port, count);
+    await measure("the gate", ["run", "--host", "127.0.0.1", "--port", `${port}`], 0, { until });
+  }
+
+  try {
+    await fill(env.MAKOGATE_BROKERS, count, rowOf);
+    await use({ folder, measure, measureGate });
+  } finally {
+    rmSync(folder, { recursive: true });
+    await kafka.stop();
+  }
+}
