@@ -19,6 +19,7 @@ export default defineConfig({
       project("kafka", ["test/kafka/*.test.ts", ...(corpus ? ["test/corpus/*.kafka.test.ts"] : [])], {
         globalSetup,
       }),
+      project("cleanup", ["test/cleanup/*.test.ts"], { globalSetup }),
       project("interop", ["test/interop/*.test.ts"], { globalSetup, hookTimeout: 600_000 }),
       project("faults", ["test/faults/*.test.ts"], {
         globalSetup,

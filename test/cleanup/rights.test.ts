@@ -1,0 +1,82 @@
+/** The rights that the manual names for the clean-up commands, against Kafka's authorizer. */
+import { readFileSync } from "node:fs";
+import { afterAll, expect, test } from "vitest";
+import { startKafka } from "../../src/sandbox/kafka.ts";
+import { freePort } from "../../src/sandbox/ports.ts";
+import { cli, tempFile } from "../support/cli.ts";
+import { gateFor } from "../support/gate.ts";
+import { javaClient } from "../support/java.ts";
+import { good, MALO } from "../support/records.ts";
+
+const port = await freePort();
+const broker = await startKafka({
+  listeners: () => [{ name: "SASL", protocol: "SASL_PLAINTEXT", port }],
+  properties: {
+    "listener.name.sasl.sasl.enabled.mechanisms": "PLAIN",
+    "listener.name.sasl.plain.sasl.jaas.config":
+      'org.apache.kafka.common.security.plain.PlainLoginModule required user_least="secret";',
+    "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+    "super.users": "User:ANONYMOUS",
+  },
+});
+const client = javaClient(broker.brokers);
+afterAll(async () => {
+  await client.call("close", {});
+  await broker.stop();
+});
+
+/** The rows of a page's table of rights, but for those about the names in `skip`. */
+function documented(page, names, skip) {
+  const rows = readFileSync(page, "utf8").matchAll(
+    /^\| (Topic|Group|TransactionalId) \| (.+?) \| (.+?) \|$/gm,
+  );
+  const constant = (word) => word.replace(/\B[A-Z]/g, "_$&");
+  return [...rows].flatMap(([, type, resources, operations]) =>
+    [...resources.matchAll(/`(.+?)`/g)]
+      .filter(([, name]) => !skip.includes(name))
+      .flatMap(([, name]) =>
+        operations
+          .split(", ")
+          .map((operation) => [
+            constant(operation),
+            constant(type),
+            name.replace(/<(\w+)>/, (_, word) => names[word]),
+          ]),
+      ),
+  );
+}
+
+test("an audit works with the right to read the input, and the dlq commands with the documented ones", async () => {
+  const input = await client.createTopic();
+  await client.produce(input, [{ key: "k", value: { malo: `${MALO} ` } }, good("fine")]);
+  const gate = await gateFor(input, { client });
+  await gate.caughtUp();
+  const { group } = gate;
+  const sasl = { mechanism: "plain", username: "least", password: "secret" };
+  const config = { kafka: { brokers: [`127.0.0.1:${port}`], sasl, group }, routes: [{ input }] };
+  const run = (...args) => cli([...args, "-c", tempFile("c.yaml", JSON.stringify(config))]);
+  const grant = (rights) => client.call("grant", { principal: "User:least", rights });
+
+  await grant(["Read", "Describe_Configs"].map((operation) => [operation, "Topic", input]));
+  expect(await run("replay")).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("1 case is only predicted"),
+    stderr: expect.stringContaining(`cannot read "${input}.dlq"`),
+  });
+  expect((await run("trace", MALO)).stdout).toContain(`Searched: ${input}.\n`);
+  expect(await run("dlq", "list")).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("not authorised"),
+  });
+
+  const names = { input, group, output: `${input}.valid`, dlq: `${input}.dlq` };
+  await grant(documented("docs/security.md", names, ["<findings>", "<group>."]));
+  await grant(documented("docs/cleanup.md", names, []));
+  expect(await run("dlq", "redrive", "--repair")).toMatchObject({ code: 0, stderr: "" });
+  expect(await run("dlq", "list")).toMatchObject({ code: 0, stdout: expect.stringContaining("1 redriven") });
+  expect(await run("replay")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("No case is open."),
+    stderr: "",
+  });
+});
