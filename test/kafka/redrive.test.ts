@@ -227,7 +227,8 @@ test("retention that overtakes an audit ends it, with no result and no report", 
   const input = await client.createTopic();
   await client.produce(input, [bad("a"), good("b")]);
   const cwd = tempFolder();
-  const aboutToRead = hold(API.Fetch, "request");
+  // The first fetch only asks for the right to read, before the range is fixed.
+  const aboutToRead = hold(API.Fetch, "request", 1);
   const running = spawnCli(["replay", input, "--report", "r.csv"], { env, cwd });
   const release = await aboutToRead;
   await client.call("deleteRecords", { topic: input, before: 1 });
