@@ -26,7 +26,8 @@ test("a case shows its status, consequence, sender, context and suggestion, all 
   );
   expect(waived).toContain("waived, last day 2027-03-31, wrong downstream");
   expect(dismissed).toMatch(/no key {2}dismissed, state downstream not known\n {4}No error is on record/);
-  expect(predicted).toContain("open, predicted, newly faulty");
+  // A comparison of configs does not know a case's status.
+  expect(predicted).toContain('key "ort-4"  predicted, newly faulty, missing downstream\n');
   expect(ready).toMatch(/ready to send.*51238696799/s);
   expect(caseText(caseOf(0, { sender: "\x1b[2J", context: { "a\n": "b\r" } }), "en")).toContain(
     '"�[2J", a� "b�"',
