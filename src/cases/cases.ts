@@ -35,8 +35,8 @@ const HOUR_MS = 3_600_000;
 const HAS_A_DAY = "BETWEEN 1 AND 1e14";
 
 export function letterStatusOf({ redrivenAt, isHeld, status }: Incident): LetterStatus {
-  if (redrivenAt !== null) return "redriven";
-  return !isHeld ? "superseded" : status === "dismissed" ? "dismissed" : "open";
+  if (isHeld) return status === "dismissed" ? "dismissed" : "open";
+  return redrivenAt === null ? "superseded" : "redriven";
 }
 
 export class Cases {

@@ -52,7 +52,7 @@ async function settle(
   if (options.isPartial) store.incidents.dropUnread(name);
   const settler = new Settler(reading, source, rulesKnownTo(client, source, options.hasConfig));
   settler.adoptReports();
-  const gate = gateOf(store, source, extent);
+  let gate = gateOf(store, source, extent);
   const { passed, hasAllLetters, output } = gate;
   const { waivers, decisions } = client.context.config;
   const grounds = [
@@ -68,11 +68,11 @@ async function settle(
   if (hasChanged("passed", [...passed])) store.incidents.touchAll(name, "predicted");
 
   // A store that follows the letters misses none, so once is enough.
-  const mayLackLetters =
-    !focus && !hasAllLetters && output !== "unread" && [...passed.values()].some(Boolean);
-  if (mayLackLetters && store.note(`searched ${name}`) === undefined) {
-    await findHeldWithoutLetter(reading, source, gate);
-    store.setNote(`searched ${name}`, true);
+  const canShowLoss = output === "whole" || (output === "partial" && !hasAllLetters);
+  const isSearched = store.note(`first arrived ${name}`) !== undefined;
+  if (!focus && canShowLoss && !isSearched && [...passed.values()].some(Boolean)) {
+    store.setNote(`first arrived ${name}`, [...(await findHeldWithoutLetter(reading, source, gate))]);
+    gate = gateOf(store, source, extent);
   }
   settler.settle(gate);
   if (focus || store.note(`compared ${name}`)) return gate;

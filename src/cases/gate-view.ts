@@ -8,6 +8,8 @@ import type { Store } from "./store/store.ts";
 export interface GateView {
   /** By partition, the offset before which a gate is known to have passed every record. */
   readonly passed: ReadonlyMap<number, number>;
+  /** By partition, an offset whose record is known to have arrived. A gate need not have begun at the first. */
+  readonly firstArrived: ReadonlyMap<number, number>;
   readonly hasAllLetters: boolean;
   /** `partial` where it has lost records, so that a key's absence proves nothing. */
   readonly output: "whole" | "partial" | "unread";
@@ -35,6 +37,7 @@ export function gateOf(store: Store, source: Source, extent: Extent): GateView {
   );
   return {
     passed: new Map(passed),
+    firstArrived: new Map(store.note<[number, number][]>(`first arrived ${source.name}`)),
     hasAllLetters: isWhole(dlq),
     output: output.topic === undefined ? "unread" : isWhole(output) ? "whole" : "partial",
   };

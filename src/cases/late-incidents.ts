@@ -48,10 +48,15 @@ const hasArrived = (state: ObjectState, delivered: Delivered | undefined) =>
     delivered.timestamp > state.timestamp);
 
 /**
- * Where dead letters have expired, a record may be held back although today's rules pass it. Only the output shows
- * that. A record from before the first one that arrived does not count, since the gate may have begun after it.
+ * Where dead letters are gone, a record may be held back although today's rules pass it. Only the output shows that.
+ * A record from before the first one that arrived does not count, since the gate may have begun after it. Returns
+ * the offsets of those first ones, by partition.
  */
-export async function findHeldWithoutLetter(reading: Reading, source: Source, gate: GateView): Promise<void> {
+export async function findHeldWithoutLetter(
+  reading: Reading,
+  source: Source,
+  gate: GateView,
+): Promise<Map<number, number>> {
   const objects = reading.memory.objects(source.name);
   const firstArrived = new Map<number, number>();
   const isCandidate = (state: ObjectState) =>
@@ -67,8 +72,9 @@ export async function findHeldWithoutLetter(reading: Reading, source: Source, ga
     if (delivered?.checksum === state.checksum)
       firstArrived.set(partition, Math.min(offset, firstArrived.get(partition) ?? offset));
     else if (!isCandidate(state) || hasArrived(state, delivered)) continue;
-    else if (delivered) held.push(state);
-    else hasAbsent = true;
+    else if (!delivered) hasAbsent = true;
+    // With all letters at hand, an older state is more likely one that another route has brought.
+    else if (!gate.hasAllLetters) held.push(state);
   }
   for (const [state, delivered] of hasAbsent && gate.output === "whole"
     ? objects.beside(source.output)
@@ -81,4 +87,5 @@ export async function findHeldWithoutLetter(reading: Reading, source: Source, ga
       held.push(state);
   }
   await ensureIncidents(reading, source, held);
+  return firstArrived;
 }

@@ -57,14 +57,18 @@ export class Ledger {
     database.sql(`UPDATE incidents SET isDirty = 1 WHERE ${ORIGINAL} AND isLatest`).run(...original);
   }
 
-  /** Whether a record of this input that is later than `timestamp` was sent under the key. */
-  hasSentLater(topic: string, key: Buffer, timestamp: number): boolean {
+  /**
+   * Whether a later record of the same input was sent under the key. Offsets tell within a partition, unless the
+   * input no longer has the record that was sent, and so may have been made again.
+   */
+  hasSentLater({ topic, partition, offset, timestamp }: Original, key: Buffer): boolean {
     return (
       this.database
         .sql(
-          "SELECT 1 FROM redriven INDEXED BY redriven_by_key WHERE topic = ? AND sentKey = ? AND timestamp > ?",
+          `SELECT 1 FROM redriven INDEXED BY redriven_by_key LEFT JOIN incidents USING (topic, partition, offset, timestamp)
+           WHERE topic = ? AND sentKey = ? AND iif(partition = ? AND inInput, offset > ?, timestamp > ?)`,
         )
-        .get(topic, key, timestamp) !== undefined
+        .get(topic, key, partition, offset, timestamp) !== undefined
     );
   }
 }

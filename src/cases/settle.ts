@@ -6,6 +6,7 @@ import type { GateView } from "./gate-view.ts";
 import { claim } from "./history.ts";
 import { type ExactFault, IncidentFindings, typeOfOwnId, valueOfOwnId } from "./judged.ts";
 import { type Delivered, type Deliveries, NOT_IN_INPUT, type Objects } from "./keys/memory.ts";
+import { outputFacts } from "./readers.ts";
 import type { Reading } from "./reading.ts";
 import type { Source } from "./source.ts";
 import { type Facts, type Faults, outcomeOf, type Readers } from "./standing.ts";
@@ -13,15 +14,6 @@ import { asBuffer } from "./store/database.ts";
 import { flag, type Incident, isSameRecord } from "./store/incidents.ts";
 
 const BATCH = 1000;
-
-function readersOf(incident: Incident, delivered: Delivered | undefined, { output }: GateView): Readers {
-  if (!delivered) return output === "whole" && incident.key !== null ? "nothing" : "unknown";
-  const { timestamp, checksum, isDeleted, repaired } = delivered;
-  if (checksum === incident.checksum) return timestamp === incident.timestamp ? "the-record" : "the-same";
-  if (isDeleted) return "nothing";
-  if (repaired && timestamp === incident.timestamp) return "repaired";
-  return timestamp > incident.timestamp ? "newer" : "older";
-}
 
 /** Of two letters whose originals are gone. A lower offset with a later time is from an input that was made again. */
 const isLater = (one: Incident, other: Incident) =>
@@ -95,7 +87,8 @@ export class Settler {
   private settleOne(incident: Incident, gate: GateView): void {
     const key = incident.key && asBuffer(incident.key);
     const delivered = key && gate.output !== "unread" ? this.deliveries.get(key) : undefined;
-    const readers = readersOf(incident, delivered, gate);
+    const shown = outputFacts(incident, delivered, gate);
+    const { readers } = shown;
     const hasLetter = incident.letterOffset !== null;
     const isRepairedHere = readers === "repaired" && (!hasLetter || incident.redrivenAt !== null);
     const changedId = key && isRepairedHere ? this.claimRepaired(incident, key, delivered) : null;
@@ -113,8 +106,7 @@ export class Settler {
     const facts: Facts = {
       report: hasLetter ? "letter" : incident.reported === null ? undefined : "mark",
       redriven,
-      readers,
-      isPassed: incident.offset < (gate.passed.get(incident.partition) ?? 0),
+      ...shown,
       hasAllLetters: gate.hasAllLetters,
       marksFaults: this.source.route.mode === "mark",
       hasKey: key !== null,

@@ -24,8 +24,12 @@ export interface Facts {
   readonly report: "letter" | "mark" | undefined;
   readonly redriven: "as-it-was" | "repaired" | undefined;
   readonly readers: Readers;
+  /** Whether the output proves that readers lack the record: it never had its key, or ends with the state before. */
+  readonly isLacking: boolean;
   /** Whether a gate is known to have got past the record. */
   readonly isPassed: boolean;
+  /** Whether an earlier record is known to have arrived. If not, the gate may have begun after this one. */
+  readonly isAfterStart: boolean;
   /** Whether every dead letter that was ever written has been seen. */
   readonly hasAllLetters: boolean;
   readonly marksFaults: boolean;
@@ -57,13 +61,16 @@ function predict({ own, marksFaults }: Facts): Fate {
 /** Undefined where Kafka does not show what became of the record. */
 function observe(facts: Facts): Fate | undefined {
   const { report, redriven, readers } = facts;
-  if (redriven) return redriven === "repaired" ? "repaired" : "went-out";
+  // The ledger does not say to which output a letter went, nor that a gate has started over since.
+  if (redriven) return facts.isLacking ? "held-back" : redriven === "repaired" ? "repaired" : "went-out";
   if (readers === "the-record" || report === "mark") return "went-out";
   if (report === "letter") return "held-back";
   if (readers === "the-same") return "went-out";
   if (readers === "repaired") return "repaired";
   if (!facts.isPassed) return undefined;
   // A gate has passed it, yet there is no letter and the output does not show it.
+  // A dead-letter topic that was made again looks as if it had all letters.
+  if (facts.hasAllLetters && facts.isLacking) return facts.isAfterStart ? "held-back" : undefined;
   if (facts.hasAllLetters || readers === "newer")
     return facts.own === "correctable" ? "repaired" : "went-out";
   return readers === "unknown" ? "unknown" : "held-back";
@@ -77,11 +84,11 @@ function statusOf(fate: Fate, { own, ofHistory, isDismissed }: Facts): CaseStatu
   return fate === "repaired" && own !== "none" ? "corrected" : undefined;
 }
 
-function consequenceOf(fate: Fate, isPredicted: boolean, { readers, earlier, hasKey }: Facts): Consequence {
+function consequenceOf(fate: Fate, isAhead: boolean, { readers, earlier, hasKey }: Facts): Consequence {
   const byInput = earlier && (earlier === "object" ? "stale" : "missing");
-  if (isPredicted && fate !== "held-back") return "forwarded";
+  if (isAhead && fate !== "held-back") return "forwarded";
   // Earlier records may still be on their way, so the output does not show yet what readers will have.
-  if (isPredicted) return byInput ?? (readers === "older" || readers === "newer" ? "stale" : "missing");
+  if (isAhead) return byInput ?? (readers === "older" || readers === "newer" ? "stale" : "missing");
   if (readers === "the-record" || readers === "the-same") return "forwarded";
   if (readers === "repaired") return fate === "repaired" ? "forwarded" : "stale";
   if (readers !== "unknown") return readers === "nothing" ? "missing" : "stale";
@@ -97,7 +104,7 @@ export function outcomeOf(facts: Facts): Outcome {
   const hasConsequence = status !== undefined && status !== "corrected";
   return {
     status,
-    consequence: hasConsequence ? consequenceOf(fate, isPredicted, facts) : undefined,
+    consequence: hasConsequence ? consequenceOf(fate, isPredicted && !facts.isPassed, facts) : undefined,
     isHeld: fate === "held-back",
     isPredicted,
   };

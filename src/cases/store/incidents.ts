@@ -66,10 +66,13 @@ export interface Incident extends Identity, Report, Lineage, Standing {
   /** From the ledger. Entries of format 1 do not say whether the record was repaired. */
   readonly redrivenAt: number | null;
   readonly isRepaired: Flag | null;
+  /** Whether it was sent under another key. */
+  readonly hasNewKey: Flag;
 }
 
 export const INCIDENTS = `
-  SELECT incidents.*, redriven.at AS redrivenAt, redriven.isRepaired
+  SELECT incidents.*, redriven.at AS redrivenAt, redriven.isRepaired,
+    redriven.at IS NOT NULL AND redriven.sentKey IS NOT incidents.key AS hasNewKey
   FROM incidents LEFT JOIN redriven USING (topic, partition, offset, timestamp)`;
 
 export const isSameRecord = (incident: Identity, record: Omit<Identity, "topic">): boolean =>

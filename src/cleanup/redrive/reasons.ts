@@ -26,6 +26,16 @@ export const ORIGINAL_GONE: Sentence = {
   de: "das Original ist nicht mehr im Eingangs-Topic, also können auch neuere Datensätze fehlen",
 };
 
+export const SENT_BEFORE: Sentence = {
+  en: "it was sent before, but readers lack it: the output is another one, or the gate has started over",
+  de: "er wurde schon nachgesendet, fehlt den Lesern aber: das Ziel ist ein anderes, oder das Gate hat von vorn begonnen",
+};
+
+export const GATE_MAY_HAVE_FORWARDED: Sentence = {
+  en: "only a copy has held this record back, so the gate may have forwarded it",
+  de: "nur eine Kopie hat diesen Datensatz zurückgehalten, das Gate kann ihn also weitergeleitet haben",
+};
+
 export const KEY_MOVED: Sentence = {
   en: "its key's partition has changed, so older and newer cannot be told apart",
   de: "die Partition des Schlüssels hat gewechselt, daher sind Älteres und Neueres nicht zu unterscheiden",

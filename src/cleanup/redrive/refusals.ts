@@ -80,7 +80,7 @@ export class Refusals {
     if (record.key === null) return false;
     if ((hasNewKey || this.steps.hasRepairedKeys) && this.steps.hasLater(topic, record.key, timestamp))
       return true;
-    if (this.ledger.hasSentLater(topic, record.key, timestamp)) return true;
+    if (this.ledger.hasSentLater(incident, record.key)) return true;
     const other = hasNewKey ? this.memory.objects(topic).get(record.key) : undefined;
     if (!other || other.offset === NOT_IN_INPUT) return false;
     return other.partition === partition ? other.offset > offset : other.timestamp >= timestamp;
@@ -97,12 +97,14 @@ export class Refusals {
     return taken === undefined ? undefined : because.idIsTaken(valueOfOwnId(taken));
   }
 
-  /** Why it cannot be known whether newer data exists, or whether older data will follow. */
+  /** Why it cannot be known whether newer data exists, whether older data will follow, or whether it would arrive twice. */
   doubt(candidate: Candidate): Sentence | undefined {
     const { incident, key, repaired } = candidate;
     const { source, memory } = this;
     if (!this.isPassed(incident)) return because.gateIsBehind(source.group);
-    if (key === null) return undefined;
+    if (incident.redrivenAt !== null) return because.SENT_BEFORE;
+    // The gate's own letter would have replaced the copy's, and without a key the output does not show the record.
+    if (key === null) return this.isOfACopy(incident) ? because.GATE_MAY_HAVE_FORWARDED : undefined;
     if (!incident.inInput) return because.ORIGINAL_GONE;
     if (
       memory.objects(source.name).get(key)?.hasMoved ||
@@ -130,12 +132,16 @@ export class Refusals {
     for (const id of this.ownIdsOf(candidate)) this.steps.plan(this.source.name, id, key);
   }
 
+  private isOfACopy({ copiedTo }: Incident): boolean {
+    return copiedTo !== null && copiedTo !== this.source.output;
+  }
+
   /** The gate's own letter proves that it has passed the record. A copy's proves nothing. */
-  private isPassed({ copiedTo, rules, partition, offset }: Incident): boolean {
+  private isPassed(incident: Incident): boolean {
+    const { rules, partition, offset } = incident;
     const { source, cases } = this;
     const hasOffsets = (cases.extent.committed.get(source.name)?.size ?? 0) > 0;
-    const isOwn =
-      (copiedTo ?? source.output) === source.output && !(hasOffsets && rules?.startsWith(UNMARKED_COPIES));
+    const isOwn = !this.isOfACopy(incident) && !(hasOffsets && rules?.startsWith(UNMARKED_COPIES));
     return isOwn || offset < (cases.gates.get(source)?.passed.get(partition) ?? 0);
   }
 

@@ -5,7 +5,7 @@ import type { Client } from "../../cases/client.ts";
 import type { GateView } from "../../cases/gate-view.ts";
 import { IncidentFindings } from "../../cases/judged.ts";
 import { withCases } from "../../cases/open.ts";
-import { findSources } from "../../cases/source.ts";
+import { findSources, type Source } from "../../cases/source.ts";
 import { asBuffer } from "../../cases/store/database.ts";
 import type { Incident } from "../../cases/store/incidents.ts";
 import { inLanguage } from "../../cases/wording.ts";
@@ -25,19 +25,27 @@ function outcomeOf(
   { arrival, partition, offset }: Sighting,
   incident: Incident | undefined,
   gate: GateView | undefined,
+  mayHaveLostIt: boolean,
 ): Traced["outcome"] {
-  if (arrival?.isRedriven || incident?.redrivenAt) return "redriven";
+  if (arrival?.isRedriven || (incident?.redrivenAt && !incident.isHeld)) return "redriven";
   if (arrival) return "forwarded";
   if (incident && incident.letterOffset !== null) return "dead-lettered";
   if (offset >= (gate?.passed.get(partition) ?? 0)) return "not-passed";
-  // Compaction or retention has taken it out of the output.
-  return gate?.hasAllLetters ? "forwarded" : "unknown";
+  // An output that keeps everything would show it, so the gate has begun after it or its letter is gone.
+  return gate?.hasAllLetters && mayHaveLostIt ? "forwarded" : "unknown";
 }
+
+/** Whether compaction or retention may have taken a record out of the output, or that may not be read. */
+const mayLoseRecords = ({ extent }: Cases, { output }: Source, gate: GateView): boolean =>
+  gate.output !== "whole" || extent.topics.some(({ name, topic }) => name === output && topic?.compacted);
 
 function* traced(cases: Cases, sightings: Sightings, language: Language): Generator<Traced> {
   const { memory, store } = cases.reading;
   const inputs = new Map(
-    [...cases.gates].map(([{ name }, gate]) => [name, { gate, objects: memory.objects(name) }]),
+    [...cases.gates].map(([source, gate]) => [
+      source.name,
+      { gate, objects: memory.objects(source.name), isLossy: mayLoseRecords(cases, source, gate) },
+    ]),
   );
   let previous: Sighting | undefined;
   let found: Traced["case"];
@@ -55,7 +63,7 @@ function* traced(cases: Cases, sightings: Sightings, language: Language): Genera
     yield {
       ...{ topic, partition, offset, timestamp, mentions, isFirst },
       key: keyText(key && asBuffer(key)),
-      outcome: outcomeOf(sighting, incident, input?.gate),
+      outcome: outcomeOf(sighting, incident, input?.gate, input?.isLossy === true),
       repairs: arrival?.repairs ?? [],
       findings: incident ? new IncidentFindings(incident).all.map((one) => inLanguage(one, language)) : [],
       isLatest: state && state.partition === partition && state.offset === offset,
