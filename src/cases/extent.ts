@@ -120,7 +120,7 @@ async function measure(
 }
 
 /** A command that may not see the group goes by the letters and the output alone. */
-async function offsetsOf({ cluster }: Client, { group, input }: Source): Promise<Map<number, number>> {
+export async function offsetsOf({ cluster }: Client, { group, input }: Source): Promise<Map<number, number>> {
   try {
     const positions = await committedOffsets(cluster, group, partitionsOf(input.name, input.partitions));
     return new Map(positions.map(({ partition, offset }) => [partition, offset]));

@@ -147,3 +147,39 @@ test("a redrive takes the filters of the list", async () => {
     "No open dead letter matches the filters",
   );
 });
+
+test("a letter waits while a gate that was set back has older records of its key before it", async () => {
+  const input = await topicWith([good("k"), blank("k")]);
+  const site = estate({ input });
+  await site.pass();
+  await java.call("setOffset", { topic: input, group: site.group, offset: 0 });
+  expect(await site.redrive("--repair")).toMatchObject([
+    { result: "refused", reason: expect.stringContaining("Let the gate catch up") },
+  ]);
+  await site.pass();
+  expect(brief(await site.redrive("--repair"))).toEqual(["k sent"]);
+});
+
+test("a copy's letter goes to the copy's output however far behind the gate is", async () => {
+  const input = await topicWith([good("other")]);
+  const site = estate({ input });
+  await site.pass();
+  await java.produce(input, [blank("k")]);
+  const topics = ["--output", uniqueName(), "--dlq", uniqueName()];
+  await site.run("replay", ...topics);
+  expect(brief(await site.bare.json("dlq", "redrive", "--input", input, "--repair", ...topics))).toEqual([
+    "k sent",
+  ]);
+});
+
+test("a letter waits for an older record under its repaired key", async () => {
+  const input = await topicWith([blank(`${MALO} `, { partition: 0 })], { partitions: 2 });
+  const site = estate({ input });
+  await site.pass();
+  await java.produce(input, [good(MALO, { partition: 1, timestamp: Date.now() - 60_000 })]);
+  expect(await site.redrive("--repair", "--repair-key")).toMatchObject([
+    { result: "refused", reason: expect.stringContaining("has yet to pass the gate") },
+  ]);
+  await site.pass();
+  expect(await site.redrive("--repair", "--repair-key")).toMatchObject([{ result: "sent" }]);
+});

@@ -51,6 +51,11 @@ export const LATER_UNDER_REPAIRED_KEY: Sentence = {
   de: "unter dem reparierten Schlüssel gibt es einen späteren Datensatz",
 };
 
+export const REPAIRED_KEY_MAY_FOLLOW: Sentence = {
+  en: "an older record under its repaired key has yet to pass the gate",
+  de: "ein älterer Datensatz unter dem reparierten Schlüssel hat das Gate noch vor sich",
+};
+
 export const LATER_JUST_ARRIVED: Sentence = {
   en: "a later record of its key has just reached the output",
   de: "ein späterer Datensatz mit diesem Schlüssel hat eben das Ziel erreicht",
@@ -64,6 +69,11 @@ export const KEY_STAYS_FAULTY: Sentence = {
 export const gateIsBehind = (group: string): Sentence => ({
   en: en`a copy may have written this letter, and the gate of the group "${group}" has not passed its record, so older ones could follow it. Start the gate, or name its --group`,
   de: de`der Dead Letter kann von einer Kopie stammen, und das Gate der Gruppe "${group}" hat den Datensatz noch nicht verarbeitet; ältere könnten also nach ihm ankommen. Starten Sie das Gate, oder nennen Sie seine --group`,
+});
+
+export const gateWasSetBack = (group: string): Sentence => ({
+  en: en`the offsets of the group "${group}" lie before this record, so the gate will write older ones after it. Let the gate catch up, or name its --group`,
+  de: de`die Offsets der Gruppe "${group}" liegen vor diesem Datensatz, das Gate wird also ältere nach ihm schreiben. Lassen Sie das Gate aufholen, oder nennen Sie seine --group`,
 });
 
 export const neighbourHasLater = (topic: string): Sentence => ({

@@ -9,6 +9,7 @@ import type { Cases } from "../../cases/cases.ts";
 import type { Client } from "../../cases/client.ts";
 import { originalIn } from "../../cases/dead-letter.ts";
 import type { LetterListener } from "../../cases/evidence.ts";
+import { offsetsOf } from "../../cases/extent.ts";
 import { type Filter, matches } from "../../cases/filter.ts";
 import { ownIdNames, ownIdsIn } from "../../cases/judged.ts";
 import { Focus } from "../../cases/keys/focus.ts";
@@ -160,7 +161,8 @@ export async function redrive<T>(
           unusedFixes.delete(place);
           if (!isChosen) filtered++;
         });
-        const refusals = new Refusals(cases, source, steps, [output, dlq], hasConfig);
+        const committed = await offsetsOf(client, source);
+        const refusals = new Refusals(cases, source, steps, { targets: [output, dlq], hasConfig, committed });
         await new Planner(cases, steps, repairer, refusals, force).plan(letters);
         const writer = writers.get(source.dlq);
         if (writer)

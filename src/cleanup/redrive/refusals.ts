@@ -49,23 +49,32 @@ function mendsAll(reported: readonly ReportedFinding[], { repairs }: RepairedRec
   return errors.length < MOST_FINDINGS && errors.every(isMended);
 }
 
+interface Surroundings {
+  /** The output and the dead-letter topic. */
+  readonly targets: readonly Topic[];
+  readonly hasConfig: boolean;
+  /** The gate's offsets, asked for after the letters were read. Each of its letters lies before them, unless they were set back. */
+  readonly committed: ReadonlyMap<number, number>;
+}
+
 export class Refusals {
   private readonly cases: Cases;
   private readonly source: Source;
   private readonly steps: Steps;
   private readonly targets: readonly Topic[];
+  private readonly committed: Surroundings["committed"];
   private readonly memory: StoredMemory;
   private readonly ledger: Ledger;
   private readonly knowsRules: (label: string | null) => boolean;
   /** The other inputs of the same output. */
   private readonly neighbours: readonly [Source, GateView][];
 
-  /** `targets` are the output and the dead-letter topic. */
-  constructor(cases: Cases, source: Source, steps: Steps, targets: readonly Topic[], hasConfig: boolean) {
+  constructor(cases: Cases, source: Source, steps: Steps, { targets, hasConfig, committed }: Surroundings) {
     this.cases = cases;
     this.source = source;
     this.steps = steps;
     this.targets = targets;
+    this.committed = committed;
     this.memory = new StoredMemory(cases.store.database);
     this.ledger = new Ledger(cases.store.database);
     this.knowsRules = rulesKnownTo(cases.reading.client, source, hasConfig);
@@ -102,6 +111,7 @@ export class Refusals {
     const { incident, key, repaired } = candidate;
     const { source, memory } = this;
     if (!this.isPassed(incident)) return because.gateIsBehind(source.group);
+    if (this.isSetBack(incident)) return because.gateWasSetBack(source.group);
     if (incident.redrivenAt !== null) return because.SENT_BEFORE;
     // The gate's own letter would have replaced the copy's, and without a key the output does not show the record.
     if (key === null) return this.isOfACopy(incident) ? because.GATE_MAY_HAVE_FORWARDED : undefined;
@@ -111,6 +121,7 @@ export class Refusals {
       hasMoved(key, incident.partition, source.input, this.targets)
     )
       return because.KEY_MOVED;
+    if (this.mayBeFollowed(candidate)) return because.REPAIRED_KEY_MAY_FOLLOW;
 
     const unclear = this.besides(candidate).find(
       ({ state, passed }) =>
@@ -143,6 +154,24 @@ export class Refusals {
     const hasOffsets = (cases.extent.committed.get(source.name)?.size ?? 0) > 0;
     const isOwn = !this.isOfACopy(incident) && !(hasOffsets && rules?.startsWith(UNMARKED_COPIES));
     return isOwn || offset < (cases.gates.get(source)?.passed.get(partition) ?? 0);
+  }
+
+  /** The gate will come to the record again, and to older ones of its key before it. */
+  private isSetBack({ partition, offset, inInput, copiedTo }: Incident): boolean {
+    return (
+      inInput === 1 &&
+      copiedTo === null &&
+      offset >= (this.committed.get(partition) ?? Number.POSITIVE_INFINITY)
+    );
+  }
+
+  /** Whether an older record under the repaired key, in another partition, has yet to pass the gate. */
+  private mayBeFollowed({ repaired: { record, hasNewKey } }: Candidate): boolean {
+    const other = hasNewKey && record.key ? this.memory.objects(this.source.name).get(record.key) : undefined;
+    return (
+      other !== undefined &&
+      other.offset >= (this.cases.gates.get(this.source)?.passed.get(other.partition) ?? 0)
+    );
   }
 
   /** The latest record of the key in each other input of the same output. */
