@@ -73,9 +73,9 @@ class World {
     this.gate = undefined;
   }
 
-  async restart() {
+  async restart(mode = pick(this.random, ["enforce", "enforce", "mark"])) {
     await this.stop();
-    this.mode = pick(this.random, ["enforce", "enforce", "mark"]);
+    this.mode = mode;
     this.gate = await gateFor(this.routes, { kafka: { group: this.group }, decisions: this.decisions });
     await this.gate.ready();
   }
@@ -93,16 +93,33 @@ class World {
     if (oldest) await java.produce(this.decisions, [stored(revoke(oldest))]);
   }
 
-  async redrive() {
+  async redrive(alwaysRepairs = false) {
     const options = {
       store: this.random() < 0.5 ? this.store : undefined,
-      repairs: { safe: this.random() < 0.7, key: false },
+      repairs: { safe: this.random() < 0.7 || alwaysRepairs, key: false },
       author: { by: () => "steward" },
       ...{ hasConfig: true, filter: {}, fixes: new Map(), force: false, dryRun: false },
     };
     await this.command((client) =>
       redrive(client, { ...options, allRoutes: client.context.config.routes }, async () => {}),
     );
+  }
+
+  /** Chance seldom leaves a letter that would pass behind a later record of the other route, so every history ends so. */
+  async crossRoutes() {
+    const state = (key, malo) => ({
+      key,
+      timestamp: this.began + ++this.count,
+      value: { n: this.count, malo },
+    });
+    await this.restart("enforce");
+    await java.produce(
+      this.inputs[0],
+      KEYS.map((key) => state(key, `${MALO} `)),
+    );
+    await this.gate.caughtUp(this.inputs[0]);
+    await java.produce(this.inputs[1], [state(pick(this.random, KEYS), MALO)]);
+    await this.redrive(true);
   }
 
   async dismiss() {
@@ -196,6 +213,8 @@ test.each(times(Number(HISTORIES), (n) => Number(FIRST_HISTORY) + n))("history %
   for (let step = 0; step < STEPS; step++) await world[pick(random, ACTIONS)]();
   await world.check();
   await world.restart();
+  await world.check();
+  await world.crossRoutes();
   await world.check();
 
   const output = (await java.read(world.output)).map((record) => ({ ...record, key: `${record.key}` }));
