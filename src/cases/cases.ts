@@ -19,6 +19,7 @@ import type { About, Source } from "./source.ts";
 import { asBuffer } from "./store/database.ts";
 import { INCIDENTS, type Incident } from "./store/incidents.ts";
 import type { Store } from "./store/store.ts";
+import { storedTasks, type Tasks } from "./tasks.ts";
 import { type Counts, sumOf } from "./totals.ts";
 import { inLanguage, withWaivers } from "./wording.ts";
 
@@ -107,27 +108,11 @@ export class Cases {
       yield this.letterOf(incident, "en");
   }
 
-  /** The findings of each open case and nothing else, which is several times quicker to walk. */
-  causes(): Iterable<Pick<Case, "status" | "findings">> {
-    const { reference } = this.reading.client.snapshot;
-    const query = this.store.database.sql<
-      Pick<Incident, "key" | "judged" | "reported" | "changedId" | "duplicate">
-    >(
-      "SELECT key, judged, reported, changedId, duplicate FROM incidents WHERE +topic = ? AND status = 'open'",
+  tasks(): Tasks {
+    return storedTasks(
+      this.store.database,
+      this.sources.map(({ name }) => name),
     );
-    const { sources } = this;
-    return {
-      *[Symbol.iterator]() {
-        for (const { name: topic } of sources)
-          for (const row of query.iterate(topic)) {
-            const subject = { topic, key: row.key && asBuffer(row.key) };
-            yield {
-              status: "open",
-              findings: withWaivers(new IncidentFindings(row).all, reference, subject),
-            };
-          }
-      },
-    };
   }
 
   letterOf(incident: Incident, language: Language): Listed {

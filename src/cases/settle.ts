@@ -12,6 +12,8 @@ import type { Source } from "./source.ts";
 import { type Facts, type Faults, outcomeOf, type Readers } from "./standing.ts";
 import { asBuffer } from "./store/database.ts";
 import { flag, type Incident, isSameRecord } from "./store/incidents.ts";
+import { causesText } from "./tasks.ts";
+import { withWaivers } from "./wording.ts";
 
 const BATCH = 1000;
 
@@ -116,6 +118,7 @@ export class Settler {
       isDismissed: dismissedAt !== undefined,
     };
     const { status, consequence, isHeld, isPredicted } = outcomeOf(facts);
+    const { reference } = this.reading.client.snapshot;
     const isInBacklog = status === "open" || status === "waived";
     const closedAt = status === "dismissed" ? dismissedAt : incident.redrivenAt;
     const standing = {
@@ -125,6 +128,7 @@ export class Settler {
       isPredicted: flag(isPredicted),
       isReady: flag(status === "open" && isHeld && hasLetter && this.wouldPass(incident, findings, subject)),
       until: status === "waived" ? ([own.until, ofHistory.until].filter(Boolean).sort()[0] ?? null) : null,
+      causes: status === "open" ? causesText(withWaivers(findings.all, reference, subject)) : null,
     };
     this.reading.store.incidents.setStanding(
       incident.id,

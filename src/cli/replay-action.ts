@@ -3,6 +3,7 @@ import type { BacklogDay, Case, CaseStatus } from "../cases/case.ts";
 import type { Cases } from "../cases/cases.ts";
 import { Client } from "../cases/client.ts";
 import { CASE_STATUSES } from "../cases/statuses.ts";
+import type { Tasks } from "../cases/tasks.ts";
 import { Timeline } from "../cases/timeline.ts";
 import { type AuditOptions, audit } from "../cleanup/audit.ts";
 import { type Comparison, compare } from "../cleanup/compare.ts";
@@ -62,7 +63,7 @@ interface Listing {
   readonly listed: Iterable<Case>;
   /** Whether text, too, lists them. */
   readonly isAskedFor: boolean;
-  readonly causes: Iterable<Pick<Case, "status" | "findings">>;
+  readonly tasks: () => Tasks;
   readonly standing: Standing;
   readonly copied?: Copied | undefined;
   readonly backlog?: () => BacklogDay[];
@@ -80,7 +81,7 @@ function auditListing(cases: Cases, copied: Copied | undefined, flags: ReplayFla
     copied,
     listed: casesOf(() => cases.cases(status === "all" ? CASE_STATUSES : [status ?? "open"], lang)),
     isAskedFor: status !== undefined,
-    causes: cases.causes(),
+    tasks: () => cases.tasks(),
     standing: { ...cases.standing(), unread: cases.unread, scope: scopeOf(cases, flags) },
     backlog: () => cases.backlog(),
   };
@@ -89,7 +90,7 @@ function auditListing(cases: Cases, copied: Copied | undefined, flags: ReplayFla
 function comparisonListing({ cases, changed }: Comparison): Listing {
   const counts = { "newly-faulty": 0, "newly-valid": 0, ...standingOf(changed) };
   const standing = { ...counts, unread: cases.unread, scope: "comparison" } as const;
-  return { cases, listed: changed, isAskedFor: true, causes: changed, standing };
+  return { cases, listed: changed, isAskedFor: true, tasks: () => tasksIn(changed), standing };
 }
 
 async function show(listing: Listing, flags: ReplayFlags, output: Output): Promise<boolean> {
@@ -104,7 +105,7 @@ async function show(listing: Listing, flags: ReplayFlags, output: Output): Promi
     await output.result(jsonLine(replayJson(summary)));
   } else {
     if (listing.isAskedFor) await printAll(output, listed, (found) => `${caseText(found, lang)}\n`);
-    await output.result(replayText(summary, tasksIn(listing.causes), lang));
+    await output.result(replayText(summary, listing.tasks(), lang));
   }
   for (const source of cases.sources)
     for (const hint of hintsFor(cases.gapsOf(source)))

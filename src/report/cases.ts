@@ -1,12 +1,12 @@
 /** Cases and tasks, for a terminal. */
 import type { Case } from "../cases/case.ts";
+import type { Tasks } from "../cases/tasks.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { de, en, plural } from "../identifiers/wording/sentence.ts";
 import { CAPTIONS } from "./captions.ts";
 import { consequenceText, placeText, statusWords, suggestionOf } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
 import { noneOpenText, type Standing, standingLines } from "./standing.ts";
-import type { Tasks } from "./tasks.ts";
 import { printable, table } from "./text.ts";
 
 export type Described = Pick<

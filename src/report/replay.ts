@@ -1,10 +1,11 @@
 /** What `replay` prints after its cases. */
+
+import type { Tasks } from "../cases/tasks.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { de, en } from "../identifiers/wording/sentence.ts";
 import { openCaseLines } from "./cases.ts";
 import { causeLines, summaryLines, type Totals } from "./findings.ts";
 import type { Standing } from "./standing.ts";
-import type { Tasks } from "./tasks.ts";
 
 export interface ReplaySummary {
   readonly totals: Totals;

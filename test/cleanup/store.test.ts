@@ -6,9 +6,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Store } from "../../src/cases/store/store.ts";
 import { spawnCli } from "../support/cli.ts";
+import { COMPACTED, stored, waive } from "../support/decisions.ts";
 import { brief, estate, KEPT, topicWith } from "../support/estate.ts";
 import { java } from "../support/java.ts";
-import { bad, good, times } from "../support/records.ts";
+import { BAD_MALO, bad, good, times } from "../support/records.ts";
 
 const STORE = ["--store", "cases.db"];
 
@@ -29,6 +30,38 @@ test("it is private, reads only what is new, and keeps what Kafka has since dele
   ]);
   expect(brief(await site.letters(...STORE))).toEqual(["a superseded", "b open missing", "c open missing"]);
   expect(readdirSync(site.cwd).sort()).toEqual(["c.yaml", "cases.db"]);
+});
+
+test("its tasks follow new records and waivers, across inputs", async () => {
+  const ofValue = (malo, key) => ({ key, value: { malo } });
+  const odd = 'x"\\ä';
+  const first = await topicWith([
+    ofValue(odd, "odd"),
+    ...times(11, (n) => ofValue(`n${n}`, `n${n}`)),
+    bad("a"),
+  ]);
+  const second = await topicWith([
+    bad("b"),
+    { key: "c", value: { malo: BAD_MALO, marktlokationsId: BAD_MALO } },
+  ]);
+  const site = estate([{ input: first }, { input: second }]);
+  const tasks = async () => {
+    const { stdout } = await site.run("replay", ...STORE);
+    const rows = [...stdout.matchAll(/^ +(\d+) +malo +\S+ +"(.*)"$/gm)];
+    return [
+      ...rows.slice(0, 2).map(([, cases, value]) => `${cases} ${value}`),
+      /… and \d+ more/.exec(stdout)[0],
+    ];
+  };
+  expect(await tasks()).toEqual([`3 ${BAD_MALO}`, `1 ${odd}`, "… and 3 more"]);
+
+  await java.produce(first, [good("a"), good("odd")]);
+  expect(await tasks()).toEqual([`2 ${BAD_MALO}`, "1 n0", "… and 2 more"]);
+
+  const decisions = await java.createTopic(COMPACTED);
+  await java.produce(decisions, [stored(waive())]);
+  site.configure({ decisions });
+  expect(await tasks()).toEqual(["1 n0", "1 n1", "… and 1 more"]);
 });
 
 test("it is built again, with the reason, for other rules, a new topic and records that it has missed", async () => {

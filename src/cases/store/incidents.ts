@@ -48,6 +48,8 @@ export interface Standing {
   readonly isPredicted: Flag;
   readonly isReady: Flag;
   readonly until: string | null;
+  /** From `causesText`, while the case is open. */
+  readonly causes: string | null;
 }
 
 export interface Incident extends Identity, Report, Lineage, Standing {
@@ -168,13 +170,13 @@ export class Incidents {
   }
 
   setStanding(id: number, standing: Standing, closedAt: number | null, changedId: string | null): void {
-    const { status, consequence, isHeld, isPredicted, isReady, until } = standing;
+    const { status, consequence, isHeld, isPredicted, isReady, until, causes } = standing;
     this.database
       .sql(
         `UPDATE incidents SET status = ?, consequence = ?, isHeld = ?, isPredicted = ?, isReady = ?, until = ?,
-         closedAt = ?, changedId = ?, isDirty = 0 WHERE id = ?`,
+         causes = ?, closedAt = ?, changedId = ?, isDirty = 0 WHERE id = ?`,
       )
-      .run(status, consequence, isHeld, isPredicted, isReady, until, closedAt, changedId, id);
+      .run(status, consequence, isHeld, isPredicted, isReady, until, causes, closedAt, changedId, id);
   }
 
   duplicates(topic: string): { id: number; duplicate: string }[] {

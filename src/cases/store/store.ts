@@ -22,7 +22,7 @@ CREATE TABLE incidents (
   inInput INT DEFAULT 0, isLatest INT DEFAULT 0, since INT, heldBefore INT DEFAULT 0,
   earlierAt INT, hadEarlier INT DEFAULT 0, opens INT DEFAULT 1, closedAt INT,
   status TEXT, consequence TEXT, isHeld INT DEFAULT 0, isPredicted INT DEFAULT 0, isReady INT DEFAULT 0, until TEXT,
-  isDirty INT DEFAULT 1
+  causes TEXT, isDirty INT DEFAULT 1
 );
 CREATE UNIQUE INDEX incidents_by_position ON incidents (topic, partition, offset, timestamp, checksum);
 CREATE INDEX incidents_dirty ON incidents (topic, id) WHERE isDirty;

@@ -1,5 +1,6 @@
 /** The report as one file that needs no network. Text from records is escaped here, or set as text by the script. */
 import { createHash } from "node:crypto";
+import type { Tasks } from "../../cases/tasks.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { de, en } from "../../identifiers/wording/sentence.ts";
 import { CAPTIONS } from "../captions.ts";
@@ -9,7 +10,7 @@ import { timeText } from "../dates.ts";
 import { commonestFirst, type Totals, typeName } from "../findings.ts";
 import { MOST_SENDERS } from "../senders.ts";
 import { standingOf } from "../standing.ts";
-import { type Tasks, tasksIn } from "../tasks.ts";
+import { tasksIn } from "../tasks.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
 import { caseList } from "./case-list.ts";
 import { backlogChart, percent, rateChart } from "./chart.ts";
