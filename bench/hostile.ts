@@ -12,7 +12,7 @@ import { judgeSchema } from "./dist/config/schema.js";
 import { buildJudge } from "./dist/rules/judge.js";
 const [avro, protobuf, repeats] = process.argv.slice(1);
 const formats = [formatFor({ schema: avro, referenced: [] }), formatFor({ schemaType: "PROTOBUF", schema: protobuf, referenced: [] })];
-const judge = buildJudge(judgeSchema.parse({}), { schemas: (id) => formats[id] });
+const judge = buildJudge(judgeSchema.parse({}), { schemas: (id) => formats[id - 1] });
 const value = readFileSync(0);
 const began = performance.now();
 let verdict;
@@ -34,7 +34,7 @@ function measure(input: Buffer | string, repeats = 1): [ms: number, megabytes: n
   return JSON.parse(`${stdout}`);
 }
 
-const rows = Object.entries(hostileRecords({ avro: 0, protobuf: 1 })).map(([name, [make]]) => {
+const rows = Object.entries(hostileRecords({ avro: 1, protobuf: 2 })).map(([name, [make]]) => {
   const [[tenthMs, tenthMegabytes], [ms, megabytes, code]] = [measure(make(0.1)), measure(make(1))];
   return [name, code, ...[tenthMs, ms, tenthMegabytes, megabytes].map(Math.round)];
 });
