@@ -1,4 +1,5 @@
 /** The `dlq` commands, from their flags to what they print. */
+import { setFlagsFromString } from "node:v8";
 import type { LetterStatus } from "../cases/case.ts";
 import type { Listed } from "../cases/cases.ts";
 import { Client } from "../cases/client.ts";
@@ -84,6 +85,8 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
 
 /** True where none of the chosen letters is left open. */
 export async function redriveCommand(flags: RedriveFlags): Promise<boolean> {
+  // On a large machine V8 lets the heap grow to four times what is in use, and sending makes much garbage.
+  setFlagsFromString("--heap-growing-percent=30");
   const { lang, json, dryRun = false, force = false } = flags;
   const config = loadConfig(flags, process.env);
   const fixes = flags.fixes === undefined ? new Map() : await readFixes(flags.fixes, config.limits);
