@@ -1,4 +1,4 @@
-import { partitionsOf } from "../kafka/partition.ts";
+import { type Position, partitionsOf } from "../kafka/partition.ts";
 import { UNMARKED_COPIES } from "./dead-letter.ts";
 import type { Extent, TopicExtent } from "./extent.ts";
 import type { Source } from "./source.ts";
@@ -14,6 +14,11 @@ export interface GateView {
   /** `partial` where it has lost records, so that a key's absence proves nothing. */
   readonly output: "whole" | "partial" | "unread";
 }
+
+export const hasPassed = (
+  gate: GateView | undefined,
+  { partition, offset }: Omit<Position, "topic">,
+): boolean => offset < (gate?.passed.get(partition) ?? 0);
 
 export function gateOf(store: Store, source: Source, extent: Extent): GateView {
   const [dlq, output] = (["dlq", "output"] as const).map((role) =>

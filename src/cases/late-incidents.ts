@@ -2,7 +2,7 @@
 
 import { judgeAndRepair } from "../routing/repairing.ts";
 import { fetchRecords } from "./fetch.ts";
-import type { GateView } from "./gate-view.ts";
+import { type GateView, hasPassed } from "./gate-view.ts";
 import { judgedOf } from "./judged.ts";
 import { type Delivered, NOT_IN_INPUT, type ObjectState } from "./keys/memory.ts";
 import type { Reading } from "./reading.ts";
@@ -60,10 +60,7 @@ export async function findHeldWithoutLetter(
   const objects = reading.memory.objects(source.name);
   const firstArrived = new Map<number, number>();
   const isCandidate = (state: ObjectState) =>
-    state.incident === 0 &&
-    !state.isDeleted &&
-    state.offset !== NOT_IN_INPUT &&
-    state.offset < (gate.passed.get(state.partition) ?? 0);
+    state.incident === 0 && !state.isDeleted && state.offset !== NOT_IN_INPUT && hasPassed(gate, state);
   let hasAbsent = false;
   const held: ObjectState[] = [];
 

@@ -1,5 +1,5 @@
 /** What the output shows of one incident's record. */
-import type { GateView } from "./gate-view.ts";
+import { type GateView, hasPassed } from "./gate-view.ts";
 import type { Delivered } from "./keys/memory.ts";
 import type { Facts, Readers } from "./standing.ts";
 import type { Incident } from "./store/incidents.ts";
@@ -23,7 +23,7 @@ export function outputFacts(
   gate: GateView,
 ): Pick<Facts, "readers" | "isLacking" | "isPassed" | "isAfterStart"> {
   const { partition, offset, key, inInput, hasNewKey } = incident;
-  const isPassed = offset < (gate.passed.get(partition) ?? 0);
+  const isPassed = hasPassed(gate, incident);
   // Without the original, a delete may have followed it and have been compacted away on both sides.
   const canTell = isPassed && inInput === 1 && !hasNewKey;
   if (!delivered) {

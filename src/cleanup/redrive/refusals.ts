@@ -1,7 +1,7 @@
 /** What speaks against sending a letter that would pass. */
 import type { Cases } from "../../cases/cases.ts";
 import { UNMARKED_COPIES } from "../../cases/dead-letter.ts";
-import type { GateView } from "../../cases/gate-view.ts";
+import { type GateView, hasPassed } from "../../cases/gate-view.ts";
 import { isError, ownIdNames, ownIdsIn, typeOfOwnId, valueOfOwnId } from "../../cases/judged.ts";
 import { NOT_IN_INPUT } from "../../cases/keys/memory.ts";
 import { StoredMemory } from "../../cases/keys/stored.ts";
@@ -124,8 +124,7 @@ export class Refusals {
     if (this.mayBeFollowed(candidate)) return because.REPAIRED_KEY_MAY_FOLLOW;
 
     const unclear = this.besides(candidate).find(
-      ({ state, passed }) =>
-        state.timestamp === incident.timestamp || state.offset >= (passed.get(state.partition) ?? 0),
+      ({ state, gate }) => state.timestamp === incident.timestamp || !hasPassed(gate, state),
     );
     if (unclear) return because.neighbourMayFollow(unclear.name);
     const delivered = memory.deliveries(source.output).get(repaired.record.key ?? key);
@@ -149,11 +148,10 @@ export class Refusals {
 
   /** The gate's own letter proves that it has passed the record. A copy's proves nothing. */
   private isPassed(incident: Incident): boolean {
-    const { rules, partition, offset } = incident;
     const { source, cases } = this;
     const hasOffsets = (cases.extent.committed.get(source.name)?.size ?? 0) > 0;
-    const isOwn = !this.isOfACopy(incident) && !(hasOffsets && rules?.startsWith(UNMARKED_COPIES));
-    return isOwn || offset < (cases.gates.get(source)?.passed.get(partition) ?? 0);
+    const isOwn = !this.isOfACopy(incident) && !(hasOffsets && incident.rules?.startsWith(UNMARKED_COPIES));
+    return isOwn || hasPassed(cases.gates.get(source), incident);
   }
 
   /** The gate will come to the record again, and to older ones of its key before it. */
@@ -168,18 +166,15 @@ export class Refusals {
   /** Whether an older record under the repaired key, in another partition, has yet to pass the gate. */
   private mayBeFollowed({ repaired: { record, hasNewKey } }: Candidate): boolean {
     const other = hasNewKey && record.key ? this.memory.objects(this.source.name).get(record.key) : undefined;
-    return (
-      other !== undefined &&
-      other.offset >= (this.cases.gates.get(this.source)?.passed.get(other.partition) ?? 0)
-    );
+    return other !== undefined && !hasPassed(this.cases.gates.get(this.source), other);
   }
 
   /** The latest record of the key in each other input of the same output. */
   private besides({ repaired: { record } }: Candidate) {
     const { key } = record;
-    return this.neighbours.flatMap(([{ name }, { passed }]) => {
+    return this.neighbours.flatMap(([{ name }, gate]) => {
       const state = key && this.memory.objects(name).get(key);
-      return state && state.offset !== NOT_IN_INPUT ? { name, state, passed } : [];
+      return state && state.offset !== NOT_IN_INPUT ? { name, state, gate } : [];
     });
   }
 

@@ -2,7 +2,7 @@
 import { keyText, type Traced } from "../../cases/case.ts";
 import type { Cases } from "../../cases/cases.ts";
 import type { Client } from "../../cases/client.ts";
-import type { GateView } from "../../cases/gate-view.ts";
+import { type GateView, hasPassed } from "../../cases/gate-view.ts";
 import { IncidentFindings } from "../../cases/judged.ts";
 import { withCases } from "../../cases/open.ts";
 import { findSources, type Source } from "../../cases/source.ts";
@@ -30,7 +30,7 @@ function outcomeOf(
   if (arrival?.isRedriven || (incident?.redrivenAt && !incident.isHeld)) return "redriven";
   if (arrival) return "forwarded";
   if (incident && incident.letterOffset !== null) return "dead-lettered";
-  if (offset >= (gate?.passed.get(partition) ?? 0)) return "not-passed";
+  if (!hasPassed(gate, { partition, offset })) return "not-passed";
   // An output that keeps everything would show it, so the gate has begun after it or its letter is gone.
   return gate?.hasAllLetters && mayHaveLostIt ? "forwarded" : "unknown";
 }
