@@ -1,22 +1,9 @@
 /** Where the gate's offsets, the letters or the ledger suggest that a record went out, the output has the last word. */
 import { expect, test } from "vitest";
-import { COMPACTED, correct, stored, waive } from "../support/decisions.ts";
-import { brief, estate, KEPT, topicWith } from "../support/estate.ts";
+import { correct, waive } from "../support/decisions.ts";
+import { brief, decisionsWith, estate, makeAgain, topicWith } from "../support/estate.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { BAD_MALO, bad, good, MALO } from "../support/records.ts";
-
-const blank = (key, rest = {}) => ({ key, value: { malo: `${MALO} ` }, ...rest });
-
-async function decisionsWith(...decisions) {
-  const topic = await java.createTopic(COMPACTED);
-  await java.produce(topic, decisions.map(stored));
-  return topic;
-}
-
-async function makeAgain(topic) {
-  await java.call("deleteTopic", { topic });
-  await expect.poll(() => java.createTopic({ name: topic, ...KEPT })).toBe(topic);
-}
+import { BAD_MALO, bad, blank, good, MALO } from "../support/records.ts";
 
 test("a letter that was redriven to another output is open, and only --force sends it again", async () => {
   const input = await topicWith([blank("k")]);

@@ -1,11 +1,10 @@
 /** A redrive sends a letter only for a reason that it can name, and never so that old data lands last. */
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
-import { brief, estate, KEPT, topicWith } from "../support/estate.ts";
+import { brief, estate, makeAgain, topicWith } from "../support/estate.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { BAD_MALO, bad, good, MALO, times } from "../support/records.ts";
+import { BAD_MALO, bad, blank, good, MALO, times } from "../support/records.ts";
 
-const blank = (key, rest = {}) => ({ key, value: { malo: `${MALO} ` }, ...rest });
 const ort = (key, marktlokationsId) => ({ key, value: { boTyp: "MARKTLOKATION", marktlokationsId } });
 
 test("without the gate's config, a fault that only its fields show is refused", async () => {
@@ -97,8 +96,7 @@ test("the letter of an input that was made again does not supersede the new one"
   const input = await topicWith([good("a"), good("b"), blank("k", { timestamp: Date.now() - 5000 })]);
   const site = estate({ input });
   await site.pass();
-  await java.call("deleteTopic", { topic: input });
-  await expect.poll(() => java.createTopic({ name: input, ...KEPT })).toBe(input);
+  await makeAgain(input);
   await java.produce(input, [{ key: "k", value: { malo: `${MALO} `, made: "again" } }]);
   await estate({ input, start: "earliest" }).pass();
 

@@ -6,8 +6,8 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Store } from "../../src/cases/store/store.ts";
 import { spawnCli } from "../support/cli.ts";
-import { COMPACTED, stored, waive } from "../support/decisions.ts";
-import { brief, estate, KEPT, topicWith } from "../support/estate.ts";
+import { waive } from "../support/decisions.ts";
+import { brief, decisionsWith, estate, makeAgain, topicWith } from "../support/estate.ts";
 import { java } from "../support/java.ts";
 import { BAD_MALO, bad, good, times } from "../support/records.ts";
 
@@ -58,9 +58,7 @@ test("its tasks follow new records and waivers, across inputs", async () => {
   await java.produce(first, [good("a"), good("odd")]);
   expect(await tasks()).toEqual([`2 ${BAD_MALO}`, "1 n0", "… and 2 more"]);
 
-  const decisions = await java.createTopic(COMPACTED);
-  await java.produce(decisions, [stored(waive())]);
-  site.configure({ decisions });
+  site.configure({ decisions: await decisionsWith(waive()) });
   expect(await tasks()).toEqual(["1 n0", "1 n1", "… and 1 more"]);
 });
 
@@ -74,8 +72,7 @@ test("it is built again, with the reason, for other rules, a new topic and recor
   site.configure({ routes: [{ input, severity: { "check-digit": "warning" } }] });
   expect(await audit()).toMatchObject({ code: 0, stderr: expect.stringContaining("other rules") });
 
-  await java.call("deleteTopic", { topic: input });
-  await expect.poll(() => java.createTopic({ name: input, ...KEPT })).toBe(input);
+  await makeAgain(input);
   await java.produce(input, [good("x"), good("y")]);
   expect(await audit()).toMatchObject({
     stdout: expect.stringContaining("2 records"),

@@ -8,15 +8,10 @@ import { connectOnce } from "../../src/routing/connection.ts";
 import { NO_REFERENCE } from "../../src/rules/reference.ts";
 import { tempFile } from "../support/cli.ts";
 import { COMPACTED, correct, dismiss, redrive, revoke, stored, waive } from "../support/decisions.ts";
+import { decisionsWith } from "../support/estate.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, MALO } from "../support/records.ts";
-
-async function topicWith(...decisions) {
-  const topic = await java.createTopic(COMPACTED);
-  await java.produce(topic, decisions.map(stored));
-  return topic;
-}
 
 const configWith = (settings) =>
   configSchema.parse({ kafka: { brokers: java.brokers }, routes: [{ input: uniqueName() }], ...settings });
@@ -53,7 +48,7 @@ test("the gate creates the topic and follows it: waived, revoked, erased, and pa
 test("a correction holds from the first record, is named, and is checked like any value", async () => {
   const [UNLISTED, waived] = ["12345678913", "41373559243"];
   const standing = correct();
-  const decisions = await topicWith(
+  const decisions = await decisionsWith(
     standing,
     correct({ key: "unlisted", to: UNLISTED }),
     waive({ value: waived }),
@@ -87,7 +82,7 @@ test("a correction holds from the first record, is named, and is checked like an
 test("a corrected record that the output refuses is dead-lettered as it came", async () => {
   const output = await java.createTopic(COMPACTED);
   const { dead } = await throughGate([bad(null)], {
-    decisions: await topicWith(correct()),
+    decisions: await decisionsWith(correct()),
     route: { output },
   });
   expect(dead.map(({ value }) => JSON.parse(value))).toEqual([bad().value]);

@@ -11,7 +11,7 @@ import { xlsx } from "../support/files.ts";
 import { gateFor, keysOf } from "../support/gate.ts";
 import { javaClient, uniqueName } from "../support/java.ts";
 import { API, kafkaProxy } from "../support/kafka-proxy.ts";
-import { BAD_MALO, bad, good, MALO, times } from "../support/records.ts";
+import { BAD_MALO, bad, blank, good, MALO, times } from "../support/records.ts";
 
 // Only the commands go through the proxy, which holds them at a chosen step.
 const [port, advertised, proxy] = [await freePort(), await freePort(), kafkaProxy()];
@@ -26,8 +26,6 @@ afterAll(async () => {
   await client.call("close", {});
   await kafka.stop();
 });
-
-const blank = (key, rest = {}) => ({ key, value: { malo: `${MALO} ` }, ...rest });
 
 async function deadLettered(records, topic = {}, route = {}) {
   const input = await client.createTopic(topic);

@@ -1,7 +1,9 @@
 /** Topics, a config file and the clean-up commands that go with them. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { expect } from "vitest";
 import { cli, jsonLines, tempFolder } from "./cli.ts";
+import { COMPACTED, stored } from "./decisions.ts";
 import { gateFor } from "./gate.ts";
 import { java, uniqueName } from "./java.ts";
 
@@ -11,6 +13,13 @@ export async function topicWith(records, topic = {}) {
   const input = await java.createTopic({ ...KEPT, ...topic });
   await java.produce(input, records);
   return input;
+}
+
+export const decisionsWith = (...decisions) => topicWith(decisions.map(stored), COMPACTED);
+
+export async function makeAgain(topic) {
+  await java.call("deleteTopic", { topic });
+  await expect.poll(() => java.createTopic({ name: topic, ...KEPT })).toBe(topic);
 }
 
 export function estate(routes, settings = {}) {

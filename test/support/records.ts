@@ -4,6 +4,7 @@ export const MP = "9900357000003";
 export const MELO = "DE00056266802AO6G56M11SN51G21M24S";
 
 export const good = (key, rest = {}) => ({ key, value: { marktlokationsId: MALO }, ...rest });
+export const blank = (key, rest = {}) => ({ key, value: { malo: `${MALO} ` }, ...rest });
 export const bad = (key, rest = {}) => ({ key, value: { marktlokationsId: BAD_MALO }, ...rest });
 
 export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
