@@ -17,10 +17,11 @@ const direct = {
   cases: ["decisions"],
   report: ["cases"],
   sandbox: ["kafka"],
-  demo: ["gate", "report", "sandbox"],
   inspect: ["preflight", "report"],
   cleanup: ["preflight", "report"],
-  cli: ["demo", "inspect", "cleanup"],
+  console: ["cleanup"],
+  demo: ["gate", "console", "sandbox"],
+  cli: ["demo", "inspect"],
 };
 
 const reach = (folder) => [folder, ...direct[folder].flatMap(reach)];

@@ -20,6 +20,7 @@ export default defineConfig({
         globalSetup,
       }),
       project("cleanup", ["test/cleanup/*.test.ts"], { globalSetup }),
+      project("console", ["test/console/*.test.ts"], { globalSetup }),
       project("interop", ["test/interop/*.test.ts"], { globalSetup, hookTimeout: 600_000 }),
       project("faults", ["test/faults/*.test.ts"], {
         globalSetup,

@@ -87,8 +87,12 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
   return file === undefined ? config : withPathsFrom(dirname(file), config);
 }
 
-function* secretFiles({ kafka, registry }: Config): Generator<{ section: Tree; key: string; path: string }> {
-  for (const section of [kafka.tls, kafka.sasl, registry, registry?.tls] as (Tree | undefined)[]) {
+function* secretFiles(config: Config): Generator<{ section: Tree; key: string; path: string }> {
+  const { kafka, registry, console: web } = config;
+  for (const section of [kafka.tls, kafka.sasl, registry, registry?.tls, web, web.oidc] as (
+    | Tree
+    | undefined
+  )[]) {
     for (const [key, path] of Object.entries(section ?? {}))
       if (section && key.endsWith("File") && typeof path === "string") yield { section, key, path };
   }
@@ -109,6 +113,7 @@ function withPathsFrom(folder: string, config: Config): Config {
   const beside = (path: string) => (isAbsolute(path) ? path : join(folder, path));
   const lists = Object.fromEntries(Object.entries(config.lists).map(([type, path]) => [type, beside(path)]));
   for (const { section, key, path } of secretFiles(config)) section[key] = beside(path);
+  config.console.store &&= beside(config.console.store);
   return { ...config, lists, waivers: config.waivers && beside(config.waivers) };
 }
 

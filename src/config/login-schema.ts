@@ -3,7 +3,7 @@ import { z } from "zod";
 
 const text = (description: string) => z.string().min(1).optional().describe(description);
 
-function secret<Name extends string>(name: Name, description: string) {
+export function secret<Name extends string>(name: Name, description: string) {
   return {
     [name]: text(description),
     [`${name}File`]: text("The same from a file, which may be rotated."),

@@ -3,6 +3,7 @@ import { z } from "zod";
 import { type Code, SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES, ID_TYPES } from "../identifiers/types.ts";
 import { FORMATS, type RuleOptions } from "../rules/options.ts";
+import { consoleSchema } from "./console-schema.ts";
 import { complete, httpUrl, registryLogin, registryNeeds, sasl, tls } from "./login-schema.ts";
 import { startSchema } from "./start.ts";
 import { canGive, inputPattern, isTemplate, isTopicName } from "./topic-names.ts";
@@ -293,6 +294,7 @@ const settings = z.strictObject({
     .refine(isTopicName, "must be a topic's name: letters, digits, dots, _ and -")
     .optional()
     .describe("The topic of waivers, corrections and other decisions. Unset: there is none."),
+  console: consoleSchema,
   routes: z.array(route).min(1),
 });
 
