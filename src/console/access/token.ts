@@ -1,0 +1,73 @@
+/** Signing in by a link with `?token=`. Whoever has it is a steward. */
+import { randomBytes } from "node:crypto";
+import { Hono } from "hono";
+import { timingSafeEqual } from "hono/utils/buffer";
+import { CannotRun } from "../../config/cannot-run.ts";
+import { isLoopback } from "../../config/console-schema.ts";
+import type { Config } from "../../config/schema.ts";
+import { secretOf } from "../../config/secrets.ts";
+import type { Log } from "../../telemetry/log.ts";
+import type { AccessOptions, SignIn } from "./contract.ts";
+import { sessionsFor } from "./sessions.ts";
+import type { Site } from "./site.ts";
+import { WHY } from "./wording.ts";
+
+/** Nothing slows down guessing, so the token has to be beyond it. */
+const SHORTEST = 16;
+const ADVICE = `of ${SHORTEST} characters or more, such as the output of "openssl rand -hex 16"`;
+
+export function tokenSignIn(settings: Config["console"], site: Site, { log, refuse }: AccessOptions): SignIn {
+  const made = randomBytes(24).toString("base64url");
+  const configured = configuredToken(settings, made, log);
+  const token = configured ?? (() => made);
+  const sessions = sessionsFor(site, token);
+
+  const routes = new Hono().get("*", async (c, next) => {
+    const given = c.req.query("token");
+    if (given === undefined) return next();
+    if (await timingSafeEqual(asInQuery(given), asInQuery(token()))) {
+      await sessions.begin(c, { name: undefined, role: "steward" });
+    } else if (!(await sessions.userOf(c))) {
+      log.warn("a sign-in was refused: wrong token");
+      return refuse(c, 401, WHY.wrongToken);
+    }
+    const { pathname, searchParams } = new URL(c.req.url);
+    searchParams.delete("token");
+    return c.redirect(site.pathOf(c, `${pathname}?${searchParams}`), 303);
+  });
+
+  return {
+    sessions,
+    routes,
+    entrance: configured ? "/" : `/?token=${made}`,
+    challenge: (c) => refuse(c, 401, configured ? WHY.needsConfiguredToken : WHY.needsPrintedLink),
+    farewell: (c) => refuse(c, 200, WHY.signedOutOfToken),
+  };
+}
+
+/** People paste Base64 into a link as it is, and a query reads its `+` as a space. */
+const asInQuery = (token: string) => token.replaceAll("+", " ");
+
+/** A file that is rotated to a short token gives `unguessable`: the old token ends, and no weak one follows. */
+function configuredToken(settings: Config["console"], unguessable: string, log: Log) {
+  const read = secretOf(settings, "token");
+  const first = read();
+  if (first === undefined) {
+    if (isLoopback(settings.host)) return undefined;
+    throw new CannotRun(
+      `the console does not listen on ${settings.host} until it is told who gets in.\nSet console.oidc, or give console.token or console.tokenFile a token ${ADVICE}.`,
+    );
+  }
+  if (first.length < SHORTEST)
+    throw new CannotRun(
+      `the console's token is too short.\nGive console.${settings.tokenFile ? "tokenFile" : "token"} one ${ADVICE}.`,
+    );
+  let last = first;
+  return () => {
+    const now = read() ?? last;
+    if (now !== last && now.length < SHORTEST)
+      log.error(`nobody can sign in until console.tokenFile holds a token ${ADVICE}`);
+    last = now;
+    return now.length < SHORTEST ? unguessable : now;
+  };
+}
