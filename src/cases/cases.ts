@@ -2,7 +2,7 @@
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Gaps } from "../rules/coverage/coverage.ts";
 import { germanDay } from "../rules/german-time.ts";
-import { type Fault, waiverFor } from "../rules/reference.ts";
+import { type Fault, type Reference, waiverFor } from "../rules/reference.ts";
 import {
   type BacklogDay,
   type Case,
@@ -77,25 +77,7 @@ export class Cases {
 
   *cases(statuses: readonly CaseStatus[], language: Language): Generator<Listed> {
     for (const incident of this.select(`status IN (${statuses.map((status) => `'${status}'`).join()})`))
-      yield this.caseOf(incident, language);
-  }
-
-  /** For an incident that has a status. */
-  caseOf(incident: Incident, language: Language): Listed & { found: { status: CaseStatus } } {
-    const { reference } = this.reading.client.snapshot;
-    const key = incident.key && asBuffer(incident.key);
-    const findings = withWaivers(new IncidentFindings(incident).all, reference, {
-      topic: incident.topic,
-      key,
-    });
-    const found = {
-      ...described(incident, key, incident.status as CaseStatus, findings, language),
-      firstSeen: incident.since ?? incident.timestamp,
-      heldBack: incident.isHeld ? incident.heldBefore + 1 : 0,
-      predicted: incident.isPredicted ? true : undefined,
-      until: incident.until ?? undefined,
-    } as const;
-    return { found, incident, key };
+      yield caseOf(incident, this.reading.client.snapshot.reference, language);
   }
 
   /** With the findings that the gate gave them. */
@@ -201,6 +183,24 @@ export class Cases {
     );
     for (const { name } of sources) yield* query.iterate(name);
   }
+}
+
+/** For an incident that has a status. */
+export function caseOf(
+  incident: Incident,
+  reference: Pick<Reference, "waivers">,
+  language: Language,
+): Listed & { found: { status: CaseStatus } } {
+  const key = incident.key && asBuffer(incident.key);
+  const findings = withWaivers(new IncidentFindings(incident).all, reference, { topic: incident.topic, key });
+  const found = {
+    ...described(incident, key, incident.status as CaseStatus, findings, language),
+    firstSeen: incident.since ?? incident.timestamp,
+    heldBack: incident.isHeld ? incident.heldBefore + 1 : 0,
+    predicted: incident.isPredicted ? true : undefined,
+    until: incident.until ?? undefined,
+  } as const;
+  return { found, incident, key };
 }
 
 function described<S extends Status>(

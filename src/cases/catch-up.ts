@@ -9,8 +9,9 @@ import { History } from "./history.ts";
 import { rulesKnownTo } from "./known-rules.ts";
 import { findHeldWithoutLetter } from "./late-incidents.ts";
 import type { Reading } from "./reading.ts";
-import { Settler } from "./settle.ts";
+import { type Dismissals, dismissalsIn, Settler } from "./settle.ts";
 import type { Source } from "./source.ts";
+import type { Store } from "./store/store.ts";
 
 export interface CatchUpOptions {
   /** Whether the rules come from a config file. */
@@ -18,6 +19,8 @@ export interface CatchUpOptions {
   /** Only a part of each input is read, and records outside it are no cases. */
   readonly isPartial?: boolean | undefined;
   readonly onLetter?: LetterListener | undefined;
+  /** From a caller that follows the decisions, and itself touches the incidents that a new one bears on. */
+  readonly dismissals?: Dismissals | undefined;
 }
 
 async function readInput(reading: Reading, { ranges, sources }: TopicExtent, extent: Extent): Promise<void> {
@@ -33,6 +36,16 @@ async function readInput(reading: Reading, { ranges, sources }: TopicExtent, ext
   fold.finish();
 }
 
+/** What was predicted of a record may be known once the gate has passed it. */
+function touchPassed(store: Store, topic: string, passed: GateView["passed"]): void {
+  const earlier = new Map(store.note<[number, number][]>(`passed ${topic}`));
+  for (const partition of new Set([...earlier.keys(), ...passed.keys()])) {
+    const ends = [earlier.get(partition) ?? 0, passed.get(partition) ?? 0];
+    store.incidents.touchPredicted({ topic, partition, offset: Math.min(...ends) }, Math.max(...ends));
+  }
+  store.setNote(`passed ${topic}`, [...passed]);
+}
+
 async function settle(
   reading: Reading,
   source: Source,
@@ -41,31 +54,30 @@ async function settle(
 ): Promise<GateView> {
   const { client, store, focus } = reading;
   const { name } = source;
-  /** Whether the note was another, which it then no longer is. */
-  function hasChanged(note: string, value: unknown): boolean {
-    const text = JSON.stringify(value);
-    const isOther = store.note(`${note} ${name}`) !== text;
-    store.setNote(`${note} ${name}`, text);
-    return isOther;
-  }
 
   if (options.isPartial) store.incidents.dropUnread(name);
-  const settler = new Settler(reading, source, rulesKnownTo(client, source, options.hasConfig));
+  const settler = new Settler(
+    reading,
+    source,
+    rulesKnownTo(client, source, options.hasConfig),
+    options.dismissals ?? dismissalsIn(client.snapshot),
+  );
   settler.adoptReports();
   let gate = gateOf(store, source, extent);
   const { passed, hasAllLetters, output } = gate;
   const { waivers, decisions } = client.context.config;
-  const grounds = [
-    client.snapshot.stamp,
+  const grounds = JSON.stringify([
+    options.dismissals ? null : client.snapshot.stamp,
     waivers,
     decisions,
     options.hasConfig,
     source.route.mode,
     hasAllLetters,
     output,
-  ];
-  if (hasChanged("grounds", grounds)) store.incidents.touchAll(name, "latest");
-  if (hasChanged("passed", [...passed])) store.incidents.touchAll(name, "predicted");
+  ]);
+  if (store.note(`grounds ${name}`) !== grounds) store.incidents.touchAll(name);
+  store.setNote(`grounds ${name}`, grounds);
+  touchPassed(store, name, passed);
 
   // A store that follows the letters misses none, so once is enough.
   const canShowLoss = output === "whole" || (output === "partial" && !hasAllLetters);
@@ -74,11 +86,13 @@ async function settle(
     store.setNote(`first arrived ${name}`, [...(await findHeldWithoutLetter(reading, source, gate))]);
     gate = gateOf(store, source, extent);
   }
-  settler.settle(gate);
+  await settler.settle(gate);
   if (focus || store.note(`compared ${name}`)) return gate;
-  await findDuplicates(reading, source);
-  settler.settle(gate);
-  store.setNote(`compared ${name}`, true);
+  await reading.unlessResting(`compare ${name}`, async () => {
+    await findDuplicates(reading, source);
+    await settler.settle(gate);
+    store.setNote(`compared ${name}`, true);
+  });
   return gate;
 }
 
@@ -93,12 +107,13 @@ export async function catchUp(
   for (const topic of extent.topics) {
     const { role, name, ranges, sources: own } = topic;
     const began = Date.now();
-    if (sizeOf(reading.unread(role, ranges)) > 0)
+    if (sizeOf(reading.unread(role, ranges)) > 0) {
       for (const source of own) store.setNote(`compared ${source.name}`, false);
-    if (role === "dlq") await readLetters(reading, own, ranges, options.onLetter);
-    else if (role === "redriven") await readLedger(reading, ranges);
-    else if (role === "output") await readOutput(reading, own, ranges);
-    else await readInput(reading, topic, extent);
+      if (role === "dlq") await readLetters(reading, own, ranges, options.onLetter);
+      else if (role === "redriven") await readLedger(reading, ranges);
+      else if (role === "output") await readOutput(reading, own, ranges);
+      else await readInput(reading, topic, extent);
+    }
     if (topic.topic) store.setNote(`read ${role} ${name}`, began);
   }
   const gates = new Map<Source, GateView>();

@@ -37,14 +37,15 @@ export const sizeOf = (ranges: readonly Range[]): number =>
 
 export class Client {
   readonly context: RouteContext;
-  /** The waivers, corrections and dismissals that were in force when the command began. */
-  readonly snapshot: Snapshot;
+  /** The waivers, corrections and dismissals in force. A command keeps those that it began with. */
+  snapshot: Snapshot;
   readonly reporter: Reporter;
   readonly signal: AbortSignal;
   /** For single requests. Whatever takes long goes through `retrying`, on connections of its own. */
   readonly cluster: Cluster;
   private readonly connector: Connector;
   private hasAskedForRegistry = false;
+  private readsOnItsCluster = false;
 
   private constructor(
     config: Config,
@@ -56,13 +57,26 @@ export class Client {
     this.context = {
       config,
       schemas: schemaSupply(config, createLog("error"), signal),
-      reference: () => snapshot.reference,
+      reference: () => this.snapshot.reference,
     };
     this.snapshot = snapshot;
     this.cluster = cluster;
     this.reporter = reporter;
     this.signal = signal;
     this.connector = new Connector(clusterOptions(config, (message) => reporter.notice(message)));
+  }
+
+  /** For a caller that reads often and little. It opens no connection for that, and the caller replaces it after a failure. */
+  static on(
+    cluster: Cluster,
+    config: Config,
+    snapshot: Snapshot,
+    reporter: Reporter,
+    signal: AbortSignal,
+  ): Client {
+    const client = new Client(config, snapshot, cluster, reporter, signal);
+    client.readsOnItsCluster = true;
+    return client;
   }
 
   /** Runs `work`, and closes every connection after it. */
@@ -143,7 +157,7 @@ export class Client {
     const total = sizeOf(ranges);
     let done = 0;
     if (total === 0) return;
-    await this.retrying(async (cluster, progressed) => {
+    const attempt = async (cluster: Cluster, progressed?: () => void) => {
       await cluster.layouts([...new Set(ranges.map(({ topic }) => topic))]);
       for await (const slice of scanSlices(
         cluster,
@@ -154,14 +168,17 @@ export class Client {
         const range = left.get(keyOf(slice)) as Range;
         left.set(keyOf(slice), { ...range, offset: slice.next });
         done += slice.next - range.offset;
-        progressed();
+        progressed?.();
         if (label) this.reporter.progress(label, done, total, "records");
       }
-    }).catch((error: unknown) => {
-      if (!hasCode(error, CODE.OFFSET_OUT_OF_RANGE)) throw error;
-      throw new CannotRun(
-        `records of "${error.topic}" were deleted before they had been read, so the result would be wrong. Run it again; if retention overtakes it again, raise that topic's retention.ms for the time.`,
-      );
-    });
+    };
+    await (this.readsOnItsCluster ? attempt(this.cluster) : this.retrying(attempt)).catch(
+      (error: unknown) => {
+        if (!hasCode(error, CODE.OFFSET_OUT_OF_RANGE)) throw error;
+        throw new CannotRun(
+          `records of "${error.topic}" were deleted before they had been read, so the result would be wrong. Run it again; if retention overtakes it again, raise that topic's retention.ms for the time.`,
+        );
+      },
+    );
   }
 }

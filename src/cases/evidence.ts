@@ -3,12 +3,14 @@ import { de, en } from "../identifiers/wording/sentence.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import type { Range } from "../kafka/scan.ts";
 import { HEADER } from "../routing/headers.ts";
+import type { Verdict } from "../rules/verdict.ts";
 import { checksumOf, type ErrorHeaders, errorHeadersOf } from "./dead-letter.ts";
 import { ownIdNames, ownIdsIn } from "./judged.ts";
-import type { Delivered } from "./keys/memory.ts";
 import type { Reading } from "./reading.ts";
 import { Ledger } from "./redriven.ts";
 import type { Source } from "./source.ts";
+import { keyTerms } from "./store/mentions.ts";
+import { noteIds } from "./terms.ts";
 
 /** Shown each dead letter of a source, with its schemas at hand. */
 export type LetterListener = (source: Source, letter: WireRecord, headers: ErrorHeaders) => void;
@@ -51,6 +53,7 @@ export async function readLetters(
   let foreign = 0;
   let first = { topic: "", partition: "", offset: "" };
   await reading.follow("dlq", ranges, async ({ topic, partition, records }) => {
+    const mention = reading.store.mentions?.writerFor("dlq", { topic, partition });
     for (const record of records) {
       const headers = errorHeadersOf(record);
       if (!headers && foreign++ === 0)
@@ -59,7 +62,11 @@ export async function readLetters(
       if (!source) continue;
       if (record.key) reading.focus?.addKey(record.key);
       await addReport(reading, source, record, headers, { partition, offset: record.offset });
-      if (listener && (await reading.prepare(source, [record]))) listener(source, record, headers);
+      if (!(listener || mention) || !(await reading.prepare(source, [record]))) continue;
+      listener?.(source, record, headers);
+      // The input may have lost the original.
+      if (mention) noteIds(source.judge(record), record.offset, mention);
+      if (record.key) mention?.(keyTerms("input", source.name)(record.key), record.offset);
     }
   });
   if (foreign === 0) return;
@@ -77,16 +84,14 @@ export async function readLedger(reading: Reading, ranges: readonly Range[]): Pr
 }
 
 /** A repaired record does not say which input it came from unless it was redriven, so any route's rules have to do. */
-async function repairedOf(
+async function judgeRepaired(
   reading: Reading,
   sources: readonly Source[],
   record: WireRecord,
-): Promise<Delivered["repaired"]> {
+): Promise<Verdict | undefined> {
   const origin = record.header(HEADER.redriven)?.toString() ?? "";
   const source = sources.find(({ name }) => origin.startsWith(`${name}:`)) ?? (sources[0] as Source);
-  return {
-    ownIds: (await reading.prepare(source, [record])) ? ownIdNames(ownIdsIn(source.judge(record))) : [],
-  };
+  return (await reading.prepare(source, [record])) ? source.judge(record) : undefined;
 }
 
 /** `sources` are those that write to this output. Only the few records that were repaired are judged. */
@@ -101,24 +106,29 @@ export async function readOutput(
     .filter(({ name }) => store.cursors.of("input", name).length > 0)
     .map(({ name }) => memory.objects(name));
 
-  await reading.follow("output", ranges, async ({ records }) => {
+  await reading.follow("output", ranges, async ({ topic, partition, records }) => {
+    const mention = store.mentions?.writerFor("output", { topic, partition });
+    const keyTerm = keyTerms("output", topic);
     for (const record of records) {
-      const { key, timestamp } = record;
+      const { key, timestamp, offset } = record;
       const isRepaired = record.header(HEADER.repairs) !== undefined;
       if (focus && !(key && (focus.hasKey(key) || (isRepaired && focus.hasIds)))) continue;
 
       const mark = record.header(HEADER.topic) ? errorHeadersOf(record) : undefined;
       const marker = mark && sources.find(({ name }) => name === mark.original.topic);
       if (marker) await addReport(reading, marker, record, mark, undefined);
+      const verdict = isRepaired ? await judgeRepaired(reading, sources, record) : undefined;
+      if (mention && verdict) noteIds(verdict, offset, mention);
       if (key === null) continue;
 
+      mention?.(keyTerm(key), offset);
       if (isRepaired) focus?.addKey(key);
       deliveries.set(key, {
         timestamp,
         checksum: checksumOf(record),
         isDeleted: record.valueStart === record.valueEnd && record.value === null,
         isWaived: record.header(HEADER.warnings)?.includes('"waiver":') === true,
-        repaired: isRepaired ? await repairedOf(reading, sources, record) : undefined,
+        repaired: isRepaired ? { ownIds: verdict ? ownIdNames(ownIdsIn(verdict)) : [] } : undefined,
       });
       for (const objects of folded) {
         const incident = objects.get(key)?.incident;

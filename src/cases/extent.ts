@@ -139,8 +139,11 @@ export async function extentOf(
   for (const source of options.without?.includes("dlq") ? [] : sources)
     committed.set(source.name, await offsetsOf(client, source));
   const topics: TopicExtent[] = [];
-  for (const role of ["dlq", "redriven", "output", "input"] as const)
-    for (const [name, own] of groupBy(sources, NAMES[role]))
-      topics.push(await measure(client, role, name, own, options));
+  for (const role of ["dlq", "redriven", "output", "input"] as const) {
+    const named = groupBy(sources, NAMES[role]);
+    topics.push(
+      ...(await Promise.all(named.map(([name, own]) => measure(client, role, name, own, options)))),
+    );
+  }
   return { committed, topics };
 }

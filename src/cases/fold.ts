@@ -14,6 +14,8 @@ import { NOT_IN_INPUT, newObject, type ObjectState, type Objects } from "./keys/
 import type { Reading } from "./reading.ts";
 import type { Source } from "./source.ts";
 import { flag, type Identity, type Incident, isSameRecord, type Lineage } from "./store/incidents.ts";
+import { keyTerms } from "./store/mentions.ts";
+import { noteIds } from "./terms.ts";
 import { Timeline } from "./timeline.ts";
 import { type Counts, countsOf, gapsOfBoth, sumOf } from "./totals.ts";
 
@@ -73,6 +75,8 @@ export class Fold {
       reportedAt.has(offset) || (key !== null && focus?.hasKey(key));
     const records = focus && !focus.hasIds ? all.filter(isInFocus) : all;
     const canJudge = await reading.prepare(source, records, records !== all);
+    const mention = store.mentions?.writerFor("input", { topic, partition });
+    const keyTerm = keyTerms("input", topic);
 
     for (const original of records) {
       const repaired = canJudge && repairs ? judgeAndRepair(original, source.judge, repairs) : undefined;
@@ -81,6 +85,8 @@ export class Fold {
       if (focus?.hasIds && !isInFocus(record) && !this.comesIntoFocus(record, verdict)) continue;
 
       const { offset, timestamp, key } = record;
+      if (mention && key) mention(keyTerm(key), offset);
+      if (mention && verdict) noteIds(verdict, offset, mention);
       const identity = { topic, partition, offset, timestamp, checksum: checksumOf(record) };
       const reported = reportedAt.get(offset)?.find((incident) => isSameRecord(incident, identity));
       const ofHistory = this.addRecord({ identity, record, key, verdict, reported });

@@ -8,6 +8,8 @@ import { type Delivered, NOT_IN_INPUT, type ObjectState } from "./keys/memory.ts
 import type { Reading } from "./reading.ts";
 import type { Source } from "./source.ts";
 
+const SHOWN_EVERY = 50_000;
+
 /** Gives the objects that have no incident one for their latest record, in the memory and in these states. */
 export async function ensureIncidents(
   reading: Reading,
@@ -64,7 +66,9 @@ export async function findHeldWithoutLetter(
   let hasAbsent = false;
   const held: ObjectState[] = [];
 
+  let count = 0;
   for (const [state, delivered] of objects.beside(source.output)) {
+    if (++count % SHOWN_EVERY === 0) await reading.showProgress(`objects of ${source.name}`, count);
     const { partition, offset } = state;
     if (delivered?.checksum === state.checksum)
       firstArrived.set(partition, Math.min(offset, firstArrived.get(partition) ?? offset));

@@ -10,7 +10,7 @@ import type { Cursor } from "./store/cursors.ts";
 import type { Store } from "./store/store.ts";
 
 /** Raise it with any change to the tables or to what the fold puts into them. */
-const LAYOUT = `${VERSION}/3`;
+const LAYOUT = `${VERSION}/4`;
 
 /** All that the fold of one input depends on. Waivers and decisions are not among it. */
 function stampOf({ context }: Client, { rules, route, output, dlq }: Source): string {
@@ -45,6 +45,21 @@ async function hasOtherRecords(
   return differs || (found < probes.length && !topic?.compacted);
 }
 
+/** Whether the topic ends before what the store has read of it. */
+export const isShorter = (store: Store, { role, name, ranges, isBarred }: TopicExtent): boolean =>
+  !isBarred &&
+  store.cursors
+    .of(role, name)
+    .some(({ partition, next }) => next > (ranges.find((range) => range.partition === partition)?.end ?? -1));
+
+export const otherVersion = (store: Store): Sentence | undefined =>
+  (store.note("layout") ?? LAYOUT) === LAYOUT
+    ? undefined
+    : {
+        en: "another version of makogate has made it",
+        de: "er stammt von einer anderen Version von makogate",
+      };
+
 async function topicHasMovedOn(
   client: Client,
   store: Store,
@@ -55,8 +70,7 @@ async function topicHasMovedOn(
   if (cursors.length === 0 || extent.isBarred) return undefined;
   const rangeOf = ({ partition }: Cursor) => ranges.find((range) => range.partition === partition);
 
-  const isShorter = cursors.some((cursor) => cursor.next > (rangeOf(cursor)?.end ?? -1));
-  if (isShorter || (await hasOtherRecords(client, extent, cursors)))
+  if (isShorter(store, extent) || (await hasOtherRecords(client, extent, cursors)))
     return {
       en: en`"${name}" is no longer the topic that it has read`,
       de: de`"${name}" ist nicht mehr das gelesene Topic`,
@@ -82,11 +96,8 @@ export async function whyOutdated(
   sources: readonly Source[],
   extent: Extent,
 ): Promise<Sentence | undefined> {
-  if ((store.note("layout") ?? LAYOUT) !== LAYOUT)
-    return {
-      en: "another version of makogate has made it",
-      de: "er stammt von einer anderen Version von makogate",
-    };
+  const version = otherVersion(store);
+  if (version) return version;
   for (const source of sources) {
     const stamp = store.note(`stamp ${source.name}`);
     if (stamp !== undefined && stamp !== stampOf(client, source))

@@ -1,4 +1,5 @@
 /** What the steps of one catch-up share, and how each of them reads a topic from where the store has got to. */
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import type { Range, ScannedSlice } from "../kafka/scan.ts";
 import { Obstacle } from "../routing/obstacle.ts";
@@ -13,6 +14,8 @@ import type { Store } from "./store/store.ts";
 
 /** A kill loses no more work than this. */
 const COMMIT_EVERY_MS = 3000;
+/** How many times as long as it took a step that looks at everything has to rest. */
+const REST = 10;
 
 export interface ReadingOptions {
   /** Only the keys that are added to it are folded, and nothing is counted. */
@@ -32,6 +35,7 @@ export class Reading {
   private readonly needsNoSchemas: boolean;
   private hasNoSchemas: boolean;
   private committedAt = performance.now();
+  private readonly restsUntil = new Map<string, number>();
 
   constructor(client: Client, store: Store, memory: KeyMemory, options: ReadingOptions) {
     this.client = client;
@@ -84,6 +88,21 @@ export class Reading {
       },
       ranges[0]?.topic,
     );
+  }
+
+  /** In a long loop that waits for nothing else: shows its progress, and lets it be stopped. */
+  async showProgress(label: string, done: number): Promise<void> {
+    this.client.reporter.progress(label, done, undefined, "records");
+    await nextTurn();
+    this.client.signal.throwIfAborted();
+  }
+
+  /** For a step whose time grows with the store and not with what is new. The first catch-up always takes it. */
+  async unlessResting(name: string, step: () => Promise<void>): Promise<void> {
+    const began = performance.now();
+    if (began < (this.restsUntil.get(name) ?? 0)) return;
+    await step();
+    this.restsUntil.set(name, began + REST * (performance.now() - began));
   }
 
   commitIfDue(beforeCommit?: () => void): void {

@@ -1,4 +1,5 @@
 /** Works out again how the incidents stand that anything has touched. */
+import type { Snapshot } from "../decisions/snapshot.ts";
 import { correctionsFor, waiverFor } from "../rules/reference.ts";
 import type { Subject } from "../rules/scope.ts";
 import { historyFinding } from "./duplicates.ts";
@@ -11,7 +12,7 @@ import type { Reading } from "./reading.ts";
 import type { Source } from "./source.ts";
 import { type Facts, type Faults, outcomeOf, type Readers } from "./standing.ts";
 import { asBuffer } from "./store/database.ts";
-import { flag, type Incident, isSameRecord } from "./store/incidents.ts";
+import { flag, type Identity, type Incident, isSameRecord } from "./store/incidents.ts";
 import { causesText } from "./tasks.ts";
 import { withWaivers } from "./wording.ts";
 
@@ -21,13 +22,15 @@ const BATCH = 1000;
 const isLater = (one: Incident, other: Incident) =>
   one.timestamp > other.timestamp || (one.partition === other.partition && one.offset > other.offset);
 
-const placeOf = ({
-  topic,
-  partition,
-  offset,
-  timestamp,
-}: Pick<Incident, "topic" | "partition" | "offset" | "timestamp">) =>
-  `${topic}:${partition}:${offset}:${timestamp}`;
+/** When the case of a record was given up, if it was and that still holds. */
+export type Dismissals = (record: Omit<Identity, "checksum">) => number | undefined;
+
+export function dismissalsIn({ dismissals }: Snapshot): Dismissals {
+  const placeOf = ({ topic, partition, offset, timestamp }: Omit<Identity, "checksum">) =>
+    `${topic}:${partition}:${offset}:${timestamp}`;
+  const times = new Map(dismissals.map((one) => [placeOf(one), Date.parse(one.at)]));
+  return (record) => times.get(placeOf(record));
+}
 
 export class Settler {
   private readonly reading: Reading;
@@ -35,18 +38,20 @@ export class Settler {
   private readonly objects: Objects;
   private readonly deliveries: Deliveries;
   private readonly knowsRules: (label: string | null) => boolean;
-  /** When, by `placeOf`. */
-  private readonly dismissals: ReadonlyMap<string, number>;
+  private readonly dismissedAt: Dismissals;
 
-  constructor(reading: Reading, source: Source, knowsRules: (label: string | null) => boolean) {
+  constructor(
+    reading: Reading,
+    source: Source,
+    knowsRules: (label: string | null) => boolean,
+    dismissedAt: Dismissals,
+  ) {
     this.reading = reading;
     this.source = source;
     this.knowsRules = knowsRules;
     this.objects = reading.memory.objects(source.name);
     this.deliveries = reading.memory.deliveries(source.output);
-    this.dismissals = new Map(
-      reading.client.snapshot.dismissals.map((one) => [placeOf(one), Date.parse(one.at)]),
-    );
+    this.dismissedAt = dismissedAt;
   }
 
   /** Finds the place in its key's history of each report that the fold has not met: it came later, or its record is gone. */
@@ -60,14 +65,14 @@ export class Settler {
     }
   }
 
-  settle(gate: GateView): void {
-    const { client, store } = this.reading;
+  async settle(gate: GateView): Promise<void> {
+    const { store } = this.reading;
     let count = 0;
     for (const incident of store.incidents.dirty(this.source.name, "latest")) {
       this.settleOne(incident, gate);
       if (++count % BATCH > 0) continue;
       this.reading.commitIfDue();
-      client.reporter.progress(`cases of ${this.source.name}`, count, undefined, "records");
+      await this.reading.showProgress(`cases of ${this.source.name}`, count);
     }
   }
 
@@ -104,7 +109,7 @@ export class Settler {
       subject,
     );
     const ofHistory = this.weigh(findings.historyFaults, subject);
-    const dismissedAt = this.dismissals.get(placeOf(incident));
+    const dismissedAt = this.dismissedAt(incident);
     const facts: Facts = {
       report: hasLetter ? "letter" : incident.reported === null ? undefined : "mark",
       redriven,

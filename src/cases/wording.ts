@@ -21,7 +21,7 @@ export function inLanguage(finding: ReportedFinding, language: Language): Report
 /** As the gate would report them today: a waived error is a warning. If all are waived, they stay what made the case. */
 export function withWaivers(
   findings: ReportedFinding[],
-  { waivers }: Reference,
+  { waivers }: Pick<Reference, "waivers">,
   subject: Subject,
 ): ReportedFinding[] {
   if (waivers.size === 0) return findings;

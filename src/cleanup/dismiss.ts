@@ -8,7 +8,7 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { type Decision, decide } from "../decisions/decision.ts";
 import { decisionsTopicOf, recordDecisions } from "../decisions/write.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { keyName } from "../rules/scope.ts";
+import { aboutRecord } from "./about-record.ts";
 import { placeText } from "./fixes.ts";
 
 export interface DismissOptions {
@@ -67,9 +67,7 @@ export async function dismiss(
         filtered++;
         continue;
       }
-      const { topic, partition, offset, timestamp } = incident;
-      const about = { topic, partition, offset, timestamp, key: key ? keyName(key) : undefined };
-      batch.push({ found, decision: decide({ action: "dismiss", by, reason, ...about }) });
+      batch.push({ found, decision: decide({ action: "dismiss", by, reason, ...aboutRecord(incident) }) });
       if (++count % PER_TRANSACTION === 0) await record();
     }
     await record();

@@ -1,8 +1,10 @@
 /** `--fixes FILE`: a report, in either language, in which someone has filled in corrected values. */
 import { createReadStream } from "node:fs";
 import { CannotRun } from "../config/cannot-run.ts";
+import type { Chunks } from "../files/chunks.ts";
 import { readRecords } from "../files/open.ts";
 import { FileError, type FileOptions } from "../files/record.ts";
+import { de, en } from "../identifiers/wording/sentence.ts";
 import type { Position } from "../kafka/partition.ts";
 import { CAPTIONS, type Captions } from "../report/captions.ts";
 import { asPlainText } from "../report/sheet.ts";
@@ -33,18 +35,25 @@ export type Fixes = ReadonlyMap<string, readonly Fix[]>;
 export const placeText = ({ topic, partition, offset }: Position): string =>
   `${topic}:${partition}:${offset}`;
 
-/** Rows with no corrected value are passed over. */
-export async function readFixes(file: string, limits: FileOptions["limits"]): Promise<Map<string, Fix[]>> {
+/** Rows with no corrected value are passed over. With `bytes`, `file` is only its name. */
+export async function readFixes(
+  file: string,
+  limits: FileOptions["limits"],
+  bytes: Chunks = createReadStream(file),
+): Promise<Map<string, Fix[]>> {
   const fixes = new Map<string, Fix[]>();
   const isKnown = (name: string) => namesOf("corrected").includes(fold(name));
   try {
-    for await (const records of readRecords(file, createReadStream(file), { limits, isKnown })) {
+    for await (const records of readRecords(file, bytes, { limits, isKnown })) {
       for (const { line, value } of records) {
         let row: { findings?: object[] };
         try {
           row = { ...JSON.parse(`${value}`) };
         } catch {
-          throw new CannotRun(`${file}:${line}: this row cannot be read.`);
+          throw new CannotRun({
+            en: `${file}:${line}: this row cannot be read.`,
+            de: `Zeile ${line} von "${file}" ist nicht lesbar.`,
+          });
         }
         const place = (["topic", "partition", "offset"] as const)
           .map((column) => cell(row, column))
@@ -62,12 +71,17 @@ export async function readFixes(file: string, limits: FileOptions["limits"]): Pr
       }
     }
   } catch (error) {
-    throw error instanceof FileError ? new CannotRun(`cannot read "${file}": ${error.message}.`) : error;
+    if (!(error instanceof FileError)) throw error;
+    throw new CannotRun({
+      en: en`cannot read "${file}": ${error.message}.`,
+      de: de`"${file}" ist nicht lesbar (${error.message}).`,
+    });
   }
   if (fixes.size === 0)
-    throw new CannotRun(
-      `"${file}" has no corrected value. Fill in the column "${CAPTIONS.en.columns.corrected}" of a report.`,
-    );
+    throw new CannotRun({
+      en: `"${file}" has no corrected value. Fill in the column "${CAPTIONS.en.columns.corrected}" of a report.`,
+      de: `"${file}" enthält keinen korrigierten Wert. Füllen Sie die Spalte "${CAPTIONS.de.columns.corrected}" einer exportierten Arbeitsmappe aus.`,
+    });
   return fixes;
 }
 

@@ -7,7 +7,7 @@ import type { Action, Decision, Draft } from "../decisions/decision.ts";
 import { type Filter, history, type Logged, loggedOn } from "../decisions/history.ts";
 import type { DecisionLedger } from "../decisions/ledger.ts";
 import { readLedger } from "../decisions/snapshot.ts";
-import { revocationsOf, withReplaced } from "../decisions/standing.ts";
+import { replacingIn, revocationsOf } from "../decisions/standing.ts";
 import { deciderOf } from "../decisions/who.ts";
 import { decisionsTopicOf, recordDecisions } from "../decisions/write.ts";
 import { examine } from "../identifiers/examine.ts";
@@ -152,7 +152,7 @@ async function recordStanding(
   flags: DeciderFlags,
   draft: Draft<"waive" | "correct">,
 ): Promise<void> {
-  await record(config, flags, [draft.action], (ledger) => withReplaced(ledger, draft));
+  await record(config, flags, [draft.action], (ledger) => replacingIn(ledger)(draft));
   new Output().notice(
     "recorded. Gates apply it to new records within 10 s. To send the dead letters that now pass, run makogate dlq redrive with this config.",
   );

@@ -37,7 +37,7 @@ export function loggedOn(day: string, decision: Decision, revocation?: DecisionT
   return { decision, status: "until" in decision && decision.until < day ? "expired" : "in-force" };
 }
 
-function valuesIn(decision: Decision): string[] {
+export function valuesIn(decision: Decision): string[] {
   if (decision.action === "redrive") return decision.changes.flatMap(({ from, to }) => [from, to]);
   if (decision.action === "correct") return [decision.value, decision.to];
   return decision.action === "waive" ? [decision.value] : [];

@@ -34,6 +34,14 @@ export class DecisionLedger {
     return { count, passedOver: flaws.message };
   }
 
+  /** A copy, as it would be after these decisions. */
+  with(decisions: Iterable<Decision>): DecisionLedger {
+    const copy = new DecisionLedger();
+    for (const decision of [...this.decisions.values(), ...decisions])
+      copy.decisions.set(decision.id, decision);
+    return copy;
+  }
+
   get(id: string): Decision | undefined {
     return this.decisions.get(id);
   }

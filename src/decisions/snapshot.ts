@@ -48,6 +48,15 @@ export async function readSnapshot(
     decisions === undefined
       ? { ledger: new DecisionLedger(), notices: [] }
       : await readLedger(cluster, decisions, limits, [...JUDGING, "dismiss"]);
+  return snapshotOf(ledger, files, notices, now);
+}
+
+export function snapshotOf(
+  ledger: DecisionLedger,
+  files: Reference,
+  notices: readonly string[] = [],
+  now = Date.now(),
+): Snapshot {
   const day = germanDay(now);
   const reference = ledger.mergedInto(files, day);
   const dismissals = ledger.inForce("dismiss", day);

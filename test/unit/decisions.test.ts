@@ -8,7 +8,7 @@ import { validate } from "../../src/config/validate.ts";
 import { ACTIONS } from "../../src/decisions/actions.ts";
 import { decodeDecision, encodeDecision } from "../../src/decisions/decision.ts";
 import { DecisionLedger } from "../../src/decisions/ledger.ts";
-import { revocationsOf, withReplaced } from "../../src/decisions/standing.ts";
+import { replacingIn, revocationsOf } from "../../src/decisions/standing.ts";
 import { createJudge } from "../../src/index.ts";
 import { ReferenceKeeper } from "../../src/reference/keeper.ts";
 import { planRoutes } from "../../src/routing/plan.ts";
@@ -263,13 +263,13 @@ describe("before it is recorded", () => {
     [correct({ value: "00000000000" }), "only be corrected for one"],
     [waive({ until: "2020-01-01" }), "is over"],
   ])("a decision that could do no good is refused: %#", (draft, message) => {
-    expect(() => withReplaced(ledgerOf(), draft)).toThrow(message);
+    expect(() => replacingIn(ledgerOf())(draft)).toThrow(message);
   });
 
   test("the same fault in the same scope replaces the earlier decision, and no other", () => {
     const earlier = waive({ key: "a" });
     const ledger = ledgerOf(earlier, waive(), waive({ key: "a", code: "length" }), correct({ key: "a" }));
-    const [made, ...revocations] = withReplaced(ledger, waive({ key: "a", until: "2998-01-01" }));
+    const [made, ...revocations] = replacingIn(ledger)(waive({ key: "a", until: "2998-01-01" }));
     expect(revocations).toMatchObject([{ revokes: earlier.id, reason: `replaced by ${made.id}` }]);
   });
 

@@ -157,11 +157,11 @@ export class StoredMemory implements KeyMemory {
   }
 
   private idOf(topic: string): number {
-    if (!this.topicIds.has(topic)) {
-      this.database.sql("INSERT OR IGNORE INTO topics (name) VALUES (?)").run(topic);
-      const row = this.database.sql<{ id: number }>("SELECT id FROM topics WHERE name = ?").get(topic);
-      this.topicIds.set(topic, row?.id as number);
-    }
-    return this.topicIds.get(topic) as number;
+    const id =
+      this.topicIds.get(topic) ??
+      this.database.sql<{ id: number }>("SELECT id FROM topics WHERE name = ?").get(topic)?.id ??
+      Number(this.database.sql("INSERT INTO topics (name) VALUES (?)").run(topic).lastInsertRowid);
+    this.topicIds.set(topic, id);
+    return id;
   }
 }

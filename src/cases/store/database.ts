@@ -55,15 +55,20 @@ export function setAside(file: string): string {
   return `${file}.damaged`;
 }
 
+/** A file that is there is not opened, since closing it would drop every lock that this process has on it. */
 function createPrivately(file: string): void {
   try {
-    closeSync(openSync(file, "a", 0o600));
+    closeSync(openSync(file, "wx", 0o600));
   } catch (error) {
-    throw new CannotRun(`cannot open the store "${file}": ${(error as NodeJS.ErrnoException).code}.`);
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== "EEXIST") throw new CannotRun(`cannot open the store "${file}": ${code}.`);
   }
 }
 
-/** A transaction is always open. What has not been committed when it closes is lost. */
+/** A command has its store `alone`. The console writes it `beside-readers`, which are `read-only`. */
+export type Use = "alone" | "beside-readers" | "read-only";
+
+/** A writer always has a transaction open. What has not been committed when it closes is lost. */
 export class Database {
   /** Whether it outlives the command. */
   readonly isKept: boolean;
@@ -71,15 +76,17 @@ export class Database {
   private readonly statements = new Map<string, unknown>();
 
   /** With no file, SQLite spills into one that has no name, and so leaves nothing behind even after a kill. */
-  constructor(file: string | undefined) {
+  constructor(file: string | undefined, use: Use = "alone") {
     this.isKept = file !== undefined;
-    if (file !== undefined) createPrivately(file);
-    this.sqlite = new DatabaseSync(file ?? "");
+    if (file !== undefined && use !== "read-only") createPrivately(file);
+    this.sqlite = new DatabaseSync(file ?? "", { readOnly: use === "read-only" });
+    if (use === "read-only") return;
     try {
-      if (file !== undefined) this.takeFile(file);
-      // Temporary tables are never rolled back, and their journal would double the time of a redrive's plan.
+      if (file !== undefined) this.takeFile(file, use);
       else this.exec("PRAGMA journal_mode = OFF");
-      this.exec("PRAGMA temp_store = FILE; PRAGMA temp.journal_mode = OFF");
+      this.exec("PRAGMA temp_store = FILE");
+      // A command never rolls back, and the journal of temporary tables would double the time of a redrive's plan.
+      if (use === "alone") this.exec("PRAGMA temp.journal_mode = OFF");
       this.exec(`PRAGMA cache_size = -${CACHE_KIB}; BEGIN IMMEDIATE`);
       this.exec(`PRAGMA application_id = ${APPLICATION_ID}`);
     } catch (error) {
@@ -106,10 +113,15 @@ export class Database {
     this.exec("COMMIT; BEGIN IMMEDIATE");
   }
 
+  /** Only `beside-readers`. After some errors SQLite has done it already. */
+  rollBack(): void {
+    this.exec(`${this.sqlite.isTransaction ? "ROLLBACK; " : ""}BEGIN IMMEDIATE`);
+  }
+
   /** The library holds the file until its statements are collected, so the lock and the log are given up by hand. */
   close(): void {
     try {
-      if (this.isKept)
+      if (this.isKept && this.sqlite.isTransaction)
         this.exec(
           "ROLLBACK; PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; PRAGMA schema_version",
         );
@@ -119,9 +131,9 @@ export class Database {
     this.sqlite.close();
   }
 
-  /** The lock is held between transactions too, since the offsets that were read are kept in memory. */
-  private takeFile(file: string): void {
-    this.exec("PRAGMA locking_mode = EXCLUSIVE");
+  /** No other may write, not even between transactions, since the offsets that were read are kept in memory. */
+  private takeFile(file: string, use: Use): void {
+    if (use === "alone") this.exec("PRAGMA locking_mode = EXCLUSIVE");
     const owner = this.sql<{ application_id: number }>("PRAGMA application_id").get()?.application_id;
     if (owner !== APPLICATION_ID && !this.isEmpty)
       throw new CannotRun(`"${file}" is a database of another program. Give --store a file of its own.`);

@@ -210,11 +210,19 @@ export class Incidents {
     this.database.sql("UPDATE incidents SET isDirty = 1 WHERE id = ? AND NOT isDirty").run(id);
   }
 
-  touchAll(topic: string, which: "latest" | "predicted"): void {
-    const column = which === "latest" ? "isLatest" : "isPredicted";
+  touchAll(topic: string): void {
     this.database
-      .sql(`UPDATE incidents SET isDirty = 1 WHERE topic = ? AND ${column} AND NOT isDirty`)
+      .sql("UPDATE incidents SET isDirty = 1 WHERE topic = ? AND isLatest AND NOT isDirty")
       .run(topic);
+  }
+
+  touchPredicted({ topic, partition, offset }: Position, end: number): void {
+    this.database
+      .sql(
+        `UPDATE incidents INDEXED BY incidents_predicted SET isDirty = 1
+         WHERE isPredicted AND topic = ? AND partition = ? AND offset >= ? AND offset < ?`,
+      )
+      .run(topic, partition, offset, end);
   }
 
   /** For an audit of a range, to which the reports of all other records mean nothing. */

@@ -3,8 +3,9 @@
  * only Paket entries whole. Everything in it can be built again from Kafka, so another version simply does that.
  */
 import { Cursors } from "./cursors.ts";
-import { Database } from "./database.ts";
+import { Database, type Use } from "./database.ts";
 import { Incidents } from "./incidents.ts";
+import { MENTION_TABLES, Mentions } from "./mentions.ts";
 
 const TABLES = `
 CREATE TABLE notes (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
@@ -26,6 +27,7 @@ CREATE TABLE incidents (
 );
 CREATE UNIQUE INDEX incidents_by_position ON incidents (topic, partition, offset, timestamp, checksum);
 CREATE INDEX incidents_dirty ON incidents (topic, id) WHERE isDirty;
+CREATE INDEX incidents_predicted ON incidents (topic, partition, offset) WHERE isPredicted;
 CREATE INDEX incidents_duplicate ON incidents (topic) WHERE duplicate IS NOT NULL;
 
 CREATE TABLE redriven (
@@ -43,12 +45,15 @@ export class Store {
   readonly database: Database;
   readonly cursors: Cursors;
   readonly incidents: Incidents;
+  /** Only a store that is kept has them. */
+  readonly mentions: Mentions | undefined;
 
-  constructor(file: string | undefined) {
-    this.database = new Database(file);
+  constructor(file: string | undefined, use?: Use) {
+    this.database = new Database(file, use);
+    this.mentions = file === undefined ? undefined : new Mentions(this.database);
     this.cursors = new Cursors(this.database);
     this.incidents = new Incidents(this.database);
-    if (this.database.isEmpty) this.database.exec(TABLES);
+    if (this.database.isEmpty) this.database.exec(TABLES + MENTION_TABLES);
   }
 
   /** A small value that is kept under a name. */
@@ -62,6 +67,12 @@ export class Store {
   }
 
   commit(): void {
+    this.mentions?.flush();
     this.database.commit();
+  }
+
+  rollBack(): void {
+    this.mentions?.discard();
+    this.database.rollBack();
   }
 }

@@ -42,9 +42,9 @@ export class Planner {
     this.force = force;
   }
 
-  /** `letters` is the part of the dead-letter topic that holds them. */
-  async plan(letters: readonly Range[]): Promise<void> {
-    await this.fromLetters(letters);
+  /** `letters` are the parts of the dead-letter topic that hold them, each with one range of a partition at most. */
+  async plan(letters: readonly (readonly Range[])[]): Promise<void> {
+    for (const ranges of letters) await this.fromLetters(ranges);
     const { source } = this.repairer;
     for (let after: number | undefined = 0; after !== undefined; ) {
       const pending = this.steps.pending(source.name, after, FETCHED_AT_ONCE);
@@ -111,15 +111,14 @@ export class Planner {
       return steps.settle(id, "superseded", because.LATER_UNDER_REPAIRED_KEY, { repairs });
     const refusal = refusals.refusal(candidate);
     const doubt = refusal ? undefined : refusals.doubt(candidate);
-    const reason = refusal ?? (doubt && !this.force ? because.unlessForced(doubt) : undefined);
-    if (reason) return steps.settle(id, "refused", reason, { repairs });
+    const reason = refusal ?? (this.force ? undefined : doubt);
+    if (reason) return steps.settle(id, "refused", reason, { repairs, mayBeForced: !refusal });
 
     const { verdict, writes } = await repairer.place(incident, repaired);
     if (!verdict.valid) return steps.settle(id, "faulty", undefined, stillFaulty(verdict));
     refusals.accept(candidate);
     const keepsFaultyKey = !hasNewKey && repairs.some(({ from }) => from === original.key?.toString());
-    const warning = keepsFaultyKey ? because.KEY_STAYS_FAULTY : undefined;
-    const details = { repairs, warning, sentAs: sentAs(repaired), isForced: doubt !== undefined };
+    const details = { repairs, keepsFaultyKey, sentAs: sentAs(repaired), isForced: doubt !== undefined };
     steps.setReady(id, details, hasNewKey ? original.key : null, writes[0] as Write);
   }
 }

@@ -10,7 +10,6 @@ import type { Cases } from "../../cases/cases.ts";
 import type { Client } from "../../cases/client.ts";
 import { ledgerRecord } from "../../cases/redriven.ts";
 import type { Source } from "../../cases/source.ts";
-import { asBuffer } from "../../cases/store/database.ts";
 import type { Incident } from "../../cases/store/incidents.ts";
 import { decide } from "../../decisions/decision.ts";
 import { ensureDecisionsTopic } from "../../decisions/topic.ts";
@@ -23,7 +22,7 @@ import { createTopic, listOffsets, type Topic } from "../../kafka/topics.ts";
 import type { Writer } from "../../kafka/writer.ts";
 import { HEADER } from "../../routing/headers.ts";
 import { redrivenTopicOf } from "../../routing/plan.ts";
-import { keyName } from "../../rules/scope.ts";
+import { aboutRecord } from "../about-record.ts";
 import { OutputWatcher } from "./output-watcher.ts";
 import { LATER_JUST_ARRIVED } from "./reasons.ts";
 import type { Sending, Step, Steps } from "./steps.ts";
@@ -103,19 +102,17 @@ export async function send(
     writer.add(output, partition, outgoing);
     writer.add(ledger, 0, { record, added: NO_HEADERS, timestamp: now, codec: "none" });
     if (!log) return;
-    const { offset, timestamp, key } = incident;
-    const about = {
-      topic,
-      partition: incident.partition,
-      offset,
-      timestamp,
-      key: key ? keyName(asBuffer(key)) : undefined,
-    };
     const how = { changes: repairs, sentAs, forced: isForced };
     addDecision(
       writer,
       log.topic,
-      decide({ action: "redrive", by: log.by, reason: author.reason ?? sentAs, ...about, ...how }),
+      decide({
+        action: "redrive",
+        by: log.by,
+        reason: author.reason ?? sentAs,
+        ...aboutRecord(incident),
+        ...how,
+      }),
     );
   }
 

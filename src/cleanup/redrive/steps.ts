@@ -17,7 +17,10 @@ export interface Details {
   readonly repairs: readonly Repair[];
   /** Those that still hold it back. */
   readonly findings?: readonly ReportedFinding[];
-  readonly warning?: Sentence | undefined;
+  /** It goes out under a key that is still the faulty value. */
+  readonly keepsFaultyKey?: boolean;
+  /** It is refused for a doubt, which force would overrule. */
+  readonly mayBeForced?: boolean;
   readonly sentAs?: DecisionTo<"redrive">["sentAs"];
   readonly isForced?: boolean;
 }
@@ -36,16 +39,17 @@ export interface Sending {
 
 const TABLES = `
 PRAGMA temp.cache_size = -16000;
-CREATE TEMP TABLE steps (
+CREATE TEMP TABLE IF NOT EXISTS steps (
   id INTEGER PRIMARY KEY, incident INT UNIQUE, topic TEXT, place TEXT, timestamp INT,
   result TEXT, reason TEXT, details TEXT, oldKey BLOB, sentKey BLOB
 );
-CREATE INDEX temp.steps_by_old_key ON steps (oldKey) WHERE oldKey IS NOT NULL;
-CREATE INDEX temp.steps_by_sent_key ON steps (sentKey) WHERE sentKey IS NOT NULL;
-CREATE TEMP TABLE sendings (
+CREATE INDEX IF NOT EXISTS temp.steps_by_old_key ON steps (oldKey) WHERE oldKey IS NOT NULL;
+CREATE INDEX IF NOT EXISTS temp.steps_by_sent_key ON steps (sentKey) WHERE sentKey IS NOT NULL;
+CREATE TEMP TABLE IF NOT EXISTS sendings (
   id INTEGER PRIMARY KEY, partition INT, codec TEXT, record BLOB, addedCount INT, added BLOB
 );
-CREATE TEMP TABLE plannedIds (topic TEXT, ownId TEXT, key BLOB, PRIMARY KEY (topic, ownId)) WITHOUT ROWID;`;
+CREATE TEMP TABLE IF NOT EXISTS plannedIds (topic TEXT, ownId TEXT, key BLOB, PRIMARY KEY (topic, ownId)) WITHOUT ROWID;
+DELETE FROM steps; DELETE FROM sendings; DELETE FROM plannedIds;`;
 
 type StepRow = { id: number; incident: number; result: Result; reason: string | null; details: string };
 type SendingRow = {
@@ -69,6 +73,7 @@ export class Steps {
   hasRepairedKeys = false;
   private readonly database: Database;
 
+  /** It takes the place of any earlier plan in that database. */
   constructor(database: Database) {
     this.database = database;
     database.exec(TABLES);

@@ -1,8 +1,9 @@
-/** Looks for one ID in the inputs, the dead letters and the outputs. The store has no index of IDs, so all is judged. */
-import type { Cases } from "../../cases/cases.ts";
+/** Looks for one ID, or for one key, in the records of inputs, dead letters and outputs that it is shown. */
+import { keyText } from "../../cases/case.ts";
 import { checksumOf, errorHeadersOf } from "../../cases/dead-letter.ts";
-import type { TopicExtent } from "../../cases/extent.ts";
 import type { Source } from "../../cases/source.ts";
+import type { TopicRole } from "../../cases/store/cursors.ts";
+import { meantBy } from "../../cases/terms.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
 import type { TopicPartition } from "../../kafka/partition.ts";
 import { HEADER } from "../../routing/headers.ts";
@@ -13,14 +14,13 @@ import type { Arrival, Mention, Sightings } from "./sightings.ts";
 
 const MOST_MENTIONS = 20;
 
-/** A value with a stray blank or small letters is the same ID, and is the very thing that a steward looks for. */
-function isSpellingOf(id: string, found: FoundId): boolean {
-  const problem = found.examination?.problem;
-  const isMisspelt = problem && ["whitespace", "lowercase", "number-format"].includes(problem.code);
-  return (
-    valueIn(found) === id || (isMisspelt === true && "suggestion" in problem && problem.suggestion === id)
-  );
-}
+/** Outputs come last, so that each of their records finds its original. */
+export const SEARCH_ORDER = ["input", "dlq", "output"] as const satisfies TopicRole[];
+
+/** The sources whose topic it is. */
+type Owners = { readonly sources: readonly Source[] };
+
+const isSpellingOf = (id: string, found: FoundId) => valueIn(found) === id || meantBy(found) === id;
 
 /** As a word of its own, so that a MaLo-ID is not found within a longer number. */
 function standsIn(id: Buffer, bytes: Buffer): boolean {
@@ -42,34 +42,19 @@ function repairsOf(record: WireRecord): Repair[] {
 }
 
 export class Search {
-  private readonly cases: Cases;
   private readonly sightings: Sightings;
-  private readonly id: string;
+  /** Undefined where it looks for a key. */
+  private readonly id: string | undefined;
   private readonly bytes: Buffer;
 
-  constructor(cases: Cases, sightings: Sightings, id: string) {
-    this.cases = cases;
+  /** `sought` is an ID, or the bytes of a key. */
+  constructor(sightings: Sightings, sought: string | Buffer) {
     this.sightings = sightings;
-    this.id = id;
-    this.bytes = Buffer.from(id);
+    this.id = typeof sought === "string" ? sought : undefined;
+    this.bytes = Buffer.from(sought);
   }
 
-  /** Outputs come last, so that each of their records finds its original. */
-  async run(): Promise<void> {
-    const { client } = this.cases.reading;
-    for (const role of ["input", "dlq", "output"] as const)
-      for (const topic of this.cases.extent.topics.filter((one) => one.role === role))
-        await client.read(
-          topic.ranges,
-          async (slice) => {
-            for (const { route } of topic.sources) await client.loadSchemas(route, slice.records);
-            for (const record of slice.records) this[role](topic, slice, record);
-          },
-          topic.name,
-        );
-  }
-
-  private input({ sources }: TopicExtent, { topic, partition }: TopicPartition, record: WireRecord): void {
+  input({ sources }: Owners, { topic, partition }: TopicPartition, record: WireRecord): void {
     const mentions = this.mentionsIn(sources.slice(0, 1), record);
     if (mentions.length === 0) return;
     const { offset, timestamp, key } = record;
@@ -78,7 +63,7 @@ export class Search {
   }
 
   /** A letter stands for its original, which the input may have lost. */
-  private dlq({ sources }: TopicExtent, _: TopicPartition, record: WireRecord): void {
+  dlq({ sources }: Owners, _: TopicPartition, record: WireRecord): void {
     const original = errorHeadersOf(record)?.original;
     const mentions = this.mentionsIn(
       sources.filter(({ name }) => name === original?.topic),
@@ -88,7 +73,7 @@ export class Search {
       this.sightings.add({ ...original, key: record.key, mentions, arrival: undefined });
   }
 
-  private output({ sources }: TopicExtent, { topic, partition }: TopicPartition, record: WireRecord): void {
+  output({ sources }: Owners, { topic, partition }: TopicPartition, record: WireRecord): void {
     const repairs = record.header(HEADER.repairs) ? repairsOf(record) : [];
     const mentions = this.mentionsIn(sources, record);
     if (mentions.length === 0 && !repairs.some(({ from }) => from === this.id)) return;
@@ -111,6 +96,10 @@ export class Search {
   private mentionsIn(sources: readonly Source[], record: WireRecord): Mention[] {
     const { id } = this;
     const { key, value } = record;
+    if (id === undefined)
+      return sources.length > 0 && key?.equals(this.bytes)
+        ? [{ path: "(key)", value: keyText(key) ?? "" }]
+        : [];
     for (const source of sources) {
       const verdict = source.judge(record);
       const found = verdict.ids.filter((one) => isSpellingOf(id, one)).slice(0, MOST_MENTIONS);

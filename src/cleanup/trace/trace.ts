@@ -1,16 +1,17 @@
 /** `trace`: each record in which an ID stands, what became of it, and how its object's case stands today. */
-import { keyText, type Traced } from "../../cases/case.ts";
-import type { Cases } from "../../cases/cases.ts";
+import { type Case, type CaseStatus, keyText, type Traced } from "../../cases/case.ts";
+import { type Cases, caseOf } from "../../cases/cases.ts";
 import type { Client } from "../../cases/client.ts";
 import { type GateView, hasPassed } from "../../cases/gate-view.ts";
 import { IncidentFindings } from "../../cases/judged.ts";
+import type { KeyMemory } from "../../cases/keys/memory.ts";
 import { withCases } from "../../cases/open.ts";
 import { findSources, type Source } from "../../cases/source.ts";
 import { asBuffer } from "../../cases/store/database.ts";
-import type { Incident } from "../../cases/store/incidents.ts";
+import type { Incident, Incidents } from "../../cases/store/incidents.ts";
 import { inLanguage } from "../../cases/wording.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
-import { Search } from "./search.ts";
+import { SEARCH_ORDER, Search } from "./search.ts";
 import { type Sighting, Sightings } from "./sightings.ts";
 
 export interface Trace {
@@ -39,25 +40,41 @@ function outcomeOf(
 const mayLoseRecords = ({ extent }: Cases, { output }: Source, gate: GateView): boolean =>
   gate.output !== "whole" || extent.topics.some(({ name, topic }) => name === output && topic?.compacted);
 
-function* traced(cases: Cases, sightings: Sightings, language: Language): Generator<Traced> {
-  const { memory, store } = cases.reading;
-  const inputs = new Map(
+/** By input, what is known of its gate and its output. */
+export type Outlook = ReadonlyMap<string, { readonly gate: GateView; readonly isLossy: boolean }>;
+
+export const outlookOf = (cases: Cases): Outlook =>
+  new Map(
     [...cases.gates].map(([source, gate]) => [
       source.name,
-      { gate, objects: memory.objects(source.name), isLossy: mayLoseRecords(cases, source, gate) },
+      { gate, isLossy: mayLoseRecords(cases, source, gate) },
     ]),
+  );
+
+/** What a store says about the records that were sighted. */
+export interface Knowledge {
+  readonly incidents: Incidents;
+  readonly memory: KeyMemory;
+  readonly inputs: Outlook;
+  caseOf(incident: Incident): Case & { status: CaseStatus };
+}
+
+export function* traced(knowledge: Knowledge, sightings: Sightings, language: Language): Generator<Traced> {
+  const { incidents, memory } = knowledge;
+  const inputs = new Map(
+    [...knowledge.inputs].map(([name, input]) => [name, { ...input, objects: memory.objects(name) }]),
   );
   let previous: Sighting | undefined;
   let found: Traced["case"];
   for (const sighting of sightings.all()) {
     const { topic, partition, offset, timestamp, key, mentions, arrival } = sighting;
     const input = inputs.get(topic);
-    const incident = store.incidents.find(sighting);
+    const incident = incidents.find(sighting);
     const state = key ? input?.objects.get(key) : undefined;
     const isFirst = !(key && previous?.key && previous.topic === topic && asBuffer(key).equals(previous.key));
     if (isFirst) {
-      const latest = state ? store.incidents.byId(state.incident) : incident;
-      found = latest?.status ? cases.caseOf(latest, language).found : undefined;
+      const latest = state ? incidents.byId(state.incident) : incident;
+      found = latest?.status ? knowledge.caseOf(latest) : undefined;
     }
     previous = sighting;
     yield {
@@ -73,6 +90,20 @@ function* traced(cases: Cases, sightings: Sightings, language: Language): Genera
   }
 }
 
+/** The store's index would not do, since it lacks what stands outside the checked fields. */
+async function searchAll({ reading: { client }, extent }: Cases, search: Search): Promise<void> {
+  for (const role of SEARCH_ORDER)
+    for (const topic of extent.topics.filter((one) => one.role === role))
+      await client.read(
+        topic.ranges,
+        async (slice) => {
+          for (const { route } of topic.sources) await client.loadSchemas(route, slice.records);
+          for (const record of slice.records) search[role](topic, slice, record);
+        },
+        topic.name,
+      );
+}
+
 export async function trace<T>(
   client: Client,
   id: string,
@@ -81,12 +112,18 @@ export async function trace<T>(
 ): Promise<T> {
   return withCases(client, await findSources(client), { file, hasConfig }, async (cases) => {
     const sightings = new Sightings(cases.store.database);
-    await new Search(cases, sightings, id).run();
+    await searchAll(cases, new Search(sightings, id));
+    const knowledge = {
+      incidents: cases.store.incidents,
+      memory: cases.reading.memory,
+      inputs: outlookOf(cases),
+      caseOf: (incident: Incident) => caseOf(incident, client.snapshot.reference, language).found,
+    };
     const searched = cases.extent.topics.filter(({ role, topic }) => topic && role !== "redriven");
     return show({
       topics: [...new Set(searched.map(({ name }) => name))].sort(),
       unread: cases.unread,
-      records: traced(cases, sightings, language),
+      records: traced(knowledge, sightings, language),
     });
   });
 }

@@ -1,0 +1,135 @@
+/**
+ * Where each ID and each key stands, so that a search fetches a few records and not whole topics. It holds hashes
+ * and positions, so the caller has to look at each record that it names.
+ *
+ * A row for each mention would be a write at a random place, 10 µs each and four for a record. So mentions are
+ * gathered in buckets by their hash, and a commit appends one row to each bucket.
+ */
+import type { Position, TopicPartition } from "../../kafka/partition.ts";
+import { mix } from "../keys/key-table.ts";
+import type { TopicRole } from "./cursors.ts";
+import { asBuffer, type Database } from "./database.ts";
+
+export const MENTION_TABLES = `
+CREATE TABLE partitions (id INTEGER PRIMARY KEY, role TEXT, topic TEXT, partition INT, UNIQUE (role, topic, partition));
+CREATE TABLE mentions (id INTEGER PRIMARY KEY, entries BLOB);`;
+
+/** No look-up gives more, so an MP-ID that stands in millions of records need not be noted for all of them. */
+export const MOST_MENTIONS = 100;
+
+const BUCKET_BITS = 11;
+/** The rows of a bucket have consecutive IDs. */
+const ROWS_OF_A_BUCKET = 2 ** 32;
+/** The hash in 4 bytes, the partition's ID in 2 and the offset in 6. */
+const ENTRY = 12;
+/** A row that is smaller is appended to, or a quiet topic would leave a row for each mention. */
+const FULL_ROW = 1500;
+
+export interface Mention extends Position {
+  readonly role: TopicRole;
+}
+
+function hashOf(seed: number, bytes: Uint8Array, start = 0, end = bytes.length): number {
+  let hash = seed;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ (bytes[at] as number), 0x01000193);
+  return mix(hash);
+}
+
+const ID_SEED = 0x811c9dc5;
+
+export const idTerm = (bytes: Uint8Array, start?: number, end?: number): number =>
+  hashOf(ID_SEED, bytes, start, end);
+
+/** The terms of the keys of one topic. A dead letter counts to its input. */
+export function keyTerms(side: "input" | "output", topic: string): (key: Uint8Array) => number {
+  const seed = hashOf(ID_SEED, Buffer.from(`${side} ${topic}`));
+  return (key) => hashOf(seed, key);
+}
+
+const bucketOf = (term: number) => term >>> (32 - BUCKET_BITS);
+
+/** `flat` has three numbers for each entry, oldest first. */
+function packed(flat: readonly number[]): Buffer {
+  const bytes = Buffer.allocUnsafe((flat.length / 3) * ENTRY);
+  const counts = new Map<number, number>();
+  let at = bytes.length;
+  for (let from = flat.length - 3; from >= 0; from -= 3) {
+    const term = flat[from] as number;
+    const count = counts.get(term | 0) ?? 0;
+    if (count === MOST_MENTIONS) continue;
+    counts.set(term | 0, count + 1);
+    at -= ENTRY;
+    bytes.writeUInt32LE(term, at);
+    bytes.writeUInt16LE(flat[from + 1] as number, at + 4);
+    bytes.writeUIntLE(flat[from + 2] as number, at + 6, 6);
+  }
+  return bytes.subarray(at);
+}
+
+export class Mentions {
+  private readonly database: Database;
+  private readonly pending = new Map<number, number[]>();
+
+  constructor(database: Database) {
+    this.database = database;
+  }
+
+  /** Gives the function that notes a term at an offset of this partition. */
+  writerFor(role: TopicRole, { topic, partition }: TopicPartition): (term: number, offset: number) => void {
+    const { database, pending } = this;
+    database
+      .sql("INSERT OR IGNORE INTO partitions (role, topic, partition) VALUES (?, ?, ?)")
+      .run(role, topic, partition);
+    const id = database
+      .sql<{ id: number }>("SELECT id FROM partitions WHERE role = ? AND topic = ? AND partition = ?")
+      .get(role, topic, partition)?.id as number;
+    return (term, offset) => {
+      if (!pending.get(bucketOf(term))?.push(term, id, offset))
+        pending.set(bucketOf(term), [term, id, offset]);
+    };
+  }
+
+  flush(): void {
+    for (const [bucket, flat] of this.pending) {
+      const [last] = this.rowsOf(bucket, 1);
+      const hasRoom = last !== undefined && last.entries.length < FULL_ROW;
+      const id = last ? last.id + (hasRoom ? 0 : 1) : bucket * ROWS_OF_A_BUCKET;
+      const entries = hasRoom ? Buffer.concat([last.entries, packed(flat)]) : packed(flat);
+      this.database.sql("REPLACE INTO mentions VALUES (?, ?)").run(id, entries);
+    }
+    this.pending.clear();
+  }
+
+  discard(): void {
+    this.pending.clear();
+  }
+
+  /** Those that were read last come first. `most` is at most `MOST_MENTIONS`. */
+  find(term: number, most: number): Mention[] {
+    const partitions = this.database.sql<Omit<Mention, "offset">>(
+      "SELECT role, topic, partition FROM partitions WHERE id = ?",
+    );
+    const found = new Map<string, Mention>();
+    for (const row of this.rowsOf(bucketOf(term), -1)) {
+      const entries = asBuffer(row.entries);
+      for (let at = entries.length - ENTRY; at >= 0; at -= ENTRY) {
+        if (entries.readUInt32LE(at) !== term) continue;
+        const place = partitions.get(entries.readUInt16LE(at + 4)) as Omit<Mention, "offset">;
+        found.set(entries.toString("latin1", at, at + ENTRY), {
+          ...place,
+          offset: entries.readUIntLE(at + 6, 6),
+        });
+        if (found.size === most) return [...found.values()];
+      }
+    }
+    return [...found.values()];
+  }
+
+  private rowsOf(bucket: number, most: number): Iterable<{ id: number; entries: Uint8Array }> {
+    return this.database
+      .sql<{ id: number; entries: Uint8Array }>(
+        "SELECT id, entries FROM mentions WHERE id >= ? AND id < ? ORDER BY id DESC LIMIT ?",
+      )
+      .iterate(bucket * ROWS_OF_A_BUCKET, (bucket + 1) * ROWS_OF_A_BUCKET, most);
+  }
+}
