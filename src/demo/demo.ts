@@ -8,11 +8,13 @@ import { startGate } from "../gate/gate.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import { partitionsOf } from "../kafka/partition.ts";
 import { scan } from "../kafka/scan.ts";
-import { createTopic, describeTopics, listOffsets, type Topic } from "../kafka/topics.ts";
+import { listOffsets } from "../kafka/topics.ts";
 import { connectOnce } from "../routing/connection.ts";
 import { startSandbox } from "../sandbox/index.ts";
 import { DEMO_FIELDS } from "./events.ts";
-import { encoder, feed, SENDER_HEADER } from "./feed.ts";
+import { encoder, feed } from "./feed.ts";
+import { onlyFeed } from "./feed-only.ts";
+import { ensureTopic, INPUT, SENDER_HEADER, topicNamed } from "./producing.ts";
 import { View } from "./view.ts";
 
 export interface DemoOptions {
@@ -24,7 +26,6 @@ export interface DemoOptions {
   readonly feedOnly?: boolean;
 }
 
-const INPUT = "makogate-demo";
 const OUTPUT = `${INPUT}.valid`;
 const DLQ = `${INPUT}.dlq`;
 const RECORDS_WITHOUT_TERMINAL = 2000;
@@ -65,40 +66,14 @@ export async function runDemo(options: DemoOptions, signal: AbortSignal): Promis
   }
 }
 
-async function topicNamed(cluster: Cluster, name: string): Promise<Topic> {
-  const topic = (await describeTopics(cluster, [name])).get(name);
-  if (typeof topic !== "object")
-    throw new CannotRun(`the demo cannot use the topic "${name}". Check that it may create and describe it.`);
-  return topic;
-}
-
-async function createInput(cluster: Cluster): Promise<void> {
-  const { brokers } = await cluster.seed.call("metadata", []);
-  await createTopic(cluster, { name: INPUT, partitions: 3, replicas: Math.min(brokers.length, 3) }, {});
-}
-
-async function onlyFeed(
-  cluster: Cluster,
-  config: Config,
-  records: number | undefined,
-  signal: AbortSignal,
-): Promise<void> {
-  await createInput(cluster);
-  const encode = await encoder(config.registry?.url, INPUT);
-  const topic = await topicNamed(cluster, INPUT);
-  process.stderr.write(`Writing to ${INPUT} at ${config.kafka.brokers.join(",")} …\n`);
-  const sent = await feed(cluster, topic, encode, records, signal);
-  process.stdout.write(`${sent.toLocaleString("en")} records written to ${INPUT}\n`);
-}
-
 async function show(
   cluster: Cluster,
   config: Config,
   records: number | undefined,
   signal: AbortSignal,
 ): Promise<void> {
-  await createInput(cluster);
-  const encode = await encoder(config.registry?.url, INPUT);
+  const input = await ensureTopic(cluster, INPUT);
+  const encode = await encoder(config.registry?.url);
 
   const done = new AbortController();
   const stop = AbortSignal.any([signal, done.signal]);
@@ -127,7 +102,7 @@ async function show(
         view,
       ),
     );
-    inBackground(feed(cluster, await topicNamed(cluster, INPUT), encode, records, stop));
+    inBackground(feed(cluster, input, encode, records, stop));
     process.stdout.write(`${introduction(config, gate.port, records === undefined).join("\n")}\n\n`);
 
     while (!stop.aborted && (records === undefined || view.seen < records)) {

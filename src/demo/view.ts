@@ -7,7 +7,7 @@ import { annotated } from "../report/identifier.ts";
 import { printable, table } from "../report/text.ts";
 import { HEADER } from "../routing/headers.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { SENDER_HEADER } from "./feed.ts";
+import { SENDER_HEADER } from "./producing.ts";
 
 const EXAMPLES = 3;
 

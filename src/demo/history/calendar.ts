@@ -1,0 +1,29 @@
+/** Times in office hours, counted back from now. */
+import { fromGermanClock, germanDay } from "../../rules/german-time.ts";
+import type { Random } from "../identifiers.ts";
+
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
+const [SUNDAY, SATURDAY] = [0, 6];
+
+export interface Calendar {
+  /** Some time from 7 to 17 o'clock, so many working days ago: 1 is the last one before today. */
+  ago(workingDays: number): number;
+  /** The day that is so many days from today, as `2026-03-31`. */
+  dayIn(days: number): string;
+}
+
+export function calendarOf(random: Random, now: number): Calendar {
+  const today = Date.parse(germanDay(now));
+  return {
+    ago(workingDays) {
+      let day = today;
+      for (let left = workingDays; left > 0; ) {
+        day -= DAY;
+        if (![SUNDAY, SATURDAY].includes(new Date(day).getUTCDay())) left--;
+      }
+      return fromGermanClock(day + Math.floor((7 + 10 * random()) * HOUR));
+    },
+    dayIn: (days) => new Date(today + days * DAY).toISOString().slice(0, 10),
+  };
+}

@@ -1,0 +1,44 @@
+/** Creates the history's topics, and turns its entries into records for them. */
+import type { Cluster } from "../../kafka/cluster.ts";
+import type { Topic } from "../../kafka/topics.ts";
+import type { Writer } from "../../kafka/writer.ts";
+import { type AvroEncoder, addRecord, ensureTopic } from "../producing.ts";
+import { dlqOf, type Input, MARKTLOKATIONEN, MESSLOKATIONEN, VERTRAEGE } from "./routes.ts";
+import type { Entry } from "./senders.ts";
+
+/** Kafka goes by the records' own times, and would delete most of these within minutes. */
+const KEEP = { "retention.ms": "-1", "message.timestamp.type": "CreateTime" };
+
+export interface Producer {
+  readonly topics: Readonly<Record<Input, Topic>>;
+  /** Adds them to the writer's open transaction. */
+  add(writer: Writer, entries: readonly Entry[]): Promise<void>;
+}
+
+export async function openProducer(cluster: Cluster, asAvro: AvroEncoder | undefined): Promise<Producer> {
+  async function create(input: Input): Promise<Topic> {
+    // A gate's output inherits the input's retention, but a dead-letter topic that it creates keeps 90 days.
+    await ensureTopic(cluster, dlqOf(input), KEEP);
+    return ensureTopic(cluster, input, KEEP);
+  }
+  const topics = {
+    [MARKTLOKATIONEN]: await create(MARKTLOKATIONEN),
+    [MESSLOKATIONEN]: await create(MESSLOKATIONEN),
+    [VERTRAEGE]: await create(VERTRAEGE),
+  };
+
+  async function encode({ value, isAvro }: Entry): Promise<Buffer | null> {
+    if (value === null) return null;
+    // UNOC, the character set of the market's EDIFACT, is Latin-1.
+    if (typeof value === "string") return Buffer.from(value, "latin1");
+    return isAvro && asAvro ? asAvro(value) : Buffer.from(JSON.stringify(value));
+  }
+
+  return {
+    topics,
+    async add(writer, entries) {
+      for (const entry of entries)
+        addRecord(writer, topics[entry.topic], { ...entry, value: await encode(entry) });
+    },
+  };
+}

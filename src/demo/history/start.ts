@@ -1,0 +1,31 @@
+/** The history as a whole: written once, and then carried on. */
+import type { Config } from "../../config/schema.ts";
+import { ensureDecisionsTopic } from "../../decisions/topic.ts";
+import type { Cluster } from "../../kafka/cluster.ts";
+import { avroEncoder } from "../producing.ts";
+import { keepTrickling, waiveOnceHeldBack } from "./live.ts";
+import { openProducer } from "./producer.ts";
+import { HISTORY_SETTINGS, MESSLOKATIONEN } from "./routes.ts";
+import { MESSLOKATION_SCHEMA } from "./senders.ts";
+import { historyUntil } from "./story.ts";
+import { writeHistory } from "./write.ts";
+
+/** Returns once the history is in Kafka. `carryOn` then runs until its signal aborts, and rejects. */
+export async function startHistory(
+  cluster: Cluster,
+  config: Config,
+): Promise<{ carryOn(signal: AbortSignal): Promise<unknown> }> {
+  await ensureDecisionsTopic(cluster, HISTORY_SETTINGS.decisions, true);
+  const url = config.registry?.url;
+  const asAvro = url ? await avroEncoder(url, `${MESSLOKATIONEN}-value`, MESSLOKATION_SCHEMA) : undefined;
+  const producer = await openProducer(cluster, asAvro);
+  const history = historyUntil(Date.now());
+  await writeHistory(cluster, config.limits, producer, history);
+  return {
+    carryOn: (signal) =>
+      Promise.all([
+        waiveOnceHeldBack(cluster, config, history.lateWaiver, signal),
+        keepTrickling(cluster, producer, history.ordinary, signal),
+      ]),
+  };
+}
