@@ -49,7 +49,6 @@ export function oidcSignIn(settings: OidcSettings, site: Site, { log, refuse }: 
     if (!attempt)
       return (await sessions.userOf(c)) ? c.redirect("/") : refuse(c, 400, WHY.unknownAttempt, signInTo("/"));
     attempts.delete(c, attempt.checks.expectedState);
-    await sessions.end(c);
     try {
       const answer = new URL(CALLBACK + new URL(c.req.url).search, site.seenBy(c));
       const { name, claim } = await provider.identify(answer, attempt.checks);
@@ -57,6 +56,7 @@ export function oidcSignIn(settings: OidcSettings, site: Site, { log, refuse }: 
       if (!role) {
         const lack = claim === undefined ? "was not sent by the provider" : "names no steward or viewer";
         log.warn(`a sign-in was refused: console.oidc.claim ${lack}`);
+        await sessions.end(c);
         return refuse(c, 403, WHY.stranger, AS_ANYONE);
       }
       await sessions.begin(c, { name, role });
