@@ -157,13 +157,7 @@ export class Cases {
       const known = days.get(day);
       days.set(day, { opened: opened + (known?.opened ?? 0), closed: closed + (known?.closed ?? 0) });
     }
-    let open = 0;
-    return [...days]
-      .sort(([a], [b]) => (a < b ? -1 : 1))
-      .map(([day, { opened, closed }]) => {
-        open += opened - closed;
-        return { day, opened, closed, open };
-      });
+    return backlogOf([...days].map(([day, counts]) => ({ day, ...counts })));
   }
 
   /** The exact faults of the open cases that no waiver covers yet. */
@@ -183,6 +177,17 @@ export class Cases {
     );
     for (const { name } of sources) yield* query.iterate(name);
   }
+}
+
+/** In order, and each with what is open at its end. */
+export function backlogOf(days: readonly Omit<BacklogDay, "open">[]): BacklogDay[] {
+  let open = 0;
+  return days
+    .toSorted((a, b) => (a.day < b.day ? -1 : 1))
+    .map(({ day, opened, closed }) => {
+      open += opened - closed;
+      return { day, opened, closed, open };
+    });
 }
 
 /** For an incident that has a status. */

@@ -52,6 +52,8 @@ export const isShorter = (store: Store, { role, name, ranges, isBarred }: TopicE
     .of(role, name)
     .some(({ partition, next }) => next > (ranges.find((range) => range.partition === partition)?.end ?? -1));
 
+export const stampVersion = (store: Store): void => store.setNote("layout", LAYOUT);
+
 export const otherVersion = (store: Store): Sentence | undefined =>
   (store.note("layout") ?? LAYOUT) === LAYOUT
     ? undefined
@@ -120,7 +122,7 @@ export function stampStore(
   sources: readonly Source[],
   { topics }: Extent,
 ): void {
-  store.setNote("layout", LAYOUT);
+  stampVersion(store);
   for (const source of sources) store.setNote(`stamp ${source.name}`, stampOf(client, source));
   for (const { role, name, sources: own } of topics) {
     // A topic that inputs share was read for the others only, and has to be read again for a new one.

@@ -35,17 +35,28 @@ export type Fixes = ReadonlyMap<string, readonly Fix[]>;
 export const placeText = ({ topic, partition, offset }: Position): string =>
   `${topic}:${partition}:${offset}`;
 
-/** Rows with no corrected value are passed over. With `bytes`, `file` is only its name. */
+interface Upload {
+  readonly bytes: Chunks;
+  readonly mostRows: number;
+}
+
+/** Rows with no corrected value are passed over. Of an upload, `file` is only the name. */
 export async function readFixes(
   file: string,
   limits: FileOptions["limits"],
-  bytes: Chunks = createReadStream(file),
+  upload?: Upload,
 ): Promise<Map<string, Fix[]>> {
+  const { bytes = createReadStream(file), mostRows = Number.POSITIVE_INFINITY } = upload ?? {};
   const fixes = new Map<string, Fix[]>();
   const isKnown = (name: string) => namesOf("corrected").includes(fold(name));
   try {
     for await (const records of readRecords(file, bytes, { limits, isKnown })) {
       for (const { line, value } of records) {
+        if (line > mostRows)
+          throw new CannotRun({
+            en: en`"${file}" has more than ${mostRows} rows.`,
+            de: de`"${file}" hat mehr als ${mostRows} Zeilen.`,
+          });
         let row: { findings?: object[] };
         try {
           row = { ...JSON.parse(`${value}`) };

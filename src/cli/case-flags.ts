@@ -16,7 +16,7 @@ export type FilterFlags = RangeFlags & Pick<Filter, "type" | "code" | "value" | 
 
 const OTHER_FILES = [".yaml", ".yml", ".json", ".jsonl", ".csv", ".xlsx", ".html", ".txt", ".pem"];
 
-export function storeOptions({ store, ...flags }: CaseFlags): {
+export function storeOptions({ store, ...flags }: Flags & { store?: string | undefined }): {
   store: string | undefined;
   hasConfig: boolean;
 } {
@@ -34,7 +34,7 @@ export const filesUsed = (config: Config, flags: CaseFlags): string[] => [
 ];
 
 /** The routes of the config file as they stand there, whichever of them the flags have chosen. */
-export function allRoutesOf(flags: CaseFlags, { routes }: Config): readonly RouteConfig[] {
+export function allRoutesOf(flags: Flags, { routes }: Config): readonly RouteConfig[] {
   if (!storeOptions(flags).hasConfig) return routes;
   const unset = ["input", "output", "dlq"];
   const environment = {

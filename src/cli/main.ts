@@ -5,6 +5,7 @@ import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { VERSION } from "../config/package.ts";
 import { addCheck } from "./check.ts";
+import { addConsole } from "./console.ts";
 import { addDecisions } from "./decisions.ts";
 import { addDemo } from "./demo.ts";
 import { addDiscover } from "./discover.ts";
@@ -27,7 +28,7 @@ const program = new Command("makogate")
   .exitOverride();
 
 for (const add of [addRun, addDemo, addId, addCheck, addDiscover, addDoctor]) add(program);
-for (const add of [addReplay, addDlq, addTrace, addDecisions]) add(program);
+for (const add of [addReplay, addDlq, addTrace, addDecisions, addConsole]) add(program);
 
 // `makogate check … | head` closes the pipe. That needs no message, but what was not finished is not clean.
 process.stdout.on("error", ({ code }: NodeJS.ErrnoException) => {

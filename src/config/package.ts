@@ -7,3 +7,6 @@ export const VERSION: string = JSON.parse(read("package.json")).version;
 /** One of the Avro schemas that makogate publishes. */
 export const publishedSchema = (name: "change-event" | "paket-entry" | "finding"): string =>
   read(`avro/${name}.avsc`);
+
+/** A file that the console serves. */
+export const asset = (name: string): string => read(`assets/${name}`);

@@ -39,7 +39,7 @@ export class Reader {
   private readonly isolation: Isolation;
   private readonly waitMs: number;
   /** An answer counts only while the very object that was asked for is still here. */
-  private readonly positions = new Map<string, Position>();
+  private readonly positions = new Map<string, Position & { readonly until: number }>();
   private readonly busy = new Set<Broker>();
   private readonly sizes = new Map<Broker, FetchSize>();
   private answers: Answer[] = [];
@@ -54,9 +54,9 @@ export class Reader {
     this.isolation = isolation;
   }
 
-  /** Reads the partition from here on, and drops whatever was fetched ahead. */
-  seek({ topic, partition, offset }: Position): void {
-    const position = { topic, partition, offset };
+  /** Reads the partition from here on, and drops whatever was fetched ahead. No fetch begins at or past `until`. */
+  seek({ topic, partition, offset }: Position, until = Number.POSITIVE_INFINITY): void {
+    const position = { topic, partition, offset, until };
     // Last in line: a full response leaves out the last partitions, so those just served go there.
     this.drop(position);
     this.positions.set(keyOf(position), position);
@@ -102,8 +102,9 @@ export class Reader {
       const position = this.positions.get(keyOf({ topic, partition }));
       if (!position || !current.has(position)) return [];
       const batches = splitBatches(data, position.offset, aborted);
-      if (code !== 0 || batches.badBatch) this.drop(position);
-      else if (batches.next > position.offset) this.seek({ topic, partition, offset: batches.next });
+      if (code !== 0 || batches.badBatch || batches.next >= position.until) this.drop(position);
+      else if (batches.next > position.offset)
+        this.seek({ topic, partition, offset: batches.next }, position.until);
       return { topic, partition, from: position.offset, end, blocked, code, ...batches };
     });
   }

@@ -33,7 +33,7 @@ export async function* scanSlices(
   const open = new Map(
     ranges.filter(({ offset, end }) => offset < end).map((range) => [keyOf(range), range]),
   );
-  for (const range of open.values()) reader.seek(range);
+  for (const range of open.values()) reader.seek(range, range.end);
 
   while (open.size > 0) {
     for (const fetched of await reader.poll(1000)) {
@@ -45,7 +45,6 @@ export async function* scanSlices(
         yield { topic, partition, codec, records, next: (records.at(-1)?.offset ?? from) + 1 };
       if (next >= range.end) {
         open.delete(keyOf(range));
-        reader.drop(range);
         yield { topic, partition, codec: "none", records: [], next: range.end };
       } else if (badBatch) {
         throw badBatch;

@@ -10,7 +10,7 @@ import { findingLine } from "./findings.ts";
 import { caveatLines } from "./standing.ts";
 import { printable } from "./text.ts";
 
-const OUTCOMES: Record<Traced["outcome"], Sentence> = {
+export const OUTCOMES: Record<Traced["outcome"], Sentence> = {
   forwarded: { en: "forwarded", de: "weitergeleitet" },
   "dead-lettered": { en: "dead-lettered", de: "zurückgehalten" },
   redriven: { en: "redriven", de: "nachgesendet" },
@@ -21,7 +21,7 @@ const OUTCOMES: Record<Traced["outcome"], Sentence> = {
   unknown: { en: "what became of it is not known", de: "Verbleib nicht bekannt" },
 };
 
-const WORDS = {
+export const TRACE_WORDS = {
   deleted: { en: "deleted", de: "gelöscht" },
   latest: { en: "its latest record", de: "sein letzter Datensatz" },
   unchecked: { en: "outside the checked fields", de: "außerhalb der geprüften Felder" },
@@ -31,20 +31,24 @@ const WORDS = {
 function heading({ topic, key, isDeleted, case: found }: Traced, language: Language): string[] {
   const { columns, noKey } = CAPTIONS[language];
   const name = `${topic}  ${key === null ? noKey : `${columns.key} "${key}"`}`;
-  if (!found || found.status === "closed") return [isDeleted ? `${name}  ${WORDS.deleted[language]}` : name];
+  if (!found || found.status === "closed")
+    return [isDeleted ? `${name}  ${TRACE_WORDS.deleted[language]}` : name];
   const standing = [...statusWords(found, language), consequenceText(found, language)].filter(Boolean);
   const facts = factsLine(found, language);
-  return [`${name}  ${WORDS.itsCase[language]}: ${standing.join(", ")}`, ...(facts ? [`    ${facts}`] : [])];
+  return [
+    `${name}  ${TRACE_WORDS.itsCase[language]}: ${standing.join(", ")}`,
+    ...(facts ? [`    ${facts}`] : []),
+  ];
 }
 
 export function tracedText(record: Traced, id: string, language: Language): string {
   const { timestamp, mentions, outcome, repairs, findings, isLatest, case: found } = record;
   const where = mentions.map(
-    ({ path, value }) => (path ?? WORDS.unchecked[language]) + (value === id ? "" : ` "${value}"`),
+    ({ path, value }) => (path ?? TRACE_WORDS.unchecked[language]) + (value === id ? "" : ` "${value}"`),
   );
   const became = [
     OUTCOMES[outcome][language],
-    isLatest && WORDS.latest[language],
+    isLatest && TRACE_WORDS.latest[language],
     found?.status === "closed" && CAPTIONS[language].statuses.closed,
   ];
   const time = dayOf(timestamp) ? `${timeText(timestamp, language)}  ` : "";

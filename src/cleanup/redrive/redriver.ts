@@ -18,12 +18,12 @@ import { CODE, KafkaError } from "../../kafka/errors.ts";
 import { Writer } from "../../kafka/writer.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
 import { type Fixes, placeText } from "../fixes.ts";
+import { Stretches } from "../stretches.ts";
 import { Planner } from "./plan.ts";
 import { Refusals } from "./refusals.ts";
 import { Repairer } from "./repairer.ts";
 import { type Author, send, type Targets } from "./send.ts";
 import { Steps } from "./steps.ts";
-import { Stretches } from "./stretches.ts";
 
 export interface RedriverOptions {
   readonly hasConfig: boolean;

@@ -54,10 +54,13 @@ const GERMAN: Record<Word, string> = {
   no: "nein",
 };
 
+export const decisionWord = (word: Word, language: Language): string =>
+  language === "de" ? GERMAN[word] : word;
+
 type Row = Partial<Record<keyof typeof COLUMNS, Cell>>;
 
 function rowsOf({ decision, status, revocation }: Logged, language: Language): Row[] {
-  const say = (word: Word) => (language === "de" ? GERMAN[word] : word);
+  const say = (word: Word) => decisionWord(word, language);
   const { forced: _, ...fields } = { forced: undefined, ...decision };
   const row: Row = {
     ...fields,

@@ -1,4 +1,4 @@
-import type { Range } from "../../kafka/scan.ts";
+import type { Range } from "../kafka/scan.ts";
 
 /** Reading this many offsets takes about as long as a fetch of its own. */
 const BLOCK = 2000;

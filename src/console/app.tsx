@@ -1,0 +1,106 @@
+/** The console's routes, in the order in which a request meets them. */
+import { Hono } from "hono";
+import { bodyLimit } from "hono/body-limit";
+import { setCookie } from "hono/cookie";
+import { etag } from "hono/etag";
+import { languageDetector } from "hono/language";
+import { asset } from "../config/package.ts";
+import { de, en } from "../identifiers/wording/sentence.ts";
+import type { Access } from "./access/access.ts";
+import { backlogIn } from "./backlog.ts";
+import { bugText } from "./follower/failure.ts";
+import { consoleMetrics } from "./metrics.ts";
+import { act } from "./pages/act.tsx";
+import { oneCase } from "./pages/case.tsx";
+import { exchange } from "./pages/exchange.tsx";
+import { jobs } from "./pages/job.tsx";
+import { decisionLog } from "./pages/log.tsx";
+import { firstBuild, refuse } from "./pages/message.tsx";
+import { overview } from "./pages/overview.tsx";
+import { search } from "./pages/search.tsx";
+import { standing } from "./pages/standing.tsx";
+import { worklist } from "./pages/worklist.tsx";
+import { submissions } from "./submit.ts";
+import { type Env, Picture, Refusal, type Services, Visit } from "./visit.ts";
+
+const ASSETS = { "console.css": "text/css", "console.js": "text/javascript", "icon.svg": "image/svg+xml" };
+const LANGUAGE_COOKIE = "makogate_language";
+const YEAR_S = 365 * 86_400;
+const FORM_BYTES = 256 * 1024;
+
+/** They hold no record data, and need no sign-in. */
+function openRoutes({ follower }: Services): Hono {
+  const routes = new Hono();
+  const metrics = consoleMetrics(
+    () => follower.store && backlogIn(new Picture(follower.store, follower.state)),
+  );
+  routes.get("/healthz", (c) => c.text("serving\n"));
+  routes.get("/readyz", (c) => c.text("serving\n"));
+  routes.get("/metrics", async (c) =>
+    c.body(await metrics.metrics(), 200, { "content-type": metrics.contentType }),
+  );
+  for (const [name, type] of Object.entries(ASSETS)) {
+    const content = asset(name);
+    const headers = { "content-type": `${type}; charset=utf-8`, "cache-control": "no-cache" };
+    routes.get(`/assets/${name}`, etag(), (c) => c.body(content, 200, headers));
+  }
+  return routes;
+}
+
+function limited(maxSize: number) {
+  const size =
+    maxSize < 2 ** 20 ? `${Math.floor(maxSize / 1024)} KiB` : `${Math.floor(maxSize / 2 ** 20)} MiB`;
+  const why = {
+    en: en`This is larger than the limit of ${size}, so nothing was changed. Of a workbook, send only the rows that you have filled in.`,
+    de: de`Das ist größer als die Grenze von ${size}; daher wurde nichts geändert. Senden Sie von einer Arbeitsmappe nur die ausgefüllten Zeilen.`,
+  };
+  return bodyLimit({ maxSize, onError: (c) => refuse(c, 413, why) });
+}
+
+export function appFor(services: Services, access: Access): Hono<Env> {
+  const { follower, log } = services;
+  const app = new Hono<Env>();
+  app.route("/", openRoutes(services));
+  app.use(
+    languageDetector({
+      supportedLanguages: ["en", "de"],
+      fallbackLanguage: "en",
+      lookupCookie: LANGUAGE_COOKIE,
+      caches: false,
+    }),
+  );
+  app.route("/", access.routes);
+  app.post("/import", limited(follower.setup.config.console.uploadBytes));
+  app.post("/:path{(?!import$).*}", limited(FORM_BYTES));
+
+  app.use(async (c, next) => {
+    const { user, language } = c.var;
+    if (c.req.query("lang"))
+      setCookie(c, LANGUAGE_COOKIE, language, { maxAge: YEAR_S, httpOnly: true, sameSite: "Lax" });
+    if (!follower.store) {
+      c.header("Refresh", "2");
+      return refuse(c, 503, {
+        en: "The store is being replaced. One moment, please.",
+        de: "Der Speicher wird ersetzt. Einen Moment, bitte.",
+      });
+    }
+    c.set("visit", new Visit(follower.store, services, user, language));
+    return next();
+  });
+  app.get("/pulse", (c) => c.text(c.var.visit.revision));
+  app.route("/", submissions);
+  app.use(firstBuild);
+  for (const screen of [overview, worklist, oneCase, search, standing, decisionLog, exchange, act, jobs])
+    app.route("/", screen);
+
+  app.notFound((c) => refuse(c, 404, { en: "There is no such page.", de: "Diese Seite gibt es nicht." }));
+  app.onError((error, c) => {
+    if (error instanceof Refusal) return refuse(c, error.status, error.why);
+    log.error(bugText(error));
+    return refuse(c, 500, {
+      en: "This page could not be made. Whoever runs the console finds the cause in its log.",
+      de: "Diese Seite konnte nicht erstellt werden. Ihre Administration findet die Ursache im Log der Konsole.",
+    });
+  });
+  return app;
+}

@@ -1,0 +1,81 @@
+/** `makogate console`: one thread serves pages from the store, and another keeps that store up to date. */
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import type { Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createAdaptorServer } from "@hono/node-server";
+import { CannotRun } from "../config/cannot-run.ts";
+import { VERSION } from "../config/package.ts";
+import type { Config } from "../config/schema.ts";
+import { createLog, type Log } from "../telemetry/log.ts";
+import { accessFor } from "./access/access.ts";
+import { appFor } from "./app.tsx";
+import { FollowerHandle } from "./follower/handle.ts";
+import type { Setup } from "./follower/messages.ts";
+import { Lookup } from "./lookup/lookup.ts";
+import { refuse } from "./pages/message.tsx";
+
+export interface RunningConsole {
+  readonly link: string;
+  readonly port: number;
+  readonly stopped: Promise<void>;
+}
+
+async function listen(server: Server, { host, port }: Config["console"]): Promise<number> {
+  try {
+    await once(server.listen(port, host), "listening");
+    return (server.address() as AddressInfo).port;
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    const why = code === "EADDRINUSE" ? "the port is in use" : code;
+    throw new CannotRun(`cannot serve the console on ${host}:${port}: ${why}. Choose another with --port.`);
+  }
+}
+
+/** Two threads open the store, so unlike a command's it needs a name. */
+function temporaryFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), "makogate-console-"));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new CannotRun(
+      `cannot write a temporary file: ${code}. Set TMPDIR to a folder with room, or give --store FILE.`,
+    );
+  }
+}
+
+/** Returns once it serves pages, whether or not Kafka answers. It runs until `signal` aborts. */
+export async function startConsole(
+  config: Config,
+  rules: Pick<Setup, "hasConfig" | "allRoutes">,
+  signal: AbortSignal,
+  log: Log = createLog(config.log.level),
+): Promise<RunningConsole> {
+  const access = accessFor(config.console, { log, refuse });
+  const folder = config.console.store === undefined ? temporaryFolder() : undefined;
+  const file = config.console.store ?? join(folder ?? "", "cases.db");
+  const failed = new AbortController();
+  const stop = AbortSignal.any([signal, failed.signal]);
+  const follower = new FollowerHandle({ config, file, ...rules }, log);
+  const app = appFor({ follower, lookup: new Lookup(config, rules.allRoutes, stop), log }, access);
+  const server = createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }) as Server;
+
+  const stopped = follower.run(stop).finally(() => {
+    failed.abort();
+    server.close().closeAllConnections();
+    if (folder) rmSync(folder, { recursive: true, force: true });
+  });
+  try {
+    await Promise.race([follower.opened, stopped]);
+    signal.throwIfAborted();
+    const port = await listen(server, config.console);
+    log.info({ version: VERSION, port }, "started");
+    return { link: access.link(port), port, stopped };
+  } catch (error) {
+    failed.abort();
+    await stopped;
+    throw error;
+  }
+}

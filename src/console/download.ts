@@ -1,0 +1,28 @@
+import { Readable } from "node:stream";
+import { Store } from "../cases/store/store.ts";
+import type { Table } from "../report/table.ts";
+import { workbook } from "../report/xlsx/workbook.ts";
+import { type Call, Picture } from "./visit.ts";
+
+const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+
+/**
+ * Streams a workbook. It reads through a connection of its own, which sees the store as it was at the start however
+ * long the download takes. `name` is plain ASCII.
+ */
+export function download(c: Call, name: string, tablesIn: (picture: Picture) => Table[]): Response {
+  const { services, state, language } = c.var.visit;
+  async function* bytes(): AsyncGenerator<Buffer> {
+    const store = new Store(services.follower.setup.file, "read-only");
+    try {
+      store.database.exec("BEGIN");
+      yield* workbook(tablesIn(new Picture(store, state)), language);
+    } finally {
+      store.database.close();
+    }
+  }
+  const headers = { "content-type": XLSX, "content-disposition": `attachment; filename="${name}"` };
+  return c.req.method === "HEAD"
+    ? c.body(null, 200, headers)
+    : c.body(Readable.toWeb(Readable.from(bytes())) as ReadableStream, 200, headers);
+}

@@ -1,0 +1,28 @@
+import { withAdvice } from "../../cases/store/database.ts";
+import { CannotRun } from "../../config/cannot-run.ts";
+import type { Config } from "../../config/schema.ts";
+import { BadBatch } from "../../kafka/codec/bad-batch.ts";
+import { KafkaError } from "../../kafka/errors.ts";
+import { RegistryError } from "../../registry/schema.ts";
+import { unreachable } from "../../routing/connection.ts";
+import { Obstacle } from "../../routing/obstacle.ts";
+import type { Failure } from "./messages.ts";
+
+/** An unforeseen error's message might quote a record, so only its kind and its place are told. */
+export function bugText(error: unknown): string {
+  const { name, stack = "" } = error instanceof Error ? error : new Error();
+  const frames = stack.split("\n").filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line));
+  return `this is a bug; please report it. ${name} ${frames
+    .slice(0, 4)
+    .map((line) => line.trim())
+    .join(" ")}`;
+}
+
+export function failureOf(thrown: unknown, config: Config, file: string): Failure {
+  const error = withAdvice(thrown, file);
+  if (error instanceof KafkaError) return { of: "kafka", detail: unreachable(config, error).message };
+  if (error instanceof RegistryError || (error instanceof Obstacle && error.reason === "registry"))
+    return { of: "registry", detail: error.message };
+  const isForeseen = error instanceof CannotRun || error instanceof Obstacle || error instanceof BadBatch;
+  return { of: "other", detail: isForeseen ? error.message : bugText(error) };
+}

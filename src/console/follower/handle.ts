@@ -1,0 +1,100 @@
+/** The serving thread's side of the follower: it starts it, replaces a store that is of no use, and passes orders on. */
+import { EventEmitter, once } from "node:events";
+import { Worker } from "node:worker_threads";
+import { removeDatabase, setAside } from "../../cases/store/database.ts";
+import { Store } from "../../cases/store/store.ts";
+import { CannotRun } from "../../config/cannot-run.ts";
+import type { Log } from "../../telemetry/log.ts";
+import { Throttle } from "../../telemetry/throttle.ts";
+import type { Ending, News, Order, Setup, State } from "./messages.ts";
+
+export class FollowerHandle {
+  state: State = { notices: [] };
+  /** Read-only. It is undefined for a moment while the store is replaced. */
+  store: Store | undefined;
+  readonly setup: Setup;
+  private readonly log: Log;
+  private readonly throttle = new Throttle();
+  private readonly events = new EventEmitter().setMaxListeners(0);
+  /** The orders that have not been handled yet, by the ID of their job. */
+  private readonly waiting = new Map<string, Order["kind"]>();
+  private worker: Worker | undefined;
+  /** Resolves once the store is first open. */
+  readonly opened: Promise<unknown> = once(this.events, "opened");
+
+  constructor(setup: Setup, log: Log) {
+    this.setup = setup;
+    this.log = log;
+  }
+
+  waitingFor(id: string): Order["kind"] | undefined {
+    return this.waiting.get(id);
+  }
+
+  /** Returns when the order is handled, or after `patienceMs`. One for a job that has one waiting is dropped. */
+  async order(order: Order, patienceMs: number): Promise<void> {
+    if (!this.waiting.has(order.id)) {
+      this.waiting.set(order.id, order.kind);
+      this.worker?.postMessage(order);
+    }
+    await once(this.events, `handled ${order.id}`, { signal: AbortSignal.timeout(patienceMs) }).catch(
+      () => {},
+    );
+  }
+
+  /** Settles when the thread has ended for good. */
+  async run(stop: AbortSignal): Promise<void> {
+    const { file } = this.setup;
+    stop.addEventListener("abort", () => this.worker?.postMessage("stop"));
+    while (!stop.aborted) {
+      const ending = await this.runThread();
+      if (ending.kind === "cannot-run") throw new CannotRun(ending.why);
+      if (ending.kind === "damaged")
+        this.log.warn({ kept: setAside(file) }, "the store is damaged or is no store, so it is built again");
+      if (ending.kind !== "outdated") continue;
+      this.log.warn(`building the store again: ${ending.why}`);
+      removeDatabase(file);
+    }
+  }
+
+  private async runThread(): Promise<Ending> {
+    let ending: Ending = {
+      kind: "cannot-run",
+      why: "the thread that follows Kafka has ended; please report this.",
+    };
+    this.worker = new Worker(new URL("./thread.js", import.meta.url), { workerData: this.setup });
+    this.worker.on("message", (news: News | Ending) => {
+      if (news.kind === "opened" || news.kind === "state" || news.kind === "handled") this.hear(news);
+      else ending = news;
+    });
+    try {
+      await once(this.worker, "exit");
+      return ending;
+    } finally {
+      this.store?.database.close();
+      [this.store, this.state] = [undefined, { notices: [] }];
+      this.waiting.clear();
+    }
+  }
+
+  private hear(news: News): void {
+    if (news.kind === "state") this.setState(news.state);
+    else if (news.kind === "opened") {
+      this.store = new Store(this.setup.file, "read-only");
+      this.events.emit("opened");
+    } else {
+      this.waiting.delete(news.id);
+      this.events.emit(`handled ${news.id}`);
+    }
+  }
+
+  private setState(state: State): void {
+    const { log, throttle, state: before } = this;
+    const { failure, progress, readAt, notices } = state;
+    this.state = state;
+    if (failure && throttle.allows(failure.of)) log.error(failure.detail);
+    if (progress && throttle.allows("progress")) log.info(progress, "working");
+    if (readAt !== before.readAt && (before.failure || before.readAt === undefined)) log.info("caught up");
+    for (const { en } of notices) if (!before.notices.some((known) => known.en === en)) log.warn(en);
+  }
+}

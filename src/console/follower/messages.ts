@@ -1,0 +1,59 @@
+/** What the thread that serves pages and the one that follows Kafka tell each other. */
+import type { Config, RouteConfig } from "../../config/schema.ts";
+import type { Sentence } from "../../identifiers/wording/sentence.ts";
+import type { Request } from "../actions/request.ts";
+
+export interface Setup {
+  readonly config: Config;
+  readonly file: string;
+  /** Whether the rules come from a config file. */
+  readonly hasConfig: boolean;
+  /** With those that `--input` has left out, since they may write to the same output. */
+  readonly allRoutes: readonly RouteConfig[];
+}
+
+export type Order =
+  | {
+      readonly kind: "plan";
+      readonly id: string;
+      readonly request: Request;
+      readonly upload?: Uint8Array | undefined;
+    }
+  | { readonly kind: "confirm"; readonly id: string };
+
+export interface Progress {
+  /** A topic that is being read, or the name of a step. */
+  readonly label: string;
+  readonly done: number;
+  readonly total: number | undefined;
+}
+
+export interface Failure {
+  readonly of: "kafka" | "registry" | "other";
+  /** It holds nothing from a record, so it may be logged. */
+  readonly detail: string;
+}
+
+export interface State {
+  /** When the last look at all topics began. Unset until this process has had one. */
+  readonly readAt?: number | undefined;
+  /** Set from a failure until the next whole catch-up. */
+  readonly failure?: Failure | undefined;
+  readonly progress?: Progress | undefined;
+  /** The ID of the job that is being planned or carried out. */
+  readonly job?: string | undefined;
+  /** Why the picture may be incomplete, such as a topic that may not be read. */
+  readonly notices: readonly Sentence[];
+}
+
+export type News =
+  | { readonly kind: "opened" }
+  | { readonly kind: "state"; readonly state: State }
+  | { readonly kind: "handled"; readonly id: string };
+
+/** Why the thread has ended. For the first two, the store is replaced and the thread started again. */
+export type Ending =
+  | { readonly kind: "outdated"; readonly why: string }
+  | { readonly kind: "damaged" }
+  | { readonly kind: "stopped" }
+  | { readonly kind: "cannot-run"; readonly why: string };

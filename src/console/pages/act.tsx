@@ -1,0 +1,140 @@
+/** The form of an action on several cases, or on decisions. */
+import { Hono } from "hono";
+import { z } from "zod";
+import { isError } from "../../cases/judged.ts";
+import { WHY } from "../access/wording.ts";
+import { caseFilterIn, ownPath, parsed, wholeNumber } from "../address.ts";
+import { taskOf } from "../store/names.ts";
+import { isOfKind } from "../store/worklist.ts";
+import { hindrance } from "../submit.ts";
+import { type Call, type Env, Refusal } from "../visit.ts";
+import { DecisionTable } from "./decisions.tsx";
+import { ActionForm, type CaseAction, Closing, LastDay } from "./forms.tsx";
+import { page } from "./layout.tsx";
+import { CaseTable, NoCases } from "./lists.tsx";
+import { Card, Heading, Hidden, PAGE_SIZE } from "./parts.tsx";
+import { ACTIONS } from "./terms.ts";
+import { WORDS } from "./view.ts";
+
+const SHOWN = 10;
+const EXTENSION_DAYS = 90;
+
+const asked = z.object({
+  action: z.enum(["correct", "send", "waive", "dismiss", "assign", "comment", "undo", "revoke", "extend"]),
+  back: ownPath,
+});
+const chosen = z.object({
+  seen: wholeNumber,
+  case: z.array(wholeNumber).max(PAGE_SIZE).default([]),
+  filter: z.string().default(""),
+});
+
+function onCases(c: Call, action: CaseAction, back: string) {
+  const { worklist, language, version } = c.var.visit;
+  const { t, say, cases: casesText } = WORDS[language];
+  const {
+    seen,
+    case: incidents,
+    filter: text,
+  } = parsed(chosen, { ...c.req.query(), case: c.req.queries("case") });
+  const filter = caseFilterIn(Object.fromEntries(new URLSearchParams(text)));
+  const isTicked = incidents.length > 0;
+  const count = isTicked ? incidents.length : worklist.count(filter);
+  const first = isTicked
+    ? incidents.map((incident) => ({ incident }))
+    : [...worklist.incidents(filter, "newest", PAGE_SIZE)];
+  const works = [...worklist.works(first, language)];
+  const findings = works
+    .flatMap((work) => work.findings)
+    .filter((one) => isError(one) && isOfKind(one, filter) && (filter.task ?? taskOf(one)) === taskOf(one));
+  const faults = { findings, areAll: count <= PAGE_SIZE || filter.task !== undefined };
+  // All that match are those that this page counts, whatever the list showed.
+  const cases = { seen: isTicked ? seen : version, incidents, filter };
+  return page(
+    c,
+    { title: say(ACTIONS[action]), screen: "worklist" },
+    <div class="stack">
+      <Heading
+        title={`${say(ACTIONS[action])}: ${casesText(count)}`}
+        lead={<a href={back}>← {t("Back to the list", "Zurück zur Liste")}</a>}
+      />
+      <div class="columns wide-last">
+        <section class="card">
+          {works.length > 0 ? (
+            <ActionForm action={action} cases={cases} faults={faults} back={back} />
+          ) : (
+            <NoCases isFiltered />
+          )}
+        </section>
+        {works.length > 0 && (
+          <Card
+            title={count > SHOWN ? t(`The first ${SHOWN}`, `Die ersten ${SHOWN}`) : t("Chosen", "Ausgewählt")}
+          >
+            <CaseTable works={works.slice(0, SHOWN)} />
+          </Card>
+        )}
+      </div>
+    </div>,
+  );
+}
+
+function onDecisions(c: Call, action: "revoke" | "extend", back: string) {
+  const { decisions, language } = c.var.visit;
+  const { t, say } = WORDS[language];
+  const known = (c.req.queries("decision") ?? [])
+    .slice(0, PAGE_SIZE)
+    .flatMap((id) => decisions.get(id) ?? []);
+  if (known.length === 0)
+    throw new Refusal({
+      en: "Tick at least one waiver or correction first.",
+      de: "Wählen Sie zuerst mindestens eine Duldung oder Korrektur aus.",
+    });
+  return page(
+    c,
+    { title: say(ACTIONS[action]), screen: "standing" },
+    <div class="stack">
+      <Heading title={say(ACTIONS[action])} lead={<a href={back}>← {t("Back", "Zurück")}</a>} />
+      <div class="columns wide-last">
+        <section class="card">
+          <form class="action" method="post" action="/jobs">
+            {known.map(({ id }) => (
+              <Hidden values={{ decision: id }} />
+            ))}
+            <p class="quiet">
+              {action === "extend"
+                ? t(
+                    "Makes the same decision again with a new last day, in place of the old one.",
+                    "Trifft dieselbe Entscheidung mit einem neuen letzten Tag noch einmal, anstelle der alten.",
+                  )
+                : t(
+                    "Ends the decision from now on. What was sent stays as it is.",
+                    "Beendet die Entscheidung ab sofort. Was gesendet wurde, bleibt, wie es ist.",
+                  )}
+            </p>
+            {action === "extend" && (
+              <LastDay
+                after={known
+                  .flatMap((one) => ("until" in one ? one.until : []))
+                  .sort()
+                  .at(-1)}
+                days={EXTENSION_DAYS}
+              />
+            )}
+            <Closing action={action} back={back} />
+          </form>
+        </section>
+        <Card title={t("Chosen", "Ausgewählt")}>
+          <DecisionTable log={known.map((one) => decisions.logged(one))} />
+        </Card>
+      </div>
+    </div>,
+  );
+}
+
+export const act = new Hono<Env>().get("/act", (c) => {
+  const { visit } = c.var;
+  const why = visit.user.role === "viewer" ? WHY.onlyViewer : hindrance(visit);
+  if (why) throw new Refusal(why, 409);
+  const { action, back } = parsed(asked, c.req.query());
+  return action === "revoke" || action === "extend" ? onDecisions(c, action, back) : onCases(c, action, back);
+});

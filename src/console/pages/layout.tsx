@@ -1,0 +1,124 @@
+/** The frame of every page. The script replaces each element with `data-live` when the store has changed. */
+import { raw } from "hono/html";
+import type { Child } from "hono/jsx";
+import { printable } from "../../report/text.ts";
+import type { Call } from "../visit.ts";
+import { Freshness, Notices } from "./status.tsx";
+import { CallContext, useCall, useVisit, useWords } from "./view.ts";
+
+export type Screen = "overview" | "worklist" | "standing" | "log" | "exchange";
+
+interface Frame {
+  /** It goes into the browser's history, so it holds nothing from a record. */
+  readonly title: string;
+  readonly screen?: Screen;
+  readonly children?: Child;
+}
+
+function Navigation({ screen }: Pick<Frame, "screen">) {
+  const { t } = useWords();
+  const c = useCall();
+  const { user } = useVisit();
+  const screens: [Screen, string, string][] = [
+    ["overview", "/", t("Overview", "Übersicht")],
+    ["worklist", "/tasks", t("Worklist", "Arbeitsliste")],
+    ["standing", "/standing", t("Waivers and corrections", "Duldungen und Korrekturen")],
+    ["log", "/log", t("Log", "Protokoll")],
+    ["exchange", "/exchange", t("Export and import", "Export und Import")],
+  ];
+  const searchLabel = t("Search for an ID or a key", "ID oder Schlüssel suchen");
+  return (
+    <>
+      <nav aria-label={t("Screens", "Bereiche")}>
+        {screens.map(([name, path, title]) => (
+          <a href={path} aria-current={name === screen ? "page" : undefined}>
+            {title}
+          </a>
+        ))}
+      </nav>
+      <search>
+        <form action="/search">
+          <input
+            type="search"
+            name="q"
+            id="search"
+            value={c.req.path === "/search" ? c.req.query("q") : undefined}
+            placeholder={searchLabel}
+            aria-label={searchLabel}
+            required
+          />
+        </form>
+      </search>
+      <Freshness />
+      {user.name && <span class="user">{printable(user.name)}</span>}
+    </>
+  );
+}
+
+function Footer() {
+  const { t, language } = useWords();
+  const c = useCall();
+  const other = new URL(c.req.url);
+  other.searchParams.set("lang", language === "en" ? "de" : "en");
+  return (
+    <footer>
+      <span>{t("All times are German time.", "Alle Zeiten sind deutsche Zeit.")}</span>
+      {c.var.user.role === "viewer" && (
+        <span>{t("You may look, but not act.", "Sie dürfen lesen, aber nichts ändern.")}</span>
+      )}
+      <a href={other.search} lang={t("de", "en")}>
+        {t("Deutsch", "English")}
+      </a>
+      <form method="post" action="/sign-out">
+        <button type="submit" class="link">
+          {t("Sign out", "Abmelden")}
+        </button>
+      </form>
+    </footer>
+  );
+}
+
+function Document({ title, screen, children }: Frame) {
+  const { language, t } = useWords();
+  // A stranger's request has no visit, and gets the bare frame.
+  const visit = useCall().get("visit") as ReturnType<typeof useVisit> | undefined;
+  return (
+    <html lang={language}>
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width" />
+        <title>{`${title} · makogate`}</title>
+        <link rel="icon" href="/assets/icon.svg" />
+        <link rel="stylesheet" href="/assets/console.css" />
+        <script type="module" src="/assets/console.js" />
+      </head>
+      <body data-revision={useCall().req.method === "GET" ? visit?.revision : undefined}>
+        <header class="top">
+          <a class="skip" href="#main">
+            {t("Skip to the content", "Zum Inhalt springen")}
+          </a>
+          <a class="brand" href="/">
+            <img src="/assets/icon.svg" alt="" width="22" height="22" />
+            makogate
+          </a>
+          {visit && <Navigation screen={screen} />}
+        </header>
+        <main id="main">
+          {visit && <Notices />}
+          {children}
+        </main>
+        {visit && <Footer />}
+      </body>
+    </html>
+  );
+}
+
+/** `content` is rendered within the call's context. */
+export function page(c: Call, frame: Omit<Frame, "children">, content: Child): Response | Promise<Response> {
+  return c.html(
+    <CallContext.Provider value={c}>
+      {raw("<!doctype html>")}
+      <Document {...frame}>{content}</Document>
+    </CallContext.Provider>,
+  );
+}

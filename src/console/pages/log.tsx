@@ -1,0 +1,110 @@
+import { Hono } from "hono";
+import type { Child } from "hono/jsx";
+import { z } from "zod";
+import { ACTIONS } from "../../decisions/actions.ts";
+import { decisionTable, decisionWord } from "../../report/decisions/table.ts";
+import { href, pageNumber, parsed, period, periodQuery } from "../address.ts";
+import { download } from "../download.ts";
+import type { LogFilter } from "../store/decision-log.ts";
+import type { Env } from "../visit.ts";
+import { DecisionTable } from "./decisions.tsx";
+import { page } from "./layout.tsx";
+import { Empty, Field, type Option, PAGE_SIZE, Pager, Select, Tabs } from "./parts.tsx";
+import { useCall, useVisit, useWords, WORDS } from "./view.ts";
+
+const MOST_PEOPLE = 200;
+
+const logFilter = z.object({
+  action: z.enum(ACTIONS).optional(),
+  by: z.string().optional(),
+  about: z
+    .string()
+    .trim()
+    .transform((text) => text || undefined)
+    .optional(),
+  ...period,
+});
+
+export function LogHeading({ children }: { children?: Child }) {
+  const { t } = useWords();
+  const { path } = useCall().req;
+  const tabs = [
+    [t("Decisions", "Entscheidungen"), "/log", path === "/log"],
+    [t("Actions in the console", "Aktionen in der Konsole"), "/jobs", path === "/jobs"],
+  ] as const;
+  return (
+    <div class="heading beside">
+      <h1>{t("Log", "Protokoll")}</h1>
+      <Tabs label={t("Log", "Protokoll")} tabs={tabs} />
+      {children}
+    </div>
+  );
+}
+
+function Log({ filter, page }: { filter: LogFilter; page: number }) {
+  const { t, language } = useWords();
+  const { decisions } = useVisit();
+  const query = { action: filter.action, by: filter.by, about: filter.about, ...periodQuery(filter) };
+  const isFiltered = Object.values(query).some(Boolean);
+  const log = [...decisions.matching(filter, PAGE_SIZE + 1, (page - 1) * PAGE_SIZE)];
+  const any: Option = ["", t("all", "alle")];
+  return (
+    <div class="stack">
+      <LogHeading>
+        {isFiltered && <a href="/log">{t("Clear the filters", "Filter zurücksetzen")}</a>}
+        <a class="button" href={href("/log/export", query)} download>
+          {t("Export", "Exportieren")}
+        </a>
+      </LogHeading>
+      <form class="filters" action="/log" data-at-once>
+        <Select
+          label={t("Action", "Aktion")}
+          name="action"
+          chosen={filter.action}
+          options={[any, ...ACTIONS.map((action): Option => [action, decisionWord(action, language)])]}
+        />
+        <Select
+          label="Person"
+          name="by"
+          chosen={filter.by}
+          options={[any, ...decisions.people(MOST_PEOPLE).map((name): Option => [name, name])]}
+        />
+        <Field label={t("Key or value", "Schlüssel oder Wert")}>
+          <input type="text" name="about" value={filter.about} />
+        </Field>
+        {(["from", "to"] as const).map((name) => (
+          <Field label={name === "from" ? t("From", "Von") : t("To", "Bis")}>
+            <input type="date" name={name} value={periodQuery(filter)[name]} />
+          </Field>
+        ))}
+        <button type="submit">{t("Filter", "Filtern")}</button>
+      </form>
+      <section class="card" id="log" data-live>
+        {log.length > 0 ? (
+          <DecisionTable log={log.slice(0, PAGE_SIZE)} />
+        ) : (
+          <Empty>
+            {isFiltered
+              ? t("No decision matches the filters.", "Keine Entscheidung passt zu den Filtern.")
+              : t("The log holds no decision.", "Das Protokoll enthält keine Entscheidung.")}
+          </Empty>
+        )}
+        <Pager path="/log" query={query} page={page} hasMore={log.length > PAGE_SIZE} />
+      </section>
+    </div>
+  );
+}
+
+export const decisionLog = new Hono<Env>()
+  .get("/log", (c) => {
+    const title = WORDS[c.var.language].t("Log", "Protokoll");
+    const { page: number } = parsed(z.object({ page: pageNumber }), c.req.query());
+    return page(c, { title, screen: "log" }, <Log filter={parsed(logFilter, c.req.query())} page={number} />);
+  })
+  .get("/log/export", (c) => {
+    const { language } = c.var;
+    const filter = parsed(logFilter, c.req.query());
+    return download(c, WORDS[language].t("decisions.xlsx", "entscheidungen.xlsx"), ({ decisions }) => [
+      decisionTable(decisions.matching(filter, -1), language),
+    ]);
+  });

@@ -1,0 +1,228 @@
+/** The small parts that all screens share. Text from records goes through `printable`, and JSX escapes it. */
+import type { Child } from "hono/jsx";
+import type { Case } from "../../cases/case.ts";
+import { printable } from "../../report/text.ts";
+import type { ReportedFinding } from "../../rules/describe.ts";
+import { href, type Query } from "../address.ts";
+import { codeName, typeName } from "./terms.ts";
+import { capitalised, useWords } from "./view.ts";
+
+type Parent = { children?: Child };
+
+/** An identifier or a key. `position` counts characters from 1, and is that of the one at fault. */
+export function Value({ text, position }: { text: string; position?: number | undefined }) {
+  const { t } = useWords();
+  if (text === "") return <span class="quiet">{t("empty", "leer")}</span>;
+  const characters = [...printable(text)];
+  const at = (position ?? 0) - 1;
+  const culprit = characters[at];
+  if (culprit === undefined) return <code class="value">{characters.join("")}</code>;
+  return (
+    <code class="value">
+      {characters.slice(0, at).join("")}
+      <mark class={/\s/.test(culprit) ? "blank" : undefined}>{culprit}</mark>
+      {characters.slice(at + 1).join("")}
+    </code>
+  );
+}
+
+export const positionIn = (finding: ReportedFinding): number | undefined =>
+  "position" in finding ? finding.position : undefined;
+
+export const FaultyValue = ({ finding }: { finding: ReportedFinding }) =>
+  finding.value === null ? null : <Value text={finding.value} position={positionIn(finding)} />;
+
+export function Kind({ finding }: { finding: ReportedFinding | undefined }) {
+  const words = useWords();
+  return (
+    <>{`${finding?.type ? `${typeName(finding.type, words)}: ` : ""}${codeName(finding?.code ?? "unknown", words)}`}</>
+  );
+}
+
+export const sentenceOf = (text: string): string => printable(capitalised(text)).replace(/(?<![.!?])$/, ".");
+
+export function Key({ text }: { text: string | null | undefined }) {
+  const { captions } = useWords();
+  return text === null || text === undefined ? (
+    <span class="quiet">{captions.noKey}</span>
+  ) : (
+    <span class="key">{printable(text)}</span>
+  );
+}
+
+export const Change = ({ from, to }: { from: string; to: string }) => (
+  <span class="change">
+    <Value text={from} /> → <Value text={to} />
+  </span>
+);
+
+/** What a person wrote, with its line breaks. */
+export const Prose = ({ text }: { text: string }) => (
+  <span class="prose">{text.split(/\r?\n/).map(printable).join("\n")}</span>
+);
+
+export const Tag = ({ tone, children }: Parent & { tone?: string | undefined }) => (
+  <span class={`tag ${tone ?? ""}`}>{children}</span>
+);
+
+export function Status({ found }: { found: Pick<Case, "status" | "until" | "ready" | "predicted"> }) {
+  const { captions, day, t } = useWords();
+  const { status, until, ready, predicted } = found;
+  return (
+    <span class="tags">
+      <Tag tone={status}>
+        {captions.statuses[status] + (until ? ` ${t("until", "bis")} ${day(until)}` : "")}
+      </Tag>
+      {ready && <Tag tone="ready">{captions.columns.ready}</Tag>}
+      {predicted && <Tag>{captions.columns.predicted}</Tag>}
+    </span>
+  );
+}
+
+export const Notice = ({
+  tone = "info",
+  children,
+}: Parent & { tone?: "info" | "warning" | "bad" | "good" }) => <div class={`notice ${tone}`}>{children}</div>;
+
+export const Empty = ({ children }: Parent) => <p class="empty">{children}</p>;
+
+export const Card = ({ title, aside, children }: Parent & { title: string; aside?: Child }) => (
+  <section class="card">
+    <header>
+      <h2>{title}</h2>
+      {aside}
+    </header>
+    {children}
+  </section>
+);
+
+export const Heading = ({ title, lead, children }: Parent & { title: Child; lead?: Child }) => (
+  <div class="heading">
+    <div>
+      <h1>{title}</h1>
+      {lead && <p>{lead}</p>}
+    </div>
+    {children}
+  </div>
+);
+
+/** A column whose title begins with `#` holds numbers. One that is no string is a cell of its own. */
+export const Table = ({ head, children }: Parent & { head: readonly Child[] }) => (
+  <table>
+    <thead>
+      <tr>
+        {head.map((title) =>
+          typeof title === "string" ? (
+            <th scope="col" class={title.startsWith("#") ? "number" : undefined}>
+              {capitalised(title.replace(/^#/, ""))}
+            </th>
+          ) : (
+            title
+          ),
+        )}
+      </tr>
+    </thead>
+    <tbody>{children}</tbody>
+  </table>
+);
+
+/** Pairs with no value are left out. */
+export const Facts = ({ pairs }: { pairs: readonly (readonly [name: string, value: Child])[] }) => (
+  <dl class="facts">
+    {pairs
+      .filter(([, value]) => value)
+      .map(([name, value]) => (
+        <div>
+          <dt>{printable(capitalised(name))}</dt>
+          <dd>{typeof value === "string" ? printable(value) : value}</dd>
+        </div>
+      ))}
+  </dl>
+);
+
+export const Tabs = ({
+  label,
+  tabs,
+}: {
+  label: string;
+  tabs: readonly (readonly [title: string, href: string, isCurrent: boolean])[];
+}) => (
+  <nav class="tabs" aria-label={label}>
+    {tabs.map(([title, to, isCurrent]) => (
+      <a href={to} aria-current={isCurrent ? "page" : undefined}>
+        {title}
+      </a>
+    ))}
+  </nav>
+);
+
+export const PAGE_SIZE = 50;
+
+export function Pager({
+  path,
+  query,
+  page,
+  hasMore,
+}: {
+  path: string;
+  query: Query;
+  page: number;
+  hasMore: boolean;
+}) {
+  const { t, number } = useWords();
+  if (page === 1 && !hasMore) return null;
+  return (
+    <nav class="pager" aria-label={t("Pages", "Seiten")}>
+      {page > 1 && <a href={href(path, { ...query, page: page - 1 })}>← {t("Previous", "Zurück")}</a>}
+      <span>{`${t("Page", "Seite")} ${number(page)}`}</span>
+      {hasMore && <a href={href(path, { ...query, page: page + 1 })}>{t("Next", "Weiter")} →</a>}
+    </nav>
+  );
+}
+
+export const Hidden = ({ values }: { values: Query }) => (
+  <>
+    {Object.entries(values).map(([name, value]) =>
+      value === undefined ? null : <input type="hidden" name={name} value={value} />,
+    )}
+  </>
+);
+
+export const Field = ({ label, hint, children }: Parent & { label: string; hint?: string | undefined }) => (
+  // biome-ignore lint/a11y/noLabelWithoutControl: the control is the child.
+  <label class="field">
+    <span>{capitalised(label)}</span>
+    {children}
+    {hint && <small>{hint}</small>}
+  </label>
+);
+
+export type Option = readonly [value: string, title: string];
+
+/** A value that is chosen stays on offer, even if nothing has it any more. */
+export function Select({
+  label,
+  name,
+  chosen = "",
+  options,
+}: {
+  label: string;
+  name: string;
+  chosen?: string | number | undefined;
+  options: readonly Option[];
+}) {
+  const all = options.some(([value]) => value === chosen)
+    ? options
+    : [...options, [`${chosen}`, `${chosen}`] as const];
+  return (
+    <Field label={label}>
+      <select name={name}>
+        {all.map(([value, title]) => (
+          <option value={value} selected={value === chosen}>
+            {printable(title)}
+          </option>
+        ))}
+      </select>
+    </Field>
+  );
+}

@@ -1,0 +1,89 @@
+import { isError } from "../../cases/judged.ts";
+import { printable } from "../../report/text.ts";
+import type { Entry, Readable } from "../lookup/record.ts";
+import { Empty, Kind, Prose, positionIn, Value } from "./parts.tsx";
+import { useWords } from "./view.ts";
+
+/** Of marks that overlap, the first is shown. */
+function Marked({ text, marks }: Entry) {
+  if (text === null) return <span class="quiet">null</span>;
+  let at = 0;
+  const parts = marks
+    .toSorted((a, b) => a.start - b.start)
+    .flatMap(({ start, end, finding }, index) => {
+      if (index > 0 && start < Math.max(at, 1)) return [];
+      const before = printable(text.slice(at, start));
+      at = end;
+      return [before, <Value text={text.slice(start, end)} position={positionIn(finding)} />];
+    });
+  return <>{[...parts, printable(text.slice(at))]}</>;
+}
+
+/** Undefined where Kafka did not answer, and null where it no longer has the record. */
+export function RecordView({ record }: { record: Readable | null | undefined }) {
+  const { t, number } = useWords();
+  if (record === undefined)
+    return (
+      <Empty>
+        {t(
+          "The record cannot be shown now, because Kafka or the schema registry does not answer.",
+          "Der Datensatz lässt sich gerade nicht anzeigen, denn Kafka oder die Schema-Registry antwortet nicht.",
+        )}
+      </Empty>
+    );
+  if (record === null)
+    return <Empty>{t("Kafka no longer has this record.", "Kafka hat diesen Datensatz nicht mehr.")}</Empty>;
+  const { kind, entries, leftOut, raw, bytes } = record;
+  return (
+    <>
+      {entries.length > 0 && (
+        <table class={`record ${kind}`}>
+          <tbody>
+            {entries.map((entry) => (
+              <tr
+                class={
+                  entry.marks.some(({ finding }) => isError(finding))
+                    ? "faulty"
+                    : entry.marks.length > 0
+                      ? "doubtful"
+                      : undefined
+                }
+              >
+                <th scope="row">{printable(entry.name)}</th>
+                <td>
+                  <span class="text">
+                    <Marked {...entry} />
+                  </span>
+                  {entry.marks.map(({ finding }) => (
+                    <span class="remark">
+                      <Kind finding={finding} />
+                    </span>
+                  ))}
+                </td>
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      )}
+      {leftOut > 0 && (
+        <p class="more">
+          {t(
+            `and ${number(leftOut)} more, none with a finding`,
+            `und ${number(leftOut)} weitere, alle ohne Befund`,
+          )}
+        </p>
+      )}
+      <details class="raw" open={entries.length === 0}>
+        <summary>
+          {t(
+            `As it came (${number(bytes)} bytes; of a long one, the beginning)`,
+            `Wie empfangen (${number(bytes)} Bytes; von einem langen der Anfang)`,
+          )}
+        </summary>
+        <pre>
+          <Prose text={raw.replaceAll("\t", "  ")} />
+        </pre>
+      </details>
+    </>
+  );
+}

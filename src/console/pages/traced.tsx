@@ -1,0 +1,72 @@
+import type { Traced } from "../../cases/case.ts";
+import { isError } from "../../cases/judged.ts";
+import { placeText } from "../../report/case-words.ts";
+import { printable } from "../../report/text.ts";
+import { OUTCOMES, TRACE_WORDS } from "../../report/trace.ts";
+import { Change, FaultyValue, Kind, Table, Tag, Value } from "./parts.tsx";
+import { useWords } from "./view.ts";
+
+const TONES: Partial<Record<Traced["outcome"], string>> = {
+  "dead-lettered": "open",
+  forwarded: "ready",
+  redriven: "ready",
+};
+
+/** The records of one object, the latest first. With `withMentions`, it says where in each the ID stands. */
+export function TracedTable({
+  records,
+  withMentions,
+}: {
+  records: readonly Traced[];
+  withMentions: boolean;
+}) {
+  const { t, say, time, captions } = useWords();
+  const head = [
+    t("Record", "Datensatz"),
+    t("What became of it", "Verbleib"),
+    ...(withMentions ? [captions.columns.path] : []),
+    t("Faults and changes", "Fehler und Änderungen"),
+  ];
+  return (
+    <Table head={head}>
+      {records.toReversed().map((record) => (
+        <tr>
+          <td class="date">
+            {time(record.timestamp)}
+            <small>{placeText(record)}</small>
+          </td>
+          <td>
+            <Tag tone={TONES[record.outcome]}>{say(OUTCOMES[record.outcome])}</Tag>
+            {record.isLatest && (
+              <small>{say(record.isDeleted ? TRACE_WORDS.deleted : TRACE_WORDS.latest)}</small>
+            )}
+          </td>
+          {withMentions && (
+            <td>
+              {record.mentions.map(({ path, value }) => (
+                <div>
+                  <Value text={value} />
+                  <small>
+                    {path === "(key)" ? captions.columns.key : printable(path ?? say(TRACE_WORDS.unchecked))}
+                  </small>
+                </div>
+              ))}
+            </td>
+          )}
+          <td>
+            {record.findings.filter(isError).map((finding) => (
+              <div>
+                <FaultyValue finding={finding} /> <Kind finding={finding} />
+              </div>
+            ))}
+            {record.repairs.map((repair) => (
+              <div>
+                <Change {...repair} />
+              </div>
+            ))}
+          </td>
+        </tr>
+      ))}
+    </Table>
+  );
+}

@@ -1,0 +1,240 @@
+import { Hono } from "hono";
+import type { Child } from "hono/jsx";
+import { z } from "zod";
+import { CASE_STATUSES } from "../../cases/statuses.ts";
+import { caseFilterIn, casesHref, filterQuery, href, NOBODY, pageNumber, parsed } from "../address.ts";
+import { type CaseFilter, MOST_TASKS } from "../store/worklist.ts";
+import type { Env } from "../visit.ts";
+import { page } from "./layout.tsx";
+import { Bars, CaseTable, codesOf, countsBy, kindsOf, NoCases, TaskTable, typesOf } from "./lists.tsx";
+import {
+  Card,
+  Empty,
+  FaultyValue,
+  Field,
+  Hidden,
+  Kind,
+  type Option,
+  PAGE_SIZE,
+  Pager,
+  Select,
+  sentenceOf,
+  Tabs,
+} from "./parts.tsx";
+import { ACTIONS, codeName, typeName } from "./terms.ts";
+import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
+
+const MOST_OPTIONS = 200;
+const TASKS_SHOWN = 100;
+
+const paging = z.object({ page: pageNumber, first: z.enum(["newest", "oldest"]).default("newest") });
+
+const isFiltered = (filter: CaseFilter) =>
+  Object.values(filterQuery(filter)).some((value) => value !== undefined);
+
+function Filters({ filter, withPeriod }: { filter: CaseFilter; withPeriod: boolean }) {
+  const words = useWords();
+  const { t, captions } = words;
+  const { path } = useCall().req;
+  const query = filterQuery(filter);
+  const shapes = useVisit().worklist.shapes({ status: filter.status });
+  const facet = (
+    name: keyof CaseFilter,
+    label: string,
+    names: Parameters<typeof countsBy>[1],
+    titleOf: (name: string) => string,
+  ) => {
+    const options = countsBy(shapes, names)
+      .slice(0, MOST_OPTIONS)
+      .map(([value]): Option => [value || NOBODY, titleOf(value)])
+      .sort(([, a], [, b]) => a.localeCompare(b));
+    return (
+      <Select label={label} name={name} chosen={query[name]} options={[["", t("all", "alle")], ...options]} />
+    );
+  };
+  const statuses = CASE_STATUSES.map((status): Option => [status, captions.statuses[status]]);
+  const consequences: Partial<Record<string, string>> = captions.consequences;
+  return (
+    <form class="filters" action={path} data-at-once>
+      <Hidden values={{ task: query.task, ready: query.ready }} />
+      <Select
+        label={captions.columns.status}
+        name="status"
+        chosen={filter.status ?? "all"}
+        options={[...statuses, ["all", t("all", "alle")]]}
+      />
+      {facet(
+        "topic",
+        captions.columns.topic,
+        ({ topic }) => topic,
+        (topic) => topic,
+      )}
+      {facet(
+        "sender",
+        captions.columns.sender,
+        ({ sender }) => sender,
+        (sender) => sender || captions.noSender,
+      )}
+      {facet("type", captions.columns.type, typesOf, (type) => typeName(type, words))}
+      {facet("code", captions.cause, codesOf, (code) => codeName(code, words))}
+      {facet(
+        "consequence",
+        captions.columns.consequence,
+        ({ consequence }) => consequence || [],
+        (name) => consequences[name] ?? name,
+      )}
+      {facet(
+        "assignee",
+        t("Assigned to", "Zuständig"),
+        ({ assignee }) => assignee,
+        (name) => name || t("nobody", "niemand"),
+      )}
+      {withPeriod &&
+        (["from", "to"] as const).map((name) => (
+          <Field label={name === "from" ? t("Since, from", "Seit, von") : t("to", "bis")}>
+            <input type="date" name={name} value={query[name]} />
+          </Field>
+        ))}
+      <button type="submit">{t("Filter", "Filtern")}</button>
+    </form>
+  );
+}
+
+function Frame({ filter, children }: { filter: CaseFilter; children?: Child }) {
+  const { t, captions } = useWords();
+  const { path } = useCall().req;
+  const ofTasks = filterQuery({ ...filter, task: undefined, from: undefined, to: undefined });
+  const tabs = [
+    [captions.tasks, href("/tasks", ofTasks), path === "/tasks"],
+    [captions.caseList, casesHref(filter), path === "/cases"],
+  ] as const;
+  return (
+    <div class="stack">
+      <div class="heading beside">
+        <h1>{t("Worklist", "Arbeitsliste")}</h1>
+        <Tabs label={t("Worklist", "Arbeitsliste")} tabs={tabs} />
+        {filter.ready && <span class="tag ready">{captions.columns.ready}</span>}
+        {isFiltered(filter) && <a href={path}>{t("Clear the filters", "Filter zurücksetzen")}</a>}
+      </div>
+      <Filters filter={filter} withPeriod={path === "/cases"} />
+      {children}
+    </div>
+  );
+}
+
+function Tasks({ filter }: { filter: CaseFilter }) {
+  const words = useWords();
+  const { t, language, captions, number } = words;
+  const { worklist } = useVisit();
+  const kinds = countsBy(worklist.shapes(filter), kindsOf).map(([kind, count]) => {
+    const [type = "", code = ""] = kind.split(":");
+    const title = `${type === "none" ? "" : `${typeName(type, words)}: `}${codeName(code, words)}`;
+    return { title, count, href: casesHref({ ...filter, type, code }) };
+  });
+  const tasks = worklist.tasks(filter, TASKS_SHOWN, language);
+  if (kinds.length === 0)
+    return (
+      <section class="card" id="tasks" data-live>
+        <NoCases isFiltered={isFiltered(filter)} />
+      </section>
+    );
+  return (
+    <div class="columns wide-first" id="tasks" data-live>
+      <Card title={t("One faulty value, several cases", "Ein fehlerhafter Wert, mehrere Fälle")}>
+        {tasks.length > 0 ? (
+          <TaskTable tasks={tasks} filter={filter} />
+        ) : (
+          <Empty>
+            {t(
+              `Among the ${number(MOST_TASKS)} largest tasks, none has several of these cases.`,
+              `Unter den ${number(MOST_TASKS)} größten Aufgaben umfasst keine mehrere dieser Fälle.`,
+            )}
+          </Empty>
+        )}
+        {tasks.length === TASKS_SHOWN && (
+          <p class="more">
+            {t(`These are the ${TASKS_SHOWN} largest.`, `Das sind die ${TASKS_SHOWN} größten.`)}
+          </p>
+        )}
+      </Card>
+      <Card title={captions.perCause}>
+        <Bars bars={kinds} />
+      </Card>
+    </div>
+  );
+}
+
+function Actions({ filter }: { filter: CaseFilter }) {
+  const { say } = useWords();
+  const onOpen =
+    (filter.status ?? "open") === "open" ? (["correct", "send", "waive", "dismiss"] as const) : [];
+  const onSettled = filter.status === "open" ? [] : (["undo"] as const);
+  return (
+    <div class="buttons">
+      {[...onOpen, ...onSettled, ...(["assign", "comment"] as const)].map((action) => (
+        <button type="submit" name="action" value={action}>
+          {say(ACTIONS[action])}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof paging>) {
+  const { t, language, cases } = useWords();
+  const { worklist, mayAct, version } = useVisit();
+  const count = worklist.count(filter);
+  const works = [
+    ...worklist.works([...worklist.incidents(filter, first, PAGE_SIZE, (page - 1) * PAGE_SIZE)], language),
+  ];
+  const finding = filter.task === undefined ? undefined : worklist.findingOf(filter.task, language);
+  const query = filterQuery(filter);
+  const other = first === "newest" ? "oldest" : "newest";
+  return (
+    <form class="card" id="cases" action="/act" data-live>
+      <Hidden values={{ seen: version, filter: href("", query).slice(1), back: ownAddress(useCall()) }} />
+      {finding && (
+        <div class="task">
+          <h2>
+            <Kind finding={finding} /> <FaultyValue finding={finding} />
+          </h2>
+          <p>{sentenceOf(finding.message)}</p>
+        </div>
+      )}
+      {count > 0 && (
+        <div class="toolbar">
+          <strong data-chosen={t("{count} selected", "{count} ausgewählt")} role="status">
+            {count > 1 && mayAct ? `${t("All", "Alle")} ${cases(count)}` : cases(count)}
+          </strong>
+          {mayAct && <Actions filter={filter} />}
+          <a href={href("/cases", { ...query, first: other })}>
+            {other === "oldest" ? t("Oldest first", "Älteste zuerst") : t("Newest first", "Neueste zuerst")}
+          </a>
+          <a href={href("/export", query)} download>
+            {t("Export", "Exportieren")}
+          </a>
+        </div>
+      )}
+      {works.length > 0 && <CaseTable works={works} canChoose={mayAct} />}
+      {count === 0 && <NoCases isFiltered={isFiltered(filter)} />}
+      <Pager path="/cases" query={{ ...query, first }} page={page} hasMore={page * PAGE_SIZE < count} />
+    </form>
+  );
+}
+
+export const worklist = new Hono<Env>().on("GET", ["/tasks", "/cases"], (c) => {
+  const filter = caseFilterIn(c.req.query());
+  const { captions } = WORDS[c.var.language];
+  const isTasks = c.req.path === "/tasks";
+  return page(
+    c,
+    { title: isTasks ? captions.tasks : captions.caseList, screen: "worklist" },
+    <Frame filter={filter}>
+      {isTasks ? (
+        <Tasks filter={{ ...filter, from: undefined, to: undefined }} />
+      ) : (
+        <Cases filter={filter} {...parsed(paging, c.req.query())} />
+      )}
+    </Frame>,
+  );
+});
