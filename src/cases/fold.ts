@@ -89,8 +89,8 @@ export class Fold {
       if (mention && verdict) noteIds(verdict, offset, mention);
       const identity = { topic, partition, offset, timestamp, checksum: checksumOf(record) };
       const reported = reportedAt.get(offset)?.find((incident) => isSameRecord(incident, identity));
-      const ofHistory = this.addRecord({ identity, record, key, verdict, reported });
-      if (verdict && !focus) this.count(partition, record, verdict, ofHistory);
+      const recalled = this.addRecord({ identity, record, key, verdict, reported });
+      if (recalled && !focus) this.count(partition, record, recalled);
       if (record !== original) this.repaired++;
     }
   }
@@ -116,15 +116,15 @@ export class Fold {
     return true;
   }
 
-  /** Returns what the key's history adds to the findings. */
-  private addRecord(entry: Entry): readonly Finding[] {
+  /** Returns the verdict with what the key's history adds. */
+  private addRecord(entry: Entry): Verdict | undefined {
     const { identity, record, key, verdict, reported } = entry;
-    if (verdict?.aside && !reported) return NONE;
+    if (verdict?.aside && !reported) return verdict;
     if (key === null) {
       this.advance(newObject(), entry, this.isHeldBack(entry), NONE);
-      return NONE;
+      return verdict;
     }
-    let ofHistory: readonly Finding[] = NONE;
+    let recalled = verdict;
     this.objects.update(key, (state) => {
       if (state.offset !== NOT_IN_INPUT && state.partition !== identity.partition) {
         state.hasMoved = true;
@@ -133,11 +133,28 @@ export class Fold {
           return;
         }
       }
-      const isHeld = this.isHeldBack(entry);
-      if (!isHeld && verdict) ofHistory = this.history.add(state, key, record, verdict);
-      this.advance(state, entry, isHeld, ofHistory);
+      // A gate that remembers finds what history shows by itself, and so may hold the record back for it.
+      const { remember } = this.source.rules;
+      if (verdict && remember)
+        recalled = this.history.recall(state.ownIds, key, verdict, (change) =>
+          this.isAccepted(entry, change),
+        );
+      const seen = remember ? { ...entry, verdict: recalled } : entry;
+      const isHeld = this.isHeldBack(seen);
+      if (verdict && !remember && !isHeld) recalled = this.history.recall(state.ownIds, key, verdict);
+      if (recalled && !isHeld) this.history.add(state, key, record, recalled);
+      const ofHistory = recalled === seen.verdict ? NONE : recalled?.findings.slice(verdict?.findings.length);
+      this.advance(state, seen, isHeld, ofHistory ?? NONE);
     });
-    return ofHistory;
+    return recalled;
+  }
+
+  /** A redrive sends a change only under a waiver, which may have ended since. */
+  private isAccepted({ identity: { topic }, key, verdict, reported }: Entry, change: Finding): boolean {
+    if (reported && reported.redrivenAt !== null) return !reported.isRepaired;
+    const [fault] = faultsIn([{ ...change, severity: "error" }], verdict as Verdict);
+    const { waivers } = this.reading.client.snapshot.reference;
+    return !reported && !!fault && waiverFor(waivers, { topic, key }, fault) !== undefined;
   }
 
   /** As far as the fold can tell. It decides what history remembers, but not how the case stands. */
@@ -180,15 +197,7 @@ export class Fold {
     state.isDeleted = verdict?.deletion ?? record.value === null;
   }
 
-  private count(partition: number, record: WireRecord, judged: Verdict, ofHistory: readonly Finding[]): void {
-    const verdict =
-      ofHistory.length === 0
-        ? judged
-        : {
-            ...judged,
-            valid: judged.valid && ofHistory.every(({ severity }) => severity === "warning"),
-            findings: [...judged.findings, ...ofHistory],
-          };
+  private count(partition: number, record: WireRecord, verdict: Verdict): void {
     if (record.offset >= (this.tails.get(partition) ?? Number.POSITIVE_INFINITY)) {
       this.tails.delete(partition);
       this.coverage.lookCloser();

@@ -1,30 +1,29 @@
-/** What no single record can show: an own ID or a final Paket entry that changes, where the record has no `before`. */
+/** Keeps for the fold what `recall` knows of each key: own IDs in the object's state, and final Paket entries here. */
 import { WireRecord } from "../kafka/codec/record.ts";
-import { checkPaketEntry, isPaketEntry } from "../rules/across/paket.ts";
-import { Findings } from "../rules/findings.ts";
+import { factOfKind, kindOf, NOTHING, withFact } from "../rules/across/known.ts";
+import { FINAL, recall } from "../rules/across/recall.ts";
 import { NO_REFERENCE } from "../rules/reference.ts";
-import type { Row } from "../rules/row.ts";
-import type { Finding, FoundId, Verdict } from "../rules/verdict.ts";
+import type { Finding, Verdict } from "../rules/verdict.ts";
 import type { Client } from "./client.ts";
-import { ownIdNames, ownIdsIn, typeOfOwnId, valueOfOwnId } from "./judged.ts";
 import type { ObjectState } from "./keys/memory.ts";
 import type { Source } from "./source.ts";
 import { asBuffer, type Database } from "./store/database.ts";
 
-const NONE: readonly never[] = [];
-
-/** Gives the object those own IDs whose type it has none of. Returns those that it had instead of the others. */
-export function claim(state: ObjectState, ownIds: readonly string[]): readonly string[] {
-  if (state.ownIds.length === 0) {
-    state.ownIds = ownIds.length > 0 ? ownIds : state.ownIds;
-    return NONE;
-  }
+/**
+ * For own IDs that the fold has not seen go out. Gives the object those whose type it has none of, and those that
+ * are `accepted`. Returns those that it had instead of the others.
+ */
+export function claim(
+  state: ObjectState,
+  ownIds: readonly string[],
+  accepted: (ownId: string) => boolean,
+): readonly string[] {
   const replaced: string[] = [];
   for (const id of ownIds) {
-    if (state.ownIds.includes(id)) continue;
-    const earlier = state.ownIds.find((other) => typeOfOwnId(other) === typeOfOwnId(id));
-    if (earlier) replaced.push(earlier);
-    else state.ownIds = [...state.ownIds, id];
+    const earlier = factOfKind(state.ownIds, kindOf(id));
+    if (earlier === id) continue;
+    if (earlier && !accepted(id)) replaced.push(earlier);
+    else state.ownIds = withFact(state.ownIds, id);
   }
   return replaced;
 }
@@ -35,7 +34,7 @@ export class History {
   private readonly source: Source;
   private readonly database: Database;
   /** By key, one character a byte. There are few, so they are all at hand. */
-  private readonly paketEntries = new Map<string, Row>();
+  private readonly finals = new Map<string, string>();
 
   private constructor(source: Source, database: Database) {
     this.source = source;
@@ -55,61 +54,51 @@ export class History {
         return WireRecord.of({ key: asBuffer(key), value: asBuffer(value), headers }, timestamp);
       });
     await client.loadSchemas(source.route, records);
-    for (const record of records) history.hold(record);
+    for (const record of records) {
+      const { leaves = NOTHING } = history.recall(NOTHING, record.key as Buffer, source.judge(record));
+      const final = factOfKind(leaves, FINAL);
+      if (final) history.finals.set((record.key as Buffer).toString("latin1"), final);
+    }
     return history;
   }
 
-  /** For a record that went out. */
-  add(state: ObjectState, key: Buffer, record: WireRecord, verdict: Verdict): readonly Finding[] {
-    if (verdict.deletion) {
-      state.ownIds = NONE;
-      if (this.paketEntries.size > 0 && this.paketEntries.delete(key.toString("latin1")))
-        this.database.sql("DELETE FROM paketEntries WHERE topic = ? AND key = ?").run(this.source.name, key);
-      return NONE;
-    }
-    const own = ownIdsIn(verdict);
-    const replaced = claim(state, ownIdNames(own));
-    const paketId = verdict.ids.find(({ type }) => type === "paket");
-    if (replaced.length === 0 && !paketId) return NONE;
-
-    const findings = new Findings(this.source.rules, NO_REFERENCE.waivers);
-    for (const before of replaced) {
-      const id = own.find(({ type }) => type === typeOfOwnId(before)) as FoundId;
-      if (!verdict.findings.some((finding) => finding.id === id && finding.problem.code === "id-changed"))
-        findings.about(id, { code: "id-changed", before: valueOfOwnId(before) });
-    }
-    if (paketId && verdict.valid) this.addPaketEntry(key, record, verdict, paketId, findings);
-    return findings.all;
+  /** Like the source's judge it knows no waiver, so `accepts` says which changes a person has let through. */
+  recall(
+    ownIds: readonly string[],
+    key: Buffer,
+    verdict: Verdict,
+    accepts?: (change: Finding) => boolean,
+  ): Verdict {
+    const lookUp = () => {
+      const final = this.finalOf(key);
+      return final ? [...ownIds, final] : ownIds;
+    };
+    return recall(verdict, lookUp, { rules: this.source.rules, waivers: NO_REFERENCE.waivers, accepts });
   }
 
-  private addPaketEntry(
-    key: Buffer,
-    record: WireRecord,
-    verdict: Verdict,
-    id: FoundId,
-    findings: Findings,
-  ): void {
-    const { change } = verdict;
-    if (!change) return;
-    const entry = this.paketEntries.get(key.toString("latin1"));
-    if (entry && verdict.findings.length === 0) {
-      const update = { ...change, operation: "update", before: () => entry } as const;
-      checkPaketEntry(id, update, { dated: false, recordTime: undefined }, findings);
+  /** For a record that went out, with its verdict from `recall`. */
+  add(state: ObjectState, key: Buffer, record: WireRecord, { leaves }: Verdict): void {
+    if (!leaves) return;
+    const final = factOfKind(leaves, FINAL);
+    state.ownIds = final ? leaves.filter((fact) => fact !== final) : leaves;
+    if (final === this.finalOf(key)) return;
+    const { database, source } = this;
+    if (!final) {
+      this.finals.delete(key.toString("latin1"));
+      database.sql("DELETE FROM paketEntries WHERE topic = ? AND key = ?").run(source.name, key);
+      return;
     }
-    if (!findings.valid || !isPaketEntry(id, change.row)) return;
-    // A copy, since a row points into its record, which would keep a whole fetch alive.
-    this.hold(WireRecord.of(record, record.timestamp));
+    this.finals.set(key.toString("latin1"), final);
     const headers = record.headers.map(({ key: name, value }) => [
       `${name}`,
       value?.toString("base64") ?? null,
     ]);
-    this.database
+    database
       .sql("REPLACE INTO paketEntries VALUES (?, ?, ?, ?, ?)")
-      .run(this.source.name, key, record.timestamp, record.value, JSON.stringify(headers));
+      .run(source.name, key, record.timestamp, record.value, JSON.stringify(headers));
   }
 
-  private hold(record: WireRecord): void {
-    const { row } = this.source.judge(record);
-    if (row && record.key) this.paketEntries.set(record.key.toString("latin1"), row);
+  private finalOf(key: Buffer): string | undefined {
+    return this.finals.size > 0 ? this.finals.get(key.toString("latin1")) : undefined;
   }
 }

@@ -1,6 +1,6 @@
 /** What today's rules make of a record, as data that can be stored. Waivers are applied to it later. */
 import { pathOf } from "../formats/field.ts";
-import { ownIds } from "../rules/across/id-changed.ts";
+import { factOf, kindOf, ownIdsIn, valueOfFact } from "../rules/across/known.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import type { Fault } from "../rules/reference.ts";
 import { type Finding, type FoundId, type Verdict, valueIn } from "../rules/verdict.ts";
@@ -21,27 +21,11 @@ export interface Judged {
 }
 
 const NONE: readonly never[] = [];
-/** An own ID is kept in a byte a character. */
-const STORABLE = /^[!-~]{1,64}$/;
 
-/** The first own ID of each type. */
-export function ownIdsIn({ change, ids }: Verdict): readonly FoundId[] {
-  const own = change ? ownIds(change, ids) : NONE;
-  return own.length < 2 ? own : own.filter((id) => own.find(({ type }) => type === id.type) === id);
-}
+export { kindOf as typeOfOwnId, ownIdsIn, valueOfFact as valueOfOwnId };
 
 /** As `malo:41373559241`. */
-export function ownIdNames(own: readonly FoundId[]): string[] {
-  const names: string[] = [];
-  for (const id of own) {
-    const value = valueIn(id);
-    if (id.result === "valid" || STORABLE.test(value)) names.push(`${id.type}:${value}`);
-  }
-  return names;
-}
-
-export const typeOfOwnId = (name: string): string => name.slice(0, name.indexOf(":"));
-export const valueOfOwnId = (name: string): string => name.slice(name.indexOf(":") + 1);
+export const ownIdNames = (own: readonly FoundId[]): string[] => own.flatMap((id) => factOf(id) ?? []);
 
 export function faultsIn(findings: readonly Finding[], { row }: Verdict): ExactFault[] {
   return findings

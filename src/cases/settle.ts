@@ -103,6 +103,7 @@ export class Settler {
     const findings = new IncidentFindings({ ...incident, changedId });
     const subject = { topic: incident.topic, key };
     const redriven = redrivenAs(incident, readers);
+    if (key && redriven === "as-it-was" && this.source.rules.remember) this.claimWaived(key, findings);
     // A redrive that changed nothing has overruled the gate's findings, so only today's still count.
     const own = this.weigh(
       redriven === "as-it-was" ? (findings.judged?.faults ?? []) : findings.ownFaults,
@@ -172,12 +173,23 @@ export class Settler {
     return { kind, until };
   }
 
-  /** Gives the object the own IDs that its record got by a repair. Returns the finding where it had another. */
+  /** The fold may have passed the record while it was still held back. */
+  private claimWaived(key: Buffer, { judged }: IncidentFindings): void {
+    const ownIds = (judged?.faults ?? []).flatMap((fault) =>
+      fault?.code === "id-changed" ? `${fault.type}:${fault.value}` : [],
+    );
+    if (ownIds.length > 0) this.objects.update(key, (state) => claim(state, ownIds, () => true));
+  }
+
+  /**
+   * Gives the object the own IDs that its record got by a repair. Returns the finding where it had another, which
+   * on a route that remembers has been asked before the record went out.
+   */
   private claimRepaired(incident: Incident, key: Buffer, delivered: Delivered | undefined): string | null {
     const ownIds = delivered?.repaired?.ownIds ?? [];
     let before: string | undefined;
     this.objects.update(key, (state) => {
-      [before] = claim(state, ownIds);
+      [before] = claim(state, ownIds, () => this.source.rules.remember === true);
     });
     const now = ownIds.find((id) => before && typeOfOwnId(id) === typeOfOwnId(before));
     if (!before || !now) return null;

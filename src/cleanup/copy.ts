@@ -8,12 +8,15 @@ import type { Source } from "../cases/source.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { RouteConfig } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
+import type { WireRecord } from "../kafka/codec/record.ts";
 import { CODE, hasCode } from "../kafka/errors.ts";
 import { committedOffsets, standaloneMember } from "../kafka/group.ts";
-import type { TopicPartition } from "../kafka/partition.ts";
+import { keyOf, offsetsByKey } from "../kafka/partition.ts";
 import { type Range, scanSlices } from "../kafka/scan.ts";
-import type { Topic } from "../kafka/topics.ts";
+import { listOffsets, type Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
+import { KnownKeys } from "../memory/known-keys.ts";
+import { history, taughtBy } from "../memory/learn.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { clusterOptions } from "../routing/connection.ts";
 import { checkRoutes } from "../routing/plan.ts";
@@ -23,6 +26,7 @@ import { type RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
 import { type Offsets, Transaction } from "../routing/transaction.ts";
 import { type Round, type WriteHooks, writeLoop } from "../routing/write-loop.ts";
 import type { RepairOptions } from "../rules/repair.ts";
+import type { Verdict } from "../rules/verdict.ts";
 import { createLog } from "../telemetry/log.ts";
 
 export interface CopyTarget {
@@ -45,6 +49,7 @@ interface Job {
   readonly input: Topic;
   readonly ranges: readonly Range[];
   readonly repairs: RepairOptions;
+  readonly remember: boolean;
   readonly group: string;
   readonly transactionalId: string;
   readonly admin: TopicAdmin;
@@ -70,7 +75,16 @@ export async function copy(
   const { output, dlq, start } = target;
   const group = copyGroupOf(client, target);
   const routes: RouteConfig[] = [
-    { ...route, output, dlq, start, mode: "enforce", onFault: "dead-letter", findings: undefined },
+    {
+      ...route,
+      output,
+      dlq,
+      start,
+      mode: "enforce",
+      onFault: "dead-letter",
+      findings: undefined,
+      remember: false,
+    },
   ];
   const config = { ...context.config, kafka: { ...context.config.kafka, group }, routes };
   checkRoutes(routes);
@@ -84,7 +98,17 @@ export async function copy(
   if (failure) throw new CannotRun(failure.message);
 
   const copied = { output, dlq, forwarded: 0, deadLettered: 0 };
-  const job = { client, input, ranges, repairs, group, transactionalId, admin, copied };
+  const job = {
+    client,
+    input,
+    ranges,
+    repairs,
+    remember: route.remember,
+    group,
+    transactionalId,
+    admin,
+    copied,
+  };
   try {
     await client.retrying((cluster, progressed) => copyTheRest(job, cluster, progressed));
   } catch (error) {
@@ -98,18 +122,36 @@ export async function copy(
 
 /** One attempt, from the group's committed offsets to the end of the ranges. */
 async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): Promise<void> {
-  const { client, input, ranges, repairs, group, copied } = job;
+  const { client, input, ranges, repairs, remember, group, copied } = job;
   const { config, schemas } = client.context;
   const writer = await Writer.open(cluster, job.transactionalId);
   const { plan, topics, obstacle } = (await job.admin.ensureTopics(cluster))[0] as RouteTopics;
   if (obstacle) throw obstacle;
-  const route = new Route(plan, topics, client.context);
+  const route = new Route({ ...plan, config: { ...plan.config, remember } }, topics, client.context);
   const states = await resume(cluster, group, ranges, copied.output);
-  const member = {
-    ...(await standaloneMember(cluster, group)),
-    metadataOf: ({ partition }: TopicPartition) => `${BEGAN_AT}${states.get(partition)?.began}`,
-  };
+  const member = await standaloneMember(cluster, group);
   const left = () => [...states.values()].map((state) => ({ ...state, offset: state.committed }));
+
+  // A copy needs no memory topic: each attempt learns again from the part of the range that has been copied.
+  const keys = new KnownKeys();
+  const judge = remember ? route.judgeWith(keys.get) : route.judge;
+  const learn = ({ key }: WireRecord, verdict: Verdict) => {
+    const known = remember ? taughtBy(route, verdict) : undefined;
+    if (key && known) keys.set(key, known);
+  };
+  if (remember) {
+    const starts = offsetsByKey(await listOffsets(cluster, ranges, "start"));
+    const done = [...states.values()].map((state) => ({
+      ...state,
+      offset: Math.max(state.began, starts.get(keyOf(state)) ?? 0),
+      end: state.committed,
+    }));
+    const visit = (original: WireRecord) => {
+      const { record, verdict } = judgeAndRepair(original, judge, repairs);
+      learn(record, verdict);
+    };
+    for await (const _ of history(cluster, client.context, route, done, visit));
+  }
 
   const transaction = new Transaction(writer, member, config.kafka.commitIntervalMs, ({ tallies }) => {
     for (const { valid, faulty, deadLetters } of tallies.values()) {
@@ -138,8 +180,9 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
 
   const hooks: WriteHooks<Round> = {
     async place(round, record) {
-      const repaired = judgeAndRepair(record, route.judge, repairs);
+      const repaired = judgeAndRepair(record, judge, repairs);
       const placement = await placeRepaired(route, input, round, repaired);
+      learn(repaired.record, placement.verdict);
       // A dead letter is the original, even where it was the output that refused the repaired record.
       return placement.deadLettered && repaired.record !== record
         ? route.place(round, record, placement.verdict)
@@ -172,9 +215,10 @@ async function resume(
           `the copy in "${output}" holds partition ${partition} from offset ${earlier} on, and earlier records would land after later ones. Give the same --from as before, or name a new topic.`,
         );
       const next = Math.max(offset, reached);
+      const began = offset > reached ? offset : earlier;
       return [
         partition,
-        { topic, partition, next, committed: next, end, began: offset > reached ? offset : earlier },
+        { topic, partition, next, committed: next, end, began, note: `${BEGAN_AT}${began}` },
       ];
     }),
   );

@@ -241,6 +241,12 @@ const route = z.strictObject({
     .describe(
       "Where a route with no offsets begins: `earliest`, `latest`, or `group:NAME` for that consumer group's offsets. Unset: at the earliest, unless the output already holds records.",
     ),
+  remember: z
+    .boolean()
+    .default(false)
+    .describe(
+      "Remember each key's own ID and final Paket entry in a topic, so that a change is found with no `before`.",
+    ),
   context: z
     .array(z.string().min(1))
     .default([])
@@ -281,7 +287,7 @@ const settings = z.strictObject({
     .boolean()
     .default(true)
     .describe(
-      "Create a missing output, dead-letter or findings topic to match the input, and the topic of decisions.",
+      "Create a missing output, dead-letter, findings or memory topic to match the input, and the topic of decisions.",
     ),
   limits,
   lists: z
@@ -335,7 +341,7 @@ export type RouteConfig = Config["routes"][number];
 
 export function rulesOf(
   { limits }: Config,
-  { format, envelope, key, fields, severity }: RouteConfig,
+  { format, envelope, key, fields, severity, remember }: RouteConfig,
 ): RuleOptions {
-  return { format, envelope, key, fields, severity, limits };
+  return { format, envelope, key, fields, severity, limits, ...(remember && { remember }) };
 }

@@ -16,7 +16,9 @@ import { Obstacle } from "../routing/obstacle.ts";
 import type { Plan } from "../routing/plan.ts";
 import type { Route, RouteContext } from "../routing/route.ts";
 import type { Round } from "../routing/write-loop.ts";
+import type { Memories } from "./memories.ts";
 import type { PartitionState } from "./partition-state.ts";
+import type { Remembering } from "./remembering.ts";
 
 export interface Assigned {
   readonly route: Route;
@@ -28,6 +30,8 @@ export interface Assigned {
 export interface FetchedRound extends Round {
   readonly route: Route;
   readonly state: PartitionState;
+  /** On a route that remembers. It is ready for the round's records. */
+  readonly memory: Remembering | undefined;
   /** How many offsets retention took before they were read. */
   readonly lost: number;
 }
@@ -47,11 +51,15 @@ export class Fetcher {
   private readonly context: FetcherContext;
   private readonly reader: Reader;
   private readonly assigned: ReadonlyMap<string, Assigned>;
+  private readonly memories: Memories;
+  /** Those who have added to the transaction from beside the loop, and wait for it to send. */
+  private readonly awaitingTurn: (() => void)[] = [];
   private yieldedAt = performance.now();
   private failure: unknown;
   private closed = false;
 
-  constructor(cluster: Cluster, context: FetcherContext, assigned: readonly Assigned[]) {
+  constructor(cluster: Cluster, context: FetcherContext, assigned: readonly Assigned[], memories: Memories) {
+    this.memories = memories;
     this.cluster = cluster;
     this.context = context;
     this.reader = new Reader(cluster, "read_committed");
@@ -65,7 +73,9 @@ export class Fetcher {
       while (!signal.aborted) {
         if (this.failure) throw this.failure;
         this.resumeWhatIsDue();
-        for (const fetched of await this.reader.poll(Math.min(patience(), IDLE_MS))) {
+        const polled = await this.reader.poll(Math.min(patience(), IDLE_MS));
+        this.memories.polled();
+        for (const fetched of polled) {
           for await (const round of this.roundsOf(fetched)) {
             yield round;
             if (signal.aborted) return;
@@ -76,6 +86,7 @@ export class Fetcher {
         }
         this.reader.recycle();
         yield undefined;
+        for (const resume of this.awaitingTurn.splice(0)) resume();
       }
     } finally {
       this.closed = true;
@@ -111,6 +122,9 @@ export class Fetcher {
       state.sawEnd(fetched, performance.now());
       const obstacle = own.obstacle ?? this.context.blocked(route.plan);
       if (obstacle) throw obstacle;
+      const memory = this.memories.of(state);
+      if (memory && !(await this.memories.mayJudge(state, fetched)))
+        return this.awaitMemory(state, memory, fetched.end);
 
       const { schemas, config } = this.context;
       if (state.pausedFor === "undecodable") {
@@ -127,7 +141,7 @@ export class Fetcher {
         const ready = schemas.ready(route.plan, records);
         const last = records[ready - 1];
         if (last) {
-          yield roundOf(
+          yield this.roundOf(
             own,
             codec,
             ready === records.length ? records : records.slice(0, ready),
@@ -138,7 +152,7 @@ export class Fetcher {
         }
         if (ready < records.length) return this.awaitSchemas(own, records.slice(ready));
       }
-      if (fetched.next > state.next) yield roundOf(own, "none", [], fetched.next);
+      if (fetched.next > state.next) yield this.roundOf(own, "none", [], fetched.next);
       if (fetched.badBatch) throw fetched.badBatch;
       state.confirmResumed();
     } catch (error) {
@@ -152,11 +166,25 @@ export class Fetcher {
   private awaitSchemas({ route, state }: Assigned, records: readonly WireRecord[]): void {
     this.reader.drop(state);
     state.awaitSchemas();
-    this.context.schemas
-      .load(route.plan, records)
+    this.whenLoaded(state, this.context.schemas.load(route.plan, records), () => state.schemasLoaded());
+  }
+
+  private awaitMemory(state: PartitionState, memory: Remembering, end: number): void {
+    const turn = () =>
+      new Promise<void>((resume) => {
+        this.awaitingTurn.push(resume);
+        this.reader.wake();
+      });
+    this.reader.drop(state);
+    state.awaitMemory();
+    this.whenLoaded(state, this.memories.prepare(memory, end, turn), () => state.memoryLoaded());
+  }
+
+  private whenLoaded(state: PartitionState, loading: Promise<void>, resume: () => void): void {
+    loading
       .then(
         () => {
-          if (!this.closed) state.schemasLoaded();
+          if (!this.closed) resume();
         },
         (error: unknown) => {
           if (!(error instanceof Obstacle)) this.failure = error;
@@ -183,25 +211,26 @@ export class Fetcher {
       );
     }
     this.reader.seek({ topic: state.topic, partition: state.partition, offset: start });
-    return { ...roundOf(own, "none", [], start), lost: start - state.next };
+    return { ...this.roundOf(own, "none", [], start), lost: start - state.next };
   }
-}
 
-function roundOf(
-  { route, state }: Assigned,
-  codec: Round["codec"],
-  records: Round["records"],
-  next: number,
-): FetchedRound {
-  return {
-    route,
-    state,
-    topic: state.topic,
-    partition: state.partition,
-    codec,
-    now: Date.now(),
-    records,
-    next,
-    lost: 0,
-  };
+  private roundOf(
+    { route, state }: Assigned,
+    codec: Round["codec"],
+    records: Round["records"],
+    next: number,
+  ): FetchedRound {
+    return {
+      route,
+      state,
+      memory: this.memories.of(state),
+      topic: state.topic,
+      partition: state.partition,
+      codec,
+      now: Date.now(),
+      records,
+      next,
+      lost: 0,
+    };
+  }
 }

@@ -2,10 +2,12 @@
  * Where one assigned partition stands. It outlives sessions, so that a pause is neither forgotten nor logged again.
  *
  *     restartAt ─► due ─ resumeIfDue ─► fetching ─ awaitSchemas ─► loading-schemas ─ schemasLoaded ─► due
+ *                                       fetching ─ awaitMemory  ─► loading-memory  ─ memoryLoaded  ─► due
  *     pause     ─► paused ─ resumeIfDue, once its time has come ─► fetching
  *     halt      ─► halted ─ restartAt ─► due
  */
-import type { TopicPartition } from "../kafka/partition.ts";
+import type { Position, TopicPartition } from "../kafka/partition.ts";
+import type { PartitionMemory } from "../memory/partition-memory.ts";
 import type { Obstacle, PauseReason } from "../routing/obstacle.ts";
 import type { Offsets } from "../routing/transaction.ts";
 import { UndecodableWatch } from "../routing/undecodable.ts";
@@ -19,6 +21,7 @@ export type Phase =
   | { readonly kind: "due" }
   | { readonly kind: "fetching" }
   | { readonly kind: "loading-schemas" }
+  | { readonly kind: "loading-memory" }
   /** Tried again at a time, by `performance.now()`. */
   | { readonly kind: "paused"; readonly until: number }
   /** Not tried again in this session. */
@@ -27,8 +30,13 @@ export type Phase =
 export class PartitionState implements Offsets, PartitionStatus {
   readonly topic: string;
   readonly partition: number;
+  readonly log: Log;
   next = -1;
   committed = -1;
+  note: string | undefined;
+  committedNote: string | undefined;
+  /** On a route that remembers. A session may use it only once it has brought it back to what is committed. */
+  memory: PartitionMemory | undefined;
   end: number | undefined;
   blocked: number | undefined;
   breaker: Breaker | undefined;
@@ -38,7 +46,6 @@ export class PartitionState implements Offsets, PartitionStatus {
   private current: Phase = { kind: "due" };
   /** What the log and the metrics say. It stays while the partition is tried again, until it gets further. */
   private reported: { reason: PauseReason; offset: number } | undefined;
-  private readonly log: Log;
   private readonly upstream: UpstreamTransaction;
 
   constructor({ topic, partition }: TopicPartition, log: Log) {
@@ -50,6 +57,10 @@ export class PartitionState implements Offsets, PartitionStatus {
 
   get phase(): Phase {
     return this.current;
+  }
+
+  get position(): Position {
+    return { topic: this.topic, partition: this.partition, offset: this.next };
   }
 
   get lag(): number | undefined {
@@ -67,13 +78,15 @@ export class PartitionState implements Offsets, PartitionStatus {
   }
 
   /** A new session tries everything again, except a cut log: that may since have grown past the offset. */
-  restartAt(offset: number): void {
+  restartAt(offset: number, note?: string): void {
     const isStillCut = this.reported?.reason === "log-cut" && this.reported.offset === offset;
     this.current = { kind: isStillCut ? "halted" : "due" };
     // A topic that was made again has new records at the old offsets.
     if (offset < this.committed) [this.breaker, this.undecodable] = [undefined, new UndecodableWatch()];
     this.next = offset;
     this.committed = offset;
+    this.note = note;
+    this.committedNote = note;
     this.topicDeleted = false;
   }
 
@@ -91,6 +104,14 @@ export class PartitionState implements Offsets, PartitionStatus {
 
   schemasLoaded(): void {
     if (this.current.kind === "loading-schemas") this.current = { kind: "due" };
+  }
+
+  awaitMemory(): void {
+    this.current = { kind: "loading-memory" };
+  }
+
+  memoryLoaded(): void {
+    if (this.current.kind === "loading-memory") this.current = { kind: "due" };
   }
 
   pause(obstacle: Obstacle, until: number): void {

@@ -2,7 +2,7 @@
 import type { Config } from "../config/schema.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { Obstacle } from "../routing/obstacle.ts";
-import { placeCorrected } from "../routing/repairing.ts";
+import { correct, placeCorrected } from "../routing/repairing.ts";
 import type { RouteContext } from "../routing/route.ts";
 import type { Transaction } from "../routing/transaction.ts";
 import { isUndecodable, likelyCause, refusesUndecodable, TO_DEAD_LETTER } from "../routing/undecodable.ts";
@@ -52,18 +52,24 @@ export function pollLoop(
     },
     place(round, record) {
       const { route } = round;
-      const verdict = route.judge(record);
+      const judge = round.memory?.judge ?? route.judge;
+      const verdict = judge(record);
       if (!verdict.valid && isUndecodable(verdict)) pauseUnlessStray(round, record, verdict, config);
       const corrected =
-        verdict.findings.length > 0 ? placeCorrected(route, round, record, verdict, reference()) : undefined;
-      return corrected ?? route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
+        verdict.findings.length > 0 ? correct(route, judge, record, verdict, reference()) : undefined;
+      if (corrected) return placeCorrected(route, round, record, verdict, corrected);
+      return route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
     },
-    admit({ route, state }, record, { verdict, deadLettered }, tally) {
+    admit({ route, state, memory }, record, placement, tally) {
+      const { verdict, deadLettered } = placement;
       state.breaker?.count(record.offset, deadLettered);
       state.undecodable.count(record, verdict);
       route.coverage?.add(record, verdict);
       if (!verdict.valid) tally.blame(verdict, route.sender?.of(record, verdict));
+      // Last, since a record that meets an obstacle must teach nothing.
+      memory?.admit(record, placement);
     },
+    beforeAdvance: ({ memory }, next) => memory?.beforeAdvance(next),
     onObstacle: ({ state }, obstacle) => fetcher.pause(state, obstacle),
     afterSend: () => signOfLife(transaction.settled),
   });

@@ -1,6 +1,6 @@
 import { CODE, codeName, KafkaError } from "../kafka/errors.ts";
 import { Obstacle } from "../routing/obstacle.ts";
-import { type Plan, ROLES } from "../routing/plan.ts";
+import { type Plan, WRITTEN } from "../routing/plan.ts";
 
 interface Refusal {
   readonly at: number;
@@ -46,7 +46,7 @@ export class ProduceRefusals {
   }
 
   blocking(plan: Plan): Obstacle | undefined {
-    for (const role of ROLES) {
+    for (const role of WRITTEN) {
       const refusal = this.topics.get(plan[role] ?? "");
       if (refusal?.obstacle && performance.now() < (refusal.blocksUntil ?? 0)) return refusal.obstacle;
     }

@@ -12,6 +12,7 @@ import { fingerprint, type TopicAdmin } from "../routing/topic-admin.ts";
 import { Transaction } from "../routing/transaction.ts";
 import type { Throttle } from "../telemetry/throttle.ts";
 import { Fetcher, type FetcherContext } from "./fetcher.ts";
+import { Memories } from "./memories.ts";
 import { type Observers, pollLoop } from "./poll-loop.ts";
 import { type TakeOverContext, takeOver } from "./take-over.ts";
 
@@ -54,6 +55,7 @@ export async function openSession(
     signOfLife(true);
   });
   const assigned = await takeOver(cluster, context, generation, routes, transaction);
+  const memories = await Memories.open(cluster, context, routes, assigned, { transaction, closed });
   const partitions = generation.partitions.map(keyOf);
   log[throttle.allows(`joined ${partitions}`) ? "info" : "debug"](
     { generation: generation.generation, transactionalId: context.transactionalId, partitions },
@@ -78,7 +80,7 @@ export async function openSession(
         })
         .finally(end);
 
-      await pollLoop(new Fetcher(cluster, context, assigned), transaction, signal, context);
+      await pollLoop(new Fetcher(cluster, context, assigned, memories), transaction, signal, context);
       if (stop.aborted) return context.membership.leave(generation);
       const failure = generation.ended.reason ?? recheckFailure;
       if (failure && !hasCode(failure, CODE.REBALANCE_IN_PROGRESS)) throw failure;

@@ -22,7 +22,7 @@ export interface TakeOverContext extends RouteContext {
 }
 
 type Start =
-  | { readonly kind: "committed"; readonly offset: number }
+  | { readonly kind: "committed"; readonly offset: number; readonly note: string | undefined }
   /** The group has never read the partition. */
   | { readonly kind: "first"; readonly offset: number }
   /** The group had an offset, and it is gone. */
@@ -48,15 +48,17 @@ export async function takeOver(
 
   const assigned = starts.map(([partition, start]) => {
     const state = partitions.get(keyOf(partition)) ?? new PartitionState(partition, log);
+    const { route, obstacle } = routeOf(partition.topic);
+    // A route that does not remember drops the note, and so shows that the memory has fallen behind.
+    const note = start.kind === "committed" && route.plan.memory ? start.note : undefined;
     if (start.kind === "lost") state.halt(OFFSETS_LOST);
-    else state.restartAt(start.offset);
+    else state.restartAt(start.offset, note);
     if (start.kind === "first") {
       // Should the commit fail, the next session must not take this offset for one that the group has lost.
       state.committed = -1;
       transaction.advance(state, start.offset);
     }
 
-    const { route, obstacle } = routeOf(partition.topic);
     const { breaker } = route.plan.config;
     state.breaker ??= breaker && new Breaker(breaker);
     return { route, obstacle, state };
@@ -97,7 +99,9 @@ async function findStarts(
   { partitions: known, startOffsets }: TakeOverContext,
   { group, partitions }: Generation,
 ): Promise<[TopicPartition, Start][]> {
-  const committed = offsetsByKey(await committedOffsets(cluster, group, partitions));
+  const committed = new Map(
+    (await committedOffsets(cluster, group, partitions)).map((own) => [keyOf(own), own]),
+  );
   for (const key of committed.keys()) startOffsets.delete(key);
   const uncommitted = partitions.filter((partition) => !committed.has(keyOf(partition)));
   const earliest = offsetsByKey(await listOffsets(cluster, uncommitted, "start"));
@@ -105,8 +109,8 @@ async function findStarts(
 
   function startOf(partition: TopicPartition): Start {
     const key = keyOf(partition);
-    const offset = committed.get(key);
-    if (offset !== undefined) return { kind: "committed", offset };
+    const own = committed.get(key);
+    if (own) return { kind: "committed", offset: own.offset, note: own.metadata };
     if (lost.has(partition.topic)) return { kind: "lost" };
     return { kind: "first", offset: startOffsets.get(key)?.offset ?? (earliest.get(key) as number) };
   }

@@ -63,6 +63,7 @@ export class Cluster {
   readonly options: ClusterOptions;
   /** The bootstrap broker, for the requests that any broker answers. */
   readonly seed: Broker;
+  private readonly bootstrap: string;
   private readonly connections: Connections;
   private readonly signal: AbortSignal | undefined;
   private readonly addresses = new Map<number, NodeAddress>();
@@ -73,6 +74,7 @@ export class Cluster {
   constructor(options: ClusterOptions, bootstrap: string, signal: AbortSignal | undefined) {
     const colon = bootstrap.lastIndexOf(":");
     this.options = options;
+    this.bootstrap = bootstrap;
     this.connections = new Connections(options);
     this.seed = this.connections.broker(
       bootstrap.slice(0, colon).replace(/^\[|\]$/g, ""),
@@ -87,6 +89,12 @@ export class Cluster {
     this.signal?.removeEventListener("abort", this.close);
     this.connections.close();
   };
+
+  /** Connections of its own, which the same signal closes. A fetch there does not queue behind one that waits here. */
+  another(): Cluster {
+    this.signal?.throwIfAborted();
+    return new Cluster(this.options, this.bootstrap, this.signal);
+  }
 
   /** Each topic's layout or error code, and from then on its leaders. With no names, every topic's. */
   async layouts(names: readonly string[]): Promise<Map<string, TopicLayout | number>> {

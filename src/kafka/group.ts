@@ -14,7 +14,7 @@ import {
 import type { Cluster } from "./cluster.ts";
 import { CODE, hasCode, refusal } from "./errors.ts";
 import type { Broker } from "./kafkajs-adapter.ts";
-import type { Position, TopicPartition } from "./partition.ts";
+import type { GroupOffset, TopicPartition } from "./partition.ts";
 import { type Committer, offsetFetchRequest } from "./requests.ts";
 
 const PROTOCOL = "makogate";
@@ -143,7 +143,7 @@ export async function committedOffsets(
   cluster: Cluster,
   group: string,
   partitions: readonly TopicPartition[],
-): Promise<(Position & { metadata?: string })[]> {
+): Promise<GroupOffset[]> {
   if (partitions.length === 0) return [];
   return cluster.reachCoordinator("group", group, async (coordinator) => {
     const answer = await coordinator.send(offsetFetchRequest(group, partitions));

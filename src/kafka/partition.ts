@@ -7,6 +7,11 @@ export interface Position extends TopicPartition {
   readonly offset: number;
 }
 
+export interface GroupOffset extends Position {
+  /** A note that Kafka keeps with the offset. A commit without one, as by Kafka's own tools, removes it. */
+  readonly metadata?: string | undefined;
+}
+
 /** For maps. No topic's name holds a colon. */
 export const keyOf = ({ topic, partition }: TopicPartition): string => `${topic}:${partition}`;
 

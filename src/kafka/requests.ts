@@ -4,7 +4,7 @@
  */
 import type { Producer } from "./codec/batch-builder.ts";
 import type { AbortedTransaction } from "./codec/read-batches.ts";
-import { byTopic, type Position, type TopicPartition } from "./partition.ts";
+import { byTopic, type GroupOffset, type Position, type TopicPartition } from "./partition.ts";
 import { RequestWriter, ResponseReader } from "./wire.ts";
 
 export interface Api {
@@ -167,8 +167,6 @@ export interface Committer {
   readonly group: string;
   readonly generation: number;
   readonly memberId: string;
-  /** A note to keep with a partition's offset. */
-  readonly metadataOf?: (partition: TopicPartition) => string;
 }
 
 /** With the generation (KIP-447), so that a member that has lost its partitions cannot commit. */
@@ -176,7 +174,7 @@ export function txnOffsetCommitRequest(
   transactionalId: string,
   producer: Producer,
   member: Committer,
-  positions: readonly Position[],
+  positions: readonly GroupOffset[],
 ): Request<Throttled & { partitions: Outcome[] }> {
   const out = new RequestWriter(true)
     .string(transactionalId)
@@ -188,7 +186,7 @@ export function txnOffsetCommitRequest(
     out
       .int64(position.offset)
       .int32(-1)
-      .string(member.metadataOf?.(position) ?? null)
+      .string(position.metadata ?? null)
       .endStruct(),
   );
 

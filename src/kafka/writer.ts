@@ -20,7 +20,7 @@ import type { Member } from "./group.ts";
 import { type Broker, Silence } from "./kafkajs-adapter.ts";
 import { Overtime } from "./overtime.ts";
 import { Pace } from "./pace.ts";
-import { byTopic, groupBy, keyOf, type Position, type TopicPartition } from "./partition.ts";
+import { byTopic, type GroupOffset, groupBy, keyOf, type TopicPartition } from "./partition.ts";
 import { type Outcome, produceRequest, txnOffsetCommitRequest } from "./requests.ts";
 import { retryRequest } from "./retry.ts";
 import { NO_SUCH_PARTITION } from "./rights.ts";
@@ -33,7 +33,7 @@ const BYTES_IN_FLIGHT = { first: 4 << 10, least: 64 << 10, most: 4 << 20 };
 export interface GroupOffsets {
   readonly member: Member;
   /** Those of the first records that are not in this or an earlier transaction. */
-  readonly positions: readonly Position[];
+  readonly positions: readonly GroupOffset[];
 }
 
 /** The transaction as the broker knows it, from its first AddPartitionsToTxn. */
@@ -258,7 +258,7 @@ export class Writer {
     return this.open;
   }
 
-  private async commitOffsets(member: Member, positions: readonly Position[]): Promise<void> {
+  private async commitOffsets(member: Member, positions: readonly GroupOffset[]): Promise<void> {
     await this.retrying(() =>
       this.coordinator.call("addOffsetsToTxn", { ...this.transaction, groupId: member.group }),
     );

@@ -1,9 +1,10 @@
 /** One route's topics, rights and settings, and then its starting point and schemas. */
 import { mayRead } from "../kafka/rights.ts";
-import { ROLES } from "../routing/plan.ts";
+import { WRITTEN } from "../routing/plan.ts";
 import type { RouteTopics } from "../routing/topic-admin.ts";
 import { type Check, failed, ok } from "./check.ts";
 import type { RouteCheckContext } from "./context.ts";
+import { checkMemory } from "./memory.ts";
 import { checkSchemas } from "./schemas.ts";
 import { checkStart } from "./start.ts";
 import { compareTopics } from "./topics.ts";
@@ -14,9 +15,11 @@ async function* checkRights(
 ): AsyncGenerator<Check> {
   const name = `rights ${plan.input}`;
   const denied: string[] = [];
-  if (!(await mayRead(cluster, plan.input)))
-    denied.push(`cannot read topic "${plan.input}": not authorised. Grant Read on it.`);
-  for (const topic of ROLES.flatMap((role) => plan[role] ?? [])) {
+  for (const topic of [plan.input, ...(plan.memory ? [plan.memory] : [])]) {
+    if (!(await mayRead(cluster, topic)))
+      denied.push(`cannot read topic "${topic}": not authorised. Grant Read on it.`);
+  }
+  for (const topic of WRITTEN.flatMap((role) => plan[role] ?? [])) {
     if (writer && !(await writer.mayWrite(topic)))
       denied.push(`cannot write to topic "${topic}": not authorised. Grant Write on it.`);
   }
@@ -35,5 +38,10 @@ export async function* checkRoute(context: RouteCheckContext, route: RouteTopics
   yield* checkRights(context, route);
   yield* compareTopics(context.config, topics.input, topics);
   if (!context.mayUseGroup || planned.includes(plan.input)) return;
-  yield* checkSchemas(context, topics.input, route, yield* checkStart(context, topics.input, route));
+  const { input, memory } = topics;
+  const starts = yield* checkStart(context, input, route);
+  const isPlanned = memory !== undefined && planned.includes(memory.name);
+  if (memory && (isPlanned || memory.inSync !== 0))
+    yield await checkMemory(context, input, memory, { isPlanned, starts });
+  yield* checkSchemas(context, input, route, starts);
 }

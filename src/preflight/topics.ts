@@ -1,7 +1,7 @@
 /** Compares the topics that a route writes with its input, and says whether their brokers can serve them. */
 import type { Config } from "../config/schema.ts";
 import type { Topic } from "../kafka/topics.ts";
-import { ROLES, type Role, type Topics } from "../routing/plan.ts";
+import { ROLES, type Role, type Topics, WRITTEN, type Written } from "../routing/plan.ts";
 import { inheritedSettings } from "../routing/topic-settings.ts";
 import { type Check, ok, outage, warning } from "./check.ts";
 
@@ -38,7 +38,7 @@ function* stricterOutput(input: Topic, topic: Topic): Generator<string> {
 }
 
 /** Where a record would be kept less safely or for less long than in the input, or elsewhere. */
-function* otherSettings(input: Topic, role: Role, topic: Topic): Generator<string> {
+function* otherSettings(input: Topic, role: Written, topic: Topic): Generator<string> {
   const it = `"${topic.name}"`;
   if (topic.replicas < input.replicas)
     yield `${it} has a replication factor of ${topic.replicas} and the input of ${input.replicas}, so it survives fewer failures. Give it more replicas.`;
@@ -86,6 +86,9 @@ export function* compareTopics({ limits }: Config, input: Topic, topics: Topics)
   for (const message of tighter) yield warning(`limits ${input.name}`, message);
   if (tighter.length === 0)
     yield ok(`limits ${input.name}`, `records of up to ${input.maxBatchBytes} bytes fit`);
-  for (const [role, topic] of written)
-    for (const message of otherSettings(input, role, topic)) yield warning(`settings ${input.name}`, message);
+  for (const role of WRITTEN) {
+    const topic = topics[role];
+    for (const message of topic ? otherSettings(input, role, topic) : [])
+      yield warning(`settings ${input.name}`, message);
+  }
 }

@@ -8,6 +8,7 @@ export const PAUSE_REASONS = [
   "fault",
   "breaker",
   "decisions",
+  "memory",
   "registry",
   "no-registry",
   "unsupported-schema",

@@ -3,19 +3,25 @@ import { CannotRun } from "../config/cannot-run.ts";
 import type { Config, RouteConfig } from "../config/schema.ts";
 import { fillIn, inputPattern, isTopicName, templatePattern } from "../config/topic-names.ts";
 import type { Topic } from "../kafka/topics.ts";
+import { isMemoryTopic } from "./memory-topic.ts";
 
 export const ROLES = ["output", "dlq", "findings"] as const;
 
 export type Role = (typeof ROLES)[number];
 
+/** With the memory topic, whose name is not the config's to give. */
+export const WRITTEN = [...ROLES, "memory"] as const;
+
+export type Written = (typeof WRITTEN)[number];
+
 /** A route for one input topic. It has only the topics that its mode writes to. */
-export interface Plan extends Partial<Record<Role, string>> {
+export interface Plan extends Partial<Record<Written, string>> {
   readonly config: RouteConfig;
   readonly input: string;
 }
 
 /** A plan's topics, as the cluster describes them. */
-export type Topics = Readonly<Partial<Record<Role | "input", Topic>>>;
+export type Topics = Readonly<Partial<Record<Written | "input", Topic>>>;
 
 export const isPattern = (route: RouteConfig): boolean => !isTopicName(route.input);
 
@@ -51,7 +57,7 @@ const ownTemplates = (route: RouteConfig): string[] => [
 
 /** A topic that is named beats a pattern, and an earlier pattern a later one. No pattern matches what makogate writes. */
 export function planRoutes(
-  { routes, decisions }: Pick<Config, "routes" | "decisions">,
+  { routes, decisions, kafka }: Pick<Config, "routes" | "decisions" | "kafka">,
   topics: readonly string[],
 ): Plan[] {
   const named = routes.filter((route) => !isPattern(route)).map((route) => planFor(route, route.input));
@@ -66,6 +72,7 @@ export function planRoutes(
       (topic) =>
         !topic.startsWith("__") &&
         topic !== decisions &&
+        !isMemoryTopic(kafka.group, topic) &&
         !taken.has(topic) &&
         !written.some((pattern) => pattern.test(topic)),
     )

@@ -49,18 +49,27 @@ export function judgeAndRepair(record: WireRecord, judge: Judge, options: Repair
  * The gate's use of standing corrections. Undefined where none makes the record pass, so that it goes on as it
  * came. The key is never changed, since later records and the delete of the object will have the old one.
  */
+export function correct(
+  { plan }: Route,
+  judge: Judge,
+  record: WireRecord,
+  verdict: Verdict,
+  reference: Reference,
+): Repaired | undefined {
+  // A route that only observes writes no record, so the fault stays with whoever reads the input.
+  if (reference.corrections.size === 0 || plan.output === undefined) return undefined;
+  const corrections = correctionsFor(reference, { topic: plan.input, key: record.key });
+  const repaired = repair(record, verdict, judge, { safe: false, key: false, corrections });
+  return repaired?.verdict.valid ? repaired : undefined;
+}
+
 export function placeCorrected(
   route: Route,
   origin: Origin,
   record: WireRecord,
   verdict: Verdict,
-  reference: Reference,
-): Promise<Placement> | undefined {
-  // A route that only observes writes no record, so the fault stays with whoever reads the input.
-  if (reference.corrections.size === 0 || route.plan.output === undefined) return undefined;
-  const corrections = correctionsFor(reference, { topic: origin.topic, key: record.key });
-  const repaired = repair(record, verdict, route.judge, { safe: false, key: false, corrections });
-  if (!repaired?.verdict.valid) return undefined;
+  repaired: Repaired,
+): Promise<Placement> {
   return (
     route
       .place(origin, rebuilt(record, repaired), repaired.verdict, [repairsHeader(repaired.repairs)])

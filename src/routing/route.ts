@@ -5,6 +5,8 @@ import type { Codec } from "../kafka/codec/compression.ts";
 import { type Header, headerBlock, NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Topic } from "../kafka/topics.ts";
+import type { Known } from "../rules/across/known.ts";
+import { recalling } from "../rules/across/recall.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
 import type { Reference } from "../rules/reference.ts";
 import { type Verdict, withError } from "../rules/verdict.ts";
@@ -58,6 +60,8 @@ const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
 export class Route {
   readonly plan: Plan;
   readonly judge: Judge;
+  /** The judge for a route that remembers. `lookUp` gives what is known of a key. */
+  readonly judgeWith: (lookUp: (key: Buffer) => Known) => Judge;
   readonly coverage: TopicCoverage | undefined;
   readonly sender: Sender | undefined;
   private readonly topics: Topics;
@@ -78,6 +82,7 @@ export class Route {
       topic: plan.input,
       extra: this.sender?.names,
     });
+    this.judgeWith = (lookUp) => recalling(this.judge, lookUp, { rules, topic: plan.input, reference });
     this.coverage = coverage?.of(plan.input, plan.config.input, rules);
     this.rules = rulesLabel(rules, reference);
   }

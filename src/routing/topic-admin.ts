@@ -7,8 +7,18 @@ import { committedOffsets } from "../kafka/group.ts";
 import { partitionsOfAll } from "../kafka/partition.ts";
 import { createTopic, describeTopics, mayDescribeConfigs, type Topic, withConfig } from "../kafka/topics.ts";
 import type { Log } from "../telemetry/log.ts";
+import { memoryPartitions, memoryTopicOf, missingMemory, noteIn, unfitMemory } from "./memory-topic.ts";
 import { Obstacle } from "./obstacle.ts";
-import { groupOf, isPattern, type Plan, planRoutes, ROLES, type Role, type Topics } from "./plan.ts";
+import {
+  groupOf,
+  isPattern,
+  type Plan,
+  planRoutes,
+  type Role,
+  type Topics,
+  WRITTEN,
+  type Written,
+} from "./plan.ts";
 import { settingsFor } from "./topic-settings.ts";
 
 export interface RouteTopics {
@@ -20,10 +30,16 @@ export interface RouteTopics {
   readonly planned: readonly string[];
 }
 
-const NAMES = { input: "input", output: "output", dlq: "dead-letter", findings: "findings" };
+const NAMES = {
+  input: "input",
+  output: "output",
+  dlq: "dead-letter",
+  findings: "findings",
+  memory: "memory",
+};
 
 export function obstacleFor(
-  role: Role | "input",
+  role: Written | "input",
   name: string,
   found: Topic | number | undefined,
 ): Obstacle | undefined {
@@ -38,7 +54,7 @@ export function obstacleFor(
   if (found === CODE.TOPIC_AUTHORIZATION_FAILED) {
     return new Obstacle(
       "not-authorised",
-      `cannot look at ${topic}: not authorised. Grant ${role === "input" ? "Read" : "Write"} and DescribeConfigs on it.`,
+      `cannot look at ${topic}: not authorised. Grant ${role === "input" ? "Read" : role === "memory" ? "Read, Write" : "Write"} and DescribeConfigs on it.`,
     );
   }
   if (found === undefined || found === CODE.UNKNOWN_TOPIC_OR_PARTITION || found === CODE.INVALID_TOPIC) {
@@ -94,11 +110,13 @@ export class TopicAdmin {
   async ensureTopics(cluster: Cluster, mayUseGroup = true): Promise<RouteTopics[]> {
     const { routes } = this.config;
     const existing = routes.some(isPattern) ? [...(await cluster.layouts([])).keys()] : [];
-    const plans = planRoutes(this.config, existing).filter(
-      (plan) => groupOf(this.config, plan.config) === this.group,
-    );
+    const plans = planRoutes(this.config, existing)
+      .filter((plan) => groupOf(this.config, plan.config) === this.group)
+      .map((plan) =>
+        plan.config.remember ? { ...plan, memory: memoryTopicOf(this.group, plan.input) } : plan,
+      );
     const names = new Set(
-      plans.flatMap((plan) => [plan.input, ...ROLES.flatMap((role) => plan[role] ?? [])]),
+      plans.flatMap((plan) => [plan.input, ...WRITTEN.flatMap((role) => plan[role] ?? [])]),
     );
     const found = await describeTopics(cluster, [...names]);
     const survey = { cluster, plans, found, mayUseGroup };
@@ -114,13 +132,17 @@ export class TopicAdmin {
   }
 
   private assess(plan: Plan, found: Found, failure: Obstacle | undefined): RouteTopics {
-    const topics: Partial<Record<Role | "input", Topic>> = {};
+    const topics: Partial<Record<Written | "input", Topic>> = {};
     let obstacle = failure;
-    for (const role of ["input", ...ROLES] as const) {
+    for (const role of ["input", ...WRITTEN] as const) {
       const name = plan[role];
       if (name === undefined) continue;
       const topic = found.get(name);
       if (typeof topic === "object") topics[role] = topic;
+      if (role === "memory" && topics.input) {
+        if (topics.memory) obstacle ??= unfitMemory(topics.memory, topics.input);
+        else if (topic === CODE.UNKNOWN_TOPIC_OR_PARTITION) obstacle ??= missingMemory(name, topics.input);
+      }
       obstacle ??= obstacleFor(role, name, topic);
     }
     if (!obstacle && !this.dryRun) this.established.add(plan.input);
@@ -133,16 +155,21 @@ export class TopicAdmin {
     const { cluster, found } = survey;
     const input = found.get(plan.input) as Topic;
 
-    for (const role of ROLES) {
+    for (const role of WRITTEN) {
       const name = plan[role];
       const isMissing = () => found.get(name ?? "") === CODE.UNKNOWN_TOPIC_OR_PARTITION;
       if (name === undefined || !isMissing()) continue;
       // A route may be given a findings topic at any time.
-      if (role !== "findings" && (await this.hasWritten(survey, role, name))) {
+      const isLost =
+        role === "memory"
+          ? await this.hasRemembered(survey, input)
+          : role !== "findings" && (await this.hasWritten(survey, role, name));
+      if (isLost) {
         // Another instance may have created the topic, and committed, since the first look.
         await lookAgain(cluster, found, name);
         if (!isMissing()) continue;
         if (role === "output") return deletedOutput(name, input, this.group);
+        if (role === "memory") return missingMemory(name, input);
         this.log.warn(
           { topic: name },
           "the dead-letter topic is missing, although the route has run before. A new one will lack the earlier dead letters",
@@ -171,13 +198,20 @@ export class TopicAdmin {
     return this.standalone || (await describeGroup(cluster, this.group)).wasJoined;
   }
 
+  private async hasRemembered({ cluster, mayUseGroup }: Survey, input: Topic): Promise<boolean> {
+    if (!mayUseGroup || this.planned.has(input.name)) return false;
+    const committed = await committedOffsets(cluster, this.group, partitionsOfAll([input]));
+    return committed.some(({ metadata }) => noteIn(metadata) !== undefined);
+  }
+
   private async create(
     { cluster, found, mayUseGroup }: Survey,
-    role: Role,
+    role: Written,
     name: string,
     input: Topic,
   ): Promise<Obstacle | undefined> {
-    const layout = { name, partitions: input.partitions, replicas: input.replicas };
+    const partitions = role === "memory" ? memoryPartitions(input) : input.partitions;
+    const layout = { name, partitions, replicas: input.replicas };
     const settings = settingsFor(role, input);
     const dryRun = this.dryRun || !mayUseGroup;
     try {
@@ -191,7 +225,7 @@ export class TopicAdmin {
       const mayLook = await mayDescribeConfigs(cluster, name);
       found.set(name, mayLook ? withConfig(layout, settings) : CODE.TOPIC_AUTHORIZATION_FAILED);
     } else {
-      this.log.info({ topic: name, partitions: input.partitions }, `created the ${NAMES[role]} topic`);
+      this.log.info({ topic: name, partitions }, `created the ${NAMES[role]} topic`);
       await lookAgain(cluster, found, name);
     }
     return undefined;
@@ -211,7 +245,7 @@ function isVerdictOn(topic: string, error: unknown): error is KafkaError {
   );
 }
 
-function notCreated(role: Role, { name, replicas }: TopicLayout, { code, message }: KafkaError): Obstacle {
+function notCreated(role: Written, { name, replicas }: TopicLayout, { code, message }: KafkaError): Obstacle {
   const advice: Partial<Record<number, string>> = {
     [CODE.TOPIC_AUTHORIZATION_FAILED]: "Create it yourself, or grant Create on it.",
     [CODE.INVALID_REPLICATION_FACTOR]: `Like the input, it needs ${replicas} brokers. Bring them up, or create it yourself with fewer replicas.`,

@@ -1,11 +1,14 @@
 /** The settings with which a route's topics are created, given its input. */
 import type { Topic } from "../kafka/topics.ts";
-import type { Role } from "./plan.ts";
+import type { Written } from "./plan.ts";
 
 type Settings = Topic["config"];
 
 const NINETY_DAYS_MS = `${90 * 24 * 60 * 60 * 1000}`;
 const UNBOUNDED = "9223372036854775807";
+
+/** Kafka does not compact the newest segment, and a restore has to read all of it. */
+const MEMORY = { "cleanup.policy": "compact", "segment.bytes": `${64 << 20}` };
 
 /** The output gets these as they hold for the input, whether from the topic or from the broker. */
 const RETENTION = [
@@ -29,7 +32,7 @@ const pick = ({ config }: Topic, names: readonly string[]): Settings =>
   Object.fromEntries(Object.entries(config).filter(([name]) => names.includes(name)));
 
 /** Those settings of the input itself that suit a topic in this role. */
-export function inheritedSettings(role: Role, input: Topic): Settings {
+export function inheritedSettings(role: Written, input: Topic): Settings {
   const ofOutput = [
     ...RETENTION,
     ...COMPACTION,
@@ -60,7 +63,8 @@ function anyAge(input: Topic): Settings {
   };
 }
 
-export function settingsFor(role: Role, input: Topic): Settings {
+export function settingsFor(role: Written, input: Topic): Settings {
+  if (role === "memory") return { ...inheritedSettings(role, input), ...MEMORY };
   return {
     ...pick(input, ["max.message.bytes"]),
     ...inheritedSettings(role, input),

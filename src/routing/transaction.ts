@@ -10,23 +10,26 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Chunk } from "../kafka/accumulator.ts";
 import type { Member } from "../kafka/group.ts";
-import type { TopicPartition } from "../kafka/partition.ts";
+import type { GroupOffset, TopicPartition } from "../kafka/partition.ts";
 import { MOST_IN_FLIGHT, type Writer } from "../kafka/writer.ts";
 import type { Commit } from "../telemetry/metrics.ts";
 import { Tally } from "../telemetry/tally.ts";
-import type { Placement } from "./route.ts";
+import type { Placement, Write } from "./route.ts";
 
 /** How far one input partition has got. Only a transaction moves these forward. */
 export interface Offsets extends TopicPartition {
   /** The first record that is in no transaction yet. This, and never the fetch position, is what gets committed. */
   next: number;
   committed: number;
+  /** Committed with `next`, as it is when `advance` is called. */
+  note?: string | undefined;
+  committedNote?: string | undefined;
 }
 
 /** What some records come to once they are committed. */
 interface Progress {
   readonly began: number;
-  readonly reached: Map<Offsets, number>;
+  readonly reached: Map<Offsets, GroupOffset>;
   readonly tallies: Map<string, Tally>;
 }
 
@@ -89,15 +92,21 @@ export class Transaction {
   }
 
   add({ writes, verdict, deadLettered }: Placement, tally: Tally): void {
-    for (const { topic, partition, outgoing } of writes) this.writer.add(topic, partition, outgoing);
+    this.addWrites(writes);
     tally.add(verdict, deadLettered);
+  }
+
+  /** Like placements, they are committed with the offset of the next `advance`. */
+  addWrites(writes: readonly Write[]): void {
+    for (const { topic, partition, outgoing } of writes) this.writer.add(topic, partition, outgoing);
   }
 
   /** Everything in the partition before `next` has been added. */
   advance(offsets: Offsets, next: number): void {
     offsets.next = next;
     this.filling ??= { began: performance.now(), reached: new Map(), tallies: this.tallies };
-    this.filling.reached.set(offsets, next);
+    const { topic, partition, note } = offsets;
+    this.filling.reached.set(offsets, { topic, partition, offset: next, metadata: note });
     this.dueAt = Math.min(this.dueAt, this.filling.began + this.intervalMs);
   }
 
@@ -209,12 +218,15 @@ export class Transaction {
   private async commitWritten(): Promise<void> {
     if (!this.written) return;
     const { began, reached, tallies } = this.written;
-    const positions = [...reached].map(([{ topic, partition }, offset]) => ({ topic, partition, offset }));
+    const positions = [...reached.values()];
     const asked = performance.now();
     await this.writer.commitWritten({ member: this.member, positions });
     this.commitMs = performance.now() - asked;
     this.written = undefined;
-    for (const [offsets, offset] of reached) offsets.committed = offset;
+    for (const [offsets, { offset, metadata }] of reached) {
+      offsets.committed = offset;
+      offsets.committedNote = metadata;
+    }
     this.onCommit({ tallies, seconds: (performance.now() - began) / 1000 });
   }
 }

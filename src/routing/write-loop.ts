@@ -28,6 +28,8 @@ export interface WriteHooks<R extends Round> {
   place(round: R, record: WireRecord): Placement | Promise<Placement>;
   /** The last word before the placement joins the transaction. Like `place`, it may throw an `Obstacle`. */
   admit?(round: R, record: WireRecord, placement: Placement, tally: Tally): void;
+  /** The last chance to add what has to be committed with this offset. */
+  beforeAdvance?(round: R, next: number): void;
   /** The rest of the round is dropped, and the partition's `next` is at the record that met the obstacle. */
   onObstacle(round: R, obstacle: Obstacle): void;
   afterSend?(): void;
@@ -68,6 +70,11 @@ export async function writeLoop<R extends Round>(
     hooks.afterSend?.();
   }
 
+  function advance(round: R, next: number): void {
+    hooks.beforeAdvance?.(round, next);
+    transaction.advance(round.state, next);
+  }
+
   async function add(round: R): Promise<void> {
     const { topic, state, records } = round;
     let tally = transaction.tally(topic);
@@ -83,17 +90,17 @@ export async function writeLoop<R extends Round>(
         hooks.admit?.(round, record, placement, tally);
       } catch (error) {
         if (!(error instanceof Obstacle)) throw error;
-        if (record.offset > state.next) transaction.advance(state, record.offset);
+        if (record.offset > state.next) advance(round, record.offset);
         return hooks.onObstacle(round, error);
       }
       transaction.add(placement, tally);
       const isLong = placement.verdict.findings.length > 0 && performance.now() - began >= LONGEST_STINT_MS;
       if (!isLong && !transaction.full) continue;
-      transaction.advance(state, record.offset + 1);
+      advance(round, record.offset + 1);
       await send();
       await yieldToEventLoop();
       [tally, began] = [transaction.tally(topic), performance.now()];
     }
-    transaction.advance(state, round.next);
+    advance(round, round.next);
   }
 }

@@ -54,6 +54,8 @@ export interface Verdict {
   /** For history and for repairs: what the envelope said, and the format that the record is in. */
   readonly change?: Change;
   readonly format?: Format;
+  /** From `recall`: what is known of the key once the record has gone out. Unset: what was known before. */
+  readonly leaves?: readonly string[] | undefined;
 }
 
 /** The same verdict with one more error about the whole record. */

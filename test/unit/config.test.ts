@@ -132,7 +132,7 @@ test("a pattern matches neither Kafka's own topics nor what any route writes", (
     { input: ".*", findings: "found" },
     { input: "a", output: "clean" },
   ]);
-  const plans = planRoutes({ routes }, [
+  const plans = planRoutes({ routes, kafka: { group: "g" } }, [
     "__consumer_offsets",
     "a",
     "clean",

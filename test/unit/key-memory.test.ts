@@ -2,10 +2,10 @@
 import { expect, onTestFinished, test } from "vitest";
 import { CompactMemory } from "../../src/cases/keys/compact.ts";
 import { Focus } from "../../src/cases/keys/focus.ts";
-import { KeyTable } from "../../src/cases/keys/key-table.ts";
 import { newObject } from "../../src/cases/keys/memory.ts";
 import { StoredMemory } from "../../src/cases/keys/stored.ts";
 import { Database } from "../../src/cases/store/database.ts";
+import { KeyTable } from "../../src/memory/key-table.ts";
 import { seeded, times } from "../support/records.ts";
 
 function stored() {

@@ -3,7 +3,7 @@ import { configSchema } from "../../src/config/schema.ts";
 import { planRoutes } from "../../src/routing/plan.ts";
 
 const NAMES = [
-  [{}, ["a.valid", "a.dlq", "a.dlq.redriven"]],
+  [{}, ["a.valid", "a.dlq", "a.dlq.redriven", "makogate.a.memory", "makogate.observe.a.memory"]],
   [
     { output: "ok.{input}", dlq: "bad-{input}-v2", findings: "{input}_{input}" },
     ["ok.a", "bad-a-v2", "bad-a-v2.redriven", "a_a"],
@@ -17,10 +17,10 @@ const cases = ["enforce", "mark", "observe"].flatMap((mode) =>
 );
 
 test.each(cases)("no pattern matches a topic of the route %j", (route, own) => {
-  const { routes } = configSchema.parse({
+  const config = configSchema.parse({
     kafka: { brokers: ["kafka:9092"] },
     routes: [{ input: ".*", output: "rest", dlq: "rest-dead" }, route],
   });
-  const plans = planRoutes({ routes }, ["a", "other", ...own]);
+  const plans = planRoutes(config, ["a", "other", ...own]);
   expect(plans.map(({ input }) => input)).toEqual(["a", "other"]);
 });

@@ -10,6 +10,7 @@ import { omittedHeader } from "../../routing/headers.ts";
 import type { RepairedRecord } from "../../routing/repairing.ts";
 import type { Write } from "../../routing/route.ts";
 import type { Verdict } from "../../rules/verdict.ts";
+import type { GateMemory } from "./gate-memory.ts";
 import * as because from "./reasons.ts";
 import type { Refusals } from "./refusals.ts";
 import type { Repairer } from "./repairer.ts";
@@ -31,10 +32,19 @@ export class Planner {
   private readonly repairer: Repairer;
   private readonly refusals: Refusals;
   private readonly force: boolean;
+  private readonly memory: GateMemory | undefined;
   /** By incident, the header of each letter whose value was too large to keep. */
   private readonly omitted = new Map<number, string>();
 
-  constructor(cases: Cases, steps: Steps, repairer: Repairer, refusals: Refusals, force: boolean) {
+  constructor(
+    cases: Cases,
+    steps: Steps,
+    repairer: Repairer,
+    refusals: Refusals,
+    force: boolean,
+    memory: GateMemory | undefined,
+  ) {
+    this.memory = memory;
     this.cases = cases;
     this.steps = steps;
     this.repairer = repairer;
@@ -98,7 +108,9 @@ export class Planner {
   private async decide(incident: Incident, original: WireRecord): Promise<void> {
     const { steps, repairer, refusals } = this;
     const { id } = incident;
-    const repaired = repairer.repair(incident, original);
+    // What goes to a copy's own output is nothing to the gate.
+    const memory = incident.copiedTo === repairer.source.output ? undefined : this.memory;
+    const repaired = repairer.repair(incident, original, memory);
     const { repairs, despite, hasNewKey } = repaired;
     const stillFaulty = (verdict: Verdict) => ({ repairs, findings: findingsFor(verdict, "en") });
     if (!repaired.verdict.valid) {
@@ -109,7 +121,11 @@ export class Planner {
     const candidate = { incident, key: original.key, repaired };
     if (refusals.isOvertaken(candidate))
       return steps.settle(id, "superseded", because.LATER_UNDER_REPAIRED_KEY, { repairs });
-    const refusal = refusals.refusal(candidate);
+    const partition = repairer.partitionOf(incident, repaired);
+    const isUnknown = memory && original.key && !memory.keys.has(partition);
+    const refusal = isUnknown
+      ? because.memoryIsBehind(repairer.source.group)
+      : (refusals.refusal(candidate) ?? (memory ? undefined : refusals.uncheckedChange(candidate)));
     const doubt = refusal ? undefined : refusals.doubt(candidate);
     const reason = refusal ?? (this.force ? undefined : doubt);
     if (reason) return steps.settle(id, "refused", reason, { repairs, mayBeForced: !refusal });
@@ -119,6 +135,7 @@ export class Planner {
     refusals.accept(candidate);
     const keepsFaultyKey = !hasNewKey && repairs.some(({ from }) => from === original.key?.toString());
     const details = { repairs, keepsFaultyKey, sentAs: sentAs(repaired), isForced: doubt !== undefined };
-    steps.setReady(id, details, hasNewKey ? original.key : null, writes[0] as Write);
+    const handover = verdict.leaves && { partition, known: verdict.leaves };
+    steps.setReady(id, details, hasNewKey ? original.key : null, { ...(writes[0] as Write), handover });
   }
 }

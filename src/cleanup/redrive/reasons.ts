@@ -61,6 +61,21 @@ export const LATER_JUST_ARRIVED: Sentence = {
   de: "ein späterer Datensatz mit diesem Schlüssel hat eben das Ziel erreicht",
 };
 
+export const LATER_IN_INPUT: Sentence = {
+  en: "a later record of its key has just reached the input",
+  de: "ein späterer Datensatz mit diesem Schlüssel hat eben das Eingangs-Topic erreicht",
+};
+
+export const STILL_CHANGED: Sentence = {
+  en: "it changes an own ID or a final Paket entry, and no waiver allows that",
+  de: "er ändert eine eigene ID oder einen endgültigen Paket-Eintrag, und keine Ausnahme erlaubt das",
+};
+
+export const memoryIsBehind = (group: string): Sentence => ({
+  en: en`the gate of the group "${group}" has not yet learnt what went out under its key. Start the gate with remember, or name its --group`,
+  de: de`das Gate der Gruppe "${group}" hat noch nicht gelernt, was unter diesem Schlüssel hinausging. Starten Sie das Gate mit remember, oder nennen Sie seine --group`,
+});
+
 export const KEY_STAYS_FAULTY: Sentence = {
   en: "it goes out under a key that is still the faulty value; --repair-key changes the key too",
   de: "der Schlüssel bleibt der fehlerhafte Wert; --repair-key ändert auch ihn",

@@ -19,6 +19,7 @@ import { Writer } from "../../kafka/writer.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
 import { type Fixes, placeText } from "../fixes.ts";
 import { Stretches } from "../stretches.ts";
+import { readGateMemory } from "./gate-memory.ts";
 import { Planner } from "./plan.ts";
 import { Refusals } from "./refusals.ts";
 import { Repairer } from "./repairer.ts";
@@ -36,7 +37,7 @@ export interface RedriverOptions {
   readonly author: Author;
 }
 
-interface Leg extends Targets {
+interface Leg extends Omit<Targets, "memory"> {
   readonly source: Source;
   readonly repairer: Repairer;
 }
@@ -123,19 +124,28 @@ export class Redriver {
     for (const leg of this.legs) {
       const { source, repairer, output, dlq } = leg;
       const stretches = new Stretches();
+      const partitions = new Set<number>();
       for (const incident of chosen(source)) {
+        partitions.add(incident.partition);
         steps.add(incident.id, source.name, placeText(incident), incident.timestamp);
         stretches.add(incident.letterPartition ?? 0, incident.letterOffset ?? 0);
       }
+      if (partitions.size === 0) continue;
       const whole = cases.extent.topics.find(({ role, name }) => role === "dlq" && name === source.dlq);
       const committed = await offsetsOf(client, source);
       const refusals = new Refusals(cases, source, steps, { targets: [output, dlq], hasConfig, committed });
-      await new Planner(cases, steps, repairer, refusals, force).plan(stretches.within(whole?.ranges ?? []));
+      const isNeeded = (partition: number) => repairer.mayChangeKeys || partitions.has(partition);
+      const memory = await readGateMemory(client, source, hasConfig, isNeeded);
+      await new Planner(cases, steps, repairer, refusals, force, memory).plan(
+        stretches.within(whole?.ranges ?? []),
+      );
       const writer = this.writers.get(source.dlq);
       if (writer)
-        await send(cases, source, steps, writer, leg, author).catch((error: unknown) => {
-          throw stopped(error, writer, steps, client);
-        });
+        await send(cases, source, steps, writer, { output, dlq, memory: memory?.topic }, author).catch(
+          (error: unknown) => {
+            throw stopped(error, writer, steps, client);
+          },
+        );
     }
     return steps;
   }

@@ -2,7 +2,7 @@
 import type { Cases } from "../../cases/cases.ts";
 import { UNMARKED_COPIES } from "../../cases/dead-letter.ts";
 import { type GateView, hasPassed } from "../../cases/gate-view.ts";
-import { isError, ownIdNames, ownIdsIn, typeOfOwnId, valueOfOwnId } from "../../cases/judged.ts";
+import { faultOf, isError, ownIdNames, ownIdsIn, typeOfOwnId, valueOfOwnId } from "../../cases/judged.ts";
 import { NOT_IN_INPUT } from "../../cases/keys/memory.ts";
 import { StoredMemory } from "../../cases/keys/stored.ts";
 import { rulesKnownTo } from "../../cases/known-rules.ts";
@@ -104,6 +104,22 @@ export class Refusals {
     if (later) return because.neighbourHasLater(later.name);
     const taken = this.ownIdsOf(candidate).find((id) => this.isTaken(candidate, id));
     return taken === undefined ? undefined : because.idIsTaken(valueOfOwnId(taken));
+  }
+
+  /** For a letter that is judged with no memory, although the copy or the gate that wrote it had one. */
+  uncheckedChange({ incident, key, repaired }: Candidate): Sentence | undefined {
+    if (!this.source.rules.remember) return undefined;
+    const { waivers } = this.cases.reading.client.snapshot.reference;
+    const stands = (finding: ReportedFinding) => {
+      const fault = faultOf(finding);
+      if (!fault || !isError(finding) || waiverFor(waivers, { topic: incident.topic, key }, fault))
+        return false;
+      if (finding.code === "id-changed") return !repaired.repairs.some(({ to }) => to === finding.before);
+      return finding.code === "paket-state" && finding.reason === "final";
+    };
+    return (JSON.parse(incident.reported ?? "[]") as ReportedFinding[]).some(stands)
+      ? because.STILL_CHANGED
+      : undefined;
   }
 
   /** Why it cannot be known whether newer data exists, whether older data will follow, or whether it would arrive twice. */

@@ -2,15 +2,18 @@
 import type { Client } from "../../cases/client.ts";
 import type { Source } from "../../cases/source.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
+import { partitionForKey } from "../../kafka/murmur2.ts";
 import type { Position } from "../../kafka/partition.ts";
 import type { Topic } from "../../kafka/topics.ts";
 import { HEADER } from "../../routing/headers.ts";
 import { judgeAndRepair, placeRepaired, type RepairedRecord } from "../../routing/repairing.ts";
 import { type Placement, Route } from "../../routing/route.ts";
+import { NOTHING } from "../../rules/across/known.ts";
 import { describeFindings } from "../../rules/describe.ts";
 import { correctionsFor } from "../../rules/reference.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
 import { type Fixes, fixesFor, placeText } from "../fixes.ts";
+import type { GateMemory } from "./gate-memory.ts";
 
 export class Repairer {
   readonly source: Source;
@@ -32,13 +35,30 @@ export class Repairer {
     this.route = new Route(plan, { input, output }, client.context);
   }
 
+  get mayChangeKeys(): boolean {
+    return this.repairs.key;
+  }
+
   hasFix(original: Position): boolean {
     return this.fixes.has(placeText(original));
   }
 
+  /** The partition of the input in which the record's key has its history. */
+  partitionOf(original: Position, { record, hasNewKey }: RepairedRecord): number {
+    return hasNewKey && record.key
+      ? partitionForKey(record.key, this.source.input.partitions)
+      : original.partition;
+  }
+
   /** `record` has the original's offset and timestamp. */
-  repair(original: Position, record: WireRecord): RepairedRecord {
-    const { judge } = this.route;
+  repair(original: Position, record: WireRecord, memory?: GateMemory): RepairedRecord {
+    const lookUp = (key: Buffer) => {
+      const partition = record.key?.equals(key)
+        ? original.partition
+        : partitionForKey(key, this.source.input.partitions);
+      return memory?.keys.get(partition)?.get(key) ?? NOTHING;
+    };
+    const judge = memory ? this.route.judgeWith(lookUp) : this.route.judge;
     const given = this.fixes.get(placeText(original));
     return judgeAndRepair(record, judge, {
       ...this.repairs,

@@ -5,6 +5,10 @@
  * can reach the output only past that end. So the output is read from there, uncommitted, to beyond our own records,
  * and if a key has turned up the transaction is aborted. That is why it has a loop of its own: `writeLoop` commits by
  * the clock, with offsets, and never aborts.
+ *
+ * Where the gate remembers, what a letter teaches goes to its inbox in the same transaction, and the input is watched
+ * in the same way. A later record of the key then either stops the letter, or came after the handover, which the gate
+ * waits for before it judges.
  */
 import type { Cases } from "../../cases/cases.ts";
 import type { Client } from "../../cases/client.ts";
@@ -20,12 +24,14 @@ import { CODE } from "../../kafka/errors.ts";
 import { partitionsOf } from "../../kafka/partition.ts";
 import { createTopic, listOffsets, type Topic } from "../../kafka/topics.ts";
 import type { Writer } from "../../kafka/writer.ts";
+import { handoverRecord, outgoingOf } from "../../memory/records.ts";
 import { HEADER } from "../../routing/headers.ts";
+import { INBOX } from "../../routing/memory-topic.ts";
 import { redrivenTopicOf } from "../../routing/plan.ts";
 import { aboutRecord } from "../about-record.ts";
-import { OutputWatcher } from "./output-watcher.ts";
-import { LATER_JUST_ARRIVED } from "./reasons.ts";
+import { LATER_IN_INPUT, LATER_JUST_ARRIVED } from "./reasons.ts";
 import type { Sending, Step, Steps } from "./steps.ts";
+import { TopicWatcher } from "./topic-watcher.ts";
 
 /** The size of the first transaction. It doubles while transactions are quick, and halves when one is slow. */
 const FIRST = { records: 200, bytes: 1 << 20 };
@@ -40,6 +46,8 @@ export interface Author {
 export interface Targets {
   readonly output: Topic;
   readonly dlq: Topic;
+  /** Where the gate remembers. */
+  readonly memory: Topic | undefined;
 }
 
 async function ensureLedger(client: Client, dlq: Topic): Promise<Topic> {
@@ -63,7 +71,7 @@ export async function send(
   source: Source,
   steps: Steps,
   writer: Writer,
-  { output, dlq }: Targets,
+  { output, dlq, memory }: Targets,
   author: Author,
 ): Promise<void> {
   const { client, store } = cases.reading;
@@ -79,19 +87,33 @@ export async function send(
           topic: await ensureDecisionsTopic(client.cluster, config.decisions, config.createTopics),
         };
   const ledger = await ensureLedger(client, dlq);
-  await client.cluster.layouts([output.name]);
-  const read = store.cursors
-    .of("output", output.name)
-    .map(({ next, ...cursor }) => ({ ...cursor, offset: next }));
-  const watcher = new OutputWatcher(client, read, (record) => {
-    if (record.key)
-      steps.supersede(topic, record.key, `${record.header(HEADER.redriven)}`, LATER_JUST_ARRIVED);
-  });
+  await client.cluster.layouts([output.name, ...(memory ? [memory.name, topic] : [])]);
+  const readOf = (role: "input" | "output", name: string) =>
+    store.cursors.of(role, name).map(({ next, ...cursor }) => ({ ...cursor, offset: next }));
+  const watchers = [
+    new TopicWatcher(client, readOf("output", output.name), (record) => {
+      if (record.key)
+        steps.supersede(topic, record.key, `${record.header(HEADER.redriven)}`, LATER_JUST_ARRIVED);
+    }),
+  ];
+  if (memory)
+    watchers.push(
+      new TopicWatcher(client, readOf("input", topic), ({ key }) => {
+        if (key) steps.supersede(topic, key, "", LATER_IN_INPUT);
+      }),
+    );
+  /** Returns how long it took. */
+  async function catchUp(): Promise<number> {
+    const began = performance.now();
+    for (const watcher of watchers) await watcher.catchUp();
+    return performance.now() - began;
+  }
 
   function add({
     incident: id,
     partition,
     outgoing,
+    handover,
     repairs,
     sentAs = "passed",
     isForced = false,
@@ -101,6 +123,9 @@ export async function send(
     const record = ledgerRecord(incident, outgoing.record.key, repairs.length > 0, now);
     writer.add(output, partition, outgoing);
     writer.add(ledger, 0, { record, added: NO_HEADERS, timestamp: now, codec: "none" });
+    const { key } = outgoing.record;
+    if (memory && handover && key)
+      writer.add(memory, INBOX, outgoingOf(handoverRecord({ ...handover, key }), now));
     if (!log) return;
     const how = { changes: repairs, sentAs, forced: isForced };
     addDecision(
@@ -119,7 +144,7 @@ export async function send(
   let [after, sent, factor] = [0, 0, 1];
   for (;;) {
     // Looks beforehand keep the one within the transaction short.
-    while ((await watcher.catchUp()) > writer.budgetMs / 2);
+    while ((await catchUp()) > writer.budgetMs / 2);
     let [last, count, bytes] = [after, 0, 0];
     for (const step of steps.ready(topic, after)) {
       add(step);
@@ -130,7 +155,7 @@ export async function send(
 
     const began = performance.now();
     await writer.flush();
-    await watcher.catchUp();
+    await catchUp();
     if (steps.countReady(topic, after, last) < count) {
       await writer.abort();
       continue;

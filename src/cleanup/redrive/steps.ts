@@ -7,6 +7,7 @@ import type { Outgoing } from "../../kafka/codec/batch-builder.ts";
 import type { Codec } from "../../kafka/codec/compression.ts";
 import { memoryOf, WireRecord } from "../../kafka/codec/record.ts";
 import { VarintReader } from "../../kafka/codec/varint.ts";
+import type { Handover } from "../../memory/records.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import type { Repair } from "../../rules/repair.ts";
 
@@ -35,6 +36,8 @@ export interface Step extends Details {
 export interface Sending {
   readonly partition: number;
   readonly outgoing: Outgoing;
+  /** What the gate is to remember of its key, where that changes. */
+  readonly handover: Omit<Handover, "key"> | undefined;
 }
 
 const TABLES = `
@@ -46,7 +49,7 @@ CREATE TEMP TABLE IF NOT EXISTS steps (
 CREATE INDEX IF NOT EXISTS temp.steps_by_old_key ON steps (oldKey) WHERE oldKey IS NOT NULL;
 CREATE INDEX IF NOT EXISTS temp.steps_by_sent_key ON steps (sentKey) WHERE sentKey IS NOT NULL;
 CREATE TEMP TABLE IF NOT EXISTS sendings (
-  id INTEGER PRIMARY KEY, partition INT, codec TEXT, record BLOB, addedCount INT, added BLOB
+  id INTEGER PRIMARY KEY, partition INT, codec TEXT, record BLOB, addedCount INT, added BLOB, handover TEXT
 );
 CREATE TEMP TABLE IF NOT EXISTS plannedIds (topic TEXT, ownId TEXT, key BLOB, PRIMARY KEY (topic, ownId)) WITHOUT ROWID;
 DELETE FROM steps; DELETE FROM sendings; DELETE FROM plannedIds;`;
@@ -59,6 +62,7 @@ type SendingRow = {
   record: Uint8Array;
   addedCount: number;
   added: Uint8Array;
+  handover: string | null;
 };
 
 const stepIn = ({ incident, result, reason, details }: StepRow): Step => ({
@@ -118,7 +122,7 @@ export class Steps {
     incident: number,
     details: Details,
     oldKey: Buffer | null,
-    { partition, outgoing }: Sending,
+    { partition, outgoing, handover }: Sending,
   ): void {
     const { record, added, codec } = outgoing;
     this.hasRepairedKeys ||= oldKey !== null;
@@ -126,7 +130,7 @@ export class Steps {
       .sql("UPDATE steps SET result = 'ready', details = ?, oldKey = ?, sentKey = ? WHERE incident = ?")
       .run(JSON.stringify(details), oldKey, record.key, incident);
     this.database
-      .sql("INSERT INTO sendings VALUES ((SELECT id FROM steps WHERE incident = ?), ?, ?, ?, ?, ?)")
+      .sql("INSERT INTO sendings VALUES ((SELECT id FROM steps WHERE incident = ?), ?, ?, ?, ?, ?, ?)")
       .run(
         incident,
         partition,
@@ -134,6 +138,7 @@ export class Steps {
         record.bytes.subarray(record.start, record.end),
         added.count,
         added.bytes,
+        handover ? JSON.stringify(handover) : null,
       );
   }
 
@@ -179,7 +184,8 @@ export class Steps {
       const bytes = asBuffer(row.record);
       const record = new WireRecord(new VarintReader(bytes, 0), memoryOf(bytes), bytes.length, -1, timestamp);
       const added = { count: row.addedCount, bytes: asBuffer(row.added) };
-      yield { ...stepIn(row), id, partition, outgoing: { record, added, timestamp, codec } };
+      const handover = row.handover === null ? undefined : JSON.parse(row.handover);
+      yield { ...stepIn(row), id, partition, handover, outgoing: { record, added, timestamp, codec } };
     }
   }
 

@@ -12,7 +12,7 @@ import type { Field } from "../meaning.ts";
 import type { Row } from "../row.ts";
 import { fold } from "../spelling.ts";
 import { base64Number, isEmpty, UNAVAILABLE } from "../values.ts";
-import type { FoundId } from "../verdict.ts";
+import { type FoundId, isSound, type Verdict } from "../verdict.ts";
 import { PAKET_NAMES } from "./paket-names.ts";
 
 type Part = keyof typeof PAKET_NAMES;
@@ -34,9 +34,6 @@ function entryAround(id: Field, row: Row): Entry | undefined {
   }
   return entry.id && entry.alt ? entry : undefined;
 }
-
-export const isPaketEntry = ({ field }: FoundId, row: Row): boolean =>
-  row.isTopLevel(field) && entryAround(field, row) !== undefined;
 
 function stateOf({ neu, planned, settled, cancelled }: Entry): "open" | "settled" | "cancelled" | undefined {
   if (cancelled) return neu || planned || settled ? undefined : "cancelled";
@@ -72,6 +69,19 @@ function faultsOf(entry: Entry, fromConnect: boolean | undefined): [Reason, Fiel
   return faults;
 }
 
+function valueOfPart(entry: Entry, part: Part, fromConnect: boolean | undefined) {
+  const field = entry[part];
+  if (!field || part === "cancelled") return field !== undefined;
+  return part === "planned" || part === "settled" ? instantIn(field, fromConnect) : textOf(field);
+}
+
+/** An entry that was faulty never came into force, so it may be corrected. */
+const isFinal = (entry: Entry, fromConnect: boolean | undefined): boolean =>
+  stateOf(entry) !== "open" &&
+  faultsOf(entry, fromConnect).length === 0 &&
+  [entry.alt, entry.neu].every((field) => !field || isValid(idIn(field), "mp")) &&
+  isValid(textOf(entry.id as Field), "paket");
+
 /** What is wrong with the step from the entry as it was. `now` is the event's own time, never the clock's. */
 function faultsOfChange(entry: Entry, change: Change, now: number | undefined): [Reason, Field][] {
   const { operation, fromConnect } = change;
@@ -79,30 +89,14 @@ function faultsOfChange(entry: Entry, change: Change, now: number | undefined): 
   const oldId = old?.fields.find((field) => field.name.meaning?.folded === PAKET_ID && old.isTopLevel(field));
   const before = old && oldId && entryAround(oldId, old);
 
-  const value = (of: Entry, part: Part) => {
-    const field = of[part];
-    if (!field || part === "cancelled") return field !== undefined;
-    return part === "planned" || part === "settled" ? instantIn(field, fromConnect) : textOf(field);
-  };
-  const changed = PARTS.map(([part]) => part).filter(
-    (part) => before && value(entry, part) !== value(before, part) && value(entry, part) !== UNAVAILABLE,
-  );
+  const changed = PARTS.map(([part]) => part).filter((part) => {
+    const value = before && valueOfPart(entry, part, fromConnect);
+    return before && value !== valueOfPart(before, part, fromConnect) && value !== UNAVAILABLE;
+  });
 
-  // An entry that was faulty never came into force, so it may be corrected.
-  const hadValidIds = (of: Entry) =>
-    [of.alt, of.neu].every((field) => !field || isValid(idIn(field), "mp")) &&
-    of.id &&
-    isValid(textOf(of.id), "paket");
   const [first] = changed;
-  if (
-    before &&
-    first &&
-    stateOf(before) !== "open" &&
-    faultsOf(before, fromConnect).length === 0 &&
-    hadValidIds(before)
-  ) {
+  if (before && first && isFinal(before, fromConnect))
     return [["final", entry[first] ?? (entry.id as Field)]];
-  }
   return DATES.flatMap((part): [Reason, Field][] => {
     const field = entry[part];
     const instant = instantIn(field, fromConnect);
@@ -128,4 +122,42 @@ export function checkPaketEntry(
   const own = faultsOf(entry, fromConnect);
   const faults = own.length === 0 && row.isTopLevel(id.field) ? faultsOfChange(entry, change, now) : own;
   for (const [reason, field] of faults) findings.about(id, { code: "paket-state", reason }, undefined, field);
+}
+
+/** The entry that a record is, in the terms in which a final one is remembered. */
+export interface PaketEntry {
+  readonly id: FoundId;
+  /** Where it is final: a digest of each of its parts. */
+  readonly final: string | undefined;
+  /** The first field in which it differs from an earlier `final`. */
+  readonly changedSince: (final: string) => Field | undefined;
+}
+
+/** FNV-1a. It misses one change in four billion. Empty for a value that the source has left out. */
+function digestOf(value: ReturnType<typeof valueOfPart>): string {
+  if (value === UNAVAILABLE) return "";
+  let hash = 0x811c9dc5;
+  for (const character of JSON.stringify(value ?? null))
+    hash = Math.imul(hash ^ (character.codePointAt(0) as number), 0x01000193);
+  return (hash >>> 0).toString(36);
+}
+
+export function paketEntryIn({ change, ids }: Verdict): PaketEntry | undefined {
+  if (!change) return undefined;
+  const { row, fromConnect } = change;
+  const id = ids.find(
+    ({ type, field }) => type === "paket" && field.name.meaning?.folded === PAKET_ID && row.isTopLevel(field),
+  );
+  const entry = id && isSound(id) && entryAround(id.field, row);
+  if (!entry) return undefined;
+  const digests = PARTS.map(([part]) => digestOf(valueOfPart(entry, part, fromConnect)));
+  return {
+    id,
+    final: isFinal(entry, fromConnect) ? digests.join(".") : undefined,
+    changedSince(final) {
+      const earlier = final.split(".");
+      const changed = PARTS.find((_, at) => digests[at] && earlier[at] && digests[at] !== earlier[at]);
+      return changed && (entry[changed[0]] ?? id.field);
+    },
+  };
 }

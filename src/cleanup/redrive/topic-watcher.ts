@@ -4,8 +4,8 @@ import { keyOf, offsetsByKey, type Position } from "../../kafka/partition.ts";
 import { scanSlices } from "../../kafka/scan.ts";
 import { listOffsets } from "../../kafka/topics.ts";
 
-/** Follows an output from where the store has read it to, for the records that are written meanwhile, committed or not. */
-export class OutputWatcher {
+/** Follows a topic from where the store has read it to, for the records that are written meanwhile, committed or not. */
+export class TopicWatcher {
   private readonly client: Client;
   private readonly visit: (record: WireRecord) => void;
   private positions: readonly Position[];
@@ -16,10 +16,9 @@ export class OutputWatcher {
     this.visit = visit;
   }
 
-  /** Shows `visit` each record that has been written since the last call. Returns how long that took. */
-  async catchUp(): Promise<number> {
+  /** Shows `visit` each record that has been written since the last call. */
+  async catchUp(): Promise<void> {
     const { cluster, context } = this.client;
-    const began = performance.now();
     const ends = await listOffsets(cluster, this.positions, "end", "read_uncommitted");
     const endOf = offsetsByKey(ends);
     const ranges = this.positions.map((position) => ({ ...position, end: endOf.get(keyOf(position)) ?? 0 }));
@@ -31,6 +30,5 @@ export class OutputWatcher {
     ))
       records.forEach(this.visit);
     this.positions = ends;
-    return performance.now() - began;
   }
 }

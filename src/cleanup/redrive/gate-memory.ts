@@ -1,0 +1,72 @@
+/**
+ * What the gate remembers of one input's keys, with the handovers that it has yet to take in.
+ *
+ * Invariant: it is read after the letters, and a letter is its key's latest record. So no earlier record can still
+ * change what is known of the key, and `send.ts` looks out for later ones.
+ */
+import type { Client } from "../../cases/client.ts";
+import type { Source } from "../../cases/source.ts";
+import { CODE, hasCode } from "../../kafka/errors.ts";
+import { committedOffsets } from "../../kafka/group.ts";
+import { partitionsOfAll } from "../../kafka/partition.ts";
+import type { Topic } from "../../kafka/topics.ts";
+import type { KnownKeys } from "../../memory/known-keys.ts";
+import { MemoryReader } from "../../memory/reader.ts";
+import { memoryTopicOf, missingMemory, noteIn, unfitMemory } from "../../routing/memory-topic.ts";
+import { obstacleFor } from "../../routing/topic-admin.ts";
+
+export interface GateMemory {
+  /** Undefined where the gate has not begun to remember. */
+  readonly topic: Topic | undefined;
+  /** By partition. One whose memory is not in step with the gate's offset has none. */
+  readonly keys: ReadonlyMap<number, KnownKeys>;
+}
+
+/** Undefined where the gate does not remember. Without a config, the notes on its offsets say so. */
+export async function readGateMemory(
+  client: Client,
+  { group, input, route }: Source,
+  hasConfig: boolean,
+  partitions: (partition: number) => boolean,
+): Promise<GateMemory | undefined> {
+  // Letters of a route that observes are from a time when it did not.
+  const isTold = hasConfig && route.mode !== "observe";
+  if (isTold && !route.remember) return undefined;
+  const committed = await committedOffsets(client.cluster, group, partitionsOfAll([input])).catch(
+    (error: unknown) => {
+      if (isTold || !hasCode(error, CODE.GROUP_AUTHORIZATION_FAILED)) throw error;
+      return [];
+    },
+  );
+  if (!committed.some(({ metadata }) => noteIn(metadata)))
+    return isTold ? { topic: undefined, keys: new Map() } : undefined;
+
+  const name = memoryTopicOf(group, input.name);
+  const topic = await client.describe(name);
+  if (topic === CODE.UNKNOWN_TOPIC_OR_PARTITION) throw missingMemory(name, input);
+  if (typeof topic === "number") throw obstacleFor("memory", name, topic);
+  const unfit = unfitMemory(topic, input);
+  if (unfit) throw unfit;
+
+  const inStep = committed.filter(
+    ({ partition, metadata }) => partitions(partition) && noteIn(metadata)?.isLearning === false,
+  );
+  return client.retrying(async (cluster) => {
+    await cluster.layouts([name]);
+    const reader = new MemoryReader(cluster, name, input, client.context.config.limits.batchBytes);
+    const keys = new Map<number, KnownKeys>();
+    for (const stored of await reader.find(inStep)) {
+      if (!stored.checkpoint) continue;
+      const own = await reader.restore(stored);
+      await reader.handovers(
+        stored.checkpoint.inbox,
+        await reader.inboxEnd(),
+        ({ partition, key, known }) => {
+          if (partition === stored.partition) own.set(key, known);
+        },
+      );
+      keys.set(stored.partition, own);
+    }
+    return { topic, keys };
+  });
+}

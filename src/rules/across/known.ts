@@ -1,0 +1,31 @@
+/** What is known of a key from its earlier records: at most one fact of each kind, as `malo:41373559241`. */
+import { type FoundId, type Verdict, valueIn } from "../verdict.ts";
+import { ownIds } from "./id-changed.ts";
+
+export type Known = readonly string[];
+
+export const NOTHING: readonly never[] = [];
+
+/** A fact is kept in a byte a character. */
+const STORABLE = /^[!-~]{1,64}$/;
+
+export const kindOf = (fact: string): string => fact.slice(0, fact.indexOf(":"));
+export const valueOfFact = (fact: string): string => fact.slice(fact.indexOf(":") + 1);
+
+export const factOfKind = (known: Known, kind: string): string | undefined =>
+  known.find((fact) => fact[kind.length] === ":" && fact.startsWith(kind));
+
+/** It takes the place of the fact of its kind. */
+export const withFact = (known: Known, fact: string): Known =>
+  known.length === 0 ? [fact] : [...known.filter((other) => kindOf(other) !== kindOf(fact)), fact];
+
+/** The first own ID of each type. */
+export function ownIdsIn({ change, ids }: Verdict): readonly FoundId[] {
+  const own = change ? ownIds(change, ids) : NOTHING;
+  return own.length < 2 ? own : own.filter((id) => own.find(({ type }) => type === id.type) === id);
+}
+
+export function factOf(id: FoundId): string | undefined {
+  const value = valueIn(id);
+  return id.result === "valid" || STORABLE.test(value) ? `${id.type}:${value}` : undefined;
+}

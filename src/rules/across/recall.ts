@@ -1,0 +1,120 @@
+/**
+ * The step after the judge: a verdict and what is known of its key → the verdict with what only history shows, and what
+ * is known once the record has gone out. It keeps nothing itself. The gate, a redrive, a copy and the audit all use it.
+ *
+ * Invariant: a fact is replaced only by a change that a person has accepted, and removed only by a delete. So a changed
+ * ID is found however often it is sent, and the way back to the first one is always open.
+ */
+import type { Problem } from "../../identifiers/problem.ts";
+import { Findings } from "../findings.ts";
+import type { Judge } from "../judge.ts";
+import type { Field } from "../meaning.ts";
+import type { RuleOptions } from "../options.ts";
+import type { Reference } from "../reference.ts";
+import type { Subject } from "../scope.ts";
+import type { Finding, FoundId, Verdict } from "../verdict.ts";
+import { factOf, factOfKind, type Known, NOTHING, ownIdsIn, valueOfFact, withFact } from "./known.ts";
+import { type PaketEntry, paketEntryIn } from "./paket.ts";
+
+/** The kind of the fact that a final Paket entry leaves. No type of identifier has this name. */
+export const FINAL = "final";
+
+export interface Circumstances extends Subject {
+  readonly rules: Pick<RuleOptions, "severity" | "remember">;
+  readonly waivers: Reference["waivers"];
+  /** For a caller whose findings carry no waiver. */
+  readonly accepts?: ((change: Finding) => boolean) | undefined;
+}
+
+/** The step adds a finding for each own ID at most, and those are few. */
+const NO_LIMIT = { findings: Number.POSITIVE_INFINITY };
+
+const isFinalProblem = (problem: Problem) => problem.code === "paket-state" && problem.reason === "final";
+
+class Comparison {
+  known: Known;
+  findings: readonly Finding[];
+  private readonly circumstances: Circumstances;
+
+  constructor(known: Known, findings: readonly Finding[], circumstances: Circumstances) {
+    this.known = known;
+    this.findings = findings;
+    this.circumstances = circumstances;
+  }
+
+  ownId(id: FoundId): void {
+    const fact = factOf(id);
+    if (fact === undefined) return;
+    const earlier = factOfKind(this.known, id.type);
+    if (earlier === fact) this.overrule(id, ({ code }) => code === "id-changed");
+    else if (!earlier || this.isAccepted(id, { code: "id-changed", before: valueOfFact(earlier) }))
+      this.known = withFact(this.known, fact);
+  }
+
+  paketEntry({ id, final, changedSince }: PaketEntry): void {
+    const earlier = factOfKind(this.known, FINAL);
+    const changed = earlier === undefined ? undefined : changedSince(valueOfFact(earlier));
+    if (earlier && !changed) this.overrule(id, isFinalProblem);
+    else if (changed && !this.isAccepted(id, { code: "paket-state", reason: "final" }, changed)) return;
+    else if (final !== undefined) this.known = withFact(this.known, `${FINAL}:${final}`);
+    else if (earlier) this.known = this.known.filter((fact) => fact !== earlier);
+  }
+
+  /** Reports the change, unless the record's own `before` has shown it. */
+  private isAccepted(id: FoundId, problem: Problem, field?: Field): boolean {
+    const { rules, waivers, topic, accepts } = this.circumstances;
+    let finding = this.findings.find((other) => other.id === id && other.problem.code === problem.code);
+    if (!finding) {
+      const added = new Findings({ ...rules, limits: NO_LIMIT }, waivers, topic, this.circumstances);
+      added.about(id, problem, undefined, field);
+      finding = added.all[0] as Finding;
+      this.findings = [...this.findings, finding];
+    }
+    return finding.waiver !== undefined || accepts?.(finding) === true;
+  }
+
+  /** A `before` that differs from what is remembered was held back, and this record undoes it. */
+  private overrule(id: FoundId, isChange: (problem: Problem) => boolean): void {
+    if (this.findings.length === 0 || !this.circumstances.rules.remember) return;
+    const kept = this.findings.filter((finding) => finding.id !== id || !isChange(finding.problem));
+    if (kept.length === this.findings.length) return;
+    this.findings = kept;
+    const own = kept.filter((finding) => finding.id === id);
+    id.result = own.some(isError) ? "invalid" : own.length > 0 ? "warning" : "valid";
+  }
+}
+
+const isError = ({ severity }: Finding) => severity === "error";
+
+/** `lookUp` is asked only where the record has something to compare. Like the judge, it sets each ID's `result`. */
+export function recall(verdict: Verdict, lookUp: () => Known, circumstances: Circumstances): Verdict {
+  if (verdict.deletion) return verdict.aside ? verdict : { ...verdict, leaves: NOTHING };
+  const own = ownIdsIn(verdict);
+  const entry = paketEntryIn(verdict);
+  if (own.length === 0 && !entry) return verdict;
+
+  const before = lookUp();
+  const comparison = new Comparison(before, verdict.findings, circumstances);
+  for (const id of own) comparison.ownId(id);
+  if (entry) comparison.paketEntry(entry);
+  const { known, findings } = comparison;
+  if (known === before && findings === verdict.findings) return verdict;
+  // Spelled out, since a spread costs more than all the rest.
+  const { ids, row, change, format } = verdict;
+  const leaves = known === before ? undefined : known;
+  return { valid: !findings.some(isError), ids, findings, deletion: false, row, change, format, leaves };
+}
+
+/** The judge with the step after it. A record with no key has no history. */
+export function recalling(
+  judge: Judge,
+  lookUp: (key: Buffer) => Known,
+  { rules, topic, reference }: { rules: RuleOptions; topic: string; reference: () => Reference },
+): Judge {
+  return (record) => {
+    const verdict = judge(record);
+    const { key } = record;
+    if (!key) return verdict;
+    return recall(verdict, () => lookUp(key), { rules, topic, key, waivers: reference().waivers });
+  };
+}

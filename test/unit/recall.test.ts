@@ -1,0 +1,183 @@
+/** The step after the judge, and the gate's memory of a partition, with no broker. */
+import { describe, expect, test } from "vitest";
+import { configSchema, rulesOf } from "../../src/config/schema.ts";
+import { KnownKeys } from "../../src/memory/known-keys.ts";
+import { PartitionMemory } from "../../src/memory/partition-memory.ts";
+import { checkpointIn, entryIn, handoverIn, handoverRecord } from "../../src/memory/records.ts";
+import { rulesHash } from "../../src/routing/headers.ts";
+import { recalling } from "../../src/rules/across/recall.ts";
+import { buildJudge } from "../../src/rules/judge.ts";
+import { NO_REFERENCE, waiverKey, waiverTable } from "../../src/rules/reference.ts";
+import { A, B, C, gone, model, ort, paket, randomRecord } from "../support/objects.ts";
+import { BAD_MALO, seeded, times } from "../support/records.ts";
+
+function rulesFor(route) {
+  const config = configSchema.parse({ kafka: { brokers: ["h:1"] }, routes: [{ input: "in", ...route }] });
+  return rulesOf(config, config.routes[0]);
+}
+
+/** As a gate that enforces. Gives the function from records to their findings. */
+function gate(route = {}) {
+  const rules = rulesFor({ remember: true, ...route });
+  const keys = new KnownKeys();
+  let reference = NO_REFERENCE;
+  const surroundings = { rules, topic: "in", reference: () => reference };
+  const judge = recalling(
+    buildJudge(rules, { ...surroundings, schemas: () => "no-registry" }),
+    keys.get,
+    surroundings,
+  );
+  return (records, ...waived) => {
+    const waivers = waived.map((fault) => ({
+      about: waiverKey(...fault),
+      lastDay: "2999-12-31",
+      reason: "r",
+    }));
+    reference = { ...NO_REFERENCE, waivers: waiverTable(waivers) };
+    return records.map(({ key, value }) => {
+      const record = { key: key && Buffer.from(key), value: value && Buffer.from(JSON.stringify(value)) };
+      const { valid, leaves, findings } = judge(record);
+      if (valid && leaves) keys.set(record.key, leaves);
+      return (
+        findings.map(({ problem, severity }) => problem.code + (severity === "error" ? "" : "?")).join() ||
+        "ok"
+      );
+    });
+  };
+}
+
+const update = (key, before, after) => ({
+  key,
+  value: { op: "u", before: before.value, after: after.value, source: { table: "t" }, ts_ms: 1 },
+});
+
+describe("recall", () => {
+  test("agrees with a plain model on random histories", () => {
+    const random = seeded(5);
+    const records = times(5000, (n) => randomRecord(random, n, 2));
+    expect(gate()(records)).toEqual(model(records).verdicts);
+  });
+
+  test.each([
+    ["a changed ID stays held back", [A, B, B, A], ["ok", "id-changed", "id-changed", "ok"]],
+    [
+      "an invalid ID is neither remembered nor a change",
+      [BAD_MALO, A, BAD_MALO],
+      ["check-digit", "ok", "check-digit"],
+    ],
+    ["a record without the ID does not free it", [A, undefined, B], ["ok", "ok", "id-changed"]],
+  ])("%s", (_, ids, expected) => {
+    expect(gate()(ids.map((id) => ort("k", id)))).toEqual(expected);
+  });
+
+  test("a delete frees the key and the ID, and a heartbeat does not", () => {
+    const heartbeat = { key: "k", value: { op: "m", source: {}, message: {}, ts_ms: 1 } };
+    expect(gate()([ort("k", A), heartbeat, ort("k", B), gone("k"), ort("other", A), ort("k", B)])).toEqual([
+      ...["ok", "ok", "id-changed"],
+      ...["ok", "ok", "ok"],
+    ]);
+  });
+
+  test("references and records with no key have no history", () => {
+    const contract = (marktlokationsId) => ({ key: "k", value: { boTyp: "VERTRAG", marktlokationsId } });
+    expect(gate()([contract(A), contract(B), ort(null, A), ort(null, B)])).toEqual(times(4, () => "ok"));
+  });
+
+  test("a waiver accepts the new ID for good, and a milder severity does not", () => {
+    const judge = gate();
+    expect(judge([ort("k", A), ort("k", B)], ["malo", B, "id-changed"])).toEqual(["ok", "id-changed?"]);
+    expect(judge([ort("k", B), ort("k", A)])).toEqual(["ok", "id-changed"]);
+    const mild = gate({ severity: { "id-changed": "warning" } });
+    expect(mild([A, B, B, A].map((id) => ort("k", id)))).toEqual(["ok", "id-changed?", "id-changed?", "ok"]);
+  });
+
+  test("with a `before`, a change is reported once, and the update that undoes it passes", () => {
+    const [a, b, c] = [A, B, C].map((id) => ort("k", id));
+    expect(gate()([a, update("k", a, b), update("k", b, b), update("k", b, c), update("k", c, a)])).toEqual([
+      ...["ok", "id-changed", "id-changed", "id-changed", "ok"],
+    ]);
+    const [one, other] = [paket("p", 0), paket("p", 1)];
+    expect(gate()([one, update("p", one, other), update("p", other, one)])).toEqual([
+      "ok",
+      "paket-state",
+      "ok",
+    ]);
+  });
+
+  test("a final entry is the same however its date is written, and a waiver may open it again", () => {
+    const judge = gate();
+    const reworded = { key: "p", value: { ...paket("p", 0).value, aenderungszeitpunkt: "01.04.2026" } };
+    expect(judge([paket("p"), paket("p", 0), reworded, paket("p")])).toEqual([
+      "ok",
+      "ok",
+      "ok",
+      "paket-state",
+    ]);
+    expect(judge([paket("p")], ["paket", "P9705070235", "paket-state"])).toEqual(["paket-state?"]);
+    expect(judge([paket("p", 1), paket("p", 0)])).toEqual(["ok", "paket-state"]);
+  });
+
+  test("only a route that remembers has another hash of its rules", () => {
+    const { remember: _, ...without } = rulesFor({ remember: true });
+    expect(rulesHash(rulesFor({}), NO_REFERENCE)).toBe(rulesHash(without, NO_REFERENCE));
+    expect(rulesHash(rulesFor({ remember: true }), NO_REFERENCE)).not.toBe(rulesHash(without, NO_REFERENCE));
+  });
+});
+
+describe("a partition's memory", () => {
+  const names = ["", "checkpoint", "x".repeat(300), "x".repeat(301), ...times(40, (n) => `${n}`)];
+  const contents = (keys) => names.map((name) => keys.get(Buffer.from(name)));
+
+  test("goes back to any checkpoint that may be committed, and its records restore the same", () => {
+    const random = seeded(7);
+    const below = (count) => Math.floor(random() * count);
+    const [memory, restored] = [PartitionMemory.empty(1), new KnownKeys()];
+    let plain = names.map(() => []);
+    const change = () => {
+      for (let left = below(20); left > 0; left--) {
+        const [at, known] = [below(names.length), [`malo:${below(9)}`, `final:${below(9)}`].slice(below(3))];
+        memory.set(Buffer.from(names[at]), known);
+        plain = plain.with(at, known);
+      }
+    };
+
+    for (let session = 0; session < 300; session++) {
+      const states = [{ checkpoint: memory.checkpoint, plain, records: [] }];
+      for (let left = below(5); left > 0; left--) {
+        change();
+        memory.inbox++;
+        const records = memory.seal(session);
+        states.push({ checkpoint: checkpointIn(records.pop()), plain, records });
+      }
+      change();
+      const committed = states.slice(0, 1 + below(states.length));
+      // The answer to the last commits may have been lost.
+      memory.confirm(committed[below(committed.length)].checkpoint);
+      const { checkpoint } = committed.at(-1);
+      plain = committed.at(-1).plain;
+      expect(memory.goBackTo(checkpoint)).toBe(true);
+      for (const { key, known } of committed.flatMap(({ records }) => records.map(entryIn)))
+        restored.set(key, known);
+
+      expect([contents(memory.keys), contents(restored), memory.inbox]).toEqual([
+        plain,
+        plain,
+        checkpoint.inbox,
+      ]);
+      const size = plain.filter(({ length }) => length > 0).length;
+      expect([memory.keys.size, restored.size, checkpoint.keys]).toEqual([size, size, size]);
+    }
+  });
+
+  test("knows another instance's checkpoint from its own with the same number", () => {
+    const [own, other] = [PartitionMemory.empty(1), PartitionMemory.empty(1)];
+    for (const memory of [own, other]) memory.seal(1);
+    expect(own.goBackTo(other.checkpoint)).toBe(false);
+  });
+
+  test("a handover comes back as it was", () => {
+    const handover = { partition: 12, key: Buffer.from("a:b"), known: [`malo:${A}`, "final:1.2"] };
+    for (const own of [handover, { ...handover, known: [] }])
+      expect(handoverIn(handoverRecord(own))).toEqual(own);
+  });
+});
