@@ -73,7 +73,11 @@ export class History {
       const final = this.finalOf(key);
       return final ? [...ownIds, final] : ownIds;
     };
-    return recall(verdict, lookUp, { rules: this.source.rules, waivers: NO_REFERENCE.waivers, accepts });
+    return recall({ key }, verdict, lookUp, {
+      rules: this.source.rules,
+      reference: () => NO_REFERENCE,
+      accepts,
+    });
   }
 
   /** For a record that went out, with its verdict from `recall`. */

@@ -15,7 +15,7 @@ import { keyOf, offsetsByKey } from "../kafka/partition.ts";
 import { type Range, scanSlices } from "../kafka/scan.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
 import { Writer } from "../kafka/writer.ts";
-import { KnownKeys } from "../memory/known-keys.ts";
+import { KnownKeys, keyIn } from "../memory/known-keys.ts";
 import { history, taughtBy } from "../memory/learn.ts";
 import { startUpChecks } from "../preflight/start-up.ts";
 import { clusterOptions } from "../routing/connection.ts";
@@ -134,9 +134,10 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
 
   // A copy needs no memory topic: each attempt learns again from the part of the range that has been copied.
   const keys = new KnownKeys();
-  const judge = remember ? route.judgeWith(keys.get) : route.judge;
-  const learn = ({ key }: WireRecord, verdict: Verdict) => {
+  const judge = remember ? route.judgeWith(keys.lookUp) : route.judge;
+  const learn = (record: WireRecord, verdict: Verdict) => {
     const known = remember ? taughtBy(route, verdict) : undefined;
+    const key = known && keyIn(record);
     if (key && known) keys.set(key, known);
   };
   if (remember) {

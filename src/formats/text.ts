@@ -16,6 +16,19 @@ export function decodeText(bytes: Buffer, start: number, end: number): string {
   return isUtf8(view) ? text : iconv.decode(view, "windows-1252");
 }
 
+const codesByLength: number[][] = [];
+
+/** `prefix` and then a character for each of a few bytes. Several times quicker than a call into Node and a `+`. */
+export function shortLatin1(prefix: string, bytes: Uint8Array, start: number, end: number): string {
+  const length = prefix.length + end - start;
+  codesByLength[length] ??= Array.from({ length }, () => 0);
+  const codes = codesByLength[length];
+  let to = 0;
+  for (; to < prefix.length; to++) codes[to] = prefix.charCodeAt(to);
+  for (let at = start; at < end; at++) codes[to++] = bytes[at] as number;
+  return String.fromCharCode.apply(null, codes);
+}
+
 export function afterByteOrderMark(bytes: Buffer, start: number): number {
   return bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf ? start + 3 : start;
 }

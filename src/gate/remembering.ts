@@ -11,6 +11,7 @@ import type { Cluster } from "../kafka/cluster.ts";
 import { BadBatch } from "../kafka/codec/bad-batch.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import { listOffsets, type Topic } from "../kafka/topics.ts";
+import { type Key, keyIn } from "../memory/known-keys.ts";
 import { history, taughtBy } from "../memory/learn.ts";
 import { isSameStamp, PartitionMemory } from "../memory/partition-memory.ts";
 import type { MemoryReader } from "../memory/reader.ts";
@@ -56,7 +57,7 @@ export class Remembering {
   constructor(state: PartitionState, around: Surroundings) {
     this.state = state;
     this.around = around;
-    this.judge = around.route.judgeWith((key) => this.memory.keys.get(key));
+    this.judge = around.route.judgeWith((record) => this.memory.keys.lookUp(record));
   }
 
   private get memory(): PartitionMemory {
@@ -66,7 +67,7 @@ export class Remembering {
   /** The placement is about to join the transaction. */
   admit(record: WireRecord, { verdict, deadLettered }: Placement): void {
     const known = taughtBy(this.around.route, verdict, deadLettered);
-    if (known) this.memory.set(record.key as Buffer, known);
+    if (known) this.memory.set(keyIn(record) as Key, known);
   }
 
   beforeAdvance(next: number): void {
@@ -165,7 +166,7 @@ export class Remembering {
       const corrected =
         verdict.findings.length > 0 ? correct(route, judge, record, verdict, context.reference()) : undefined;
       const taught = taughtBy(route, corrected?.verdict ?? verdict);
-      if (taught) memory.set(record.key as Buffer, taught);
+      if (taught) memory.set(keyIn(record) as Key, taught);
       reached = record.offset + 1;
     };
     let [reached, written] = [from, from];

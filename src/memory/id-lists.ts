@@ -1,4 +1,5 @@
 /** Short lists of own IDs, outside the JavaScript heap. A list is known by a 32-bit handle, and 0 is the empty one. */
+import { shortLatin1 } from "../formats/text.ts";
 import { mix } from "./key-table.ts";
 
 const PAGE_BITS = 20;
@@ -22,19 +23,24 @@ export class IdLists {
     }
     const handle = (this.pages.length - 1) * PAGE_BYTES + this.used;
     const page = this.pageOf(handle);
-    page[this.used++] = ids.length;
+    let to = this.used;
+    page[to++] = ids.length;
     for (const id of ids) {
-      page[this.used++] = id.length;
-      for (let at = 0; at < id.length; at++) page[this.used++] = id.charCodeAt(at);
+      page[to++] = id.length;
+      for (let at = 0; at < id.length; at++) page[to++] = id.charCodeAt(at);
     }
+    this.used = to;
     this.count += ids.length;
     return handle;
   }
 
   get(handle: number): readonly string[] {
     if (handle === 0) return NONE;
+    const first = this.pageOf(handle);
+    const at = handle % PAGE_BYTES;
+    if (first[at] === 1) return [shortLatin1("", first, at + 2, at + 2 + (first[at + 1] as number))];
     const ids: string[] = [];
-    this.each(handle, (page, start, end) => ids.push(page.toString("latin1", start, end)));
+    this.each(handle, (page, start, end) => ids.push(shortLatin1("", page, start, end)));
     return ids;
   }
 

@@ -22,7 +22,10 @@ export class KeyTable {
   private readonly numberCount: number;
   private readonly words: Uint32Array[] = [];
   private readonly numbers: Float64Array[] = [];
-  /** Open addressing. An entry is a slot plus one. */
+  /**
+   * Open addressing. An entry is a slot plus one, and in the bits that this leaves free, those of the hash. They spare
+   * a look at most slots that are in the way, each of which would be a cache miss.
+   */
   private table = new Uint32Array(1 << PAGE_BITS);
 
   constructor({ words, numbers }: { words: number; numbers: number }) {
@@ -31,11 +34,11 @@ export class KeyTable {
   }
 
   /** With `create`, a new key gets the next slot, and otherwise `ABSENT`. */
-  slotOf(key: Uint8Array, create: boolean): number {
-    let a = key.length;
+  slotOf(key: Uint8Array, create: boolean, start = 0, end = key.length): number {
+    let a = end - start;
     let b = 0x9e3779b9;
     let c = 0x7f4a7c15;
-    for (let at = 0; at < key.length; at++) {
+    for (let at = start; at < end; at++) {
       const byte = key[at] as number;
       a = Math.imul(((a << 5) | (a >>> 27)) ^ byte, 0xcc9e2d51);
       b = Math.imul(((b << 13) | (b >>> 19)) + byte, 0x1b873593);
@@ -71,7 +74,9 @@ export class KeyTable {
     const mask = this.table.length - 1;
     let place = a & mask;
     for (; this.table[place] !== 0; place = (place + 1) & mask) {
-      const slot = (this.table[place] as number) - 1;
+      const entry = this.table[place] as number;
+      if (((entry ^ a) & ~mask) !== 0) continue;
+      const slot = (entry & mask) - 1;
       if (this.hash(slot, 0) === a && this.hash(slot, 1) === b && this.hash(slot, 2) === c) return slot;
     }
     if (!create) return ABSENT;
@@ -83,7 +88,7 @@ export class KeyTable {
     this.setHash(slot, 0, a);
     this.setHash(slot, 1, b);
     this.setHash(slot, 2, c);
-    this.table[place] = slot + 1;
+    this.table[place] = (a & ~mask) | (slot + 1);
     if (this.size > 0.7 * this.table.length) this.grow();
     return slot;
   }
@@ -102,9 +107,10 @@ export class KeyTable {
     const table = new Uint32Array(2 * this.table.length);
     const mask = table.length - 1;
     for (let slot = 0; slot < this.size; slot++) {
-      let place = this.hash(slot, 0) & mask;
+      const hash = this.hash(slot, 0);
+      let place = hash & mask;
       while (table[place] !== 0) place = (place + 1) & mask;
-      table[place] = slot + 1;
+      table[place] = (hash & ~mask) | (slot + 1);
     }
     this.table = table;
   }

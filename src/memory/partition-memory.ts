@@ -9,7 +9,7 @@ import { randomBytes } from "node:crypto";
 import type { WireRecord } from "../kafka/codec/record.ts";
 import type { Stamp } from "../routing/memory-topic.ts";
 import type { Known } from "../rules/across/known.ts";
-import { KnownKeys, type Undo } from "./known-keys.ts";
+import { type Key, KnownKeys, type Undo } from "./known-keys.ts";
 import { type Checkpoint, checkpointRecord, entryRecord } from "./records.ts";
 
 export const isSameStamp = (a: Stamp, b: Stamp | undefined): boolean =>
@@ -52,7 +52,7 @@ export class PartitionMemory {
     return this.unwritten.length > 0;
   }
 
-  set(key: Buffer, known: Known): void {
+  set(key: Key, known: Known): void {
     if (this.keys.set(key, known, this.undo)) this.unwritten.push(entryRecord(key, known));
   }
 

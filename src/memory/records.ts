@@ -12,7 +12,7 @@ import type { Outgoing } from "../kafka/codec/batch-builder.ts";
 import { memoryOf, NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import { VarintReader, writeVarint } from "../kafka/codec/varint.ts";
 import { type Known, NOTHING } from "../rules/across/known.ts";
-import { shortKey } from "./known-keys.ts";
+import type { Key } from "./known-keys.ts";
 
 const ENTRY = "k".charCodeAt(0);
 const CHECKPOINT = Buffer.from("checkpoint");
@@ -37,7 +37,7 @@ const checkpointSchema = z.object({
 export type Checkpoint = Readonly<z.output<typeof checkpointSchema>>;
 
 export interface Entry {
-  readonly key: Buffer;
+  readonly key: Key;
   readonly known: Known;
 }
 
@@ -60,8 +60,11 @@ function factsIn({ bytes, valueStart, valueEnd }: WireRecord): Known {
 }
 
 export function entryIn(record: WireRecord): Entry | undefined {
-  const { key } = record;
-  return key?.[0] === ENTRY ? { key: key.subarray(1), known: factsIn(record) } : undefined;
+  const reader = new VarintReader(record.bytes, record.start);
+  const length = reader.skipBytes();
+  const { bytes, at: end } = reader;
+  if (length < 1 || bytes[end - length] !== ENTRY) return undefined;
+  return { key: { bytes, start: end - length + 1, end }, known: factsIn(record) };
 }
 
 export const isCheckpoint = ({ key }: WireRecord): boolean => key?.equals(CHECKPOINT) === true;
@@ -77,12 +80,9 @@ export function checkpointIn(record: WireRecord): Checkpoint | undefined {
 export const checkpointRecord = (checkpoint: Checkpoint): WireRecord =>
   WireRecord.of({ key: CHECKPOINT, value: Buffer.from(JSON.stringify(checkpoint)), headers: [] }, 0);
 
-export function handoverRecord({ partition, key, known }: Handover): WireRecord {
-  const value = Buffer.from(known.join(SEPARATOR), "latin1");
-  return WireRecord.of(
-    { key: Buffer.concat([Buffer.from(`${partition}:`), shortKey(key)]), value, headers: [] },
-    0,
-  );
+export function handoverRecord({ partition, key: { bytes, start, end }, known }: Handover): WireRecord {
+  const key = Buffer.concat([Buffer.from(`${partition}:`), bytes.subarray(start, end)]);
+  return WireRecord.of({ key, value: Buffer.from(known.join(SEPARATOR), "latin1"), headers: [] }, 0);
 }
 
 export function handoverIn(record: WireRecord): Handover | undefined {
@@ -90,7 +90,7 @@ export function handoverIn(record: WireRecord): Handover | undefined {
   const colon = key?.indexOf(":") ?? -1;
   if (!key || colon < 0) return undefined;
   const partition = Number(key.toString("latin1", 0, colon));
-  return { partition, key: key.subarray(colon + 1), known: factsIn(record) };
+  return { partition, key: { bytes: key, start: colon + 1, end: key.length }, known: factsIn(record) };
 }
 
 const SLAB_BYTES = 1 << 16;
@@ -102,18 +102,19 @@ let slabMemory = memoryOf(slab);
 let used = 0;
 
 /** Written by hand because `WireRecord.of` takes longer than judging does, and in a snapshot every record makes an entry. */
-export function entryRecord(whole: Buffer, known: Known): WireRecord {
-  const key = shortKey(whole);
+export function entryRecord(key: Key, known: Known): WireRecord {
+  const keyLength = key.end - key.start;
   const text = known.length === 1 ? (known[0] as string) : known.join(SEPARATOR);
-  if (used + key.length + text.length + MOST_OVERHEAD > slab.length) {
+  if (used + keyLength + text.length + MOST_OVERHEAD > slab.length) {
     slab = Buffer.allocUnsafeSlow(SLAB_BYTES);
     slabMemory = memoryOf(slab);
     used = 0;
   }
-  const [bytes, start] = [slab, used];
-  let at = writeVarint(bytes, start, 1 + key.length);
+  const bytes = slab;
+  const start = used;
+  let at = writeVarint(bytes, start, 1 + keyLength);
   bytes[at++] = ENTRY;
-  for (let index = 0; index < key.length; index++) bytes[at++] = key[index] as number;
+  for (let index = key.start; index < key.end; index++) bytes[at++] = key.bytes[index] as number;
   at = writeVarint(bytes, at, known.length === 0 ? -1 : text.length);
   for (let index = 0; index < text.length; index++) bytes[at++] = text.charCodeAt(index);
   used = writeVarint(bytes, at, 0);

@@ -5,8 +5,7 @@ import type { Codec } from "../kafka/codec/compression.ts";
 import { type Header, headerBlock, NO_HEADERS, WireRecord } from "../kafka/codec/record.ts";
 import type { TopicPartition } from "../kafka/partition.ts";
 import type { Topic } from "../kafka/topics.ts";
-import type { Known } from "../rules/across/known.ts";
-import { recalling } from "../rules/across/recall.ts";
+import { type LookUp, recalling } from "../rules/across/recall.ts";
 import { buildJudge, type Judge } from "../rules/judge.ts";
 import type { Reference } from "../rules/reference.ts";
 import { type Verdict, withError } from "../rules/verdict.ts";
@@ -60,8 +59,8 @@ const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
 export class Route {
   readonly plan: Plan;
   readonly judge: Judge;
-  /** The judge for a route that remembers. `lookUp` gives what is known of a key. */
-  readonly judgeWith: (lookUp: (key: Buffer) => Known) => Judge;
+  /** The judge for a route that remembers. */
+  readonly judgeWith: (lookUp: LookUp) => Judge;
   readonly coverage: TopicCoverage | undefined;
   readonly sender: Sender | undefined;
   private readonly topics: Topics;

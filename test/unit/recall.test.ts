@@ -1,7 +1,8 @@
 /** The step after the judge, and the gate's memory of a partition, with no broker. */
 import { describe, expect, test } from "vitest";
 import { configSchema, rulesOf } from "../../src/config/schema.ts";
-import { KnownKeys } from "../../src/memory/known-keys.ts";
+import { WireRecord } from "../../src/kafka/codec/record.ts";
+import { KnownKeys, keyIn } from "../../src/memory/known-keys.ts";
 import { PartitionMemory } from "../../src/memory/partition-memory.ts";
 import { checkpointIn, entryIn, handoverIn, handoverRecord } from "../../src/memory/records.ts";
 import { rulesHash } from "../../src/routing/headers.ts";
@@ -24,7 +25,7 @@ function gate(route = {}) {
   const surroundings = { rules, topic: "in", reference: () => reference };
   const judge = recalling(
     buildJudge(rules, { ...surroundings, schemas: () => "no-registry" }),
-    keys.get,
+    keys.lookUp,
     surroundings,
   );
   return (records, ...waived) => {
@@ -37,7 +38,7 @@ function gate(route = {}) {
     return records.map(({ key, value }) => {
       const record = { key: key && Buffer.from(key), value: value && Buffer.from(JSON.stringify(value)) };
       const { valid, leaves, findings } = judge(record);
-      if (valid && leaves) keys.set(record.key, leaves);
+      if (valid && leaves) keys.set(keyIn(record), leaves);
       return (
         findings.map(({ problem, severity }) => problem.code + (severity === "error" ? "" : "?")).join() ||
         "ok"
@@ -126,7 +127,7 @@ describe("recall", () => {
 
 describe("a partition's memory", () => {
   const names = ["", "checkpoint", "x".repeat(300), "x".repeat(301), ...times(40, (n) => `${n}`)];
-  const contents = (keys) => names.map((name) => keys.get(Buffer.from(name)));
+  const contents = (keys) => names.map((name) => keys.lookUp({ key: Buffer.from(name) }));
 
   test("goes back to any checkpoint that may be committed, and its records restore the same", () => {
     const random = seeded(7);
@@ -136,7 +137,7 @@ describe("a partition's memory", () => {
     const change = () => {
       for (let left = below(20); left > 0; left--) {
         const [at, known] = [below(names.length), [`malo:${below(9)}`, `final:${below(9)}`].slice(below(3))];
-        memory.set(Buffer.from(names[at]), known);
+        memory.set(keyIn({ key: Buffer.from(names[at]) }), known);
         plain = plain.with(at, known);
       }
     };
@@ -175,9 +176,10 @@ describe("a partition's memory", () => {
     expect(own.goBackTo(other.checkpoint)).toBe(false);
   });
 
-  test("a handover comes back as it was", () => {
-    const handover = { partition: 12, key: Buffer.from("a:b"), known: [`malo:${A}`, "final:1.2"] };
-    for (const own of [handover, { ...handover, known: [] }])
-      expect(handoverIn(handoverRecord(own))).toEqual(own);
+  test.each([[[]], [[`malo:${A}`, "final:1.2"]]])("a handover of %j comes back as it was", (known) => {
+    const key = keyIn(WireRecord.of({ key: Buffer.from("a:b"), value: null, headers: [] }, 0));
+    const back = handoverIn(handoverRecord({ partition: 12, key, known }));
+    expect(back).toMatchObject({ partition: 12, known });
+    expect(back.key.bytes.toString("utf8", back.key.start, back.key.end)).toBe("a:b");
   });
 });

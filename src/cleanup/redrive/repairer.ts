@@ -9,6 +9,7 @@ import { HEADER } from "../../routing/headers.ts";
 import { judgeAndRepair, placeRepaired, type RepairedRecord } from "../../routing/repairing.ts";
 import { type Placement, Route } from "../../routing/route.ts";
 import { NOTHING } from "../../rules/across/known.ts";
+import type { LookUp } from "../../rules/across/recall.ts";
 import { describeFindings } from "../../rules/describe.ts";
 import { correctionsFor } from "../../rules/reference.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
@@ -52,11 +53,12 @@ export class Repairer {
 
   /** `record` has the original's offset and timestamp. */
   repair(original: Position, record: WireRecord, memory?: GateMemory): RepairedRecord {
-    const lookUp = (key: Buffer) => {
+    const lookUp: LookUp = ({ key }) => {
+      if (!key) return undefined;
       const partition = record.key?.equals(key)
         ? original.partition
         : partitionForKey(key, this.source.input.partitions);
-      return memory?.keys.get(partition)?.get(key) ?? NOTHING;
+      return memory?.keys.get(partition)?.lookUp({ key }) ?? NOTHING;
     };
     const judge = memory ? this.route.judgeWith(lookUp) : this.route.judge;
     const given = this.fixes.get(placeText(original));

@@ -24,6 +24,7 @@ import { CODE } from "../../kafka/errors.ts";
 import { partitionsOf } from "../../kafka/partition.ts";
 import { createTopic, listOffsets, type Topic } from "../../kafka/topics.ts";
 import type { Writer } from "../../kafka/writer.ts";
+import { keyIn } from "../../memory/known-keys.ts";
 import { handoverRecord, outgoingOf } from "../../memory/records.ts";
 import { HEADER } from "../../routing/headers.ts";
 import { INBOX } from "../../routing/memory-topic.ts";
@@ -123,7 +124,7 @@ export async function send(
     const record = ledgerRecord(incident, outgoing.record.key, repairs.length > 0, now);
     writer.add(output, partition, outgoing);
     writer.add(ledger, 0, { record, added: NO_HEADERS, timestamp: now, codec: "none" });
-    const { key } = outgoing.record;
+    const key = keyIn(outgoing.record);
     if (memory && handover && key)
       writer.add(memory, INBOX, outgoingOf(handoverRecord({ ...handover, key }), now));
     if (!log) return;

@@ -1,4 +1,6 @@
 /** What is known of a key from its earlier records: at most one fact of each kind, as `malo:41373559241`. */
+import { shortLatin1 } from "../../formats/text.ts";
+import { FIELD_TYPES } from "../../identifiers/types.ts";
 import { type FoundId, type Verdict, valueIn } from "../verdict.ts";
 import { ownIds } from "./id-changed.ts";
 
@@ -25,7 +27,14 @@ export function ownIdsIn({ change, ids }: Verdict): readonly FoundId[] {
   return own.length < 2 ? own : own.filter((id) => own.find(({ type }) => type === id.type) === id);
 }
 
+const PREFIXES = new Map<string, string>(FIELD_TYPES.map((type) => [type, `${type}:`]));
+
 export function factOf(id: FoundId): string | undefined {
+  const { field, type, result } = id;
+  const prefix = PREFIXES.get(type) as string;
+  // Nearly every ID ends here: it is flawless, and so a few ASCII bytes.
+  if (result === "valid" && id.value === undefined && field.text === undefined)
+    return shortLatin1(prefix, field.bytes, field.start, field.end);
   const value = valueIn(id);
-  return id.result === "valid" || STORABLE.test(value) ? `${id.type}:${value}` : undefined;
+  return result === "valid" || STORABLE.test(value) ? prefix + value : undefined;
 }

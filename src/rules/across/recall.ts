@@ -19,9 +19,12 @@ import { type PaketEntry, paketEntryIn } from "./paket.ts";
 /** The kind of the fact that a final Paket entry leaves. No type of identifier has this name. */
 export const FINAL = "final";
 
-export interface Circumstances extends Subject {
+export type Keyed = Pick<Subject, "key">;
+
+export interface Circumstances {
+  readonly topic?: string;
   readonly rules: Pick<RuleOptions, "severity" | "remember">;
-  readonly waivers: Reference["waivers"];
+  readonly reference: () => Reference;
   /** For a caller whose findings carry no waiver. */
   readonly accepts?: ((change: Finding) => boolean) | undefined;
 }
@@ -29,14 +32,17 @@ export interface Circumstances extends Subject {
 /** The step adds a finding for each own ID at most, and those are few. */
 const NO_LIMIT = { findings: Number.POSITIVE_INFINITY };
 
+const isIdChange = ({ code }: Problem) => code === "id-changed";
 const isFinalProblem = (problem: Problem) => problem.code === "paket-state" && problem.reason === "final";
 
 class Comparison {
   known: Known;
   findings: readonly Finding[];
+  private readonly record: Keyed;
   private readonly circumstances: Circumstances;
 
-  constructor(known: Known, findings: readonly Finding[], circumstances: Circumstances) {
+  constructor(record: Keyed, known: Known, findings: readonly Finding[], circumstances: Circumstances) {
+    this.record = record;
     this.known = known;
     this.findings = findings;
     this.circumstances = circumstances;
@@ -45,8 +51,8 @@ class Comparison {
   ownId(id: FoundId): void {
     const fact = factOf(id);
     if (fact === undefined) return;
-    const earlier = factOfKind(this.known, id.type);
-    if (earlier === fact) this.overrule(id, ({ code }) => code === "id-changed");
+    const earlier = this.known.includes(fact) ? fact : factOfKind(this.known, id.type);
+    if (earlier === fact) this.overrule(id, isIdChange);
     else if (!earlier || this.isAccepted(id, { code: "id-changed", before: valueOfFact(earlier) }))
       this.known = withFact(this.known, fact);
   }
@@ -62,10 +68,10 @@ class Comparison {
 
   /** Reports the change, unless the record's own `before` has shown it. */
   private isAccepted(id: FoundId, problem: Problem, field?: Field): boolean {
-    const { rules, waivers, topic, accepts } = this.circumstances;
+    const { rules, reference, topic, accepts } = this.circumstances;
     let finding = this.findings.find((other) => other.id === id && other.problem.code === problem.code);
     if (!finding) {
-      const added = new Findings({ ...rules, limits: NO_LIMIT }, waivers, topic, this.circumstances);
+      const added = new Findings({ ...rules, limits: NO_LIMIT }, reference().waivers, topic, this.record);
       added.about(id, problem, undefined, field);
       finding = added.all[0] as Finding;
       this.findings = [...this.findings, finding];
@@ -86,15 +92,23 @@ class Comparison {
 
 const isError = ({ severity }: Finding) => severity === "error";
 
-/** `lookUp` is asked only where the record has something to compare. Like the judge, it sets each ID's `result`. */
-export function recall(verdict: Verdict, lookUp: () => Known, circumstances: Circumstances): Verdict {
-  if (verdict.deletion) return verdict.aside ? verdict : { ...verdict, leaves: NOTHING };
+/** What is known of a record's key. Undefined where it has none, and so has no history. */
+export type LookUp = (record: Keyed) => Known | undefined;
+
+/** `lookUp` is asked only where the record bears on what is known. Like the judge, it sets each ID's `result`. */
+export function recall(
+  record: Keyed,
+  verdict: Verdict,
+  lookUp: LookUp,
+  circumstances: Circumstances,
+): Verdict {
+  if (verdict.deletion) return verdict.aside || !lookUp(record) ? verdict : { ...verdict, leaves: NOTHING };
   const own = ownIdsIn(verdict);
   const entry = paketEntryIn(verdict);
-  if (own.length === 0 && !entry) return verdict;
+  const before = own.length > 0 || entry ? lookUp(record) : undefined;
+  if (!before) return verdict;
 
-  const before = lookUp();
-  const comparison = new Comparison(before, verdict.findings, circumstances);
+  const comparison = new Comparison(record, before, verdict.findings, circumstances);
   for (const id of own) comparison.ownId(id);
   if (entry) comparison.paketEntry(entry);
   const { known, findings } = comparison;
@@ -105,16 +119,8 @@ export function recall(verdict: Verdict, lookUp: () => Known, circumstances: Cir
   return { valid: !findings.some(isError), ids, findings, deletion: false, row, change, format, leaves };
 }
 
-/** The judge with the step after it. A record with no key has no history. */
-export function recalling(
-  judge: Judge,
-  lookUp: (key: Buffer) => Known,
-  { rules, topic, reference }: { rules: RuleOptions; topic: string; reference: () => Reference },
-): Judge {
-  return (record) => {
-    const verdict = judge(record);
-    const { key } = record;
-    if (!key) return verdict;
-    return recall(verdict, () => lookUp(key), { rules, topic, key, waivers: reference().waivers });
-  };
-}
+/** The judge with the step after it. */
+export const recalling =
+  (judge: Judge, lookUp: LookUp, circumstances: Circumstances): Judge =>
+  (record) =>
+    recall(record, judge(record), lookUp, circumstances);
