@@ -1,11 +1,14 @@
-/** The rights that the manual names for the clean-up commands, against Kafka's authorizer. */
+/** The rights that the manual names for the clean-up commands and for a memory, against Kafka's authorizer. */
 import { readFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
 import { startKafka } from "../../src/sandbox/kafka.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
 import { cli, tempFile } from "../support/cli.ts";
+import { COMPACTED } from "../support/decisions.ts";
+import { complaints } from "../support/doctor.ts";
 import { gateFor } from "../support/gate.ts";
-import { javaClient } from "../support/java.ts";
+import { javaClient, uniqueName } from "../support/java.ts";
+import { A, B, ort } from "../support/objects.ts";
 import { good, MALO } from "../support/records.ts";
 
 const port = await freePort();
@@ -79,4 +82,42 @@ test("an audit works with the right to read the input, and the dlq commands with
     stdout: expect.stringContaining("No case is open."),
     stderr: "",
   });
+});
+
+test("the documented rights on a memory are enough for the gate and a redrive, and none can be left out", async () => {
+  const [input, group] = [await client.createTopic(), uniqueName("g")];
+  const memory = await client.createTopic({ name: `${group}.${input}.memory`, partitions: 2, ...COMPACTED });
+  const acls = (operation, rights) => client.call(operation, { principal: "User:least", rights });
+  const page = readFileSync("docs/security.md", "utf8");
+  const [, operations] = /^\| remembers \| Topic \| `<group>.<input>.memory` \| (.+) \|$/m.exec(page);
+  const rights = operations.split(", ").map((name) => [name.replace(/\B[A-Z]/g, "_$&"), "Topic", memory]);
+  await acls("grant", [
+    ...rights,
+    ["All", "Topic", `${input}*`],
+    ["Read", "Group", group],
+    ...[`${group}.*`, `makogate.redrive.${input}.dlq`].map((id) => ["Write", "Transactional_Id", id]),
+  ]);
+  const sasl = { mechanism: "plain", username: "least", password: "secret" };
+  const kafka = { brokers: [`127.0.0.1:${port}`], sasl, group };
+  const route = { input, remember: true };
+
+  expect(rights).toHaveLength(3);
+  for (const right of rights) {
+    await acls("revoke", [right]);
+    const advice = new RegExp(`^failed .*"${memory}": not authorised. Grant .*${right[0].replace("_", "")}`);
+    expect(await complaints(route, { kafka })).toContainEqual(expect.stringMatching(advice));
+    await acls("grant", [right]);
+  }
+
+  await client.produce(input, [ort("k", `${A} `)]);
+  const gate = await gateFor(route, { client, kafka });
+  await gate.caughtUp();
+  const config = tempFile("c.yaml", JSON.stringify({ kafka, routes: [route] }));
+  expect(await cli(["dlq", "redrive", "--repair", "-c", config])).toMatchObject({ code: 0, stderr: "" });
+  await client.produce(input, [ort("k", B)]);
+  await gate.caughtUp();
+  expect([await client.keys(`${input}.valid`), await client.keys(`${input}.dlq`)]).toEqual([
+    ["k"],
+    ["k", "k"],
+  ]);
 });

@@ -9,7 +9,7 @@ import { KAFKA_VERSION } from "../../src/sandbox/sandbox.ts";
 import { tempFolder } from "../support/cli.ts";
 import { gateFor } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { BAD_MALO, MALO, MP } from "../support/records.ts";
+import { BAD_MALO, MALO, MP, times } from "../support/records.ts";
 import { startPostgres } from "./postgres.ts";
 
 const DEBEZIUM = "3.7.1.Final";
@@ -83,6 +83,7 @@ test.each([true, false])(
     const { port, sql } = await startPostgres();
     sql(`create table marktlokation (malo_id text primary key, mp_id text);
        create table malo (id int primary key, malo_id numeric(11), mp_id numeric);
+       create table marktlokationen (id int primary key, malo_id text, note text);
        alter table malo replica identity full;
        insert into marktlokation values ('${MALO}', '${MP}');`);
     const prefix = uniqueName("pg");
@@ -90,7 +91,8 @@ test.each([true, false])(
       await java.createTopic({ name: `${prefix}.public.marktlokation` }),
       await java.createTopic({ name: `${prefix}.public.malo` }),
     ];
-    const gate = await gateFor([{ input: byId, key: "malo" }, numeric]);
+    const noBefore = await java.createTopic({ name: `${prefix}.public.marktlokationen` });
+    const gate = await gateFor([{ input: byId, key: "malo" }, numeric, { input: noBefore, remember: true }]);
     await startConnect(port, prefix, schemas);
     await expect.poll(() => java.keys(byId), { interval: 500 }).toHaveLength(1);
 
@@ -104,11 +106,18 @@ test.each([true, false])(
       `update malo set malo_id = ${MALO}`,
       `update malo set malo_id = ${SECOND}`,
       "delete from malo",
+      `insert into marktlokationen values (1, '${MALO}', '')`,
+      `update marktlokationen set malo_id = '${SECOND}'`,
+      "update marktlokationen set note = 'still changed'",
+      `update marktlokationen set malo_id = '${MALO}'`,
+      "delete from marktlokationen",
+      `insert into marktlokationen values (1, '${THIRD}', ''), (2, '${MALO}', '')`,
     ])
       sql(statement);
     await expect.poll(() => java.keys(numeric), { interval: 500 }).toHaveLength(5);
     await expect.poll(() => java.keys(byId)).toHaveLength(9);
-    for (const topic of [byId, numeric]) await gate.caughtUp(topic);
+    await expect.poll(() => java.keys(noBefore)).toHaveLength(8);
+    for (const topic of [byId, numeric, noBefore]) await gate.caughtUp(topic);
 
     async function outcomes(topic) {
       return (await java.read(topic)).map(({ value, header }) => {
@@ -140,5 +149,18 @@ test.each([true, false])(
       `c malo_id check-digit ${BAD_MALO}`,
       `u malo_id id-changed ${SECOND}`,
     ]);
+
+    // With the default replica identity, only the memory shows the change.
+    const { value } = (await java.read(noBefore))[1];
+    expect(schemas ? JSON.parse(value).payload : JSON.parse(value)).toMatchObject({ op: "u", before: null });
+    expect(await outcomes(`${noBefore}.valid`)).toEqual([
+      "c malo=1",
+      "u malo=1",
+      "d",
+      "tombstone",
+      "c malo=1",
+      "c malo=1",
+    ]);
+    expect(await outcomes(`${noBefore}.dlq`)).toEqual(times(2, () => `u malo_id id-changed ${SECOND}`));
   },
 );

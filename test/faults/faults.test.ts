@@ -38,7 +38,7 @@ test("gates are killed, frozen, started and stopped", async () => {
 
 test("a frozen gate wakes with its transaction still open, after another has taken its partitions", async () => {
   // Kafka does not time this transaction out, so nothing but the group's generation can stop its commit.
-  const { gates, group, fault, verify } = await underLoad({
+  const { input, remembered, gates, group, fault, verify } = await underLoad({
     kafka: { timeouts: { session: 6000, transaction: 120_000 } },
   });
   for (const [gate, other] of rounds([gates])) {
@@ -53,9 +53,11 @@ test("a frozen gate wakes with its transaction still open, after another has tak
           resolve();
         };
       });
-      await expect.poll(() => client.call("members", { group })).toEqual([6]);
-      const before = await other.metric("records_total");
-      await expect.poll(() => other.metric("records_total")).toBeGreaterThan(before + 100);
+      await expect.poll(() => client.call("members", { group })).toEqual([12]);
+      for (const topic of [input, remembered]) {
+        const before = await other.metric("records_total", { topic });
+        await expect.poll(() => other.metric("records_total", { topic })).toBeGreaterThan(before + 100);
+      }
       gate.child.kill("SIGCONT");
     });
   }
@@ -63,7 +65,10 @@ test("a frozen gate wakes with its transaction still open, after another has tak
 });
 
 test("connections are cut at each step", async () => {
-  const { fault, verify } = await underLoad();
+  const { gates, fault, verify } = await underLoad();
+  const restores = () =>
+    gates.flatMap((gate) => gate.logs()).filter(({ msg }) => msg === "restored the memory");
+  const restoredAtFirst = restores().length;
   const inTransaction = [
     "Fetch",
     "AddPartitionsToTxn",
@@ -87,6 +92,7 @@ test("connections are cut at each step", async () => {
       await cut;
     });
   }
+  expect(restores()).toHaveLength(restoredAtFirst);
   await verify();
 });
 
@@ -125,7 +131,7 @@ test("the registry fails just as a new schema turns up", async () => {
 });
 
 test("brokers are killed and frozen, leaders move, and the whole cluster goes down", async () => {
-  const { input, gates, fault, verify } = await underLoad();
+  const { input, remembered, group, gates, fault, verify } = await underLoad();
   const inSync = () =>
     expect.poll(() => client.call("inSync", {}), { timeout: 120_000, interval: 300 }).toBe(true);
 
@@ -150,7 +156,7 @@ test("brokers are killed and frozen, leaders move, and the whole cluster goes do
     await inSync();
   }
 
-  for (const topic of rounds([input, `${input}.valid`, `${input}.dlq`])) {
+  for (const topic of rounds([input, `${input}.valid`, `${input}.dlq`, `${group}.${remembered}.memory`])) {
     await fault("a leader moves", async () => {
       const partition = Math.floor(random() * 6);
       const before = (await client.describe(topic)).leaders[partition];

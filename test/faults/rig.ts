@@ -1,4 +1,4 @@
-/** Three real brokers, a proxy before each, and gates under steady load. */
+/** Three real brokers, a proxy before each, and gates under steady load, with one plain route and one that remembers. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, expect } from "vitest";
 import { startKafka } from "../../src/sandbox/kafka.ts";
@@ -7,7 +7,8 @@ import { gateProcess } from "../support/gate.ts";
 import { javaClient, uniqueName } from "../support/java.ts";
 import { kafkaProxy } from "../support/kafka-proxy.ts";
 import { steadyLoad } from "../support/load.ts";
-import { BAD_MALO, MALO, seeded } from "../support/records.ts";
+import { A, B, C, changingLoad, expectAsModel } from "../support/objects.ts";
+import { BAD_MALO, seeded } from "../support/records.ts";
 
 export const LONG = process.env.FAULTS === "long";
 export const SECRET = "registry-password";
@@ -53,18 +54,16 @@ export async function underLoad({
   kafka: settings = {},
   ...config
 } = {}) {
-  const input = await client.createTopic({
-    partitions: PARTITIONS,
-    replicas: 3,
-    config: { "min.insync.replicas": "2" },
-  });
+  const topic = { partitions: PARTITIONS, replicas: 3, config: { "min.insync.replicas": "2" } };
+  const [input, remembered] = [await client.createTopic(topic), await client.createTopic(topic)];
   const group = uniqueName("g");
   const load = steadyLoad(client, input, PARTITIONS, { perTick: 24, aborting });
+  const objects = changingLoad(client, remembered, PARTITIONS, seeded(SEED));
   const everyGate = [];
   const began = performance.now();
   async function startGate() {
     const brokers = ports.map(({ advertised }) => `127.0.0.1:${advertised}`);
-    const gate = await gateProcess(input, {
+    const gate = await gateProcess([input, { input: remembered, remember: true }], {
       kafka: { brokers, group, recheckIntervalMs: 10_000, ...settings },
       ...config,
     });
@@ -74,13 +73,15 @@ export async function underLoad({
   const gates = [await startGate()];
   while (gates.length < count) gates.push(await startGate());
 
+  const gotPastNow = () => Promise.all([input, remembered].map((own) => client.gotPastNow(group, own)));
+
   /** Every gate is ready and has partitions, so that the next fault hits a working group. */
   async function settled() {
     await Promise.all(gates.map((gate) => gate.ready()));
     await expect
       .poll(async () => (await client.call("members", { group })).filter((share) => share > 0))
       .toHaveLength(gates.length);
-    await client.gotPastNow(group, input);
+    await gotPastNow();
   }
   await settled();
 
@@ -89,20 +90,23 @@ export async function underLoad({
     await sleep(random() * 300);
     await inject();
     const ended = performance.now();
-    await client.gotPastNow(group, input);
+    await gotPastNow();
     recoveries.push(`${((performance.now() - ended) / 1000).toFixed(1).padStart(6)}  ${name}`);
     await settled();
   }
 
   async function verify() {
-    await load.stop();
+    await Promise.all([load.stop(), objects.stop()]);
     await client.caughtUp(group, input);
     await load.expectExactlyOnce();
     recoveries.push(`        ${load.sent} records, each once and in order`);
+    await client.caughtUp(group, remembered);
+    await expectAsModel(client, remembered, group, objects.records);
+    recoveries.push(`        ${objects.records.length} more with remember, each with the model's verdict`);
 
     const metrics = await Promise.all(gates.map(async (gate) => (await gate.get("/metrics")).text()));
     const told = [...everyGate.map(({ output }) => output.stderr + output.stdout), ...metrics].join();
-    for (const secret of [MALO, BAD_MALO, "record-", SECRET, btoa(`gate:${SECRET}`)])
+    for (const secret of [A, B, C, BAD_MALO, "record-", "object-", SECRET, btoa(`gate:${SECRET}`)])
       expect(told).not.toContain(secret);
 
     // No flood: of each kind of line, the throttle lets two a minute through.
@@ -113,5 +117,5 @@ export async function underLoad({
           .length,
       ).toBeLessThanOrEqual(2 * halfMinutes);
   }
-  return { input, group, gates, load, startGate, fault, verify };
+  return { input, remembered, group, gates, load, startGate, fault, verify };
 }
