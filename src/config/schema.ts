@@ -294,6 +294,15 @@ const settings = z.strictObject({
     .partialRecord(z.enum(ID_TYPES), z.string().min(1))
     .default({})
     .describe("For a type, the file of the identifiers that exist. Others are `not-listed`."),
+  references: z
+    .partialRecord(
+      z.enum(ID_TYPES),
+      z.string().refine(isTopicName, "must be a topic's name: letters, digits, dots, _ and -"),
+    )
+    .default({})
+    .describe(
+      "For a type, the input whose objects have such an ID as their own. A reference to any other ID is a `dangling-reference`.",
+    ),
   waivers: z.string().min(1).optional().describe("The file of known faults that pass as warnings."),
   decisions: z
     .string()
