@@ -1,32 +1,16 @@
 /** The rights that the manual names for the clean-up commands and for a memory, against Kafka's authorizer. */
 import { readFileSync } from "node:fs";
-import { afterAll, expect, test } from "vitest";
-import { startKafka } from "../../src/sandbox/kafka.ts";
-import { freePort } from "../../src/sandbox/ports.ts";
+import { expect, test } from "vitest";
+import { guardedBroker } from "../support/authorizer.ts";
 import { cli, tempFile } from "../support/cli.ts";
 import { COMPACTED } from "../support/decisions.ts";
 import { complaints } from "../support/doctor.ts";
 import { gateFor } from "../support/gate.ts";
-import { javaClient, uniqueName } from "../support/java.ts";
+import { uniqueName } from "../support/java.ts";
 import { A, B, ort } from "../support/objects.ts";
 import { good, MALO } from "../support/records.ts";
 
-const port = await freePort();
-const broker = await startKafka({
-  listeners: () => [{ name: "SASL", protocol: "SASL_PLAINTEXT", port }],
-  properties: {
-    "listener.name.sasl.sasl.enabled.mechanisms": "PLAIN",
-    "listener.name.sasl.plain.sasl.jaas.config":
-      'org.apache.kafka.common.security.plain.PlainLoginModule required user_least="secret";',
-    "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-    "super.users": "User:ANONYMOUS",
-  },
-});
-const client = javaClient(broker.brokers);
-afterAll(async () => {
-  await client.call("close", {});
-  await broker.stop();
-});
+const { port, client } = await guardedBroker();
 
 /** The rows of a page's table of rights, but for those about the names in `skip`. */
 function documented(page, names, skip) {

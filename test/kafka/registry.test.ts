@@ -1,32 +1,15 @@
 import { SchemaRegistry } from "@kafkajs/confluent-schema-registry";
 import { expect, test } from "vitest";
 import { publishedSchema } from "../../src/config/package.ts";
-import {
-  AVRO_SCHEMA,
-  asAvro,
-  CASES,
-  essence,
-  JSON_SCHEMA,
-  PROTO_SCHEMA,
-  writers,
-} from "../support/formats.ts";
+import { AVRO_SCHEMA, asAvro, CASES, essence, writers } from "../support/formats.ts";
 import { findingsOf, gateFor, keysOf, throughGate } from "../support/gate.ts";
 import { java, servers, uniqueName } from "../support/java.ts";
 import { registryProxy } from "../support/proxy.ts";
 import { BAD_MALO, bad, framed, good, MALO, MP, times } from "../support/records.ts";
+import { post, registerRowSchemas } from "../support/registry.ts";
 
 const client = new SchemaRegistry({ host: servers.registry });
 const registry = { url: servers.registry };
-
-async function post(subject, body) {
-  const headers = { "content-type": "application/vnd.schemaregistry.v1+json" };
-  const response = await fetch(`${servers.registry}/subjects/${subject}/versions`, {
-    method: "POST",
-    headers,
-    body: JSON.stringify(body),
-  });
-  return (await response.json()).id;
-}
 
 const changeEventId = await post(uniqueName(), { schema: publishedSchema("change-event") });
 
@@ -202,11 +185,7 @@ test("a schema that the output's subject lacks is warned of, or copied there", a
 });
 
 test("one set of records gives the same verdicts in every format, mixed in one topic", async () => {
-  const ids = {
-    avro: await post(uniqueName(), { schema: JSON.stringify(AVRO_SCHEMA) }),
-    protobuf: await post(uniqueName(), { schemaType: "PROTOBUF", schema: PROTO_SCHEMA }),
-    json: await post(uniqueName(), { schemaType: "JSON", schema: JSON.stringify(JSON_SCHEMA) }),
-  };
+  const ids = await registerRowSchemas();
   const all = Object.entries(writers(ids)).flatMap(([format, write]) =>
     CASES.map(([row, findings], n) => ({ key: `${format} ${n}`, value: write(row), findings })),
   );

@@ -45,9 +45,9 @@ function Figures({ shapes, backlog }: { shapes: readonly Shape[]; backlog: reado
           {capitalised(title)}
         </a>
       ))}
-      <div>
+      <div title={t("Cases opened and closed", "Eröffnete und geschlossene Fälle")}>
         <b>{`+${sum("opened")} −${sum("closed")}`}</b>
-        {t(`Opened, closed in ${TREND_DAYS} days`, `Eröffnet, geschlossen in ${TREND_DAYS} Tagen`)}
+        {t(`In ${TREND_DAYS} days`, `In ${TREND_DAYS} Tagen`)}
       </div>
     </div>
   );
@@ -96,9 +96,9 @@ function Breakdown({ open }: { open: readonly Shape[] }) {
   const startOf = (days: number) => fromGermanClock(Date.parse(daysAgo(days - 1)));
   const ages: [string, CaseFilter][] = [
     [t("Today", "Heute"), { from: startOf(1) }],
-    [t("Up to 7 days", "Bis 7 Tage"), { from: startOf(7), to: startOf(1) }],
-    [t("Up to 30 days", "Bis 30 Tage"), { from: startOf(30), to: startOf(7) }],
-    [t("Up to 90 days", "Bis 90 Tage"), { from: startOf(90), to: startOf(30) }],
+    [t("2 to 7 days", "2 bis 7 Tage"), { from: startOf(7), to: startOf(1) }],
+    [t("8 to 30 days", "8 bis 30 Tage"), { from: startOf(30), to: startOf(7) }],
+    [t("31 to 90 days", "31 bis 90 Tage"), { from: startOf(90), to: startOf(30) }],
     [t("Older", "Älter"), { to: startOf(90) }],
   ];
   const bars = (counts: [string, number][], titleOf: (name: string) => string, facet: "type" | "sender") => {

@@ -26,8 +26,9 @@ export function Value({ text, position }: { text: string; position?: number | un
   );
 }
 
+/** A check digit that does not fit is no likelier to be the wrong character than any other. */
 export const positionIn = (finding: ReportedFinding): number | undefined =>
-  "position" in finding ? finding.position : undefined;
+  "position" in finding && finding.code !== "check-digit" ? finding.position : undefined;
 
 export const FaultyValue = ({ finding }: { finding: ReportedFinding }) =>
   finding.value === null ? null : <Value text={finding.value} position={positionIn(finding)} />;

@@ -1,0 +1,58 @@
+/** The console's table of rights, against Kafka's authorizer. */
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { guardedBroker } from "../support/authorizer.ts";
+import { consoleProcess, visitor } from "../support/console.ts";
+import { gateFor } from "../support/gate.ts";
+import { uniqueName } from "../support/java.ts";
+import { bad } from "../support/records.ts";
+
+const { port, client } = await guardedBroker();
+
+function documented(who, names) {
+  const rows = readFileSync("docs/security.md", "utf8").matchAll(
+    new RegExp(`^\\| ${who} \\| (\\w+) \\| (.+?) \\| (.+?) \\|$`, "gm"),
+  );
+  const constant = (word) => word.replace(/\B[A-Z]/g, "_$&");
+  return [...rows].flatMap(([, type, resources, operations]) =>
+    [...resources.matchAll(/`(.+?)`(, as a prefix)?/g)].flatMap(([, name, isPrefix]) =>
+      operations
+        .split(", ")
+        .map((operation) => [
+          constant(operation),
+          constant(type),
+          name.replace(/<(\w+)>/, (_, word) => names[word]) + (isPrefix ? "*" : ""),
+        ]),
+    ),
+  );
+}
+
+test("the documented rights are enough to show, and then to act", async () => {
+  const [input, decisions] = [await client.createTopic(), uniqueName("decisions")];
+  await client.produce(input, [bad("a")]);
+  const gate = await gateFor(input, { client, decisions });
+  await gate.caughtUp();
+  const { group } = gate;
+  const names = { input, group, decisions, output: `${input}.valid`, dlq: `${input}.dlq` };
+  const grant = (who) => client.call("grant", { principal: "User:least", rights: documented(who, names) });
+
+  await grant("shows");
+  const sasl = { mechanism: "plain", username: "least", password: "secret" };
+  const kafka = { brokers: [`127.0.0.1:${port}`], sasl, group };
+  const steward = await visitor((await consoleProcess({ kafka, decisions, routes: [{ input }] })).link);
+  async function waive() {
+    await steward.open(`/cases/${input}/0/0`, "They have nothing of this object.\n");
+    expect(await steward.text()).not.toContain("incomplete");
+    await steward.unfold("Waive");
+    await steward.act({ Reason: "known" }, /Go on|interrupted/);
+  }
+  await waive();
+  await steward.shows(
+    /not authorised\W+Grant Write[\s\S]*Not done: 1|Not done: 1[\s\S]*not authorised\W+Grant Write/,
+  );
+
+  await grant("acts");
+  await waive();
+  await steward.shows("Sent: 1");
+  expect(await client.keys(names.output)).toEqual(["a"]);
+});
