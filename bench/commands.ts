@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadConfig } from "../src/config/load.ts";
+import type { Cluster } from "../src/kafka/cluster.ts";
 import { NO_HEADERS, WireRecord } from "../src/kafka/codec/record.ts";
 import { createTopic, describeTopics, type Topic } from "../src/kafka/topics.ts";
 import { Writer } from "../src/kafka/writer.ts";
@@ -15,22 +16,25 @@ import { startKafka } from "../src/sandbox/kafka.ts";
 import { freePort } from "../src/sandbox/ports.ts";
 import { MAKOGATE, malo, peakMegabytes } from "./common.ts";
 
-const INPUT = "history";
+export const INPUT = "history";
 const PARTITIONS = 6;
 
-async function fill(brokers: string, count: number, rowOf: (n: number) => object): Promise<void> {
-  const cluster = await connectOnce(loadConfig({ brokers, input: INPUT }, {}));
-  await createTopic(cluster, { name: INPUT, partitions: PARTITIONS, replicas: 1 }, {});
+/** Writes the records with the numbers from `first` to `last`. */
+async function fill(
+  cluster: Cluster,
+  first: number,
+  last: number,
+  rowOf: (n: number) => object,
+): Promise<void> {
   const topic = (await describeTopics(cluster, [INPUT])).get(INPUT) as Topic;
   const writer = await Writer.open(cluster, "feed");
-  for (let n = 1; n <= count; n++) {
+  for (let n = first; n <= last; n++) {
     const timestamp = Date.now();
     const value = Buffer.from(JSON.stringify({ boTyp: "MARKTLOKATION", ...rowOf(n) }));
     const record = WireRecord.of({ key: Buffer.from(malo(n)), value, headers: [] }, timestamp);
     writer.add(topic, n % PARTITIONS, { record, added: NO_HEADERS, timestamp, codec: "none" });
-    if (n % 20_000 === 0 || n === count) await writer.commit();
+    if (n % 20_000 === 0 || n === last) await writer.commit();
   }
-  await cluster.close();
 }
 
 async function untilCommitted(port: number, count: number): Promise<void> {
@@ -56,10 +60,14 @@ interface Run {
 export interface Bench {
   /** For reports and stores. */
   readonly folder: string;
+  /** It names the broker and the input. */
+  readonly env: NodeJS.ProcessEnv;
+  /** Writes further records. */
+  fill(first: number, last: number, rowOf: (n: number) => object): Promise<void>;
   /** Prints the time and the peak memory. It is an error if the command ends with another code. */
   measure(what: string, args: string[], exitCode: number, run?: Run): Promise<void>;
-  /** The same for a gate, until it has passed the whole topic. */
-  measureGate(): Promise<void>;
+  /** The same for a gate, until it has passed the whole topic, or so many new records. */
+  measureGate(count?: number): Promise<void>;
 }
 
 /** Every record has a key of its own. */
@@ -90,16 +98,19 @@ export async function withTopic(
     );
   }
 
-  async function measureGate() {
+  async function measureGate(records = count) {
     const port = await freePort();
-    const until = () => untilCommitted(port, count);
+    const until = () => untilCommitted(port, records);
     await measure("the gate", ["run", "--host", "127.0.0.1", "--port", `${port}`], 0, { until });
   }
 
+  const cluster = await connectOnce(loadConfig({}, env));
   try {
-    await fill(env.MAKOGATE_BROKERS, count, rowOf);
-    await use({ folder, measure, measureGate });
+    await createTopic(cluster, { name: INPUT, partitions: PARTITIONS, replicas: 1 }, {});
+    await fill(cluster, 1, count, rowOf);
+    await use({ folder, env, fill: (...what) => fill(cluster, ...what), measure, measureGate });
   } finally {
+    await cluster.close();
     rmSync(folder, { recursive: true });
     await kafka.stop();
   }
