@@ -122,11 +122,10 @@ export class Database {
   close(): void {
     try {
       if (this.isKept && this.sqlite.isTransaction)
-        this.exec(
-          "ROLLBACK; PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; PRAGMA schema_version",
-        );
+        this.exec(`ROLLBACK; PRAGMA wal_checkpoint(TRUNCATE);
+          PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL; PRAGMA schema_version`);
     } catch {
-      // It is damaged, full or another's. What was committed is safe in its log, and the cause has been thrown.
+      // It is damaged, full, another's or still being read. What was committed is safe in its log, and the cause has been thrown.
     }
     this.sqlite.close();
   }
