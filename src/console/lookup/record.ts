@@ -114,10 +114,12 @@ function segmentEntries(
   return entries;
 }
 
-const rawOf = (value: Buffer): string =>
-  detect(value) || (isUtf8(value) && !value.includes(0))
-    ? decodeText(value, 0, Math.min(value.length, MOST_RAW.text))
-    : value.toString("hex", 0, MOST_RAW.hex).replace(/../g, "$& ");
+function rawOf(value: Buffer): string {
+  const isText = detect(value) || (isUtf8(value) && !value.includes(0));
+  const end = Math.min(value.length, isText ? MOST_RAW.text : MOST_RAW.hex);
+  const shown = isText ? decodeText(value, 0, end) : value.toString("hex", 0, end).replace(/../g, "$& ");
+  return end < value.length ? `${shown}…` : shown;
+}
 
 /** From the input, or else from its dead letter. Null where Kafka has neither any more. */
 export async function readableOf(

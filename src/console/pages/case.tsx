@@ -241,6 +241,20 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
             )}
           </Card>
           {work && <Downstream work={work} />}
+          <div id="decisions" data-live>
+            <Card title={t("Decisions", "Entscheidungen")}>
+              {log.length > 0 ? (
+                <DecisionList log={log} />
+              ) : (
+                <Empty>
+                  {t(
+                    "Nothing has been decided about this object.",
+                    "Zu diesem Objekt wurde nichts entschieden.",
+                  )}
+                </Empty>
+              )}
+            </Card>
+          </div>
           <Card title={t("The record", "Der Datensatz")}>
             <RecordView record={record} />
           </Card>
@@ -260,20 +274,6 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
               ]}
             />
           </Card>
-          <div id="decisions" data-live>
-            <Card title={t("Decisions", "Entscheidungen")}>
-              {log.length > 0 ? (
-                <DecisionList log={log} />
-              ) : (
-                <Empty>
-                  {t(
-                    "Nothing has been decided about this object.",
-                    "Zu diesem Objekt wurde nichts entschieden.",
-                  )}
-                </Empty>
-              )}
-            </Card>
-          </div>
         </div>
       </div>
     </div>

@@ -75,10 +75,7 @@ export function RecordView({ record }: { record: Readable | null | undefined }) 
       )}
       <details class="raw" open={entries.length === 0}>
         <summary>
-          {t(
-            `As it came (${number(bytes)} bytes; of a long one, the beginning)`,
-            `Wie empfangen (${number(bytes)} Bytes; von einem langen der Anfang)`,
-          )}
+          {t(`As it came (${number(bytes)} bytes)`, `Wie empfangen (${number(bytes)} Bytes)`)}
         </summary>
         <pre>
           <Prose text={raw.replaceAll("\t", "  ")} />
