@@ -11,6 +11,8 @@ import { createTopic, describeTopics, listOffsets, type Topic } from "../kafka/t
 import { Writer } from "../kafka/writer.ts";
 
 export const INPUT = "makogate-demo";
+export const OUTPUT = `${INPUT}.valid`;
+export const DLQ = `${INPUT}.dlq`;
 /** Names the sending system, and tells the demo's records from those that the user sends. */
 export const SENDER_HEADER = "demo-sender";
 /** How the transactional ID of all that the demo sends begins, so that one ACL covers it. */

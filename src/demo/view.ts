@@ -37,15 +37,18 @@ export class View {
 
   note(record: WireRecord, isDeadLetter: boolean): void {
     this.seen++;
-    const letter = isDeadLetter ? deadLetterLines(record) : undefined;
-    if (record.header(SENDER_HEADER) === undefined) {
-      const ids = record.header(HEADER.ids) ?? "no identifier found";
-      this.yours = letter
-        ? ["Your last record was dead-lettered:", ...letter.lines]
-        : [`Your last record was forwarded (${ids}).`];
-    } else if (letter && !this.examples.has(letter.code)) {
-      this.examples.set(letter.code, letter.lines);
-    }
+    if (this.noteIfYours(record, isDeadLetter) || !isDeadLetter) return;
+    const { code, lines } = deadLetterLines(record);
+    if (!this.examples.has(code)) this.examples.set(code, lines);
+  }
+
+  /** Says whether it was the user who sent the record. */
+  noteIfYours(record: WireRecord, isDeadLetter: boolean): boolean {
+    if (record.header(SENDER_HEADER) !== undefined) return false;
+    this.yours = isDeadLetter
+      ? ["Your last record was dead-lettered:", ...deadLetterLines(record).lines]
+      : [`Your last record was forwarded (${record.header(HEADER.ids) ?? "no identifier found"}).`];
+    return true;
   }
 
   /** At most `height` lines: the table folds into two columns, and the examples become fewer. */

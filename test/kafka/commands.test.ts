@@ -125,6 +125,7 @@ test("the demo runs on the user's own Kafka, and its figures are those of the to
   expect(code).toBe(0);
   expect(stdout).toContain(`1,000 records in: ${valid.length} forwarded, ${dead.length} dead-lettered`);
   expect(stdout).toContain(brokers);
+  expect(stdout).toMatch(/^Console +none, since this run ends by itself.*--console/m);
   expect(stdout).toContain("From the dead-letter topic:");
   expect(stdout).not.toMatch(/ 0 +0$/m);
   expect(new Set(valid.map(({ value }) => value?.[0]))).toEqual(new Set([0, "{".charCodeAt(0), undefined]));

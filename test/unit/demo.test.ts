@@ -1,7 +1,10 @@
 import { expect, test } from "vitest";
 import { demoEvents } from "../../src/demo/events.ts";
+import { historyUntil } from "../../src/demo/history/story.ts";
+import { trickle } from "../../src/demo/history/trickle.ts";
 import { inventId } from "../../src/demo/identifiers.ts";
 import { ID_TYPES } from "../../src/identifiers/types.ts";
+import { createJudge } from "../../src/index.ts";
 import { cli } from "../support/cli.ts";
 import { verdictOn } from "../support/judge.ts";
 import { seeded, times } from "../support/records.ts";
@@ -25,4 +28,50 @@ test("--feed-only needs brokers", async () => {
     stdout: "",
     stderr: "makogate: --feed-only writes to a Kafka that is already running. Name it with --brokers.\n",
   });
+});
+
+test("--feed-only opens no console", async () => {
+  const { code, stderr } = await cli(["demo", "--feed-only", "--console"]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("Leave out one of --feed-only and --console")]);
+});
+
+const DAY = 86_400_000;
+const MONDAY_NIGHT = Date.parse("2027-03-28T22:05:00Z");
+const history = historyUntil(MONDAY_NIGHT);
+const nameOf = ({ topic, key }) => `${topic} ${key}`;
+
+test("the history is five months long, and all of it is past", () => {
+  const instants = [
+    ...history.entries.map(({ timestamp }) => timestamp),
+    ...[...history.decisions, ...history.notes].map(({ at }) => Date.parse(at)),
+  ];
+  expect(Math.max(...instants)).toBeLessThan(MONDAY_NIGHT);
+  expect(Math.round((MONDAY_NIGHT - Math.min(...instants)) / (30 * DAY))).toBe(5);
+});
+
+test("a later run tells the same story, so it can carry on the one that is in Kafka", () => {
+  const essence = ({ entries, decisions, notes, lateWaiver, ordinary }) =>
+    JSON.stringify([entries.map(nameOf), [...decisions, ...notes, lateWaiver].map(({ id }) => id), ordinary]);
+  expect(essence(historyUntil(MONDAY_NIGHT + 100.5 * DAY))).toBe(essence(history));
+});
+
+test("each note is about its object's latest record, and is made after it", () => {
+  const latest = new Map(history.entries.map((entry) => [nameOf(entry), entry]));
+  expect(history.notes.length).toBeGreaterThan(10);
+  for (const { about, at } of history.notes) {
+    expect(latest.get(nameOf(about))).toBe(about);
+    expect(Date.parse(at)).toBeGreaterThan(about.timestamp);
+  }
+});
+
+test("in an hour the trickle opens a case each round, and closes most of them", () => {
+  const nextRound = trickle(seeded(1), history.ordinary);
+  const judge = createJudge({});
+  const isFaulty = ({ value }) =>
+    !judge({ value: typeof value === "string" ? value : JSON.stringify(value) }).valid;
+  const rounds = times(180, nextRound);
+  expect(new Set(rounds.map((round) => round.filter(isFaulty).length))).toEqual(new Set([1]));
+  const open = [...new Map(rounds.flat().map((entry) => [nameOf(entry), entry])).values()].filter(isFaulty);
+  expect(open.length).toBeGreaterThan(10);
+  expect(open.length).toBeLessThan(30);
 });

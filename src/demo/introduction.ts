@@ -1,0 +1,29 @@
+/** The lines above the view: where things are, and what to try. */
+import type { Config } from "../config/schema.ts";
+import { MARKTLOKATIONEN } from "./history/routes.ts";
+import type { DemoConsole } from "./open-console.ts";
+import { DLQ, INPUT, OUTPUT } from "./producing.ts";
+
+export function introduction(
+  { kafka, registry }: Config,
+  metricsPort: number,
+  demoConsole: DemoConsole,
+  isEndless: boolean,
+): string[] {
+  const brokers = kafka.brokers.join(",");
+  const hasLink = "link" in demoConsole;
+  return [
+    `Kafka     ${brokers}, ${INPUT} → ${OUTPUT}, ${DLQ}`,
+    `Registry  ${registry?.url ?? "none, so every event is JSON"}`,
+    `Metrics   http://127.0.0.1:${metricsPort}/metrics`,
+    ...(hasLink ? [] : [`Console   ${demoConsole.whyNot}`]),
+    ...(hasLink || isEndless
+      ? [
+          `Send a record of your own${hasLink ? " and find its case in the console" : ""}, or stop with Ctrl-C:`,
+          `  echo '{"malo_id":"41373559242"}' | kcat -P -b ${brokers} -t ${hasLink ? MARKTLOKATIONEN : INPUT}`,
+        ]
+      : []),
+    // Last, since on a terminal of 24 rows the view pushes the first lines out of sight.
+    ...(hasLink ? [`Open the console: ${demoConsole.link}`] : []),
+  ];
+}

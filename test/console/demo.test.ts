@@ -1,0 +1,133 @@
+/** The demo's console and its history, through the built command. */
+import { expect, onTestFinished, test } from "vitest";
+import { HISTORY_SETTINGS, INPUTS, MARKTLOKATIONEN } from "../../src/demo/history/routes.ts";
+import { historyUntil } from "../../src/demo/history/story.ts";
+import { startKafka } from "../../src/sandbox/kafka.ts";
+import { cli, jsonLines, spawnCli, tempFile } from "../support/cli.ts";
+import { java, javaClient, servers } from "../support/java.ts";
+
+const onServers = ["--brokers", servers.brokers.join(","), "--registry", servers.registry];
+
+async function listed(...args) {
+  const config = {
+    kafka: { brokers: servers.brokers, group: "makogate-demo.history" },
+    registry: { url: servers.registry },
+    ...HISTORY_SETTINGS,
+  };
+  return jsonLines((await cli([...args, "--json", "-c", tempFile("c.yaml", JSON.stringify(config))])).stdout);
+}
+
+const setOf = (items, read) => new Set(items.flatMap(read));
+
+test("the demo opens a console on a history with every kind of case, which it writes once", async () => {
+  const demo = spawnCli(["demo", ...onServers, "--records", "100", "--console"]);
+  await expect.poll(() => demo.output.stdout).toContain("100 records in:");
+  const [, link] = /^Open the console: (http:\/\/127\.0\.0\.1:\d+\S*token=\S+)\n\n/m.exec(demo.output.stdout);
+  const [, value, topic] = /echo '(.+)' \| kcat .* -t (\S+)/.exec(demo.output.stdout);
+  await java.produce(topic, [{ key: "mine", value }]);
+  const signedIn = await fetch(link, { redirect: "manual" });
+  const cookie = signedIn.headers
+    .getSetCookie()
+    .map((text) => text.split(";")[0])
+    .join("; ");
+  const page = async (path) => (await fetch(new URL(path, link), { headers: { cookie } })).text();
+  await expect.poll(() => page("/")).toContain("Netzanschlussportal");
+  await expect.poll(() => page("/search?q=41373559242")).toContain("mine");
+
+  const { entries, lateWaiver } = historyUntil(Date.now());
+  await expect.poll(() => java.keys(HISTORY_SETTINGS.decisions)).toContain(lateWaiver.id);
+  demo.child.kill("SIGINT");
+  const feed = await cli(["demo", ...onServers, "--feed-only", "--records", "1"]);
+  expect(feed.stderr).toContain(
+    `decisions: makogate-demo.decisions\nroutes:\n  - { input: ${MARKTLOKATIONEN},`,
+  );
+
+  const [{ code, stdout }, cases, decisions, ...inputs] = await Promise.all([
+    demo.ended,
+    listed("replay", "--status", "all").then((lines) => lines.slice(0, -1)),
+    listed("decisions"),
+    ...INPUTS.map((input) => java.read(input)),
+  ]);
+  expect([code, stdout.match(/records in:/g).length]).toEqual([0, 1]);
+  await expect(fetch(link)).rejects.toThrow();
+
+  const old = inputs.flat().filter(({ timestamp }) => timestamp <= entries.at(-1).timestamp);
+  expect(old.length).toBe(entries.length);
+  expect(setOf(old, ({ value }) => value?.toString("latin1", 0, 1))).toEqual(
+    new Set(["{", "U", "\0", undefined]),
+  );
+  expect((await java.keys(HISTORY_SETTINGS.decisions)).length).toBe(decisions.length);
+
+  expect(
+    setOf(cases, ({ status, ready, consequence }) =>
+      [status, ready && "ready", consequence].filter(Boolean).join(" "),
+    ),
+  ).toEqual(
+    new Set([
+      "open missing",
+      "open stale",
+      "open forwarded",
+      "open ready stale",
+      "waived forwarded",
+      "corrected",
+      "dismissed missing",
+    ]),
+  );
+  expect([...setOf(cases, ({ findings }) => findings.map(({ code }) => code))]).toEqual(
+    expect.arrayContaining([
+      "check-digit",
+      "placeholder",
+      "whitespace",
+      "number-format",
+      "duplicate",
+      "id-changed",
+      "undecodable",
+    ]),
+  );
+  expect(setOf(decisions, ({ action, status }) => `${action} ${status ?? ""}`.trim())).toEqual(
+    new Set([
+      "waive in-force",
+      "waive expired",
+      "waive revoked",
+      "correct in-force",
+      "dismiss in-force",
+      "revoke",
+      "assign",
+      "comment",
+    ]),
+  );
+  const placeOf = ({ topic, partition, offset, key }) => [topic, partition, offset, key].join();
+  expect(cases.map(placeOf)).toEqual(
+    expect.arrayContaining(decisions.filter((one) => "offset" in one).map(placeOf)),
+  );
+});
+
+test("with the rights for the feed's three topics alone, the demo runs and says what it left out", async () => {
+  const broker = await startKafka({
+    properties: {
+      "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+      "allow.everyone.if.no.acl.found": "true",
+    },
+  });
+  const client = javaClient(broker.brokers);
+  onTestFinished(async () => {
+    await client.call("close", {});
+    await broker.stop();
+  });
+  // An ACL on a name shuts out everyone who has none.
+  await client.call("grant", { principal: "User:other", rights: [["All", "Topic", "makogate-demo*"]] });
+  const rights = ["", ".valid", ".dlq"].map((ending) => ["All", "Topic", `makogate-demo${ending}`]);
+  await client.call("grant", { principal: "User:ANONYMOUS", rights });
+
+  const demo = (...args) => cli(["demo", "--brokers", broker.brokers.join(","), "--records", "50", ...args]);
+  const shown = await demo("--console");
+  expect(shown.stdout).toMatch(
+    /^Console {3}left out, with its history: .*makogate-demo\.decisions.*not authorised/m,
+  );
+  expect([shown.code, shown.stdout]).toEqual([0, expect.stringContaining("50 records in:")]);
+  expect(await demo("--feed-only")).toEqual({
+    code: 0,
+    stdout: "50 records written to makogate-demo\n",
+    stderr: expect.stringMatching(/^The history for the console is left out: .*not authorised/),
+  });
+});
