@@ -96,16 +96,19 @@ function Downstream({ work }: { work: Work }) {
       ? ""
       : t(`, from ${time(incident.earlierAt)}`, ` vom ${time(incident.earlierAt)}`);
   const texts = {
-    missing: t("They have nothing of this object.", "Sie haben nichts von diesem Objekt."),
-    stale: t(`They have an earlier state${earlier}.`, `Sie haben einen früheren Stand${earlier}.`),
-    forwarded: t("They have this record, with its fault.", "Sie haben diesen Datensatz, mitsamt dem Fehler."),
+    missing: t("They have nothing of this object.", "Von diesem Objekt liegt dort nichts vor."),
+    stale: t(`They have an earlier state${earlier}.`, `Dort liegt ein früherer Stand${earlier} vor.`),
+    forwarded: t(
+      "They have this record, with its fault.",
+      "Dieser Datensatz liegt dort vor, mitsamt dem Fehler.",
+    ),
     unknown: t(
       "That is not known: the output has lost records, or may not be read.",
       "Das ist nicht bekannt: Das Ziel hat Datensätze verloren oder darf nicht gelesen werden.",
     ),
     corrected: t(
       "They have the correct value, but the source still sends the wrong one.",
-      "Sie haben den richtigen Wert, aber die Quelle sendet weiter den falschen.",
+      "Dort liegt der richtige Wert vor, aber die Quelle sendet weiter den falschen.",
     ),
   };
   return (
@@ -246,12 +249,12 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
               {log.length > 0 ? (
                 <DecisionList log={log} />
               ) : (
-                <Empty>
+                <p class="quiet">
                   {t(
                     "Nothing has been decided about this object.",
                     "Zu diesem Objekt wurde nichts entschieden.",
                   )}
-                </Empty>
+                </p>
               )}
             </Card>
           </div>

@@ -27,7 +27,7 @@ export function Scope({ one }: { one: Pick<Standing, "topic" | "key"> }) {
   return (
     <>
       {one.key === undefined ? t("every object", "jedes Objekt") : <Key text={one.key} />}
-      <small>{one.topic ?? t("in all topics", "in allen Topics")}</small>
+      <small class="topic">{one.topic ?? t("in all topics", "in allen Topics")}</small>
     </>
   );
 }
@@ -92,7 +92,7 @@ function Where({ decision }: { decision: Decision }) {
       <a href={caseHref(about)}>
         <Key text={about.key} />
       </a>
-      <small>{about.topic}</small>
+      <small class="topic">{about.topic}</small>
     </>
   );
 }

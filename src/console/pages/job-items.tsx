@@ -87,7 +87,7 @@ function About({ item }: { item: Item }) {
       <a href={caseHref(record)}>
         <Key text={record.key instanceof Uint8Array ? keyText(asBuffer(record.key)) : record.key} />
       </a>
-      <small>{record.topic}</small>
+      <small class="topic">{record.topic}</small>
     </>
   );
 }

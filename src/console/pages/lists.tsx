@@ -74,7 +74,7 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
       </td>
       <td>
         {printable(work.sender ?? "")}
-        <small>{work.topic}</small>
+        <small class="topic">{work.topic}</small>
       </td>
       <td>
         <Status found={work} />

@@ -229,7 +229,7 @@ function Unchecked() {
             <tr>
               <td>
                 {printable(path)}
-                <small>{topic}</small>
+                <small class="topic">{topic}</small>
               </td>
               <td>
                 {what} {setting && <Value text={setting} />}

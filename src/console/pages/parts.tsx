@@ -107,9 +107,12 @@ export const Heading = ({ title, lead, children }: Parent & { title: Child; lead
   </div>
 );
 
-/** A column whose title begins with `#` holds numbers. One that is no string is a cell of its own. */
-export const Table = ({ head, children }: Parent & { head: readonly Child[] }) => (
-  <table>
+/**
+ * A column whose title begins with `#` holds numbers. One that is no string is a cell of its own. Tables that are
+ * `isEven` line up with each other.
+ */
+export const Table = ({ head, isEven, children }: Parent & { head: readonly Child[]; isEven?: boolean }) => (
+  <table class={isEven ? "even" : undefined}>
     <thead>
       <tr>
         {head.map((title) =>

@@ -28,7 +28,7 @@ export function TracedTable({
     t("Faults and changes", "Fehler und Änderungen"),
   ];
   return (
-    <Table head={head}>
+    <Table head={head} isEven>
       {records.toReversed().map((record) => (
         <tr>
           <td class="date">

@@ -5,7 +5,7 @@ import type { Language } from "../../identifiers/wording/index.ts";
 import { CAPTIONS } from "../captions.ts";
 import { dayText } from "../dates.ts";
 
-const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [1100, 190, 70, 10, 22];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [1100, 190, 70, 35, 10, 22];
 const MOST_BARS = 92;
 const MOST_LABELS = 12;
 
@@ -32,12 +32,12 @@ const sum = <Day>(days: readonly Day[], count: (day: Day) => number) =>
 
 /** A grid from 0 to `top`, with a slot for each name. */
 function frame(title: string, names: readonly string[], top: number, label: (value: number) => string) {
-  const step = (WIDTH - LEFT) / Math.max(names.length, 6);
+  const step = (WIDTH - LEFT - RIGHT) / Math.max(names.length, 6);
   const x = (slot: number) => LEFT + slot * step;
   const y = (value: number) => HEIGHT - BOTTOM - (value / top) * (HEIGHT - BOTTOM - TOP);
   const grid = [0, top / 2, top].map(
     (value) =>
-      `<line x1="${LEFT}" x2="${WIDTH}" y1="${y(value)}" y2="${y(value)}"/><text x="${LEFT - 6}" y="${y(value) + 4}" text-anchor="end">${label(value)}</text>`,
+      `<line x1="${LEFT}" x2="${WIDTH - RIGHT}" y1="${y(value)}" y2="${y(value)}"/><text x="${LEFT - 6}" y="${y(value) + 4}" text-anchor="end">${label(value)}</text>`,
   );
   const labels = names.map((name, at) =>
     at % Math.ceil(names.length / MOST_LABELS) === 0
