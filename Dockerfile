@@ -12,13 +12,18 @@ FROM node:24-slim
 WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY package.json LICENSE ./
+COPY assets assets
 COPY avro avro
 COPY --from=build /app/dist dist
-RUN ln -s /app/dist/cli/main.js /usr/local/bin/makogate
+# A new Docker volume takes its owner from the folder that it covers. This one is for the console's store.
+RUN ln -s /app/dist/cli/main.js /usr/local/bin/makogate \
+  && install -d -o 1000 -g 1000 /var/lib/makogate
 ENV NODE_ENV=production
 # The base's user "node", by number, since Kubernetes cannot tell from a name that it is not root.
 USER 1000:1000
 EXPOSE 9464
+# The console's.
+EXPOSE 9465
 # No shell and no npm in between, so SIGTERM reaches the gate.
 ENTRYPOINT ["makogate"]
 CMD ["run"]

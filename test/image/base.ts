@@ -22,7 +22,7 @@ export async function fillBase(root) {
   const programs = [
     [node, "/usr/local/bin/node"],
     ["/bin/sh", "/bin/sh"],
-    ...["env", "chmod", "ln"].map((name) => [program(name, "coreutils"), `/usr/bin/${name}`]),
+    ...["env", "chmod", "ln", "install"].map((name) => [program(name, "coreutils"), `/usr/bin/${name}`]),
   ];
   for (const [from, to] of programs) {
     copy(from, to);

@@ -43,7 +43,7 @@ beforeAll(async () => {
   root = await buildah("mount", await buildah("from", "--pull-never", "makogate"));
 });
 
-/** All of the root belongs to root, so to the image's user it is read-only. */
+/** Apart from the folder for a store, all of the root belongs to root, so to the image's user it is read-only. */
 function container(args = image.Cmd, variables = {}) {
   const [user, group] = image.User.split(":");
   const isolation = ["--pid", "--kill-child", "--mount-proc", "--root", root, "--wd", image.WorkingDir];
@@ -130,6 +130,7 @@ test("it holds the production dependencies, and nothing that only the build need
   ).toEqual([]);
   expect(readdirSync(join(root, "app")).sort()).toEqual([
     "LICENSE",
+    "assets",
     "avro",
     "dist",
     "node_modules",

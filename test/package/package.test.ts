@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { jsonLines } from "../support/cli.ts";
 import { java, servers, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO } from "../support/records.ts";
+import { expectConsoleAt } from "./console.ts";
 import { outputOf, program, start } from "./programs.ts";
 
 const git = program("git", "Git");
@@ -97,6 +98,7 @@ describe.each([
     expect(readdirSync(join(cwd, "node_modules/makogate")).sort()).toEqual([
       "LICENSE",
       "README.md",
+      "assets",
       "avro",
       "dist",
       "docs",
@@ -121,6 +123,13 @@ describe.each([
 
     expect((await gate.ended).code).toBe(0);
     expect([await java.keys(`${input}.valid`), await java.keys(`${input}.dlq`)]).toEqual([codecs, codecs]);
+  });
+
+  test("the console serves its pages and their files from the link that it prints", async () => {
+    const where = ["--brokers", servers.brokers.join(","), "--port", "0"];
+    const { output } = makogate("console", "--input", await java.createTopic(), ...where);
+    await expect.poll(() => output.stdout).toMatch(/token=\S+\s/);
+    await expectConsoleAt(/http:\S+/.exec(output.stdout)[0]);
   });
 
   test("check finds the faulty row", async () => {
