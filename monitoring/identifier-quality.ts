@@ -1,5 +1,6 @@
 /** The data steward's dashboard: what is wrong, where, and from whom. */
 import { FAMILIES } from "../src/identifiers/types.ts";
+import { backlog } from "./backlog.ts";
 import { framed } from "./frame.ts";
 import { bars, figure, graph, rows } from "./panels.ts";
 import { counted, perSecond, RANGE, RECENT, share, sum, topics } from "./promql.ts";
@@ -197,5 +198,7 @@ export const identifierQuality = framed({
       empty: "no records",
       lines: { "{{topic}}": share(perSecond(withoutIdentifiers, "topic"), perSecond(records, "topic")) },
     }),
+
+    ...backlog,
   ],
 });

@@ -95,7 +95,10 @@ test("the dashboards and the alerts are the files as they are", () => {
     Object.fromEntries(files.map((file) => [`makogate-${file}`, read(`${CHART}/dashboards/${file}`)])),
   );
   expect(metadata.labels).toMatchObject({ grafana_dashboard: "1", release: "monitoring" });
-  expect(ofKind("PrometheusRule").spec).toEqual(parse(read(`${CHART}/alerts/makogate.yaml`)));
+  const alerts = readdirSync(`${CHART}/alerts`).sort().reverse();
+  expect(ofKind("PrometheusRule").spec).toEqual({
+    groups: alerts.flatMap((file) => parse(read(`${CHART}/alerts/${file}`)).groups),
+  });
 });
 
 test("the ServiceMonitor finds the Service and its port", () => {

@@ -5,7 +5,11 @@ import { FAMILIES } from "../../src/identifiers/types.ts";
 import { tempFile } from "../support/cli.ts";
 import { promtool, RULES } from "./prometheus.ts";
 
-const rules = parse(readFileSync(RULES, "utf8")).groups.flatMap((group) => group.rules);
+const read = (path) => readFileSync(path, "utf8");
+const [gateRules, consoleRules] = RULES.map((file) =>
+  parse(read(file)).groups.flatMap((group) => group.rules),
+);
+const rules = [...gateRules, ...consoleRules];
 
 /** The target labels from a plain scrape config, and from a ServiceMonitor. */
 const INSTALLATIONS = [{ job: "gate" }, { job: "release-makogate", namespace: "mako" }];
@@ -35,6 +39,9 @@ const startedAt = (seconds) => ["process_start_time_seconds", {}, `${seconds}x10
 const alive = (values, labels = {}) => ["makogate_build_info", { version: "1", ...labels }, values];
 const ready = (values, labels = {}) => ["makogate_ready", labels, values];
 const second = { instance: "b" };
+const DAY = 86_400;
+const oldest = (values, labels = {}) => metric("oldest_open_case_seconds", values, labels);
+const behind = (values, labels = {}) => ["makogate_console_behind_seconds", labels, values];
 
 /** A case with `says` fires once, with that description and `labels`. One without stays quiet. */
 const CASES = {
@@ -196,6 +203,11 @@ const CASES = {
       labels: {},
       says: "Prometheus has no metrics from makogate (job JOB).",
     },
+    "gone, while its console runs": {
+      series: [alive("1x20 stale"), behind("1x40", second)],
+      labels: {},
+      says: "Prometheus has no metrics from makogate (job JOB).",
+    },
     "never seen": { series: [["up", {}, "0x40"]], says: "Prometheus has no metrics from makogate." },
     "gone for more than a day": {
       series: [alive("1x5 stale")],
@@ -208,6 +220,35 @@ const CASES = {
       series: [alive("1x25 stale"), alive("_x29 1x10", { ...second, version: "2" })],
     },
     "gone for three minutes so far": { series: [alive("1x26 stale")] },
+  },
+  MakogateOldCases: {
+    "eight days in one topic of two, as two consoles say": {
+      series: [oldest(`${8 * DAY}x40`), oldest(`${8 * DAY}x40`, second), oldest("60x40", { topic: "other" })],
+      labels: { topic },
+      says: "The oldest open case of stammdaten has been open for 8d 0h 0m 0s.",
+    },
+    "six days": { series: [oldest(`${6 * DAY}+60x40`)] },
+    "an old case that has been closed, which leaves a new one": { series: [oldest(`${8 * DAY}x27 60x10`)] },
+    "the last case has been closed": { series: [oldest(`${8 * DAY}x27 stale`)] },
+  },
+  MakogateConsoleBehind: {
+    "Kafka has been away for 25 minutes": {
+      series: [behind("0x4 0+60x35")],
+      labels: {},
+      says: "The console has not read its topics to their ends for 25m 0s.",
+    },
+    "a first build of 18 minutes so far": { series: [behind("_x12 0+60x30")] },
+    "it has caught up": { series: [behind("0+60x28 1x10")] },
+  },
+  MakogateConsoleAbsent: {
+    "gone, while its gate and another installation's console run": {
+      series: [behind("1x10 stale"), alive("1x40", second), behind("1x40", { job: "other" })],
+      labels: {},
+      says: "Prometheus has no metrics from the console (job JOB).",
+    },
+    "an installation that has none": { series: [alive("1x40")] },
+    "a new Pod after ten minutes": { series: [behind("1x10 stale"), behind("_x21 1x20", second)] },
+    "removed more than a day ago": { series: [behind("1x5 stale")], minute: 1500, every: "30m" },
   },
 };
 
@@ -227,7 +268,16 @@ function ruleTest(rule, { series, minute = 30, labels, says }, target) {
 }
 
 test("promtool accepts the rules", () => {
-  expect(promtool(["check", "rules", "--lint-fatal", RULES])).toMatchObject({ status: 0 });
+  expect(promtool(["check", "rules", "--lint-fatal", ...RULES])).toMatchObject({ status: 0 });
+});
+
+test("each alert of the console has its section in the runbook, and its row in the table of alerts", () => {
+  const sections = [...read("docs/runbook.md").matchAll(/^### (\w+)$/gm)].map(([, name]) => name);
+  expect(sections).toEqual(consoleRules.map(({ alert }) => alert));
+  for (const { alert, annotations } of consoleRules) {
+    expect(annotations.runbook).toBe(`docs/runbook.md#${alert.toLowerCase()}`);
+    expect(read("docs/monitoring.md")).toContain(`[${alert}](runbook.md#${alert.toLowerCase()})`);
+  }
 });
 
 for (const rule of rules) {
@@ -242,7 +292,7 @@ for (const rule of rules) {
       const tests = INSTALLATIONS.map((target) => ruleTest(rule, given, target));
       const file = tempFile(
         "tests.yaml",
-        JSON.stringify({ rule_files: [RULES], evaluation_interval: given.every ?? "1m", tests }),
+        JSON.stringify({ rule_files: RULES, evaluation_interval: given.every ?? "1m", tests }),
       );
       const { status, output } = promtool(["test", "rules", file]);
       expect(status, output).toBe(0);

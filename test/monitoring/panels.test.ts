@@ -140,6 +140,13 @@ function feedFigures({ total, share, near, perSecond }, waivers) {
       [stopped]: 0,
       [expired]: 0,
     },
+    // With no console these claim nothing. console.test.ts has their figures.
+    "Open cases": undefined,
+    "Oldest open case": undefined,
+    "Waivers that end soon": undefined,
+    "Console behind by": undefined,
+    Backlog: {},
+    "Backlog by topic": {},
 
     "Records in": total(RECORDS),
     "Forwarded or observed": total(RECORDS - 150, RECORDS),

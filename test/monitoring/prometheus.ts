@@ -8,7 +8,7 @@ import { guarded, untilUp } from "../../src/sandbox/guarded.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
 import { tempFile } from "../support/cli.ts";
 
-export const RULES = resolve("helm/makogate/alerts/makogate.yaml");
+export const RULES = ["makogate", "console"].map((name) => resolve(`helm/makogate/alerts/${name}.yaml`));
 
 function run(program, args, input = "") {
   const { error, status, stdout, stderr } = spawnSync(program, args, { input, encoding: "utf8" });
@@ -30,7 +30,7 @@ export async function prometheusFor(jobs) {
   const address = instanceAt(await freePort());
   const config = {
     global: { scrape_interval: "500ms", evaluation_interval: "1s" },
-    rule_files: [RULES],
+    rule_files: RULES,
     scrape_configs: jobs.map(({ job, ports, labels = {} }, index) => ({
       job_name: job,
       static_configs: [{ targets: [...ports.map(instanceAt), ...(index === 0 ? [address] : [])], labels }],

@@ -9,5 +9,10 @@ metadata:
     {{- with .Values.prometheusRule.labels }}
     {{- toYaml . | nindent 4 }}
     {{- end }}
-spec: {{- .Files.Get "alerts/makogate.yaml" | nindent 2 }}
+spec:
+  groups:
+    {{- /* Also with no console in this release, since the rules cover every installation. */}}
+    {{- range list "makogate" "console" }}
+    {{- ($.Files.Get (printf "alerts/%s.yaml" .) | fromYaml).groups | toYaml | nindent 4 }}
+    {{- end }}
 {{- end }}
