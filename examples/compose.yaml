@@ -1,8 +1,9 @@
 # docker compose -f examples/compose.yaml up --build
-# Then open http://localhost:3000. Nothing here has a login, so every port is bound to loopback.
+# Then open the console at http://localhost:9465/?token=local-demo-token, and Grafana at http://localhost:3000.
+# That token is no secret, and nothing else here has a login, so every port is bound to loopback.
 name: makogate
 
-# The feed exits while the registry is not up, and the gate while the feed has not yet made its topic.
+# The feed exits while the registry is not up, and the gate while the feed has not yet made its topics.
 x-makogate: &makogate
   build: ..
   restart: on-failure
@@ -51,6 +52,16 @@ services:
     volumes:
       - ./compose/makogate.yaml:/etc/makogate/makogate.yaml:ro
 
+  console:
+    <<: *makogate
+    command: [console, --config, /etc/makogate/console.yaml]
+    ports: ["127.0.0.1:9465:9465"]
+    stop_grace_period: 30s
+    tmpfs: [/tmp]
+    volumes:
+      - ./compose/console.yaml:/etc/makogate/console.yaml:ro
+      - store:/var/lib/makogate
+
   prometheus:
     image: prom/prometheus:v3.5.0
     ports: ["127.0.0.1:9090:9090"]
@@ -68,3 +79,6 @@ services:
       - ./compose/grafana-datasource.yaml:/etc/grafana/provisioning/datasources/makogate.yaml:ro
       - ./compose/grafana-dashboards.yaml:/etc/grafana/provisioning/dashboards/makogate.yaml:ro
       - ../helm/makogate/dashboards:/etc/grafana/dashboards:ro
+
+volumes:
+  store:

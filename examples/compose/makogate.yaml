@@ -3,6 +3,7 @@ kafka:
   brokers: [kafka:19092]
 registry:
   url: http://registry:8080/apis/ccompat/v6
+decisions: makogate-demo.decisions
 routes:
   - input: makogate-demo
     source: { header: demo-sender }
@@ -12,3 +13,13 @@ routes:
       ausspeisezone: gas-ausspeisezone
       miniMuet: gas-mini-muet
       zaehlernummerDin: zaehler
+  # The feed's history, which gives the console something to show.
+  - input: makogate-demo.marktlokationen
+    source: { header: demo-sender }
+    context: [strasse, postleitzahl, ort]
+  - input: makogate-demo.messlokationen
+    source: { header: demo-sender }
+    context: [strasse, postleitzahl, ort]
+  - input: makogate-demo.vertraege
+    source: { header: demo-sender }
+    context: [strasse, postleitzahl, ort]

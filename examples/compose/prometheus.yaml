@@ -1,8 +1,8 @@
 global:
   scrape_interval: 5s
   evaluation_interval: 15s
-rule_files: [alerts/makogate.yaml]
+rule_files: [alerts/makogate.yaml, alerts/console.yaml]
 scrape_configs:
   - job_name: makogate
     static_configs:
-      - targets: [gate:9464]
+      - targets: [gate:9464, console:9465]

@@ -1,22 +1,26 @@
-/** That the services of examples/compose.yaml fit together. image.test.ts runs its feed and its gate. */
+/** That the services of examples/compose.yaml fit together. image.test.ts runs its feed, gate and console. */
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { loadConfig } from "../../src/config/load.ts";
 import { DEMO_FIELDS } from "../../src/demo/events.ts";
+import { HISTORY_SETTINGS } from "../../src/demo/history/routes.ts";
 import { KAFKA_VERSION, REGISTRY_PATH, REGISTRY_VERSION } from "../../src/sandbox/sandbox.ts";
 import { outputOf, program } from "../package/programs.ts";
 import { tempFolder } from "../support/cli.ts";
 import { mounted, services } from "./compose.ts";
 
-const { kafka, registry, feed, gate, prometheus, grafana } = services;
+const { kafka, registry, feed, gate, console: web, prometheus, grafana } = services;
 const yamlIn = (service, path) => parse(readFileSync(mounted(service, path), "utf8"));
-const config = loadConfig({ config: mounted(gate, gate.command.at(-1)) }, {});
+const [config, { console: own }] = [gate, web].map((service) =>
+  loadConfig({ config: mounted(service, service.command.at(-1)) }, {}),
+);
 
 test("every mounted file is there, and every port is on loopback", () => {
   const all = Object.values(services);
-  expect(all.flatMap(({ volumes = [] }) => volumes).filter(({ source }) => !existsSync(source))).toEqual([]);
+  const files = all.flatMap(({ volumes = [] }) => volumes).filter(({ type }) => type !== "volume");
+  expect(files.filter(({ source }) => !existsSync(source))).toEqual([]);
   expect(new Set(all.flatMap(({ ports = [] }) => ports.map(({ host_ip }) => host_ip)))).toEqual(
     new Set(["127.0.0.1"]),
   );
@@ -35,11 +39,30 @@ test("the feed and the gate use the same servers, in the sandbox's versions", ()
   );
 });
 
-test("Prometheus scrapes the gate and has the chart's alerts", () => {
+test("the config has what the feed asks for its history", () => {
+  const { decisions, routes } = yamlIn(gate, gate.command.at(-1));
+  expect({ decisions, routes: routes.slice(1) }).toEqual(HISTORY_SETTINGS);
+});
+
+test("the console has the gate's config for the history and a volume for its store, and the docs have its link", () => {
+  const { host, port, store, token } = own;
+  const { console: _, ...shared } = yamlIn(web, web.command.at(-1));
+  expect(shared).toEqual({ ...yamlIn(gate, gate.command.at(-1)), ...HISTORY_SETTINGS });
+  expect(mounted(web, store)).toBe("store/cases.db");
+  expect([host, web.ports[0].target]).toEqual(["0.0.0.0", port]);
+  for (const page of ["examples/compose.yaml", "docs/deployment.md"])
+    expect(readFileSync(page, "utf8")).toContain(
+      `http://localhost:${web.ports[0].published}/?token=${token}`,
+    );
+});
+
+test("Prometheus scrapes the gate and the console as one job, and has the chart's alerts", () => {
   const { scrape_configs, rule_files } = yamlIn(prometheus, "/etc/prometheus/prometheus.yml");
-  expect(scrape_configs).toMatchObject([{ static_configs: [{ targets: [`gate:${config.http.port}`] }] }]);
+  const targets = [`gate:${config.http.port}`, `console:${own.port}`];
+  expect(scrape_configs).toMatchObject([{ static_configs: [{ targets }] }]);
   expect(rule_files.map((file) => mounted(prometheus, `/etc/prometheus/${file}`))).toEqual([
     resolve("helm/makogate/alerts/makogate.yaml"),
+    resolve("helm/makogate/alerts/console.yaml"),
   ]);
 });
 

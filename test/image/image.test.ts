@@ -1,5 +1,6 @@
 /** Builds the Dockerfile with buildah, and runs the image's entry point as its user and as process 1. */
 import {
+  chmodSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -12,6 +13,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { freePort } from "../../src/sandbox/ports.ts";
+import { expectConsoleAt } from "../package/console.ts";
 import { outputOf, program, start } from "../package/programs.ts";
 import { jsonLines } from "../support/cli.ts";
 import { java, servers, uniqueName } from "../support/java.ts";
@@ -90,13 +92,15 @@ test("the gate runs from it, not as root, and ends on SIGTERM after a last commi
   expect([await java.keys(`${input}.valid`), await java.keys(`${input}.dlq`)]).toEqual([codecs, codecs]);
 });
 
-test("the feed and the gate of examples/compose.yaml run from it", async () => {
+test("the feed, the gate and the console of examples/compose.yaml run from it", async () => {
   const port = await freePort();
   const onSandbox = (text) =>
     text.replace("kafka:19092", servers.brokers[0]).replace(/http:\/\/registry\S*/, servers.registry);
-  const configPath = services.gate.command.at(-1);
-  mkdirSync(join(root, dirname(configPath)));
-  writeFileSync(join(root, configPath), onSandbox(readFileSync(mounted(services.gate, configPath), "utf8")));
+  for (const service of [services.gate, services.console]) {
+    const path = service.command.at(-1);
+    mkdirSync(join(root, dirname(path)), { recursive: true });
+    writeFileSync(join(root, path), onSandbox(readFileSync(mounted(service, path), "utf8")));
+  }
 
   const feed = container(services.feed.command.map(onSandbox));
   await expect.poll(() => feed.output.stderr).toContain("Writing to makogate-demo");
@@ -115,6 +119,18 @@ test("the feed and the gate of examples/compose.yaml run from it", async () => {
   );
   const isAvro = ({ value }) => value?.[0] === 0;
   expect(valid.filter(isAvro).length).toBeGreaterThan(dead.filter(isAvro).length);
+
+  for (const folder of services.console.tmpfs) chmodSync(join(root, folder), 0o1777);
+  const webPort = await freePort();
+  const web = container([...services.console.command, "--host", "127.0.0.1", "--port", `${webPort}`]);
+  await expect
+    .poll(() => metricsAt(webPort))
+    .toMatch(/^makogate_open_cases{topic="makogate-demo.vertraege",.* [1-9]/m);
+  const [link] = /http:\S+token=[\w-]+/.exec(readFileSync("docs/deployment.md", "utf8"));
+  await expectConsoleAt(link.replace(/localhost:\d+/, `127.0.0.1:${webPort}`));
+  process.kill(web.processOne(), "SIGTERM");
+  expect((await web.ended).code).toBe(0);
+  expect(readdirSync(join(root, "var/lib/makogate"))).toContain("cases.db");
 });
 
 test("it holds the production dependencies, and nothing that only the build needs", () => {
