@@ -95,7 +95,8 @@ networkPolicy:
   enabled: false
   # The peers that may read /metrics. With none, all may.
   scrapers: []
-  # Egress rules for Kafka, the registry and a token endpoint; DNS is added. With none, egress stays open.
+  # Egress rules for Kafka, the registry, a token endpoint and the console's OpenID provider; DNS is added.
+  # With none, egress stays open.
   egress: []
 
 # A Job that runs `makogate replay` with the gate's config, Secrets and files.
@@ -111,3 +112,37 @@ replay:
       memory: 1Gi
     limits:
       memory: 2Gi
+
+# A Deployment of `makogate console`. Its settings are in config.console, which needs `oidc` or a token.
+console:
+  enabled: false
+  # Its own Kafka login: `sasl` and `tls` here each replace that key of config.kafka as a whole.
+  kafka: {}
+  # Added to `secrets` and `env` for the console's Pod alone, where they replace entries of the same name.
+  secrets: {}
+  env: []
+  # By default the gate's.
+  serviceAccountName: ""
+  # The volume of its store, which takes 1 GB or more for five million objects.
+  storage:
+    size: 5Gi
+    # By default the cluster's.
+    className: ""
+    # A PersistentVolumeClaim of yours, in place of one that comes and goes with the console.
+    existingClaim: ""
+  # For the host of config.console.url.
+  ingress:
+    enabled: false
+    className: ""
+    # The controller has to let uploads of config.console.uploadBytes through (examples/values-console.yaml).
+    annotations: {}
+    # The Secret with that host's certificate.
+    tlsSecret: ""
+  # With networkPolicy.enabled, only these peers and networkPolicy.scrapers may reach it. With none here, all may.
+  peers: []
+  resources:
+    requests:
+      cpu: 100m
+      memory: 512Mi
+    limits:
+      memory: 1Gi

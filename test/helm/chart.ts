@@ -25,7 +25,12 @@ const resources = { requests: { cpu: 1 }, limits: { memory: "4Gi" } };
 export const EVERYTHING = {
   image: { ...LEAST.image, tag: "1", pullPolicy: "Always" },
   imagePullSecrets: [{ name: "pull" }],
-  config: { ...LEAST.config, http: { port: 8000 }, waivers: "files/waivers.yaml" },
+  config: {
+    ...LEAST.config,
+    http: { port: 8000 },
+    waivers: "files/waivers.yaml",
+    console: { port: 8001, url: "https://Makogate.example:8443/", tokenFile: "secrets/console/token" },
+  },
   secrets: { user: "123" },
   files: { "waivers.yaml": "[]", "empty.txt": "" },
   env: [{ name: "NODE_OPTIONS", value: "--max-old-space-size=3000" }],
@@ -69,4 +74,20 @@ export const EVERYTHING = {
     egress: [{ ports: [{ port: 9092 }] }],
   },
   replay: { enabled: true, args: ["stammdaten", "--from", "100"], reportsClaim: "reports", resources },
+  console: {
+    enabled: true,
+    kafka: { sasl: { mechanism: "plain", username: "console", passwordFile: "secrets/user/password" } },
+    secrets: { user: "456", console: "token" },
+    env: [{ name: "NODE_OPTIONS", value: "--max-old-space-size=700" }],
+    serviceAccountName: "console",
+    storage: { size: "20Gi", className: "fast" },
+    ingress: {
+      enabled: true,
+      className: "inside",
+      annotations: { "example.com/note": "1" },
+      tlsSecret: "tls",
+    },
+    peers: [{ namespaceSelector: { matchLabels: { role: "ingress" } } }],
+    resources,
+  },
 };

@@ -1,7 +1,8 @@
 /** The chart on a real API server, and the real gate run from the Pods that come of it. */
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test, vi } from "vitest";
+import { parse, stringify } from "yaml";
 import { loadConfig } from "../../src/config/load.ts";
 import { JAVA } from "../../src/sandbox/jars.ts";
 import { startKafka } from "../../src/sandbox/kafka.ts";
@@ -109,7 +110,7 @@ async function dryRun(values, release) {
 
 test("the API server accepts every object, with no warning", async () => {
   expect(await dryRun(LEAST, "makogate")).toHaveLength(4);
-  expect(await dryRun(EVERYTHING, "r".repeat(53))).toHaveLength(10);
+  expect(await dryRun(EVERYTHING, "r".repeat(53))).toHaveLength(16);
 });
 
 test("it would not accept a Pod above `restricted`, or a misspelt key", async () => {
@@ -128,6 +129,7 @@ test("the Helm commands of docs/deployment.md work, in their order", async () =>
     await outputOf(["sh", "-c", command], { cwd, env });
 
   expect((await space.get("servicemonitors,prometheusrules,jobs")).items).toHaveLength(3);
+  expect((await space.get("ingress", "makogate-console")).spec.rules).toHaveLength(1);
   expect((await space.get("secret", "makogate-files")).data).toHaveProperty(["waivers.csv"]);
   const { data } = await space.get("configmap", "makogate");
   expect(loadConfig({ config: tempFile("makogate.yaml", data["makogate.yaml"]) }, {})).toMatchObject({
@@ -218,6 +220,61 @@ test("the replay runs from its Job, is no part of the Service or the budget, and
   expect((await jobs()).map(({ spec }) => spec.template.spec.containers[0].args)).toEqual([
     ["replay", "--from", "1"],
   ]);
+});
+
+test("the console joins a release that had none, runs from its Pod, and is no part of the gate's Service or budget", async () => {
+  const [space, input, older] = [await namespace(), await java.createTopic(), tempFolder()];
+  const values = {
+    ...(await valuesFor(input, { decisions: uniqueName() })),
+    networkPolicy: { enabled: true },
+  };
+  cpSync(CHART, older, { recursive: true });
+  const { console: _, ...defaults } = parse(readFileSync(join(older, "values.yaml"), "utf8"));
+  writeFileSync(join(older, "values.yaml"), stringify(defaults));
+  await helm(["install", "makogate", older, "--namespace", space.name], values, cluster.env);
+  await space.install({}, "--reuse-values");
+
+  const [port, token] = [await freePort(), "a-token-of-some-length"];
+  await space.secret("console", { token });
+  const added = {
+    config: { console: { host: "127.0.0.1", port, token: `\${TOKEN}` } },
+    console: {
+      enabled: true,
+      env: [{ name: "TOKEN", valueFrom: { secretKeyRef: { name: "console", key: "token" } } }],
+    },
+  };
+  await expect(space.install(added, "--reuse-values")).rejects.toThrow("--reset-then-reuse-values");
+  expect(await space.install(added, "--reset-then-reuse-values")).toContain(
+    `is at http://localhost:${port},`,
+  );
+  expect((await space.get("deployment", "makogate")).metadata.generation).toBe(1);
+
+  await java.produce(input, [good("a"), bad("b")]);
+  await runPod(await space.pod("gate"), space.get);
+  await java.caughtUp(values.config.kafka.group, input);
+  const pod = await space.pod("console");
+  const web = await runPod(pod, space.get);
+  for (const kind of ["startup", "liveness", "readiness"]) await expect.poll(() => web.probe(kind)).toBe(200);
+  const get = (path) => fetch(`http://127.0.0.1:${port}${path}`, { redirect: "manual" });
+  await expect
+    .poll(async () => (await get("/metrics")).text())
+    .toContain(`makogate_open_cases{topic="${input}",consequence="missing"} 1`);
+  expect([(await get("/")).status, (await get(`/?token=${token}`)).status]).toEqual([401, 303]);
+  web.child.kill("SIGTERM");
+  const { code, stdout, stderr } = await web.ended;
+  expect(code).toBe(0);
+  expect(stdout + stderr).not.toContain(token);
+  expect(existsSync(web.inRoot(pod.spec.containers[0].args.at(-1)))).toBe(true);
+
+  const selected = async (kind, name) => {
+    const { selector, podSelector = selector } = (await space.get(kind, name)).spec;
+    const pods = await space.pods(podSelector.matchLabels ?? podSelector);
+    return pods.map(({ spec }) => spec.containers[0].name).sort();
+  };
+  for (const kind of ["service", "pdb"]) expect(await selected(kind, "makogate")).toEqual(["gate"]);
+  for (const kind of ["service", "networkpolicy"])
+    expect(await selected(kind, "makogate-console")).toEqual(["console"]);
+  expect(await selected("networkpolicy", "makogate")).toEqual(["console", "gate"]);
 });
 
 test("a drain may evict the only Pod, but not the second of two", async () => {

@@ -21,14 +21,13 @@ export async function runPod({ spec }, get, kubectl = undefined) {
     return { [path]: await kubectl(["create", "token", ...request]) };
   }
 
-  async function dataOf({ configMap, secret, projected, emptyDir }) {
-    if (emptyDir) return {};
+  async function dataOf({ configMap, secret, projected, emptyDir, persistentVolumeClaim }) {
+    if (emptyDir || persistentVolumeClaim) return {};
     if (configMap) return (await get("configmap", configMap.name)).data;
     return projected ? tokenData(projected) : secretData(secret.secretName);
   }
 
   function put(path, content) {
-    mkdirSync(dirname(path), { recursive: true });
     writeFileSync(`${path}.new`, content);
     renameSync(`${path}.new`, path);
   }
@@ -36,6 +35,7 @@ export async function runPod({ spec }, get, kubectl = undefined) {
   async function mount(mounts) {
     for (const { name, mountPath, subPath } of mounts) {
       const data = await dataOf(spec.volumes.find((volume) => volume.name === name));
+      mkdirSync(join(root, subPath ? dirname(mountPath) : mountPath), { recursive: true });
       if (subPath) put(join(root, mountPath), data[subPath]);
       else for (const [key, content] of Object.entries(data)) put(join(root, mountPath, key), content);
     }
@@ -47,10 +47,13 @@ export async function runPod({ spec }, get, kubectl = undefined) {
     const reference = valueFrom?.secretKeyRef;
     env[name] = reference ? `${(await secretData(reference.name))[reference.key]}` : value;
   }
-  env.MAKOGATE_CONFIG = join(root, env.MAKOGATE_CONFIG);
+  const inRoot = (text) =>
+    container.volumeMounts.some(({ mountPath }) => text.startsWith(mountPath)) ? join(root, text) : text;
+  for (const name of Object.keys(env)) env[name] = inRoot(env[name]);
 
   return {
-    ...spawnCli(container.args, { env }),
+    ...spawnCli(container.args.map(inRoot), { env }),
+    inRoot,
     /** As a kubelet does, it leaves a subPath as it was. */
     updateVolumes: () => mount(container.volumeMounts.filter(({ subPath }) => !subPath)),
     async probe(kind) {

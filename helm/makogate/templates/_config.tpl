@@ -1,5 +1,10 @@
-{{/* The gate's config file, as the values give it. It goes into a ConfigMap, so it may hold no secret. */}}
+{{/* The gate's config file. Without `console`, it needs none of the console's variables, nor a restart for its sake. */}}
 {{- define "makogate.config" -}}
+{{- omit (include "makogate.wholeConfig" . | fromYaml) "console" | toYaml -}}
+{{- end }}
+
+{{/* The config as the values give it. It goes into a ConfigMap, so it may hold no secret. */}}
+{{- define "makogate.wholeConfig" -}}
 {{- $config := deepCopy .Values.config -}}
 {{- include "makogate.dropNulls" $config -}}
 {{- if not $config.kafka.brokers -}}
@@ -8,7 +13,7 @@
 {{- if not $config.routes -}}
 {{- fail "config.routes is not set. Name a topic with --set 'config.routes[0].input=TOPIC'." -}}
 {{- end -}}
-{{- range $section := list "kafka" "registry" -}}
+{{- range $section := list "kafka" "registry" "console" -}}
 {{- include "makogate.refuseSecrets" (list (printf "config.%s" $section) (get $config $section)) -}}
 {{- end -}}
 {{- toYaml $config -}}

@@ -8,7 +8,7 @@
 {{- end -}}
 {{- end }}
 
-{{/* Selects the Pods of the gate and of the replay. */}}
+{{/* Selects the Pods of the gate, the replay and the console. */}}
 {{- define "makogate.release" -}}
 app.kubernetes.io/name: makogate
 app.kubernetes.io/instance: {{ .Release.Name | quote }}
@@ -18,6 +18,12 @@ app.kubernetes.io/instance: {{ .Release.Name | quote }}
 {{- define "makogate.gate" -}}
 {{ include "makogate.release" . }}
 app.kubernetes.io/component: gate
+{{- end }}
+
+{{/* Selects the console's Pod alone. */}}
+{{- define "makogate.console" -}}
+{{ include "makogate.release" . }}
+app.kubernetes.io/component: console
 {{- end }}
 
 {{- define "makogate.labels" -}}

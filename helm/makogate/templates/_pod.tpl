@@ -1,7 +1,14 @@
-{{/* The Pod that the gate and the replay share. Takes `root`, `component` and that container's own keys. */}}
+{{/*
+The Pod that the gate, the replay and the console share. Takes `root`, `component` and that container's own keys.
+It may also take a `claim` to mount (volume, path, name), another `config` (name, text), and `values` of its own.
+*/}}
 {{- define "makogate.pod" -}}
-{{- $values := .root.Values -}}
+{{- $values := deepCopy .root.Values -}}
+{{- range $key, $value := .values -}}
+{{- $_ := set $values $key $value -}}
+{{- end -}}
 {{- $name := include "makogate.name" .root -}}
+{{- $config := .config | default (dict "name" $name "text" (include "makogate.config" .root)) -}}
 metadata:
   labels:
     {{- include "makogate.release" .root | nindent 4 }}
@@ -10,7 +17,7 @@ metadata:
     {{- toYaml . | nindent 4 }}
     {{- end }}
   annotations:
-    checksum/config: {{ include "makogate.config" .root | sha256sum | quote }}
+    checksum/config: {{ $config.text | sha256sum | quote }}
     {{- with $values.podAnnotations }}
     {{- toYaml . | nindent 4 }}
     {{- end }}
@@ -60,9 +67,9 @@ spec:
         # For the temporary files of replay, dlq and trace.
         - name: makogate-tmp
           mountPath: /var/tmp
-        {{- if .reportsClaim }}
-        - name: reports
-          mountPath: /reports
+        {{- with .claim }}
+        - name: {{ .volume }}
+          mountPath: {{ .path }}
         {{- end }}
         {{- with $values.extraVolumeMounts }}
         {{- toYaml . | nindent 8 }}
@@ -70,7 +77,7 @@ spec:
   volumes:
     - name: config
       configMap:
-        name: {{ $name }}
+        name: {{ $config.name }}
     {{- if $values.files }}
     - name: files
       secret:
@@ -83,10 +90,10 @@ spec:
     {{- end }}
     - name: makogate-tmp
       emptyDir: {}
-    {{- with .reportsClaim }}
-    - name: reports
+    {{- with .claim }}
+    - name: {{ .volume }}
       persistentVolumeClaim:
-        claimName: {{ quote . }}
+        claimName: {{ quote .name }}
     {{- end }}
     {{- with $values.extraVolumes }}
     {{- toYaml . | nindent 4 }}

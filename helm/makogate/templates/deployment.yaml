@@ -4,19 +4,7 @@ resources: {{- toYaml .Values.resources | nindent 2 }}
 ports:
   - name: metrics
     containerPort: {{ .Values.config.http.port }}
-startupProbe:
-  httpGet: { path: /healthz, port: metrics }
-  periodSeconds: 2
-  timeoutSeconds: 2
-  failureThreshold: {{ div .Values.startupSeconds 2 }}
-livenessProbe:
-  httpGet: { path: /healthz, port: metrics }
-  timeoutSeconds: 5
-  failureThreshold: 6
-readinessProbe:
-  httpGet: { path: /readyz, port: metrics }
-  periodSeconds: 5
-  timeoutSeconds: 5
+{{ include "makogate.probes" (dict "root" . "port" "metrics") }}
 {{- end -}}
 
 apiVersion: apps/v1

@@ -1,6 +1,7 @@
 {{- if .Values.replay.enabled }}
 {{- $container := dict "args" (prepend .Values.replay.args "replay") "resources" .Values.replay.resources | toYaml }}
-{{- $pod := include "makogate.pod" (dict "root" . "component" "replay" "container" $container "reportsClaim" .Values.replay.reportsClaim) }}
+{{- $claim := and .Values.replay.reportsClaim (dict "volume" "reports" "path" "/reports" "name" .Values.replay.reportsClaim) }}
+{{- $pod := include "makogate.pod" (dict "root" . "component" "replay" "container" $container "claim" $claim) }}
 # A Job's Pod cannot be changed, so another Pod makes another Job.
 apiVersion: batch/v1
 kind: Job

@@ -17,4 +17,9 @@ spec:
   endpoints:
     - port: metrics
       interval: {{ .Values.serviceMonitor.interval }}
+    {{- if include "makogate.hasConsole" . }}
+    # In the gate's job, by which the dashboards know whose backlog it is.
+    - port: console
+      interval: {{ .Values.serviceMonitor.interval }}
+    {{- end }}
 {{- end }}
