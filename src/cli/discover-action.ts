@@ -1,14 +1,16 @@
 /** `makogate discover`, from its flags to what it prints. No value from a record is in that. */
 import { basename } from "node:path";
 import { CannotRun } from "../config/cannot-run.ts";
-import { type Additions, configWith, type NewField } from "../config/draft.ts";
+import { type Additions, configWith, type NewField, routeInFile } from "../config/draft.ts";
 import type { Flags } from "../config/flags.ts";
 import { loadOneRoute } from "../config/load.ts";
-import { profileFile, profileTopic } from "../inspect/discover.ts";
+import { type Discovery, isProposed, profileFile } from "../inspect/discover/fields.ts";
+import type { Proposal } from "../inspect/discover/proposal.ts";
+import { discoverTopic } from "../inspect/discover/topic.ts";
 import { jsonLine, printable } from "../report/text.ts";
-import { CONVINCING } from "../rules/coverage/evidence.ts";
 import { configKey, evidenceText } from "../rules/coverage/hints.ts";
-import type { Candidate, Profile } from "../rules/coverage/profile.ts";
+import type { Candidate } from "../rules/coverage/profile.ts";
+import { allRoutesOf } from "./case-flags.ts";
 
 export interface DiscoverFlags extends Flags {
   readonly records: number;
@@ -19,12 +21,16 @@ const TITLES = {
   proposed: "Found by their values:",
   doubtful: "Possible, but the values do not prove it. Take the # away if it is so:",
   known: "Checked already, so they need no new entry:",
+  withheld: "Not proposed:",
   none: "No field holds identifiers.",
 };
 
+const NEEDS_RIGHTS =
+  "The gate then needs Read, Write and DescribeConfigs on the topic <group>.<input>.memory.";
+
 /** The comment lines that describe a sample, and so go when a config is run through `discover` again. */
 const OUTDATED = new RegExp(
-  `^ *# (From \\d+ records of .*|${TITLES.doubtful}|${TITLES.known}|${TITLES.none}|.* # (\\d+ values, \\d+ faulty|\\d+ of \\d+ different value.*))\\r?\\n`,
+  `^ *# (From \\d+ records of .*|${TITLES.doubtful}|${TITLES.known}|${TITLES.none}|${TITLES.withheld} .*|.* # (\\d+ values, \\d+ faulty|\\d+ of \\d+ different value.*))\\r?\\n`,
   "gm",
 );
 
@@ -34,9 +40,6 @@ const topicFor = (file: string): string =>
     .replace(/\..*/, "")
     .replace(/[^\w-]+/g, "-")
     .replace(/^-*$/, "stammdaten");
-
-/** Only check digits make an entry that is in force unasked. */
-const isProposed = ({ chance }: Candidate) => chance !== undefined && chance < CONVINCING;
 
 function evidenceFor(found: Candidate): string {
   const { chance } = found;
@@ -60,51 +63,90 @@ const entriesFor = (found: Candidate): NewField[] =>
 const onceEach = (entries: readonly NewField[]) =>
   entries.filter(({ path }, at) => entries.findIndex((other) => other.path === path) === at);
 
-function additionsFrom(profile: Profile, source: string): Additions {
+function settingText(proposal: Proposal): string {
+  if (proposal.setting === "own") return `own for ${configKey(proposal.entry)}`;
+  return proposal.setting === "references" ? `references for ${proposal.type}` : proposal.setting;
+}
+
+function settingsFrom(proposals: readonly Proposal[]): Pick<Additions, "own" | "remember" | "references"> {
+  const inForce = proposals
+    .filter(({ proposed }) => proposed)
+    .map((proposal) => ({ ...proposal, above: printable(`Proposed, since ${proposal.why}.`) }));
+  const remember = inForce.find(({ setting }) => setting === "remember");
+  return {
+    own: inForce.filter((one) => one.setting === "own"),
+    remember: remember && { above: `${remember.above}\n ${NEEDS_RIGHTS}` },
+    references: inForce.flatMap((one) =>
+      one.setting === "references" && one.input ? { ...one, input: one.input } : [],
+    ),
+  };
+}
+
+function additionsFrom({ profile, proposals }: Discovery, source: string): Additions {
+  const settings = settingsFrom(proposals);
   const candidates = profile.candidates();
   const fields = onceEach(candidates.filter(isProposed).flatMap(entriesFor));
   const doubtful = onceEach([...fields, ...candidates.flatMap(entriesFor)]).slice(fields.length);
-  const known = profile.known().map(({ path, types, values, faulty }) => ({
-    path,
-    type: types.join(", "),
-    beside: `${values} values, ${faulty} faulty`,
-  }));
+  const hasEntry = (path: string) =>
+    proposals.some((one) => one.setting === "own" && one.proposed && one.path === path);
+  const known = profile
+    .known()
+    .filter(({ path }) => !hasEntry(path))
+    .map(({ path, types, values, faulty }) => ({
+      path,
+      type: types.join(", "),
+      beside: `${values} values, ${faulty} faulty`,
+    }));
   const section = (title: string, entries: readonly NewField[]) =>
     entries.length === 0
       ? []
       : [title, ...entries.map(({ path, type, beside }) => `${configKey(path)}: ${type} # ${beside}`)];
-  const notes = [...section(TITLES.doubtful, doubtful), ...section(TITLES.known, known)];
+  const withheld = proposals
+    .filter(({ proposed }) => !proposed)
+    .map((proposal) => printable(`${TITLES.withheld} ${settingText(proposal)}, since ${proposal.why}.`));
+  const notes = [...section(TITLES.doubtful, doubtful), ...section(TITLES.known, known), ...withheld];
   const unreadable = profile.unreadable > 0 ? `, of which ${profile.unreadable} could not be read` : "";
   return {
     heading: printable(`From ${profile.records} records of ${source}${unreadable}.`),
     fields: fields.map((field, at) => ({ ...field, above: at === 0 ? TITLES.proposed : undefined })),
-    notes: notes.length + fields.length > 0 ? notes : [TITLES.none],
+    ...settings,
+    notes: notes.length + fields.length + settings.own.length > 0 ? notes : [TITLES.none],
     notesHoldEntries: doubtful.length > 0,
     outdated: OUTDATED,
   };
 }
 
-function jsonLines(profile: Profile): string {
+function jsonLines({ profile, proposals }: Discovery): string {
   const byName = profile.known().map((field) => ({ by: "name", ...field }));
   const byValues = profile.candidates().map((found) => {
     const { path, type, values, valid, chance } = found;
     return { by: "values", path, type, values, valid, chance, proposed: isProposed(found) };
   });
-  return [...byName, ...byValues].map(jsonLine).join("");
+  const settingsOf = (field: string) => {
+    const own = proposals.filter(({ path }) => path === field).map(({ path: _, ...setting }) => setting);
+    return own.length > 0 ? own : undefined;
+  };
+  return [...byName, ...byValues]
+    .map((line) => jsonLine({ ...line, settings: settingsOf(line.path) }))
+    .join("");
 }
 
 export async function discoverCommand(file: string | undefined, flags: DiscoverFlags): Promise<void> {
   const environment = process.env;
   const { config, route } = loadOneRoute(flags, environment, file && topicFor(file));
-  const profile = file
-    ? await profileFile(file, config, route, flags.records)
-    : await profileTopic(config, route, flags.records);
+  const loaded = { flags, environment, config, route };
+  const { records } = flags;
+  const found: Discovery = file
+    ? { profile: await profileFile(file, config, route, records), proposals: [] }
+    : await discoverTopic(config, route, {
+        ...routeInFile(loaded),
+        records,
+        allRoutes: allRoutesOf(flags, config),
+      });
+  const { profile, notice } = found;
   const source = file ?? route.input;
   if (profile.records === profile.unreadable)
     throw new CannotRun(`"${source}" holds no record that can be read, so there is nothing to go by.`);
-  process.stdout.write(
-    flags.json
-      ? jsonLines(profile)
-      : configWith(additionsFrom(profile, source), { flags, environment, config, route }),
-  );
+  if (notice) process.stderr.write(`makogate: ${printable(notice)}\n`);
+  process.stdout.write(flags.json ? jsonLines(found) : configWith(additionsFrom(found, source), loaded));
 }

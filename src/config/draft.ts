@@ -1,6 +1,17 @@
-/** Adds to a route's `fields` in the user's own file. Its comments and other settings stay, and no `${VAR}` is expanded. */
+/** Adds to a route, and to `references`, in the user's own file. Its comments and other settings stay, and no `${VAR}` is expanded. */
 import { readFileSync } from "node:fs";
-import { type Document, isAlias, isMap, isScalar, isSeq, parseDocument, Scalar, YAMLMap } from "yaml";
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  parseDocument,
+  Scalar,
+  visit,
+  YAMLMap,
+} from "yaml";
 import { type Environment, readConfigFile, type Tree } from "./file.ts";
 import { FLAGS, type Flags, variableOf } from "./flags.ts";
 import { chosenRoutes, given } from "./load.ts";
@@ -17,6 +28,11 @@ export interface NewField {
 export interface Additions {
   readonly heading: string;
   readonly fields: readonly NewField[];
+  /** The entries that get `own: true`. `type` is for one that is in neither the file nor `fields`. */
+  readonly own: readonly { readonly entry: string; readonly type: string; readonly above: string }[];
+  /** Set where the route is to remember. */
+  readonly remember: { readonly above: string } | undefined;
+  readonly references: readonly { readonly type: string; readonly input: string; readonly above: string }[];
   /** Comment lines at the end of `fields`. */
   readonly notes: readonly string[];
   /** Some of the notes are entries, which have to be valid once their # is gone. */
@@ -60,8 +76,8 @@ function routeIn(document: Document, root: YAMLMap, index: number): YAMLMap {
   return first;
 }
 
-/** With no config file, it is a new one. Flags are written into it, and so is what `run` needs and the file lacks. */
-export function configWith(additions: Additions, { flags, environment, config, route }: Loaded): string {
+/** With no config file, it is an empty one. */
+function openDraft({ flags, environment, route }: Loaded, outdated?: RegExp) {
   const file = given("config", flags, environment)?.text;
   const tree = file === undefined ? {} : readConfigFile(file, environment).tree;
   const routes = (tree.routes ?? []) as Tree[];
@@ -70,10 +86,43 @@ export function configWith(additions: Additions, { flags, environment, config, r
   // As in reading, a variable is a plain word meanwhile, since its braces need not be valid YAML.
   const variables: string[] = [];
   const mask = (variable: string) => `makogate0var${variables.push(variable) - 1}x`;
-  const text = file === undefined ? "" : readFileSync(file, "utf8").replace(additions.outdated, "");
+  const whole = file === undefined ? "" : readFileSync(file, "utf8");
+  const text = outdated ? whole.replace(outdated, "") : whole;
   const document: Document = parseDocument(text.replace(/\$\{[^}\n]*\}/g, mask), { merge: true });
   const root = isMap(document.contents) ? document.contents : new YAMLMap(document.schema);
   document.contents = root;
+  const isMatched = inputPattern(`${inFile.input ?? "-"}`)?.test(route.input) === true;
+  const index = Math.max(0, routes.indexOf(inFile));
+  return { file, tree, inFile, index, isMatched, document, root, mask, variables };
+}
+
+/** What the file shows of the chosen route, and its loaded settings do not. */
+export interface RouteInFile {
+  /** Its settings hold for other topics too, by a pattern or through a YAML anchor. */
+  readonly isShared: boolean;
+  /** To true or to false. */
+  readonly setsRemember: boolean;
+}
+
+export function routeInFile(loaded: Loaded): RouteInFile {
+  const { inFile, index, isMatched, document, root } = openDraft(loaded);
+  const target = routeIn(document, root, index);
+  const fields = target.get("fields", true);
+  let hasAnchor = target.anchor !== undefined;
+  visit(isMap(fields) ? fields : null, {
+    Value(_, { anchor }) {
+      hasAnchor ||= anchor !== undefined;
+    },
+  });
+  const isPattern = isMatched && inFile.input !== loaded.route.input;
+  return { isShared: isPattern || hasAnchor, setsRemember: inFile.remember !== undefined };
+}
+
+/** Flags are written into it, and so is what `run` needs and the file lacks. */
+export function configWith(additions: Additions, loaded: Loaded): string {
+  const { flags, environment, config, route } = loaded;
+  const draft = openDraft(loaded, additions.outdated);
+  const { file, tree, inFile, document, root, mask, variables } = draft;
 
   for (const [name, value] of [
     ["brokers", document.createNode(config.kafka.brokers, { flow: true })],
@@ -86,10 +135,19 @@ export function configWith(additions: Additions, { flags, environment, config, r
     ownMap(document, root, section).set(key, isVariable ? mask(`\${${variableOf(name)}}`) : value);
   }
 
-  const target = routeIn(document, root, Math.max(0, routes.indexOf(inFile)));
-  const readsIt = inFile.input === route.input || inputPattern(`${inFile.input ?? "-"}`)?.test(route.input);
-  if (!readsIt) target.set("input", route.input);
+  const target = routeIn(document, root, draft.index);
+  if (inFile.input !== route.input && !draft.isMatched) target.set("input", route.input);
+  if (additions.remember) {
+    // Before `fields`, whose last lines are comments.
+    const at = target.items.findIndex(({ key }) => `${key}` === "input") + 1;
+    target.items.splice(at, 0, document.createPair(keyBelow(additions.remember.above, "remember"), true));
+  }
   addFields(document, target, additions);
+  for (const { type, input, above } of additions.references) {
+    const references = ownMap(document, root, "references");
+    references.flow = false;
+    references.add(document.createPair(keyBelow(above, type), input));
+  }
   root.flow = false;
   document.commentBefore = commentOf([` ${additions.heading}`, document.commentBefore]);
   return document
@@ -97,7 +155,29 @@ export function configWith(additions: Additions, { flags, environment, config, r
     .replace(/makogate0var(\d+)x/g, (word, index) => variables[index] ?? word);
 }
 
-function addFields(document: Document, route: YAMLMap, { fields, notes, notesHoldEntries }: Additions): void {
+const keyBelow = (comment: string, name: string) =>
+  Object.assign(new Scalar(name), { commentBefore: ` ${comment}` });
+
+/** The entry keeps its other settings, and its comments. */
+function setOwn(document: Document, fields: YAMLMap, { entry, type, above }: Additions["own"][number]): void {
+  const before: string | Tree = fields.toJS(document)[entry] ?? type;
+  const settings = { ...(typeof before === "string" ? { type: before } : before), own: true };
+  const value = document.createNode(settings, { flow: true });
+  const pair = fields.items.find(({ key }) => `${key}` === entry);
+  if (!pair) {
+    fields.add(document.createPair(keyBelow(above, entry), value));
+    return;
+  }
+  const earlier = isNode(pair.key) ? pair.key.commentBefore : undefined;
+  pair.key = Object.assign(new Scalar(entry), { commentBefore: commentOf([earlier, ` ${above}`]) });
+  pair.value = Object.assign(value, { comment: isNode(pair.value) ? pair.value.comment : undefined });
+}
+
+function addFields(
+  document: Document,
+  route: YAMLMap,
+  { fields, own, notes, notesHoldEntries }: Additions,
+): void {
   const map = ownMap(document, route, "fields");
   for (const { path, type, above, beside } of fields) {
     const key = Object.assign(new Scalar(path), { commentBefore: above && ` ${above}` });
@@ -106,6 +186,7 @@ function addFields(document: Document, route: YAMLMap, { fields, notes, notesHol
       true,
     );
   }
+  for (const one of own) setOwn(document, map, one);
   const lines = notes.map((line) => ` ${line}`);
   route.flow = false;
   map.flow = map.items.length === 0;

@@ -1,7 +1,7 @@
 import type { Config, RouteConfig } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import type { WireRecord } from "../kafka/codec/record.ts";
-import { scanSlices, wholeTopic } from "../kafka/scan.ts";
+import { type ScannedSlice, scanSlices, wholeTopic } from "../kafka/scan.ts";
 import type { Topic } from "../kafka/topics.ts";
 import type { SchemaSupply } from "../routing/schemas.ts";
 
@@ -17,11 +17,11 @@ const FIRST_REACH = 16;
  * A topic's records in stretches that reach ever further back from its end, since the newest show what producers
  * write today. Their schemas are at hand. It joins no group, writes nothing, and goes on until the caller stops.
  */
-export async function* newestRecords(
+export async function* newestSlices(
   { cluster, config, schemas }: TopicSource,
   topic: Topic,
   route: RouteConfig,
-): AsyncGenerator<WireRecord> {
+): AsyncGenerator<ScannedSlice> {
   // With no output, no schema is registered anywhere.
   const plan = { config: route, input: topic.name };
   let unread = await wholeTopic(cluster, topic);
@@ -31,9 +31,15 @@ export async function* newestRecords(
       offset: Math.max(range.offset, range.end - reach),
     }));
     unread = unread.map((range) => ({ ...range, end: Math.max(range.offset, range.end - reach) }));
-    for await (const { records } of scanSlices(cluster, stretches, config.limits.batchBytes)) {
+    for await (const slice of scanSlices(cluster, stretches, config.limits.batchBytes)) {
+      const { records } = slice;
       if (schemas.ready(plan, records) < records.length) await schemas.load(plan, records);
-      yield* records;
+      yield slice;
     }
   }
+}
+
+/** The same, one by one. */
+export async function* newestRecords(...read: Parameters<typeof newestSlices>): AsyncGenerator<WireRecord> {
+  for await (const { records } of newestSlices(...read)) yield* records;
 }

@@ -9,6 +9,7 @@ import { FieldCheck } from "../fields.ts";
 import type { Findings } from "../findings.ts";
 import type { Field } from "../meaning.ts";
 import { place } from "../places/place.ts";
+import type { Row } from "../row.ts";
 import { fold, foldedValue, foldWord } from "../spelling.ts";
 import { type FoundId, isSound, valueIn } from "../verdict.ts";
 
@@ -43,6 +44,17 @@ for (const kind of OBJECTS) {
 
 const kindNamed = (name: string | undefined, type: FieldType) =>
   KINDS.get(name ?? "")?.find((kind) => kind.type === type);
+
+/** Whether a topic is named for objects with this type of ID, as `stammdaten.public.marktlokation` is. */
+export const isNamedFor = (topic: string, type: FieldType): boolean =>
+  kindNamed(foldWord(topic.replace(/^.*\./, "")), type) !== undefined;
+
+/** Whether it is open that this is the own ID: no config has settled it, and no name or BO4E type speaks against it. */
+export const canBeOwn = ({ field, type }: FoundId, row: Row): boolean =>
+  UNCHANGING.has(type) &&
+  row.entryFor(field)?.own === undefined &&
+  !field.name.meaning?.named?.anywhere?.qualified &&
+  row.objectType(field) === undefined;
 
 /** A table may be named with its schema, as in `ISU.MARKTLOKATION`. */
 function tableKind(table: Field | undefined, type: FieldType) {
