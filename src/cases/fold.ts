@@ -142,7 +142,8 @@ export class Fold {
       const seen = remember ? { ...entry, verdict: recalled } : entry;
       const isHeld = this.isHeldBack(seen);
       if (verdict && !remember && !isHeld) recalled = this.history.recall(state.ownIds, key, verdict);
-      if (recalled && !isHeld) this.history.add(state, key, record, recalled);
+      const leaves = isHeld ? recalled?.leavesIfHeld : recalled?.leaves;
+      if (leaves) this.history.add(state, key, record, leaves);
       const ofHistory = recalled === seen.verdict ? NONE : recalled?.findings.slice(verdict?.findings.length);
       this.advance(state, seen, isHeld, ofHistory ?? NONE);
     });

@@ -1,6 +1,6 @@
 /** Keeps for the fold what `recall` knows of each key: own IDs in the object's state, and final Paket entries here. */
 import { WireRecord } from "../kafka/codec/record.ts";
-import { factOfKind, kindOf, NOTHING, withFact } from "../rules/across/known.ts";
+import { factOfKind, type Known, kindOf, NOTHING, withFact } from "../rules/across/known.ts";
 import { FINAL, recall } from "../rules/across/recall.ts";
 import { NO_REFERENCE } from "../rules/reference.ts";
 import type { Finding, Verdict } from "../rules/verdict.ts";
@@ -80,9 +80,8 @@ export class History {
     });
   }
 
-  /** For a record that went out, with its verdict from `recall`. */
-  add(state: ObjectState, key: Buffer, record: WireRecord, { leaves }: Verdict): void {
-    if (!leaves) return;
+  /** `leaves` is what `recall` says is known after the record. */
+  add(state: ObjectState, key: Buffer, record: WireRecord, leaves: Known): void {
     const final = factOfKind(leaves, FINAL);
     state.ownIds = final ? leaves.filter((fact) => fact !== final) : leaves;
     if (final === this.finalOf(key)) return;

@@ -2,6 +2,7 @@
 import type { Snapshot } from "../decisions/snapshot.ts";
 import { correctionsFor, waiverFor } from "../rules/reference.ts";
 import type { Subject } from "../rules/scope.ts";
+import { AcceptedIds, changedTo } from "./accepted.ts";
 import { historyFinding } from "./duplicates.ts";
 import type { GateView } from "./gate-view.ts";
 import { claim } from "./history.ts";
@@ -39,6 +40,7 @@ export class Settler {
   private readonly deliveries: Deliveries;
   private readonly knowsRules: (label: string | null) => boolean;
   private readonly dismissedAt: Dismissals;
+  private readonly accepted: AcceptedIds;
 
   constructor(
     reading: Reading,
@@ -52,6 +54,7 @@ export class Settler {
     this.objects = reading.memory.objects(source.name);
     this.deliveries = reading.memory.deliveries(source.output);
     this.dismissedAt = dismissedAt;
+    this.accepted = new AcceptedIds(reading.client, source);
   }
 
   /** Finds the place in its key's history of each report that the fold has not met: it came later, or its record is gone. */
@@ -69,7 +72,8 @@ export class Settler {
     const { store } = this.reading;
     let count = 0;
     for (const incident of store.incidents.dirty(this.source.name, "latest")) {
-      this.settleOne(incident, gate);
+      const accepted = this.accepted.concerns(incident, gate) ? await this.accepted.of(incident) : [];
+      this.settleOne(incident, gate, accepted);
       if (++count % BATCH > 0) continue;
       this.reading.commitIfDue();
       await this.reading.showProgress(`cases of ${this.source.name}`, count);
@@ -91,7 +95,7 @@ export class Settler {
     });
   }
 
-  private settleOne(incident: Incident, gate: GateView): void {
+  private settleOne(incident: Incident, gate: GateView, accepted: readonly string[]): void {
     const key = incident.key && asBuffer(incident.key);
     const delivered = key && gate.output !== "unread" ? this.deliveries.get(key) : undefined;
     const shown = outputFacts(incident, delivered, gate);
@@ -104,9 +108,11 @@ export class Settler {
     const subject = { topic: incident.topic, key };
     const redriven = redrivenAs(incident, readers);
     if (key && redriven === "as-it-was" && this.source.rules.remember) this.claimWaived(key, findings);
+    if (key && accepted.length > 0) this.objects.update(key, (state) => claim(state, accepted, () => true));
     // A redrive that changed nothing has overruled the gate's findings, so only today's still count.
+    const faults = redriven === "as-it-was" ? (findings.judged?.faults ?? []) : findings.ownFaults;
     const own = this.weigh(
-      redriven === "as-it-was" ? (findings.judged?.faults ?? []) : findings.ownFaults,
+      faults.filter((fault) => !accepted.includes(changedTo(fault) ?? "")),
       subject,
     );
     const ofHistory = this.weigh(findings.historyFaults, subject);
@@ -175,9 +181,7 @@ export class Settler {
 
   /** The fold may have passed the record while it was still held back. */
   private claimWaived(key: Buffer, { judged }: IncidentFindings): void {
-    const ownIds = (judged?.faults ?? []).flatMap((fault) =>
-      fault?.code === "id-changed" ? `${fault.type}:${fault.value}` : [],
-    );
+    const ownIds = (judged?.faults ?? []).flatMap((fault) => changedTo(fault) ?? []);
     if (ownIds.length > 0) this.objects.update(key, (state) => claim(state, ownIds, () => true));
   }
 

@@ -3,6 +3,7 @@ import type { Cluster } from "../kafka/cluster.ts";
 import { committedOffsets, type Generation } from "../kafka/group.ts";
 import { byTopic, keyOf, offsetsByKey, type Position, type TopicPartition } from "../kafka/partition.ts";
 import { listOffsets } from "../kafka/topics.ts";
+import { noteIn } from "../routing/memory-topic.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { Route, type RouteContext } from "../routing/route.ts";
 import type { RouteTopics } from "../routing/topic-admin.ts";
@@ -58,6 +59,9 @@ export async function takeOver(
       state.committed = -1;
       transaction.advance(state, start.offset);
     }
+    // On a quiet partition the note would stay, and a redrive would go on asking for the memory.
+    if (start.kind === "committed" && !route.plan.memory && noteIn(start.note))
+      transaction.advance(state, start.offset);
 
     const { breaker } = route.plan.config;
     state.breaker ??= breaker && new Breaker(breaker);

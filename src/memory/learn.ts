@@ -7,14 +7,14 @@ import type { Known } from "../rules/across/known.ts";
 import type { Verdict } from "../rules/verdict.ts";
 
 /**
- * Only a record that goes out teaches. A route that observes shows what `enforce` would do, so its faulty records
- * teach nothing either.
+ * Only a record that goes out teaches its own IDs. A route that observes shows what `enforce` would do, so its faulty
+ * records count as held back.
  */
 export const taughtBy = (
   { plan }: Route,
-  { valid, leaves }: Verdict,
+  { valid, leaves, leavesIfHeld }: Verdict,
   deadLettered = false,
-): Known | undefined => (!deadLettered && (valid || plan.config.mode === "mark") ? leaves : undefined);
+): Known | undefined => (!deadLettered && (valid || plan.config.mode === "mark") ? leaves : leavesIfHeld);
 
 /** Gives `visit` each record with its schemas at hand. Yields the offset that it has reached, a few records at a time. */
 export async function* history(

@@ -13,6 +13,8 @@ export interface RouteCheckContext {
   /** Undefined where no transaction was to be had, and `mayUseGroup` false where the group is barred. */
   readonly writer: Writer | undefined;
   readonly mayUseGroup: boolean;
+  /** No gate starts after these checks, so they have to read what it would. */
+  readonly isDryRun: boolean;
   /** What to do where the output holds records that the group has no offsets for. */
   readonly startAdvice: string;
   /** Whether the group has an offset for any input that this route's pattern matches. */

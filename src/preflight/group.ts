@@ -108,7 +108,7 @@ async function checkRegistry(registry: RegistryClient): Promise<Check> {
 
 /** Throws a `KafkaError` where the cluster is in no state to answer. */
 export async function* checkGroup(
-  given: Omit<RouteCheckContext, "writer" | "mayUseGroup" | "hasBegun">,
+  given: Omit<RouteCheckContext, "writer" | "mayUseGroup" | "isDryRun" | "hasBegun">,
   admin: TopicAdmin,
 ): AsyncGenerator<Check> {
   const { cluster, group } = given;
@@ -131,6 +131,7 @@ export async function* checkGroup(
     registry,
     writer,
     mayUseGroup,
+    isDryRun: admin.dryRun,
     hasBegun: patternProgress(cluster, group, routes),
   };
   for (const route of routes) yield* checkRoute(context, route);

@@ -1,4 +1,4 @@
-/** Whether a route's memory can be trusted, and what the gate will do with it. It reads all of it only where it was cut. */
+/** Whether a route's memory can be trusted, and what the gate will do with it. Before a start it reads all of it only where it was cut. */
 import { committedOffsets } from "../kafka/group.ts";
 import { type GroupOffset, type Position, partitionsOf } from "../kafka/partition.ts";
 import type { Topic } from "../kafka/topics.ts";
@@ -10,7 +10,7 @@ import type { RouteCheckContext } from "./context.ts";
 
 /** `starts` are the offsets at which reading will begin, where they are not the earliest. */
 export async function checkMemory(
-  { cluster, config, group }: RouteCheckContext,
+  { cluster, config, group, isDryRun }: RouteCheckContext,
   input: Topic,
   memory: Topic,
   { isPlanned, starts }: { isPlanned: boolean; starts: readonly Position[] },
@@ -20,7 +20,9 @@ export async function checkMemory(
   const willLearn = "the gate will first learn from the records before its offsets";
   if (isPlanned) return ok(name, starts.some(({ offset }) => offset > 0) ? willLearn : "begins empty");
 
-  const known: GroupOffset[] = [...(await committedOffsets(cluster, group, partitions)), ...starts];
+  // Offsets that are taken over from another group have the notes of that group's memory.
+  const beginnings = starts.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
+  const known: GroupOffset[] = [...(await committedOffsets(cluster, group, partitions)), ...beginnings];
   const offsets: GroupOffset[] = partitions.map(
     (own) => known.find(({ partition }) => partition === own.partition) ?? { ...own, offset: 0 },
   );
@@ -28,7 +30,11 @@ export async function checkMemory(
   const reader = new MemoryReader(cluster, memory.name, input, config.limits.batchBytes);
   try {
     const stored = await reader.find(offsets);
-    for (const own of stored) if (own.range.offset > 0) await reader.restore(own);
+    for (const own of stored) if (isDryRun || own.range.offset > 0) await reader.restore(own);
+    if (isDryRun) {
+      const taken = Math.min(...stored.map(({ checkpoint }) => checkpoint?.inbox ?? 0));
+      await reader.handovers(taken, await reader.inboxEnd(), () => {});
+    }
     if (stored.some(({ checkpoint }, at) => !checkpoint && notes[at]))
       return warning(name, `"${memory.name}" was made again, so all that it knew is lost, and ${willLearn}.`);
     const keys = stored.reduce((sum, { checkpoint }) => sum + (checkpoint?.keys ?? 0), 0);

@@ -58,6 +58,12 @@ export const untrustedMemory = (name: string, input: TopicLayout, why: string): 
 export const missingMemory = (name: string, input: TopicLayout): Obstacle =>
   new Obstacle("missing-topic", `the memory topic "${name}" does not exist. To go on, ${anew(input)}`);
 
+export const unnameableMemory = (name: string): Obstacle =>
+  new Obstacle(
+    "memory",
+    `the memory topic "${name}" would have a longer name than Kafka allows. Give the gate a shorter --group.`,
+  );
+
 export const otherPartitions = (name: string, input: TopicLayout, had: number): Obstacle =>
   untrustedMemory(
     name,

@@ -1,5 +1,6 @@
 /** Looks at the topics of a group's routes, and creates those that a new route lacks. */
 import type { Config } from "../config/schema.ts";
+import { isTopicName } from "../config/topic-names.ts";
 import type { Cluster, TopicLayout } from "../kafka/cluster.ts";
 import { describeGroup } from "../kafka/describe-group.ts";
 import { CODE, hasCode, KafkaError, refusal } from "../kafka/errors.ts";
@@ -7,7 +8,14 @@ import { committedOffsets } from "../kafka/group.ts";
 import { partitionsOfAll } from "../kafka/partition.ts";
 import { createTopic, describeTopics, mayDescribeConfigs, type Topic, withConfig } from "../kafka/topics.ts";
 import type { Log } from "../telemetry/log.ts";
-import { memoryPartitions, memoryTopicOf, missingMemory, noteIn, unfitMemory } from "./memory-topic.ts";
+import {
+  memoryPartitions,
+  memoryTopicOf,
+  missingMemory,
+  noteIn,
+  unfitMemory,
+  unnameableMemory,
+} from "./memory-topic.ts";
 import { Obstacle } from "./obstacle.ts";
 import {
   groupOf,
@@ -90,9 +98,9 @@ interface Survey {
 export class TopicAdmin {
   /** The group's offsets are committed by a process that never joins it. */
   readonly standalone: boolean;
+  readonly dryRun: boolean;
   private readonly config: Config;
   private readonly group: string;
-  private readonly dryRun: boolean;
   private readonly planned = new Set<string>();
   private readonly log: Log;
   /** A topic that vanishes from under a running route is not quietly made again: its records went with it. */
@@ -139,6 +147,7 @@ export class TopicAdmin {
       if (name === undefined) continue;
       const topic = found.get(name);
       if (typeof topic === "object") topics[role] = topic;
+      if (role === "memory" && !isTopicName(name)) obstacle = unnameableMemory(name);
       if (role === "memory" && topics.input) {
         if (topics.memory) obstacle ??= unfitMemory(topics.memory, topics.input);
         else if (topic === CODE.UNKNOWN_TOPIC_OR_PARTITION) obstacle ??= missingMemory(name, topics.input);

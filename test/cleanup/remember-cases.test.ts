@@ -4,15 +4,24 @@ import { Client } from "../../src/cases/client.ts";
 import { redrive } from "../../src/cleanup/redrive/redrive.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { Writer } from "../../src/kafka/writer.ts";
+import { jsonLines } from "../support/cli.ts";
 import { correct, stored, waive } from "../support/decisions.ts";
 import { brief, decisionsWith, estate, topicWith } from "../support/estate.ts";
 import { findingsOf, gateFor } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
-import { A, B, C, gone, ort, paket } from "../support/objects.ts";
-import { BAD_MALO } from "../support/records.ts";
+import { A, B, C, gone, ort, paket, update } from "../support/objects.ts";
+import { BAD_MALO, times } from "../support/records.ts";
 
 const held = async (dlq) =>
   (await java.read(dlq)).map((letter) => `${letter.key} ${findingsOf(letter)[0].code}`);
+
+/** Runs a gate that does not remember, until it has joined and passed all. */
+async function passWithoutMemory(input, group) {
+  const gate = await gateFor(input, { kafka: { group } });
+  await expect.poll(() => gate.logs.some(({ msg }) => msg === "joined the group")).toBe(true);
+  await gate.caughtUp();
+  await gate.stop();
+}
 
 test("the audit predicts the gate, and a redrive sends a changed ID only under a waiver, which accepts it", async () => {
   const input = await topicWith([
@@ -38,11 +47,52 @@ test("the audit predicts the gate, and a redrive sends a changed ID only under a
   await java.produce(decisions, [stored(waiver)]);
   expect(results(await site.redrive())).toEqual(["changed sent", "paket faulty"]);
   await java.produce(decisions, [{ key: waiver.id, value: null }]);
-  await cases();
+  expect(await cases()).toEqual(["paket open stale"]);
   await java.produce(input, [ort("changed", B)]);
   await site.pass();
   expect(await held(`${input}.dlq`)).toEqual(["changed id-changed", "paket paket-state"]);
   expect([await cases(), brief(await site.cases())]).toEqual([["paket open stale"], ["paket open stale"]]);
+});
+
+test("an ID that the gate has accepted is no case once its waiver is gone, and one that it has not stays open", async () => {
+  const input = await topicWith([ort("learnt", A), ort("learnt", B), ort("old", A), ort("old", C)]);
+  const waiver = waive({ value: B, code: "id-changed" });
+  const decisions = await decisionsWith(waiver);
+  const site = estate({ input, remember: true, severity: { duplicate: "warning" } }, { decisions });
+  await passWithoutMemory(input, site.group);
+  await java.produce(input, [ort("judged", A), ort("judged", B), ort("judged", B)]);
+  await site.pass();
+  await java.produce(decisions, [{ key: waiver.id, value: null }]);
+  expect(brief(await site.cases())).toEqual(["old open forwarded"]);
+
+  await java.call("deleteTopic", { topic: `${site.group}.${input}.memory` });
+  const { stdout, stderr } = await site.run("replay", "--json");
+  expect(stderr).toContain("a changed ID that the gate has accepted may show as open");
+  expect(jsonLines(stdout).slice(0, -1)).toHaveLength(3);
+});
+
+test("a change that only a `before` shows stays held back, in the audit and at the gate", async () => {
+  const [a, b] = [A, B].map((id) => ort("k", id));
+  const input = await topicWith([update("k", a, b), update("k", b, b)]);
+  const site = estate({ input, remember: true });
+  expect(await site.cases()).toMatchObject([
+    { status: "open", findings: [{ code: "id-changed", before: A }] },
+  ]);
+  await site.pass();
+  await java.produce(input, [update("k", b, b), update("k", b, a)]);
+  await site.pass();
+  expect(await held(`${input}.dlq`)).toEqual(times(3, () => "k id-changed"));
+  expect(await java.keys(`${input}.valid`)).toEqual(["k"]);
+});
+
+test("once a route no longer remembers, a redrive needs no memory, even where no record has come since", async () => {
+  const input = await topicWith([ort("k", `${A} `), ort("other", B)]);
+  const site = estate({ input, remember: true });
+  await site.pass();
+  await passWithoutMemory(input, site.group);
+  await java.call("deleteTopic", { topic: `${site.group}.${input}.memory` });
+  const [letter] = await site.bare.json("dlq", "redrive", "--input", input, "--repair");
+  expect(letter).toMatchObject({ key: "k", result: "sent" });
 });
 
 test("a running gate remembers the IDs that a correction and a redrive have given", async () => {

@@ -152,6 +152,9 @@ const DAMAGE = {
   "its offsets were set back": ({ input, group }) =>
     java.call("setOffset", { topic: input, group, offset: 1 }),
   "has not written": ({ memory }) => java.produce(memory, [{ key: "other", value: "x", partition: 1 }]),
+  async "holds records that"({ memory }) {
+    await java.produce(memory, [{ key: "other", value: "x", partition: 0 }]);
+  },
   async "keys may have moved"({ input, memory }) {
     await java.call("addPartitions", { topic: input, partitions: 2 });
     await java.call("addPartitions", { topic: memory, partitions: 3 });
@@ -177,6 +180,33 @@ test.each(Object.keys(DAMAGE))(
     expect(await own.held()).toEqual(["k id-changed"]);
   },
 );
+
+test("doctor reads all of a memory, and so finds an entry that was erased", async () => {
+  const own = await site([ort("k", A), ort("other", C)]);
+  await own.pass();
+  const checkpoint = (await java.read(own.memory)).at(-1);
+  await java.produce(own.memory, [
+    { key: "kk", value: null, partition: 1 },
+    { key: checkpoint.key, value: checkpoint.value, partition: 1 },
+  ]);
+  expect(await own.complaints()).toEqual([expect.stringMatching(/^outage .*has lost records/)]);
+});
+
+test("a memory whose name would be too long is refused with the reason", async () => {
+  const route = { input: await topicWith([]), remember: true };
+  expect(await complaints(route, { kafka: { group: uniqueName("g".repeat(225)) } })).toEqual([
+    expect.stringMatching(/^failed .*longer name than Kafka allows/),
+  ]);
+});
+
+test("a new group learns, and does not take the notes of the group that it follows for its own", async () => {
+  const { input, group, pass, held } = await site([ort("k", A)]);
+  await pass();
+  await java.produce(input, [ort("k", B)]);
+  const gate = await gateFor({ input, remember: true, start: `group:${group}` });
+  await gate.caughtUp();
+  expect([await held(), said(gate, "was made again")]).toEqual([["k id-changed"], []]);
+});
 
 test("an input that gains partitions pauses its route, as does a memory that retention may cut", async () => {
   const own = await site([ort("k", A)]);

@@ -10,6 +10,10 @@ export const ort = (key, marktlokationsId, rest = {}) => ({
   key,
   value: { boTyp: "MARKTLOKATION", marktlokationsId, ...rest },
 });
+export const update = (key, before, after) => ({
+  key,
+  value: { op: "u", before: before.value, after: after.value, source: { table: "t" }, ts_ms: 1 },
+});
 export const gone = (key) => ({ key, value: null });
 
 /** Settled with one of two operators, or else open. */

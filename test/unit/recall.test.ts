@@ -9,7 +9,7 @@ import { rulesHash } from "../../src/routing/headers.ts";
 import { recalling } from "../../src/rules/across/recall.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
 import { NO_REFERENCE, waiverKey, waiverTable } from "../../src/rules/reference.ts";
-import { A, B, C, gone, model, ort, paket, randomRecord } from "../support/objects.ts";
+import { A, B, C, gone, model, ort, paket, randomRecord, update } from "../support/objects.ts";
 import { BAD_MALO, seeded, times } from "../support/records.ts";
 
 function rulesFor(route) {
@@ -37,8 +37,9 @@ function gate(route = {}) {
     reference = { ...NO_REFERENCE, waivers: waiverTable(waivers) };
     return records.map(({ key, value }) => {
       const record = { key: key && Buffer.from(key), value: value && Buffer.from(JSON.stringify(value)) };
-      const { valid, leaves, findings } = judge(record);
-      if (valid && leaves) keys.set(keyIn(record), leaves);
+      const { valid, leaves, leavesIfHeld, findings } = judge(record);
+      const taught = valid ? leaves : leavesIfHeld;
+      if (taught) keys.set(keyIn(record), taught);
       return (
         findings.map(({ problem, severity }) => problem.code + (severity === "error" ? "" : "?")).join() ||
         "ok"
@@ -46,11 +47,6 @@ function gate(route = {}) {
     });
   };
 }
-
-const update = (key, before, after) => ({
-  key,
-  value: { op: "u", before: before.value, after: after.value, source: { table: "t" }, ts_ms: 1 },
-});
 
 describe("recall", () => {
   test("agrees with a plain model on random histories", () => {
@@ -103,6 +99,13 @@ describe("recall", () => {
       "paket-state",
       "ok",
     ]);
+  });
+
+  test("where a key's history is gone, the `before` of a change says what its ID was", () => {
+    const [a, b] = [A, B].map((id) => ort("k", id));
+    const history = [update("k", a, b), update("k", b, b), update("k", b, a)];
+    expect(gate()(history)).toEqual(["id-changed", "id-changed", "ok"]);
+    expect(gate()(history, ["malo", B, "id-changed"])).toEqual(["id-changed?", "ok", "id-changed"]);
   });
 
   test("a final entry is the same however its date is written, and a waiver may open it again", () => {

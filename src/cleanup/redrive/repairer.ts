@@ -1,5 +1,6 @@
 /** Judges one input's letters as its gate would today, after the repairs, fixes and corrections that apply. */
 import type { Client } from "../../cases/client.ts";
+import type { GateMemory } from "../../cases/gate-memory.ts";
 import type { Source } from "../../cases/source.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
 import { partitionForKey } from "../../kafka/murmur2.ts";
@@ -14,7 +15,6 @@ import { describeFindings } from "../../rules/describe.ts";
 import { correctionsFor } from "../../rules/reference.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
 import { type Fixes, fixesFor, placeText } from "../fixes.ts";
-import type { GateMemory } from "./gate-memory.ts";
 
 export class Repairer {
   readonly source: Source;

@@ -29,6 +29,9 @@ export function ownIdsIn({ change, ids }: Verdict): readonly FoundId[] {
 
 const PREFIXES = new Map<string, string>(FIELD_TYPES.map((type) => [type, `${type}:`]));
 
+export const storableFact = (type: string, value: string): string | undefined =>
+  STORABLE.test(value) ? `${type}:${value}` : undefined;
+
 export function factOf(id: FoundId): string | undefined {
   const { field, type, result } = id;
   const prefix = PREFIXES.get(type) as string;
@@ -36,5 +39,5 @@ export function factOf(id: FoundId): string | undefined {
   if (result === "valid" && id.value === undefined && field.text === undefined)
     return shortLatin1(prefix, field.bytes, field.start, field.end);
   const value = valueIn(id);
-  return result === "valid" || STORABLE.test(value) ? prefix + value : undefined;
+  return result === "valid" ? prefix + value : storableFact(type, value);
 }

@@ -13,7 +13,16 @@ import type { RuleOptions } from "../options.ts";
 import type { Reference } from "../reference.ts";
 import type { Subject } from "../scope.ts";
 import type { Finding, FoundId, Verdict } from "../verdict.ts";
-import { factOf, factOfKind, type Known, NOTHING, ownIdsIn, valueOfFact, withFact } from "./known.ts";
+import {
+  factOf,
+  factOfKind,
+  type Known,
+  NOTHING,
+  ownIdsIn,
+  storableFact,
+  valueOfFact,
+  withFact,
+} from "./known.ts";
 import { type PaketEntry, paketEntryIn } from "./paket.ts";
 
 /** The kind of the fact that a final Paket entry leaves. No type of identifier has this name. */
@@ -37,6 +46,8 @@ const isFinalProblem = (problem: Problem) => problem.code === "paket-state" && p
 
 class Comparison {
   known: Known;
+  /** The facts that a `before` has shown. They hold whether or not the record goes out. */
+  shown: Known = NOTHING;
   findings: readonly Finding[];
   private readonly record: Keyed;
   private readonly circumstances: Circumstances;
@@ -48,10 +59,12 @@ class Comparison {
     this.circumstances = circumstances;
   }
 
-  ownId(id: FoundId): void {
+  ownId(id: FoundId, isUpdate: boolean): void {
     const fact = factOf(id);
     if (fact === undefined) return;
-    const earlier = this.known.includes(fact) ? fact : factOfKind(this.known, id.type);
+    const earlier = this.known.includes(fact)
+      ? fact
+      : (factOfKind(this.known, id.type) ?? (isUpdate ? this.learnFromBefore(id) : undefined));
     if (earlier === fact) this.overrule(id, isIdChange);
     else if (!earlier || this.isAccepted(id, { code: "id-changed", before: valueOfFact(earlier) }))
       this.known = withFact(this.known, fact);
@@ -64,6 +77,15 @@ class Comparison {
     else if (changed && !this.isAccepted(id, { code: "paket-state", reason: "final" }, changed)) return;
     else if (final !== undefined) this.known = withFact(this.known, `${FINAL}:${final}`);
     else if (earlier) this.known = this.known.filter((fact) => fact !== earlier);
+  }
+
+  /** Where the key's earlier records are gone. Else the next update, which has the new ID twice, would be the first. */
+  private learnFromBefore(id: FoundId): string | undefined {
+    if (this.findings.length === 0 || !this.circumstances.rules.remember) return undefined;
+    const change = this.findings.find((finding) => finding.id === id && isIdChange(finding.problem))?.problem;
+    const fact = change?.code === "id-changed" ? storableFact(id.type, change.before) : undefined;
+    if (fact) [this.known, this.shown] = [withFact(this.known, fact), withFact(this.shown, fact)];
+    return fact;
   }
 
   /** Reports the change, unless the record's own `before` has shown it. */
@@ -109,14 +131,16 @@ export function recall(
   if (!before) return verdict;
 
   const comparison = new Comparison(record, before, verdict.findings, circumstances);
-  for (const id of own) comparison.ownId(id);
+  for (const id of own) comparison.ownId(id, verdict.change?.operation === "update");
   if (entry) comparison.paketEntry(entry);
-  const { known, findings } = comparison;
+  const { known, shown, findings } = comparison;
   if (known === before && findings === verdict.findings) return verdict;
   // Spelled out, since a spread costs more than all the rest.
   const { ids, row, change, format } = verdict;
   const leaves = known === before ? undefined : known;
-  return { valid: !findings.some(isError), ids, findings, deletion: false, row, change, format, leaves };
+  const leavesIfHeld = shown.length > 0 ? [...before, ...shown] : undefined;
+  const valid = !findings.some(isError);
+  return { valid, ids, findings, deletion: false, row, change, format, leaves, leavesIfHeld };
 }
 
 /** The judge with the step after it. */

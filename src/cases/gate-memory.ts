@@ -1,19 +1,20 @@
 /**
  * What the gate remembers of one input's keys, with the handovers that it has yet to take in.
  *
- * Invariant: it is read after the letters, and a letter is its key's latest record. So no earlier record can still
- * change what is known of the key, and `send.ts` looks out for later ones.
+ * Invariant: a redrive reads it after the letters, and a letter is its key's latest record. So no earlier record can
+ * still change what is known of the key, and the redrive's `send.ts` looks out for later ones.
  */
-import type { Client } from "../../cases/client.ts";
-import type { Source } from "../../cases/source.ts";
-import { CODE, hasCode } from "../../kafka/errors.ts";
-import { committedOffsets } from "../../kafka/group.ts";
-import { partitionsOfAll } from "../../kafka/partition.ts";
-import type { Topic } from "../../kafka/topics.ts";
-import type { KnownKeys } from "../../memory/known-keys.ts";
-import { MemoryReader } from "../../memory/reader.ts";
-import { memoryTopicOf, missingMemory, noteIn, unfitMemory } from "../../routing/memory-topic.ts";
-import { obstacleFor } from "../../routing/topic-admin.ts";
+
+import { CODE, hasCode } from "../kafka/errors.ts";
+import { committedOffsets } from "../kafka/group.ts";
+import { partitionsOfAll } from "../kafka/partition.ts";
+import type { Topic } from "../kafka/topics.ts";
+import type { KnownKeys } from "../memory/known-keys.ts";
+import { MemoryReader } from "../memory/reader.ts";
+import { memoryTopicOf, missingMemory, noteIn, unfitMemory } from "../routing/memory-topic.ts";
+import { obstacleFor } from "../routing/topic-admin.ts";
+import type { Client } from "./client.ts";
+import type { Source } from "./source.ts";
 
 export interface GateMemory {
   /** Undefined where the gate has not begun to remember. */
