@@ -35,6 +35,8 @@ export interface Case {
   readonly ready?: true;
   /** The last day of its waiver, as `2026-03-31`. */
   readonly until?: string;
+  /** How many objects refer to its object in a record that was forwarded. Unset where none is known to. */
+  readonly referrers?: number;
   /** By the route's `source`. */
   readonly sender?: string;
   /** The fields that the route's `context` names, by those names. */

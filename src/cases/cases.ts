@@ -3,6 +3,7 @@ import type { Language } from "../identifiers/wording/index.ts";
 import type { Gaps } from "../rules/coverage/coverage.ts";
 import { germanDay } from "../rules/german-time.ts";
 import { type Fault, type Reference, waiverFor } from "../rules/reference.ts";
+import { Hints } from "./across/hints.ts";
 import {
   type BacklogDay,
   type Case,
@@ -47,6 +48,7 @@ export class Cases {
   readonly extent: Extent;
   /** Of the neighbours too. */
   readonly gates: ReadonlyMap<Source, GateView>;
+  readonly hints: Hints;
 
   constructor(
     reading: Reading,
@@ -59,6 +61,7 @@ export class Cases {
     this.sources = sources;
     this.extent = extent;
     this.gates = gates;
+    this.hints = new Hints(reading.store);
   }
 
   /** Offsets behind an open transaction, in any of the topics. */
@@ -77,7 +80,15 @@ export class Cases {
 
   *cases(statuses: readonly CaseStatus[], language: Language): Generator<Listed> {
     for (const incident of this.select(`status IN (${statuses.map((status) => `'${status}'`).join()})`))
-      yield caseOf(incident, this.reading.client.snapshot.reference, language);
+      yield this.caseOf(incident, language);
+  }
+
+  /** For an incident that has a status. */
+  caseOf(incident: Incident, language: Language): Listed & { found: { status: CaseStatus } } {
+    const listed = caseOf(incident, this.reading.client.snapshot.reference, language);
+    return this.hints.areKept
+      ? { ...listed, found: this.hints.addTo(listed.found, incident, language) }
+      : listed;
   }
 
   /** With the findings that the gate gave them. */
@@ -135,6 +146,7 @@ export class Cases {
     return sumOf([
       ...this.sources.map(({ name }) => this.store.note<Counts>(`counts ${name}`) ?? {}),
       { findings: duplicates },
+      { findings: this.sources.flatMap(({ name }) => this.store.incidents.acrossByCause(name)) },
     ]);
   }
 

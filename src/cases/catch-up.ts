@@ -1,4 +1,8 @@
 /** Brings a store up to date: first what became of the records, then the records, and then how the cases stand. */
+import { Doubts } from "./across/doubts.ts";
+import { Arrivals } from "./across/horizon.ts";
+import { review, uncheckedText } from "./across/review.ts";
+import type { Web } from "./across/web.ts";
 import { sizeOf } from "./client.ts";
 import { findDuplicates } from "./duplicates.ts";
 import { type LetterListener, readLedger, readLetters, readOutput } from "./evidence.ts";
@@ -26,7 +30,9 @@ export interface CatchUpOptions {
 async function readInput(reading: Reading, { ranges, sources }: TopicExtent, extent: Extent): Promise<void> {
   const source = sources[0] as Source;
   const history = await History.load(reading.client, source, reading.store.database);
-  const fold = new Fold(reading, source, history, ranges, extent.committed.get(source.name) ?? new Map());
+  const arrivals = new Arrivals(reading.store, source.name, extent.at);
+  const committed = extent.committed.get(source.name) ?? new Map();
+  const fold = new Fold(reading, source, { history, arrivals }, ranges, committed);
   await reading.follow(
     "input",
     ranges,
@@ -96,6 +102,21 @@ async function settle(
   return gate;
 }
 
+/** Returns the inputs whose findings have changed. */
+async function compareAcross(reading: Reading, web: Web, { topics, at }: Extent): Promise<Source[]> {
+  const { store, client } = reading;
+  const inputs = topics.filter(({ role }) => role === "input");
+  const sights = inputs.map((input) => new Arrivals(store, input.name, at).sight(input));
+  const doubts = new Doubts(store, web, sights);
+  for (const [type, why] of doubts.unchecked)
+    client.reporter.notice(uncheckedText(type, web.homes[type] as string, why));
+  for (const count of doubts.ripen()) await reading.showProgress("shared IDs", count);
+  const changed: Source[] = [];
+  for (const source of inputs.flatMap(({ sources }) => sources))
+    if (await review(reading, source, web.numberOf(source.name), doubts)) changed.push(source);
+  return changed;
+}
+
 /** Returns what is known of each input's gate. */
 export async function catchUp(
   reading: Reading,
@@ -103,8 +124,11 @@ export async function catchUp(
   extent: Extent,
   options: CatchUpOptions,
 ): Promise<Map<Source, GateView>> {
-  const { store } = reading;
-  for (const topic of extent.topics) {
+  const { store, web } = reading;
+  // With the homes first, few references have to wait for their ID.
+  const isLast = ({ role, name }: TopicExtent) =>
+    Number(role === "input" && !Object.values(web?.homes ?? {}).includes(name));
+  for (const topic of extent.topics.toSorted((a, b) => isLast(a) - isLast(b))) {
     const { role, name, ranges, sources: own } = topic;
     const began = Date.now();
     if (sizeOf(reading.unread(role, ranges)) > 0) {
@@ -118,6 +142,9 @@ export async function catchUp(
   }
   const gates = new Map<Source, GateView>();
   for (const source of sources) gates.set(source, await settle(reading, source, extent, options));
+  // Only now has each object the own IDs that a repair gave it.
+  for (const source of web ? await compareAcross(reading, web, extent) : [])
+    gates.set(source, await settle(reading, source, extent, options));
   store.commit();
   return gates;
 }

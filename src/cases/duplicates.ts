@@ -14,24 +14,33 @@ import type { Incident } from "./store/incidents.ts";
 
 const MOST_OTHER_KEYS = 5;
 
-/** A finding about an incident's own ID, as JSON. */
-export function historyFinding(
+/** A finding that shows only once everything has been read. */
+export function lateFinding(
   { rules }: Source,
-  incident: Incident,
-  ownId: string,
+  about: { type: string; value: string; path: string | null },
   problem: Problem,
-): string {
-  const { judged, all } = new IncidentFindings(incident);
-  const type = reportedType(typeOfOwnId(ownId) as FieldType);
-  const finding: ReportedFinding = {
-    path: judged?.ownPaths?.[typeOfOwnId(ownId)] ?? all.find((other) => other.type === type)?.path ?? null,
+): ReportedFinding {
+  const type = reportedType(about.type as FieldType);
+  return {
+    path: about.path,
     type,
-    value: valueOfOwnId(ownId),
+    value: about.value,
     severity: (rules.severity as Partial<typeof SEVERITIES>)[problem.code] ?? SEVERITIES[problem.code],
     ...problem,
     message: explain(problem, type),
   };
-  return JSON.stringify(finding);
+}
+
+export function ownPathIn(incident: Incident, type: string): string | null {
+  const { judged, all } = new IncidentFindings(incident);
+  return judged?.ownPaths?.[type] ?? all.find((other) => other.type === type)?.path ?? null;
+}
+
+/** A finding about an incident's own ID, as JSON. */
+export function historyFinding(source: Source, incident: Incident, ownId: string, problem: Problem): string {
+  const type = typeOfOwnId(ownId);
+  const about = { type, value: valueOfOwnId(ownId), path: ownPathIn(incident, type) };
+  return JSON.stringify(lateFinding(source, about, problem));
 }
 
 /** Readers have another ID under such a key now, and it has a case for that. */

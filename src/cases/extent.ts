@@ -26,11 +26,16 @@ export interface TopicExtent {
   readonly ranges: readonly Range[];
   /** Offsets behind an open transaction. */
   readonly unread: number;
+  /** The partitions that have records beyond the ranges, and whether any has records before them. */
+  readonly short: readonly number[];
+  readonly skipsStart: boolean;
   /** Those whose topic it is. */
   readonly sources: readonly Source[];
 }
 
 export interface Extent {
+  /** A time before any end was noted. */
+  readonly at: number;
   /** By input and partition. */
   readonly committed: ReadonlyMap<string, ReadonlyMap<number, number>>;
   /** In the order in which they are to be read. */
@@ -106,17 +111,27 @@ async function measure(
   const { cluster } = client;
   const isNeeded = role === "input" || needed.includes(name);
   const topic = without.includes(role) ? "absent" : await find(client, role, name, isNeeded);
+  const nothing = { ranges: [], unread: 0, short: [], skipsStart: false };
   if (typeof topic === "string")
-    return { role, name, sources, topic: undefined, isBarred: topic === "barred", ranges: [], unread: 0 };
+    return { role, name, sources, topic: undefined, isBarred: topic === "barred", ...nothing };
 
   const isSettled = role !== "input" && (await awaitOpenTransactions(client, topic));
   const blocked = isSettled ? [] : await blockedOffsets(cluster, partitionsOf(name, topic.partitions));
-  const ranges = (role === "input" && wanted?.get(name)) || (await wholeTopic(cluster, topic));
+  const whole = await wholeTopic(cluster, topic);
+  const ranges = (role === "input" && wanted?.get(name)) || whole;
   // Blocked offsets do not matter to a range that ends before them.
   const unread = blocked
     .filter((one) => ranges.some(({ partition, end }) => partition === one.partition && end >= one.offset))
     .reduce((sum, { count }) => sum + count, 0);
-  return { role, name, sources, topic, isBarred: false, ranges, unread };
+  const readOf = new Map(ranges.map((range) => [range.partition, range]));
+  const short = [
+    ...blocked.filter(({ count }) => count > 0),
+    ...whole.filter(({ partition, offset, end }) => (readOf.get(partition)?.end ?? offset) < end),
+  ].map(({ partition }) => partition);
+  const skipsStart = whole.some(
+    ({ partition, offset, end }) => (readOf.get(partition)?.offset ?? end) > offset,
+  );
+  return { role, name, sources, topic, isBarred: false, ranges, unread, short, skipsStart };
 }
 
 /** A command that may not see the group goes by the letters and the output alone. */
@@ -135,6 +150,7 @@ export async function extentOf(
   sources: readonly Source[],
   options: ExtentOptions,
 ): Promise<Extent> {
+  const at = Date.now();
   const committed = new Map<string, Map<number, number>>();
   for (const source of options.without?.includes("dlq") ? [] : sources)
     committed.set(source.name, await offsetsOf(client, source));
@@ -145,5 +161,5 @@ export async function extentOf(
       ...(await Promise.all(named.map(([name, own]) => measure(client, role, name, own, options)))),
     );
   }
-  return { committed, topics };
+  return { at, committed, topics };
 }

@@ -4,12 +4,15 @@ import { groupBy } from "../kafka/partition.ts";
 import type { Range, ScannedSlice } from "../kafka/scan.ts";
 import { judgeAndRepair } from "../routing/repairing.ts";
 import { Coverage, type Gaps, LAST_RECORDS } from "../rules/coverage/coverage.ts";
+import type { ReportedFinding } from "../rules/describe.ts";
 import { waiverFor } from "../rules/reference.ts";
 import type { Finding, Verdict } from "../rules/verdict.ts";
 import { Tally } from "../telemetry/tally.ts";
+import type { Arrivals } from "./across/horizon.ts";
+import { idOf, objectOf } from "./across/ties-in.ts";
 import { checksumOf } from "./dead-letter.ts";
 import type { History } from "./history.ts";
-import { faultsIn, judgedOf, ownIdNames, ownIdsIn } from "./judged.ts";
+import { faultsIn, isError, judgedOf, ownIdNames, ownIdsIn } from "./judged.ts";
 import { NOT_IN_INPUT, newObject, type ObjectState, type Objects } from "./keys/memory.ts";
 import type { Reading } from "./reading.ts";
 import type { Source } from "./source.ts";
@@ -36,6 +39,7 @@ export class Fold {
   private readonly reading: Reading;
   private readonly source: Source;
   private readonly history: History;
+  private readonly arrivals: Arrivals;
   private readonly objects: Objects;
   /** By partition, the offset that the gate's group has reached. */
   private readonly committed: ReadonlyMap<number, number>;
@@ -50,13 +54,14 @@ export class Fold {
   constructor(
     reading: Reading,
     source: Source,
-    history: History,
+    { history, arrivals }: { history: History; arrivals: Arrivals },
     ranges: readonly Range[],
     committed: ReadonlyMap<number, number>,
   ) {
     this.reading = reading;
     this.source = source;
     this.history = history;
+    this.arrivals = arrivals;
     this.committed = committed;
     this.objects = reading.memory.objects(source.name);
     this.earlier = reading.store.note(`counts ${source.name}`);
@@ -99,6 +104,7 @@ export class Fold {
   saveCounts(): void {
     const counts = sumOf([this.earlier ?? {}, countsOf(this.tally, this.timeline, this.repaired)]);
     this.reading.store.setNote(`counts ${this.source.name}`, counts);
+    if (this.reading.web) this.arrivals.save();
   }
 
   finish(): void {
@@ -173,11 +179,12 @@ export class Fold {
   private advance(state: ObjectState, entry: Entry, isHeld: boolean, ofHistory: readonly Finding[]): void {
     const { identity, record, key, verdict, reported } = entry;
     const { incidents } = this.reading.store;
+    const previous = state.incident === 0 ? undefined : incidents.byId(state.incident);
     const isIncident =
+      this.tie(state, entry, isHeld, previous) ||
       reported !== undefined ||
       verdict?.valid === false ||
       ofHistory.some(({ severity }) => severity === "error");
-    const previous = state.incident === 0 ? undefined : incidents.byId(state.incident);
     const closedBefore = previous?.closedAt ?? previous?.redrivenAt ?? null;
     if (previous) incidents.supersede(previous.id, closedBefore ?? (isIncident ? null : identity.timestamp));
 
@@ -196,6 +203,25 @@ export class Fold {
     state.timestamp = identity.timestamp;
     state.checksum = identity.checksum;
     state.isDeleted = verdict?.deletion ?? record.value === null;
+  }
+
+  /** Returns whether the record keeps an ID that its object has a case for across topics, which then goes on. */
+  private tie(state: ObjectState, entry: Entry, isHeld: boolean, previous: Incident | undefined): boolean {
+    const { web } = this.reading;
+    const { identity, key, verdict } = entry;
+    if (!web || !verdict) return false;
+    const { topic, timestamp } = identity;
+    const holder = web.holderOf(topic, objectOf(key, identity));
+    const isNew = state.offset === NOT_IN_INPUT && state.incident === 0;
+    const sighted = { topic, verdict, ownIds: state.ownIds, isHeld };
+    const ties = verdict.aside
+      ? undefined
+      : web.add(holder, sighted, this.arrivals.add(timestamp, verdict), isNew);
+    if (!previous?.across) return false;
+    web.askForReview(holder);
+    return (JSON.parse(previous.across) as ReportedFinding[]).some(
+      (finding) => isError(finding) && ties?.has(idOf(finding.type ?? "", finding.value ?? "")),
+    );
   }
 
   private count(partition: number, record: WireRecord, verdict: Verdict): void {

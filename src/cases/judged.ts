@@ -53,7 +53,7 @@ export const faultOf = ({ type, value, code, path }: ReportedFinding): ExactFaul
 
 export const isError = ({ severity }: ReportedFinding): boolean => severity !== "warning";
 
-type Stored = Pick<Incident, "judged" | "reported" | "changedId" | "duplicate">;
+type Stored = Pick<Incident, "judged" | "reported" | "changedId" | "duplicate" | "across">;
 
 /** The findings and faults of one incident, from all that has something to say about it. */
 export class IncidentFindings {
@@ -66,7 +66,7 @@ export class IncidentFindings {
   constructor(stored: Stored) {
     this.stored = stored;
     this.judged = stored.judged === null ? undefined : JSON.parse(stored.judged);
-    this.late = [stored.changedId, stored.duplicate].flatMap((text) =>
+    this.late = [stored.changedId, stored.duplicate, stored.across].flatMap((text) =>
       text === null ? [] : JSON.parse(text),
     );
   }

@@ -7,17 +7,38 @@ import { judgedOf } from "./judged.ts";
 import { type Delivered, NOT_IN_INPUT, type ObjectState } from "./keys/memory.ts";
 import type { Reading } from "./reading.ts";
 import type { Source } from "./source.ts";
+import type { Incident } from "./store/incidents.ts";
 
 const SHOWN_EVERY = 50_000;
 
-/** Gives the objects that have no incident one for their latest record, in the memory and in these states. */
+/** Gives the object's latest record an incident, in the memory and in this state. `seen` is what the record shows. */
+export function addIncident(
+  { store, memory }: Reading,
+  source: Source,
+  state: ObjectState,
+  key: Buffer | null,
+  seen: Pick<Incident, "judged" | "about"> = { judged: null, about: null },
+): void {
+  const { partition, offset, timestamp, checksum } = state;
+  const incident = store.incidents.add({ topic: source.name, partition, offset, timestamp, checksum }, key);
+  store.incidents.setJudged(incident, {
+    ...{ checksum, ...seen },
+    ...{ isHeld: 0, since: timestamp, heldBefore: 0, earlierAt: null, hadEarlier: 0, opens: 1 },
+  });
+  state.incident = incident;
+  if (key)
+    memory.objects(source.name).update(key, (kept) => {
+      kept.incident = incident;
+    });
+}
+
+/** For those objects that have no incident, and whose latest record Kafka still has. */
 export async function ensureIncidents(
   reading: Reading,
   source: Source,
   states: readonly ObjectState[],
 ): Promise<void> {
-  const { client, store, memory, repairs } = reading;
-  const objects = memory.objects(source.name);
+  const { client, repairs } = reading;
   const lacking = states.filter(({ incident }) => incident === 0);
   await fetchRecords(client, source, lacking, (state, original) => {
     const { record, verdict } = judgeAndRepair(
@@ -25,21 +46,8 @@ export async function ensureIncidents(
       source.judge,
       repairs ?? { safe: false, key: false },
     );
-    const { partition, offset, timestamp, checksum } = state;
-    const incident = store.incidents.add(
-      { topic: source.name, partition, offset, timestamp, checksum },
-      record.key,
-    );
-    store.incidents.setJudged(incident, {
-      checksum,
-      judged: JSON.stringify(judgedOf(verdict)),
-      about: source.about(record, verdict),
-      ...{ isHeld: 0, since: timestamp, heldBefore: 0, earlierAt: null, hadEarlier: 0, opens: 1 },
-    });
-    state.incident = incident;
-    objects.update(record.key as Buffer, (kept) => {
-      kept.incident = incident;
-    });
+    const seen = { judged: JSON.stringify(judgedOf(verdict)), about: source.about(record, verdict) };
+    addIncident(reading, source, state, record.key, seen);
   });
 }
 

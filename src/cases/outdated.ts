@@ -10,7 +10,7 @@ import type { Cursor } from "./store/cursors.ts";
 import type { Store } from "./store/store.ts";
 
 /** Raise it with any change to the tables or to what the fold puts into them. */
-const LAYOUT = `${VERSION}/5`;
+const LAYOUT = `${VERSION}/6`;
 
 /** All that the fold of one input depends on. Waivers and decisions are not among it. */
 function stampOf({ context }: Client, { rules, route, output, dlq }: Source): string {
@@ -22,6 +22,7 @@ function stampOf({ context }: Client, { rules, route, output, dlq }: Source): st
     dlq,
     route.source,
     route.context,
+    Object.entries(context.config.references).sort(),
   ];
   return createHash("sha256").update(JSON.stringify(parts)).digest("hex");
 }

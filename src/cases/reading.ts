@@ -5,6 +5,7 @@ import type { Range, ScannedSlice } from "../kafka/scan.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import { namesSchema } from "../routing/schemas.ts";
 import type { RepairOptions } from "../rules/repair.ts";
+import { Web } from "./across/web.ts";
 import type { Client } from "./client.ts";
 import type { Focus } from "./keys/focus.ts";
 import type { KeyMemory } from "./keys/memory.ts";
@@ -32,6 +33,8 @@ export class Reading {
   readonly memory: KeyMemory;
   readonly focus: Focus | undefined;
   readonly repairs: RepairOptions | undefined;
+  /** Only with `references`, and where all objects are followed. */
+  readonly web: Web | undefined;
   private readonly needsNoSchemas: boolean;
   private hasNoSchemas: boolean;
   private committedAt = performance.now();
@@ -43,6 +46,8 @@ export class Reading {
     this.memory = memory;
     this.focus = options.focus;
     this.repairs = options.repairs;
+    const { references } = client.context.config;
+    this.web = Object.keys(references).length > 0 && !options.focus ? new Web(store, references) : undefined;
     this.needsNoSchemas = options.needsNoSchemas === true;
     this.hasNoSchemas = this.needsNoSchemas && !client.context.config.registry;
   }

@@ -3,6 +3,7 @@ import type { Snapshot } from "../decisions/snapshot.ts";
 import { correctionsFor, waiverFor } from "../rules/reference.ts";
 import type { Subject } from "../rules/scope.ts";
 import { AcceptedIds, changedTo } from "./accepted.ts";
+import { objectOf } from "./across/ties-in.ts";
 import { historyFinding } from "./duplicates.ts";
 import type { GateView } from "./gate-view.ts";
 import { claim } from "./history.ts";
@@ -107,8 +108,9 @@ export class Settler {
     const findings = new IncidentFindings({ ...incident, changedId });
     const subject = { topic: incident.topic, key };
     const redriven = redrivenAs(incident, readers);
-    if (key && redriven === "as-it-was" && this.source.rules.remember) this.claimWaived(key, findings);
-    if (key && accepted.length > 0) this.objects.update(key, (state) => claim(state, accepted, () => true));
+    if (key && redriven === "as-it-was" && this.source.rules.remember)
+      this.claimWaived(incident, key, findings);
+    if (key && accepted.length > 0) this.claim(incident, key, accepted, true);
     // A redrive that changed nothing has overruled the gate's findings, so only today's still count.
     const faults = redriven === "as-it-was" ? (findings.judged?.faults ?? []) : findings.ownFaults;
     const own = this.weigh(
@@ -130,7 +132,9 @@ export class Settler {
       isDismissed: dismissedAt !== undefined,
     };
     const { status, consequence, isHeld, isPredicted } = outcomeOf(facts);
-    const { reference } = this.reading.client.snapshot;
+    const { web, client } = this.reading;
+    const { reference } = client.snapshot;
+    web?.setHeld(web.holderOf(incident.topic, objectOf(key, incident)), isHeld);
     const isInBacklog = status === "open" || status === "waived";
     const closedAt = status === "dismissed" ? dismissedAt : incident.redrivenAt;
     const standing = {
@@ -179,10 +183,29 @@ export class Settler {
     return { kind, until };
   }
 
+  /** Returns the own IDs that the object has instead of these. */
+  private claim(
+    incident: Incident,
+    key: Buffer,
+    ownIds: readonly string[],
+    accepted: boolean,
+  ): readonly string[] {
+    const { web } = this.reading;
+    let replaced: readonly string[] = [];
+    this.objects.update(key, (state) => {
+      const before = state.ownIds;
+      replaced = claim(state, ownIds, () => accepted);
+      if (state.ownIds === before) return;
+      const at = Math.min(Date.now(), incident.redrivenAt ?? incident.timestamp);
+      web?.setOwnIds(web.holderOf(incident.topic, objectOf(key, incident)), state.ownIds, at);
+    });
+    return replaced;
+  }
+
   /** The fold may have passed the record while it was still held back. */
-  private claimWaived(key: Buffer, { judged }: IncidentFindings): void {
+  private claimWaived(incident: Incident, key: Buffer, { judged }: IncidentFindings): void {
     const ownIds = (judged?.faults ?? []).flatMap((fault) => changedTo(fault) ?? []);
-    if (ownIds.length > 0) this.objects.update(key, (state) => claim(state, ownIds, () => true));
+    if (ownIds.length > 0) this.claim(incident, key, ownIds, true);
   }
 
   /**
@@ -191,10 +214,7 @@ export class Settler {
    */
   private claimRepaired(incident: Incident, key: Buffer, delivered: Delivered | undefined): string | null {
     const ownIds = delivered?.repaired?.ownIds ?? [];
-    let before: string | undefined;
-    this.objects.update(key, (state) => {
-      [before] = claim(state, ownIds, () => this.source.rules.remember === true);
-    });
+    const [before] = this.claim(incident, key, ownIds, this.source.rules.remember === true);
     const now = ownIds.find((id) => before && typeOfOwnId(id) === typeOfOwnId(before));
     if (!before || !now) return null;
     const problem = { code: "id-changed", before: valueOfOwnId(before) } as const;

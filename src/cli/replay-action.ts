@@ -116,6 +116,7 @@ async function show(listing: Listing, flags: ReplayFlags, output: Output): Promi
       ...{ totals, standing, cases: listed, waivable: waivable(cases) },
       subjects: cases.sources.map(({ name }) => name),
       contextNames: cases.contextNames,
+      hasReferences: cases.hints.areKept,
       timeline: new Timeline(counts.days),
       backlog: listing.backlog?.(),
     };

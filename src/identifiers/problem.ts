@@ -26,6 +26,7 @@ export const SEVERITIES = {
   "not-listed": "error",
   "paket-state": "error",
   duplicate: "error",
+  "dangling-reference": "error",
   undecodable: "error",
   "too-large": "error",
   rejected: "error",
@@ -60,8 +61,10 @@ export type ContextProblem =
   /** `sparte` is the identifier's. */
   | { code: "sparte-mismatch"; sparte: "Strom" | "Gas" }
   | { code: "id-changed"; before: string }
-  /** `keys` are some of the others. */
-  | { code: "duplicate"; keys: readonly string[] }
+  /** `keys` are some of the others, and `topic` their input where that is another. */
+  | { code: "duplicate"; keys: readonly string[]; topic?: string }
+  /** `topic` is the input that lacks the ID. */
+  | { code: "dangling-reference"; topic: string }
   | { code: "not-listed"; suggestion?: string | undefined }
   | {
       code: "paket-state";

@@ -1,6 +1,7 @@
 /** The parts of a case in words, the same in the terminal, the page and the sheet. */
 import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
+import { de, en, plural } from "../identifiers/wording/sentence.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import { CAPTIONS } from "./captions.ts";
 import { dayOf, dayText } from "./dates.ts";
@@ -11,6 +12,14 @@ export function consequenceText({ consequence, firstSeen }: Case, language: Lang
   const day = consequence === "stale" ? dayOf(firstSeen) : undefined;
   return `${consequences[consequence]}${day ? ` ${since} ${dayText(day, language)}` : ""}`;
 }
+
+export const referrersText = ({ referrers }: Pick<Case, "referrers">, language: Language): string =>
+  referrers === undefined
+    ? ""
+    : {
+        en: en`${plural(referrers, "forwarded record refers", "forwarded records refer")} to it`,
+        de: de`${plural(referrers, "weitergeleiteter Datensatz verweist", "weitergeleitete Datensätze verweisen")} darauf`,
+      }[language];
 
 /** `waived`, `last day 2026-03-31`, `predicted` */
 export function statusWords({ status, until, ready, predicted, change }: Case, language: Language): string[] {

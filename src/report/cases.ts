@@ -4,7 +4,7 @@ import type { Tasks } from "../cases/tasks.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { de, en, plural } from "../identifiers/wording/sentence.ts";
 import { CAPTIONS } from "./captions.ts";
-import { consequenceText, placeText, statusWords, suggestionOf } from "./case-words.ts";
+import { consequenceText, placeText, referrersText, statusWords, suggestionOf } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
 import { noneOpenText, type Standing, standingLines } from "./standing.ts";
 import { printable, table } from "./text.ts";
@@ -52,7 +52,11 @@ export function describedText(
 
 /** A case or a dead letter. */
 export function caseText(found: Case, language: Language): string {
-  const outcome = [...statusWords(found, language), consequenceText(found, language)].filter(Boolean);
+  const outcome = [
+    ...statusWords(found, language),
+    consequenceText(found, language),
+    referrersText(found, language),
+  ].filter(Boolean);
   const notes = found.findings.length === 0 ? [CAPTIONS[language].noFinding] : [];
   return describedText(found, outcome.join(", "), notes, language);
 }

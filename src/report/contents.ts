@@ -13,6 +13,8 @@ export interface Contents {
   readonly cases: Iterable<Case>;
   /** The names in the cases' `context`, in the order of their columns. */
   readonly contextNames?: readonly string[] | undefined;
+  /** Whether the cases count the records that refer to them. */
+  readonly hasReferences?: boolean | undefined;
   /** Also counts the cases that are not listed, and says what was not read. */
   readonly standing?: Standing | undefined;
   /** Whatever else a reader has to know, such as that a file could not be read. */

@@ -74,7 +74,13 @@ async function writeReport(file: string, contents: Contents, language: Language)
 
 /** A sender's file is meant to be passed on, so it has none of the figures that count other senders too. */
 async function writeBySender(pattern: string, contents: Contents, language: Language): Promise<Sentence[]> {
-  const { subjects, contextNames, notes = [], standing: { unread = 0, filtered } = {} } = contents;
+  const {
+    subjects,
+    contextNames,
+    hasReferences,
+    notes = [],
+    standing: { unread = 0, filtered } = {},
+  } = contents;
   const isFiltered = {
     en: "Filters were set, so there may be more.",
     de: "Es waren Filter gesetzt; es kann also mehr geben.",
@@ -82,6 +88,7 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
   const shared = {
     subjects,
     contextNames,
+    hasReferences,
     notes: filtered ? [...notes, isFiltered] : notes,
     language,
     madeAt: Date.now(),

@@ -48,19 +48,27 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, { language, ma
 }
 
 export function caseTable(edition: Edition): Table {
-  const { cases, contextNames = [], language } = edition;
-  const { columns, context, caseList } = CAPTIONS[language];
+  const { cases, contextNames = [], hasReferences, language } = edition;
+  const { columns, referrers, context, caseList } = CAPTIONS[language];
   const names = Object.keys(columns) as (keyof Row)[];
   function* rows(): Generator<Cell[]> {
     for (const found of cases) {
       for (let at = 0; at < rowCount(found); at++) {
         const row = rowOf(found, found.findings[at], edition);
-        yield [...names.map((name) => row[name]), ...contextNames.map((name) => contextOf(found, name))];
+        yield [
+          ...names.map((name) => row[name]),
+          ...(hasReferences ? [found.referrers] : []),
+          ...contextNames.map((name) => contextOf(found, name)),
+        ];
       }
     }
   }
   // With its prefix, a context field named `corrected` or `value` cannot be taken for that column.
-  const head = [...Object.values(columns), ...contextNames.map((name) => `${context}: ${name}`)];
+  const head = [
+    ...Object.values(columns),
+    ...(hasReferences ? [referrers] : []),
+    ...contextNames.map((name) => `${context}: ${name}`),
+  ];
   return { name: caseList, head, rows: rows() };
 }
 

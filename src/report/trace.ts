@@ -3,7 +3,7 @@ import type { Case, Traced } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { de, en, plural, type Sentence } from "../identifiers/wording/sentence.ts";
 import { CAPTIONS } from "./captions.ts";
-import { consequenceText, placeText, statusWords } from "./case-words.ts";
+import { consequenceText, placeText, referrersText, statusWords } from "./case-words.ts";
 import { factsLine } from "./cases.ts";
 import { dayOf, timeText } from "./dates.ts";
 import { findingLine } from "./findings.ts";
@@ -33,7 +33,11 @@ function heading({ topic, key, isDeleted, case: found }: Traced, language: Langu
   const name = `${topic}  ${key === null ? noKey : `${columns.key} "${key}"`}`;
   if (!found || found.status === "closed")
     return [isDeleted ? `${name}  ${TRACE_WORDS.deleted[language]}` : name];
-  const standing = [...statusWords(found, language), consequenceText(found, language)].filter(Boolean);
+  const standing = [
+    ...statusWords(found, language),
+    consequenceText(found, language),
+    referrersText(found, language),
+  ].filter(Boolean);
   const facts = factsLine(found, language);
   return [
     `${name}  ${TRACE_WORDS.itsCase[language]}: ${standing.join(", ")}`,
@@ -70,13 +74,14 @@ export function tracedJson({
   case: found,
   ...rest
 }: Traced): object {
-  const { status, consequence, until, predicted, ready, sender, context } = (found ?? {}) as Partial<Case>;
+  const { status, consequence, until, predicted, ready, referrers, sender, context } = (found ??
+    {}) as Partial<Case>;
   return {
     ...rest,
     timestamp: new Date(timestamp).toJSON(),
     latest: isLatest,
     deleted: isDeleted,
-    case: found ? { status, consequence, until, predicted, ready, sender, context } : null,
+    case: found ? { status, consequence, until, predicted, ready, referrers, sender, context } : null,
   };
 }
 

@@ -3,6 +3,7 @@
  * it so. A case is the incident that is its object's latest record, and a dead letter is an incident with a letter.
  */
 import type { Position, TopicPartition } from "../../kafka/partition.ts";
+import type { Cause, Counted } from "../../telemetry/tally.ts";
 import type { CaseStatus, Consequence } from "../case.ts";
 import type { Database } from "./database.ts";
 
@@ -62,6 +63,8 @@ export interface Incident extends Identity, Report, Lineage, Standing {
   /** JSON of a finding each, that only shows once everything has been read. */
   readonly changedId: string | null;
   readonly duplicate: string | null;
+  /** JSON of the findings that other objects, of any input, give it through `references`. */
+  readonly across: string | null;
   readonly inInput: Flag;
   readonly isLatest: Flag;
   readonly closedAt: number | null;
@@ -163,8 +166,8 @@ export class Incidents {
   supersede(id: number, closedAt: number | null): void {
     this.database
       .sql(
-        `UPDATE incidents SET isLatest = 0, status = NULL, isHeld = 0, isPredicted = 0, duplicate = NULL, closedAt = ?, isDirty = 0
-         WHERE id = ?`,
+        `UPDATE incidents SET isLatest = 0, status = NULL, isHeld = 0, isPredicted = 0, duplicate = NULL, across = NULL,
+         closedAt = ?, isDirty = 0 WHERE id = ?`,
       )
       .run(closedAt, id);
   }
@@ -189,6 +192,20 @@ export class Incidents {
 
   setDuplicate(id: number, finding: string | null): void {
     this.database.sql("UPDATE incidents SET duplicate = ?, isDirty = 1 WHERE id = ?").run(finding, id);
+  }
+
+  setAcross(id: number, findings: string | null): void {
+    this.database.sql("UPDATE incidents SET across = ?, isDirty = 1 WHERE id = ?").run(findings, id);
+  }
+
+  acrossByCause(topic: string): Counted<Cause>[] {
+    return this.database
+      .sql<Counted<Cause>>(
+        `SELECT value ->> 'type' AS type, value ->> 'code' AS code, value ->> 'severity' AS severity, count(*) AS count
+         FROM incidents INDEXED BY incidents_across, json_each(across)
+         WHERE topic = ? AND across IS NOT NULL GROUP BY 1, 2, 3`,
+      )
+      .all(topic);
   }
 
   /** The offset after the last record that the writer of `output` is known to have reported. */

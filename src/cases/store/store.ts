@@ -6,6 +6,7 @@ import { Cursors } from "./cursors.ts";
 import { Database, type Use } from "./database.ts";
 import { Incidents } from "./incidents.ts";
 import { MENTION_TABLES, Mentions } from "./mentions.ts";
+import { TIE_TABLES } from "./ties.ts";
 
 const TABLES = `
 CREATE TABLE notes (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
@@ -19,7 +20,7 @@ CREATE TABLE incidents (
   id INTEGER PRIMARY KEY,
   topic TEXT, partition INT, offset INT, timestamp INT, checksum INT, key BLOB, about TEXT,
   reported TEXT, rules TEXT, copiedTo TEXT, letterPartition INT, letterOffset INT,
-  judged TEXT, changedId TEXT, duplicate TEXT,
+  judged TEXT, changedId TEXT, duplicate TEXT, across TEXT,
   inInput INT DEFAULT 0, isLatest INT DEFAULT 0, since INT, heldBefore INT DEFAULT 0,
   earlierAt INT, hadEarlier INT DEFAULT 0, opens INT DEFAULT 1, closedAt INT,
   status TEXT, consequence TEXT, isHeld INT DEFAULT 0, isPredicted INT DEFAULT 0, isReady INT DEFAULT 0, until TEXT,
@@ -29,6 +30,7 @@ CREATE UNIQUE INDEX incidents_by_position ON incidents (topic, partition, offset
 CREATE INDEX incidents_dirty ON incidents (topic, id) WHERE isDirty;
 CREATE INDEX incidents_predicted ON incidents (topic, partition, offset) WHERE isPredicted;
 CREATE INDEX incidents_duplicate ON incidents (topic) WHERE duplicate IS NOT NULL;
+CREATE INDEX incidents_across ON incidents (topic) WHERE across IS NOT NULL;
 
 CREATE TABLE redriven (
   topic TEXT, partition INT, offset INT, timestamp INT, sentKey BLOB, at INT, isRepaired INT,
@@ -53,7 +55,7 @@ export class Store {
     this.mentions = file === undefined ? undefined : new Mentions(this.database);
     this.cursors = new Cursors(this.database);
     this.incidents = new Incidents(this.database);
-    if (this.database.isEmpty) this.database.exec(TABLES + MENTION_TABLES);
+    if (this.database.isEmpty) this.database.exec(TABLES + MENTION_TABLES + TIE_TABLES);
   }
 
   /** A small value that is kept under a name. */

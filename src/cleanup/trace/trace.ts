@@ -1,6 +1,6 @@
 /** `trace`: each record in which an ID stands, what became of it, and how its object's case stands today. */
 import { type Case, type CaseStatus, keyText, type Traced } from "../../cases/case.ts";
-import { type Cases, caseOf } from "../../cases/cases.ts";
+import type { Cases } from "../../cases/cases.ts";
 import type { Client } from "../../cases/client.ts";
 import { type GateView, hasPassed } from "../../cases/gate-view.ts";
 import { IncidentFindings } from "../../cases/judged.ts";
@@ -11,6 +11,7 @@ import { asBuffer } from "../../cases/store/database.ts";
 import type { Incident, Incidents } from "../../cases/store/incidents.ts";
 import { inLanguage } from "../../cases/wording.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
+import type { ReportedFinding } from "../../rules/describe.ts";
 import { SEARCH_ORDER, Search } from "./search.ts";
 import { type Sighting, Sightings } from "./sightings.ts";
 
@@ -59,6 +60,9 @@ export interface Knowledge {
   caseOf(incident: Incident): Case & { status: CaseStatus };
 }
 
+const isSuggestedFor = ({ path, value, code }: ReportedFinding, other: ReportedFinding) =>
+  "suggestedBy" in other && other.path === path && other.value === value && other.code === code;
+
 export function* traced(knowledge: Knowledge, sightings: Sightings, language: Language): Generator<Traced> {
   const { incidents, memory } = knowledge;
   const inputs = new Map(
@@ -77,13 +81,19 @@ export function* traced(knowledge: Knowledge, sightings: Sightings, language: La
       found = latest?.status ? knowledge.caseOf(latest) : undefined;
     }
     previous = sighting;
+    const isLatest = state && state.partition === partition && state.offset === offset;
+    const findings = incident
+      ? new IncidentFindings(incident).all.map((one) => inLanguage(one, language))
+      : [];
+    // Only the case has what other records suggest.
+    const ofCase = found && "findings" in found && (isLatest || !state) ? found.findings : [];
     yield {
       ...{ topic, partition, offset, timestamp, mentions, isFirst },
       key: keyText(key && asBuffer(key)),
       outcome: outcomeOf(sighting, incident, input?.gate, input?.isLossy === true),
       repairs: arrival?.repairs ?? [],
-      findings: incident ? new IncidentFindings(incident).all.map((one) => inLanguage(one, language)) : [],
-      isLatest: state && state.partition === partition && state.offset === offset,
+      findings: findings.map((one) => ofCase.find((other) => isSuggestedFor(one, other)) ?? one),
+      isLatest,
       isDeleted: state?.isDeleted,
       case: found ?? (incident ? { status: "closed" } : undefined),
     };
@@ -117,7 +127,7 @@ export async function trace<T>(
       incidents: cases.store.incidents,
       memory: cases.reading.memory,
       inputs: outlookOf(cases),
-      caseOf: (incident: Incident) => caseOf(incident, client.snapshot.reference, language).found,
+      caseOf: (incident: Incident) => cases.caseOf(incident, language).found,
     };
     const searched = cases.extent.topics.filter(({ role, topic }) => topic && role !== "redriven");
     return show({

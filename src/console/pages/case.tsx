@@ -6,7 +6,7 @@ import { asBuffer } from "../../cases/store/database.ts";
 import type { Incident } from "../../cases/store/incidents.ts";
 import { inLanguage } from "../../cases/wording.ts";
 import { aboutRecord } from "../../cleanup/about-record.ts";
-import { placeText, suggestionOf } from "../../report/case-words.ts";
+import { placeText, referrersText, suggestionOf } from "../../report/case-words.ts";
 import { printable } from "../../report/text.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { caseHref, casesHref, href, parsed, wholeNumber } from "../address.ts";
@@ -88,7 +88,7 @@ function Finding({ finding }: { finding: ReportedFinding }) {
 }
 
 function Downstream({ work }: { work: Work }) {
-  const { t, time, number } = useWords();
+  const { t, time, number, language } = useWords();
   const { consequence, heldBack = 0, predicted, incident } = work;
   const missed = number(heldBack);
   const earlier =
@@ -126,6 +126,7 @@ function Downstream({ work }: { work: Work }) {
             " Das ist eine Vorhersage, denn kein Gate hat den Datensatz nachweislich verarbeitet.",
           )}
       </p>
+      {work.referrers !== undefined && <p>{`${referrersText(work, language)}.`}</p>}
     </Card>
   );
 }

@@ -153,6 +153,7 @@ function exportCases(c: Call): Response {
       subjects: filter.topic === undefined ? (read?.inputs ?? []) : [filter.topic],
       cases: own.works(own.incidents(filter, "oldest", -1), language),
       contextNames: [...new Set(services.follower.setup.config.routes.flatMap(({ context }) => context))],
+      hasReferences: own.hints.areKept,
       standing: { unread: read?.unread ?? 0 },
       ...{ notes, language, sender, madeAt: Date.now() },
     }),

@@ -23,8 +23,8 @@ export interface Faults {
   readonly areAll: boolean;
 }
 
-/** No other value in that field would mend these. */
-const NOT_CORRECTABLE: readonly Code[] = ["duplicate", "paket-state"];
+/** No other value in that field would mend these, or the gate lets the record pass and so would not correct it. */
+const NOT_CORRECTABLE: readonly Code[] = ["duplicate", "paket-state", "dangling-reference"];
 const DEFAULT_DAYS = { waive: 90, correct: 365 };
 
 const Tick = ({

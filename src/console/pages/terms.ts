@@ -31,6 +31,7 @@ const CODES: Record<Code | "unknown", Sentence> = {
   "not-listed": both("Not on the list", "Nicht in der Liste"),
   "paket-state": both("Faulty Paket entry", "Fehlerhafter Paket-Eintrag"),
   duplicate: both("Given twice", "Doppelt vergeben"),
+  "dangling-reference": both("Refers to no object", "Verweis ins Leere"),
   undecodable: both("Unreadable", "Nicht lesbar"),
   "too-large": both("Too large", "Zu groß"),
   rejected: both("Refused by the output", "Vom Ziel abgelehnt"),

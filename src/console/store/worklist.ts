@@ -1,4 +1,5 @@
 /** The questions that screens and actions ask about cases. None scans more than one narrow index. */
+import { Hints } from "../../cases/across/hints.ts";
 import type { BacklogDay, Case, CaseStatus, Consequence } from "../../cases/case.ts";
 import { backlogOf, caseOf } from "../../cases/cases.ts";
 import type { Database, Value } from "../../cases/store/database.ts";
@@ -100,11 +101,13 @@ export class Worklist {
   private readonly store: Store;
   private readonly database: Database;
   private readonly inForce: InForce;
+  readonly hints: Hints;
 
   constructor(store: Store) {
     this.store = store;
     this.database = store.database;
     this.inForce = new InForce(store.database);
+    this.hints = new Hints(store);
   }
 
   /** A case whose own version is above it has changed since. */
@@ -166,8 +169,9 @@ export class Worklist {
     if (!row || !incident) return undefined;
     const { links, ...listed } = row;
     const covers = (JSON.parse(links) as string[]).filter((name) => !isLinkToValue(name));
+    const { found } = caseOf(incident, this.inForce.waiversAmong(covers), language);
     return {
-      ...caseOf(incident, this.inForce.waiversAmong(covers), language).found,
+      ...this.hints.addTo(found, incident, language),
       ...listed,
       incident,
       covers,

@@ -83,11 +83,12 @@ export const de: Wording = {
   "sparte-mismatch": ({ sparte }) =>
     `Der Wert gehört zur Sparte ${sparte}, sein Objekt nennt aber ${sparte === "Gas" ? "Strom" : "Gas"}.`,
   "id-changed": ({ before }) => `Die ID bleibt, solange ihr Objekt besteht, lautete aber zuvor ${before}.`,
-  duplicate: ({ keys }) =>
+  duplicate: ({ keys, topic }) =>
     `Die ID gehört zu einem Objekt, steht aber auch unter ${listOf(
       keys.map((key) => `"${key}"`),
       "und",
-    )}.`,
+    )}${topic ? ` in "${topic}"` : ""}.`,
+  "dangling-reference": ({ topic }) => `Kein Objekt in "${topic}" hat diese ID.`,
   "not-listed": ({ suggestion }) =>
     `Der Wert ist richtig gebildet, steht aber nicht in der Referenzliste.${suggestion ? ` Einen Tippfehler entfernt steht dort ${suggestion}.` : ""}`,
   "paket-state": ({ reason }) =>

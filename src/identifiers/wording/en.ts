@@ -105,11 +105,12 @@ export const en: Wording = {
     `this ${nameOf(type)} belongs to the Sparte ${sparte}, but its object says ${sparte === "Gas" ? "Strom" : "Gas"}.`,
   "id-changed": ({ before }, type) =>
     `${one(type)} stays for the life of its object, but this one was ${before} before.`,
-  duplicate: ({ keys }, type) =>
+  duplicate: ({ keys, topic }, type) =>
     `${one(type)} belongs to one object, but this one is also live under ${listOf(
       keys.map((key) => `"${key}"`),
       "and",
-    )}.`,
+    )}${topic ? ` in "${topic}"` : ""}.`,
+  "dangling-reference": ({ topic }, type) => `no object in "${topic}" has this ${nameOf(type)}.`,
   "not-listed": ({ suggestion }) =>
     withSuggestion(
       "it is well formed, but not in the reference list.",

@@ -4,7 +4,7 @@ import type { Language } from "../../identifiers/wording/index.ts";
 import { de, en } from "../../identifiers/wording/sentence.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { CAPTIONS } from "../captions.ts";
-import { consequenceText, placeText, statusWords, suggestionOf } from "../case-words.ts";
+import { consequenceText, placeText, referrersText, statusWords, suggestionOf } from "../case-words.ts";
 import { dayOf, dayText } from "../dates.ts";
 import { rowCount } from "../sheet.ts";
 import { printable } from "../text.ts";
@@ -45,7 +45,11 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, language: Lang
         ]
       : [noFinding],
     [found.sender],
-    [statusWords(found, language).join(", "), consequenceText(found, language)],
+    [
+      statusWords(found, language).join(", "),
+      consequenceText(found, language),
+      referrersText(found, language),
+    ],
     [found.heldBack?.toLocaleString(language)],
     [dayText(dayOf(found.lastSeen), language)],
     [placeText(found)],

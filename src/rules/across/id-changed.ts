@@ -62,7 +62,7 @@ function tableKind(table: Field | undefined, type: FieldType) {
   return kindNamed(foldedValue(table), type) ?? kindNamed(foldWord(textOf(table).replace(/^.*\./, "")), type);
 }
 
-function isOwn({ field, type }: FoundId, { row, object }: Change, ids: readonly FoundId[]): boolean {
+export function isOwn({ field, type }: FoundId, { row, object }: Change, ids: readonly FoundId[]): boolean {
   const entry = row.entryFor(field);
   if (entry?.own !== undefined) return entry.own && !pathOf(field, row.top).includes("[");
   if (!row.isTopLevel(field) || !UNCHANGING.has(type)) return false;

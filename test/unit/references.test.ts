@@ -1,0 +1,131 @@
+/** References and duplicates across topics, with no broker: what is kept step by step against a plain model. */
+import { expect, onTestFinished, test } from "vitest";
+import { Doubts, GRACE_MS } from "../../src/cases/across/doubts.ts";
+import { objectOf } from "../../src/cases/across/ties-in.ts";
+import { oneTypoFrom } from "../../src/cases/across/typos.ts";
+import { Web } from "../../src/cases/across/web.ts";
+import { Store } from "../../src/cases/store/store.ts";
+import { configSchema, rulesOf } from "../../src/config/schema.ts";
+import { inventId, pick } from "../../src/demo/identifiers.ts";
+import { isFlawless } from "../../src/identifiers/examine.ts";
+import { buildJudge } from "../../src/rules/judge.ts";
+import { seeded, times } from "../support/records.ts";
+
+const config = configSchema.parse({ kafka: { brokers: ["localhost:9092"] }, routes: [{ input: "any" }] });
+const judge = buildJudge(rulesOf(config, config.routes[0]), { schemas: () => "no-registry" });
+const TOPICS = ["orte", "gas", "crm"];
+
+/** `own` and `refers` are MaLo-IDs, and a row with neither is a delete. */
+function estate(outputOf = (name) => name) {
+  const store = new Store(undefined);
+  onTestFinished(() => store.database.close());
+  const web = new Web(store, { malo: "orte" });
+  const found = new Map();
+  return {
+    put(topic, key, { own = undefined, refers = undefined }, at = 0) {
+      const row = { boTyp: "MARKTLOKATION", marktlokationsId: own, vertrag: { malo: refers } };
+      const verdict = judge({ value: own || refers ? Buffer.from(JSON.stringify(row)) : null });
+      const sighted = { topic, verdict, ownIds: own ? [`malo:${own}`] : [], isHeld: false };
+      const holder = web.holderOf(topic, objectOf(Buffer.from(key), undefined));
+      web.add(holder, sighted, at, false);
+      if (found.get(`${topic} ${key}`)?.length > 0) web.askForReview(holder);
+    },
+    /** Only those objects are looked at again that it asks for. */
+    findings(horizon = Number.POSITIVE_INFINITY) {
+      const sights = TOPICS.map((name) => ({ name, output: outputOf(name), hasAll: true, horizon }));
+      const doubts = new Doubts(store, web, sights);
+      Array.from(doubts.ripen());
+      for (const holder of store.database.sql("DELETE FROM unreviewed RETURNING *").all()) {
+        const topic = TOPICS.find((name) => web.numberOf(name) === holder.topic);
+        found.set(`${topic} ${Buffer.from(holder.object.subarray(1))}`, doubts.about(holder));
+      }
+      return [...found].flatMap(([name, all]) => all.map(({ problem }) => `${name} ${problem.code}`)).sort();
+    },
+  };
+}
+
+test.each([1, 2, 3])("after every few changes, the findings are those of a plain model (seed %i)", (seed) => {
+  const random = seeded(seed);
+  const ids = times(6, () => inventId(random, "malo"));
+  const site = estate(() => "one output");
+  const rows = new Map([["orte first", { topic: "orte", key: "first", own: inventId(random, "malo") }]]);
+  site.put("orte", "first", rows.get("orte first"));
+  const seen = new Set();
+  for (let step = 0; step < 1500; step++) {
+    const [topic, key] = [pick(random, TOPICS), pick(random, ["a", "b", "c"])];
+    const maybe = () => (random() < 0.6 ? pick(random, ids) : undefined);
+    const row = { topic, key, own: maybe(), refers: maybe() };
+    rows.set(`${topic} ${key}`, row);
+    site.put(topic, key, row);
+    if (random() < 0.5) continue;
+
+    const all = [...rows.values()];
+    const expected = [...rows].flatMap(([name, one]) => {
+      const isMet =
+        one.refers === one.own || all.some(({ topic, own }) => topic === "orte" && own === one.refers);
+      const isTwice = all.some(
+        ({ topic, key, own }) => own === one.own && topic !== one.topic && key !== one.key,
+      );
+      return [
+        ...(one.refers && !isMet ? [`${name} dangling-reference`] : []),
+        ...(one.own && isTwice ? [`${name} duplicate`] : []),
+      ];
+    });
+    expect(site.findings()).toEqual(expected.sort());
+    for (const line of expected) seen.add(line.split(" ")[2]);
+  }
+  expect(seen.size).toBe(2);
+});
+
+test("a table that two routes mirror has no duplicates, whatever their keys; two tables that share a few IDs have", () => {
+  const random = seeded(4);
+  const ids = times(40, () => inventId(random, "malo"));
+  const site = estate();
+  for (const [n, own] of ids.slice(0, 20).entries()) {
+    site.put("orte", `${n}`, { own });
+    site.put("crm", `{"id":${n}}`, { own });
+  }
+  for (const [n, own] of ids.slice(20).entries()) site.put("gas", `g${n}`, { own });
+  expect(site.findings()).toEqual([]);
+
+  site.put("gas", "twice", { own: ids[0] }, 1000);
+  expect(site.findings(GRACE_MS + 999)).toEqual([]);
+  expect(site.findings(GRACE_MS + 1000)).toEqual([
+    'crm {"id":0} duplicate',
+    "gas twice duplicate",
+    "orte 0 duplicate",
+  ]);
+  for (const own of ids.slice(1, 10)) site.put("gas", own, { own });
+  expect(site.findings()).toEqual([]);
+});
+
+test("a young reference waits its time, also where an old delete is read after it", () => {
+  const site = estate();
+  const id = inventId(seeded(6), "malo");
+  site.put("crm", "young", { refers: id }, 5000);
+  site.put("orte", "old", { own: id }, 10);
+  site.put("orte", "old", {}, 20);
+  expect(site.findings(GRACE_MS + 4999)).toEqual([]);
+  expect(site.findings(GRACE_MS + 5000)).toEqual(["crm young dangling-reference"]);
+});
+
+test.each(["malo", "melo", "nelo", "mp"])(
+  "the IDs one typo from a %s are those that trying all gives",
+  (type) => {
+    const random = seeded(5);
+    for (const id of times(10, () => inventId(random, type))) {
+      const value = `${id.slice(0, 7)}ä${id.slice(8)}`;
+      for (const given of [id, value, id.replace(/(.)(.)$/, "$2$1")]) {
+        const tried = [...given].flatMap((character, at) => [
+          given.slice(0, at) + given.charAt(at + 1) + character + given.slice(at + 2),
+          ...[..."0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-"].map(
+            (other) => given.slice(0, at) + other + given.slice(at + 1),
+          ),
+        ]);
+        const expected = new Set(tried.filter((other) => other !== given && isFlawless(other, type)));
+        expect(oneTypoFrom(given, type).sort()).toEqual([...expected].sort());
+      }
+      expect(oneTypoFrom(value, type)).toContain(id);
+    }
+  },
+);
