@@ -11,11 +11,14 @@ import { ensureTopic, INPUT } from "./producing.ts";
 const say = (text: string) => void process.stderr.write(`${text}\n`);
 
 function settings(): string {
-  const { decisions, routes } = HISTORY_SETTINGS;
-  const inOneLine = (route: object) => stringify(route, { collectionStyle: "flow", lineWidth: 0 }).trim();
-  return [`decisions: ${decisions}`, "routes:", ...routes.map((route) => `  - ${inOneLine(route)}`)].join(
-    "\n",
-  );
+  const { decisions, references, routes } = HISTORY_SETTINGS;
+  const inOneLine = (part: object) => stringify(part, { collectionStyle: "flow", lineWidth: 0 }).trim();
+  return [
+    `decisions: ${decisions}`,
+    `references: ${inOneLine(references)}`,
+    "routes:",
+    ...routes.map((route) => `  - ${inOneLine(route)}`),
+  ].join("\n");
 }
 
 export async function onlyFeed(

@@ -15,7 +15,7 @@ const ANY_LOOPBACK_PORT = { host: "127.0.0.1", port: 0 };
 function configOf(
   { brokers, registry }: Servers,
   group: string,
-  { decisions, routes }: Pick<ConfigInput, "decisions" | "routes">,
+  { decisions, references, routes }: Pick<ConfigInput, "decisions" | "references" | "routes">,
 ): Config {
   return validate(configSchema, {
     kafka: { brokers, group },
@@ -25,6 +25,7 @@ function configOf(
     http: ANY_LOOPBACK_PORT,
     console: ANY_LOOPBACK_PORT,
     decisions,
+    references,
     routes: routes.map((route) => ({ ...route, start: "earliest" })),
   });
 }

@@ -39,7 +39,7 @@ test("the demo opens a console on a history with every kind of case, which it wr
   demo.child.kill("SIGINT");
   const feed = await cli(["demo", ...onServers, "--feed-only", "--records", "1"]);
   expect(feed.stderr).toContain(
-    `decisions: makogate-demo.decisions\nroutes:\n  - { input: ${MARKTLOKATIONEN},`,
+    `decisions: makogate-demo.decisions\nreferences: { malo: ${MARKTLOKATIONEN} }\nroutes:\n  - { input: ${MARKTLOKATIONEN},`,
   );
 
   const [{ code, stdout }, cases, decisions, ...inputs] = await Promise.all([
@@ -80,10 +80,13 @@ test("the demo opens a console on a history with every kind of case, which it wr
       "whitespace",
       "number-format",
       "duplicate",
+      "dangling-reference",
       "id-changed",
       "undecodable",
     ]),
   );
+  expect(cases.some(({ referrers }) => referrers > 0)).toBe(true);
+  expect(cases.some(({ findings }) => findings.some(({ suggestedBy }) => suggestedBy?.referrers))).toBe(true);
   expect(setOf(decisions, ({ action, status }) => `${action} ${status ?? ""}`.trim())).toEqual(
     new Set([
       "waive in-force",

@@ -73,6 +73,17 @@ export function oddities(story: Chronicle): void {
   const meter = story.send(installedMeter, withSmudge(random, migrated()), 4);
   story.note(meter, assign(TEAM.messwesen, "Aus der Liste des Zählertauschs übernommen"), 3);
 
+  // A contract for a connection that was never reported, and one that has outlived its connection.
+  story.send(newContract, story.newSite(), 16);
+  const closed = migrate(story, story.newSite());
+  story.add({ ...closed.marktlokation, value: null, timestamp: calendar.ago(26) });
+
+  // Held back for another field, while its meter and its contract have gone out.
+  const awaited = story.newSite();
+  story.send(connection, { ...awaited, netzbetreiber: mistype(random, NETZBETREIBER, "mp") }, 13);
+  story.send(installedMeter, awaited, 12);
+  story.send(newContract, awaited, 10);
+
   const demolished = story.newSite();
   const { marktlokation } = migrate(story, demolished, { marktlokation: withTypo(random, demolished) });
   story.add({ ...marktlokation, value: null, timestamp: calendar.ago(47) });

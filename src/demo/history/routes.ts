@@ -11,6 +11,7 @@ export type Input = (typeof INPUTS)[number];
 
 export const HISTORY_SETTINGS = {
   decisions: "makogate-demo.decisions",
+  references: { malo: MARKTLOKATIONEN },
   routes: INPUTS.map((input) => ({
     input,
     source: { header: SENDER_HEADER },
