@@ -4,14 +4,7 @@
  * verdict that it has in the whole.
  */
 import { edifact } from "../formats/edifact/index.ts";
-import {
-  afterFiller,
-  DEFAULT_SYNTAX,
-  endOfSegment,
-  Segment,
-  syntaxAt,
-  UNA_LENGTH,
-} from "../formats/edifact/segments.ts";
+import { afterFiller, DEFAULT_SYNTAX, Segment, syntaxAt, UNA_LENGTH } from "../formats/edifact/segments.ts";
 import { countLines, type FileOptions, type FileRecord, Gatherer } from "./record.ts";
 
 /** No real segment comes near this. */
@@ -62,24 +55,24 @@ export class InterchangePieces {
       start = end;
     };
 
+    const segment = new Segment(bytes);
     let at = afterFiller(bytes, 0);
     while (at < bytes.length) {
       const declared = this.header.length === 0 ? syntaxAt(bytes, at) : undefined;
-      const end = declared ? at + UNA_LENGTH : endOfSegment(bytes, at, this.syntax) + 1;
-      if (end === 0) break;
+      if (!declared && !segment.moveTo(at, this.syntax)) break;
+      const end = declared ? at + UNA_LENGTH : segment.end + 1;
+      const tag = declared ? "UNA" : segment.tag;
       this.syntax = declared ?? this.syntax;
-      const segment = new Segment(bytes, at, end - 1, this.syntax);
-      if (this.beginsPiece(segment.tag, this.own.size + at - start)) {
+      if (this.beginsPiece(tag, this.own.size + at - start)) {
         gatherUpTo(at);
-        yield this.take(segment.tag === "UNH" ? "after-message" : "within-message");
+        yield this.take(tag === "UNH" ? "after-message" : "within-message");
       }
-      const count = segment.tag === "UNT" && this.message?.earlier ? segment.value([1, 1]) : undefined;
-      if (count) {
-        gatherUpTo(count.start);
-        this.own.add(this.lessEarlier(bytes.toString("latin1", count.start, count.end)));
-        start = count.end;
+      if (tag === "UNT" && this.message?.earlier && segment.find([1, 1])) {
+        gatherUpTo(segment.valueStart);
+        this.own.add(this.lessEarlier(bytes.toString("latin1", segment.valueStart, segment.valueEnd)));
+        start = segment.valueEnd;
       }
-      this.note(declared ? "UNA" : segment.tag, segment, () => Buffer.from(bytes.subarray(at, end)));
+      this.note(tag, segment, () => Buffer.from(bytes.subarray(at, end)));
       at = afterFiller(bytes, end);
     }
     gatherUpTo(bytes.length - at < LONGEST_SEGMENT ? at : bytes.length);

@@ -1,12 +1,6 @@
 /** Splits EDIFACT into its interchanges, so that a broken one costs only itself. */
 import { edifact } from "../formats/edifact/index.ts";
-import {
-  afterFiller,
-  DEFAULT_SYNTAX,
-  endOfSegment,
-  syntaxAt,
-  UNA_LENGTH,
-} from "../formats/edifact/segments.ts";
+import { afterFiller, DEFAULT_SYNTAX, Segment, syntaxAt, UNA_LENGTH } from "../formats/edifact/segments.ts";
 import type { Chunks } from "./chunks.ts";
 import { InterchangePieces, LONGEST_SEGMENT } from "./edifact-pieces.ts";
 import { batched, countLines, type FileOptions, type FileRecord, Gatherer, type Records } from "./record.ts";
@@ -54,13 +48,14 @@ export async function* interchanges(chunks: Chunks, options: FileOptions): Recor
       return part;
     };
 
+    const segment = new Segment(bytes);
     let at = afterFiller(bytes, 0);
     while (at + UNA_LENGTH <= bytes.length) {
       const declared = syntaxAt(bytes, at);
       const tag = bytes.toString("latin1", at, at + 3);
       const begins = declared !== undefined || (tag === "UNB" && lastTag !== "UNA") || lastTag === "UNZ";
       const own = declared ?? (begins ? DEFAULT_SYNTAX : syntax);
-      let end = declared ? at + UNA_LENGTH - 1 : endOfSegment(bytes, at, own);
+      let end = declared ? at + UNA_LENGTH - 1 : segment.moveTo(at, own) ? segment.end : -1;
       if (end < 0 && bytes.length - at < LONGEST_SEGMENT) break;
       if (end < 0) end = bytes.length - 1;
       // An interchange that was cut off in mid-segment is followed by the next on a line of its own.

@@ -1,4 +1,4 @@
-/** Looks at four bytes at a time, which makes the JSON reader's two hottest loops about twice as quick. */
+/** Looks at four bytes at a time, which makes the hottest loops of the JSON and EDIFACT readers about twice as quick. */
 
 let memory: ArrayBufferLike | undefined;
 let view: DataView;
@@ -37,6 +37,21 @@ export function afterPlainText(view: DataView, start: number, end: number): numb
     const small =
       (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
     const marks = small & ~word & 0x80808080;
+    if (marks !== 0) return at + ((31 - Math.clz32(marks & -marks)) >> 3);
+  }
+  return at;
+}
+
+/** Where the first of these two bytes is; or else one of the last three places, or `end`. A -1 stops at 0xff. */
+export function beforeEither(view: DataView, start: number, end: number, one: number, other: number): number {
+  const ones = Math.imul(one & 0xff, 0x01010101);
+  const others = Math.imul(other & 0xff, 0x01010101);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    const a = word ^ ones;
+    const b = word ^ others;
+    const marks = (((a - 0x01010101) & ~a) | ((b - 0x01010101) & ~b)) & 0x80808080;
     if (marks !== 0) return at + ((31 - Math.clz32(marks & -marks)) >> 3);
   }
   return at;

@@ -7,10 +7,20 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 
+/** Up to here, making a string of ASCII by hand is quicker than a call into Node. */
+const SHORT = 12;
+
+function isAscii(bytes: Buffer, start: number, end: number): boolean {
+  let at = start;
+  while (at < end && (bytes[at] as number) < 0x80) at++;
+  return at === end;
+}
+
 /** UTF-8 where the bytes are that, whatever was declared; otherwise Windows-1252, which covers Latin-1. */
 export function decodeText(bytes: Buffer, start: number, end: number): string {
+  if (end - start <= SHORT && isAscii(bytes, start, end)) return shortLatin1("", bytes, start, end);
   const text = bytes.toString("utf8", start, end);
-  // Nearly every value ends here, and is spared the cost of a view.
+  // Nearly every other value ends here, and is spared the cost of a view.
   if (!text.includes("\ufffd")) return text;
   const view = bytes.subarray(start, end);
   return isUtf8(view) ? text : iconv.decode(view, "windows-1252");
@@ -28,6 +38,12 @@ export function shortLatin1(prefix: string, bytes: Uint8Array, start: number, en
   for (let at = start; at < end; at++) codes[to++] = bytes[at] as number;
   return String.fromCharCode.apply(null, codes);
 }
+
+const LONGEST_INTERNED = 100;
+
+/** As a property's key, a string is stored once, and then compares with others like a pointer. */
+export const interned = (text: string): string =>
+  text.length > LONGEST_INTERNED ? text : (Object.keys({ __proto__: null, [text]: 0 })[0] as string);
 
 export function afterByteOrderMark(bytes: Buffer, start: number): number {
   return bytes[start] === 0xef && bytes[start + 1] === 0xbb && bytes[start + 2] === 0xbf ? start + 3 : start;

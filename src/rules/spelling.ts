@@ -1,12 +1,9 @@
 import type { Field } from "../formats/field.ts";
 import { Names } from "../formats/names.ts";
+import { interned } from "../formats/text.ts";
 
 const MOST_WORDS = 1000;
 const LONGEST_WORD = 100;
-
-/** As a property's key, a string is stored once, and then compares with others like a pointer. */
-export const interned = (text: string) =>
-  text.length > LONGEST_WORD ? text : (Object.keys({ __proto__: null, [text]: 0 })[0] as string);
 
 /** One spelling for a name, whatever its case, blanks, `_`, `-`, dots, brackets and way of writing umlauts. */
 export function fold(name: string): string {

@@ -1,11 +1,14 @@
 /** Code that remembers or takes a short cut, each against the plain way to the same answer. */
+import { isUtf8 } from "node:buffer";
 import fc from "fast-check";
+import iconv from "iconv-lite";
 import { expect, test } from "vitest";
 import { judgeSchema } from "../../src/config/schema.ts";
 import { afterPlainText } from "../../src/formats/four-bytes.ts";
 import { json } from "../../src/formats/json.ts";
 import { Names } from "../../src/formats/names.ts";
 import { isNotable, NOTABLE } from "../../src/formats/notable.ts";
+import { decodeText } from "../../src/formats/text.ts";
 import { headerBlock, WireRecord } from "../../src/kafka/codec/record.ts";
 import { borrow, giveBack } from "../../src/kafka/codec/spare-buffers.ts";
 import { VarintReader, varintSize, writeVarint } from "../../src/kafka/codec/varint.ts";
@@ -61,6 +64,16 @@ test("four bytes at a time find the mark that one at a time finds", () => {
     const whole = text.length - (text.length % 4);
     const found = afterPlainText(new DataView(Uint8Array.from(text).buffer), 0, text.length);
     expect(found).toBe(mark >= 0 && mark < whole ? mark : whole);
+  });
+});
+
+test("a short text that is made by hand is the one that the libraries decode", () => {
+  const byte = fc.oneof({ arbitrary: fc.nat(0x7f), weight: 9 }, fc.constantFrom(0x7f, 0x80, 0xc3, 0xa4));
+  fuzz(fc.array(byte, { maxLength: 16, size: "max" }), (codes) => {
+    const text = Buffer.from(codes);
+    expect(decodeText(Buffer.from([0xff, ...codes, 0x41]), 1, 1 + codes.length)).toBe(
+      iconv.decode(text, isUtf8(text) ? "utf8" : "windows-1252"),
+    );
   });
 });
 

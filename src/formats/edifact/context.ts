@@ -1,45 +1,54 @@
 /** What the segments before this one have said, and whether a row of the table of positions therefore applies. */
-import { DVGW, type SegmentPosition } from "./positions.ts";
+import { codeOf } from "./codes.ts";
+import { DVGW, GAS, QUALIFIER, type SegmentPosition, STROM } from "./positions.ts";
 import type { Segment } from "./segments.ts";
 
 const BILANZKREIS_PRODUCT = "9991000002082";
+const PRODUCTS = codeOf("Z79");
+const PRODUCT_CODE = codeOf("5");
+const PARTNER = codeOf("ZB3");
+const OBIS = codeOf("SRW");
 
 export class Context {
   private messageType = "";
   private isDvgw = false;
-  private sequence = "";
-  private product = "";
-  private characteristic = "";
+  /** Since `SEQ+Z79`. */
+  private isInProducts = false;
+  private hasBilanzkreisProduct = false;
+  private isAboutPartner = false;
 
-  note(segment: Segment): void {
-    const { tag } = segment;
+  note(tag: string, segment: Segment): void {
     if (tag === "UNH") {
-      const [type, version] = [segment.code([2, 1]), segment.code([2, 5])];
-      this.messageType = type === "UTILMD" ? `UTILMD-${version.startsWith("G") ? "G" : "S"}` : type;
+      const type = segment.word([2, 1]);
+      const version = segment.word([2, 5]);
+      this.messageType = type !== "UTILMD" ? type : version.startsWith("G") ? GAS : STROM;
       this.isDvgw = version.startsWith(DVGW);
     }
-    if (tag === "UNH" || tag === "IDE" || tag === "SEQ")
-      [this.sequence, this.product] = [tag === "SEQ" ? segment.code([1, 1]) : "", ""];
-    if (tag === "PIA" && segment.code([1, 1]) === "5") this.product = segment.text([2, 1]);
-    if (tag !== "CAV") this.characteristic = tag === "CCI" ? segment.code([3, 1]) : "";
+    if (tag === "UNH" || tag === "IDE" || tag === "SEQ") {
+      this.isInProducts = tag === "SEQ" && segment.code(QUALIFIER) === PRODUCTS;
+      this.hasBilanzkreisProduct = false;
+    }
+    if (tag === "PIA" && this.isInProducts && segment.code(QUALIFIER) === PRODUCT_CODE)
+      this.hasBilanzkreisProduct = segment.text([2, 1]) === BILANZKREIS_PRODUCT;
+    if (tag !== "CAV") this.isAboutPartner = tag === "CCI" && segment.code([3, 1]) === PARTNER;
   }
 
   isIn(messages: SegmentPosition["messages"]): boolean {
     return !messages || messages.includes(this.messageType) || (this.isDvgw && messages.includes(DVGW));
   }
 
-  holds({ when, at }: SegmentPosition, segment: Segment): boolean {
+  holds({ when, at }: Pick<SegmentPosition, "when" | "at">, segment: Segment): boolean {
     switch (when) {
       case undefined:
         return true;
       case "no-period":
         return !/^\d{1,3}$/.test(segment.text(at));
       case "obis":
-        return segment.code([2, 2]) === "SRW";
+        return segment.code([2, 2]) === OBIS;
       case "partner":
-        return this.characteristic === "ZB3";
+        return this.isAboutPartner;
       case "bilanzkreis-product":
-        return this.sequence === "Z79" && this.product === BILANZKREIS_PRODUCT;
+        return this.hasBilanzkreisProduct;
     }
   }
 }

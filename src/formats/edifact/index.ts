@@ -7,56 +7,53 @@ import type { Field } from "../field.ts";
 import { type Format, type Limits, Walk } from "../format.ts";
 import type { Name, Names } from "../names.ts";
 import { afterByteOrderMark } from "../text.ts";
+import { EMPTY, spelt } from "./codes.ts";
 import { Context } from "./context.ts";
-import { POSITIONS, type SegmentPosition, USUAL_PLACES } from "./positions.ts";
+import { QUALIFIER, USUAL_PLACES } from "./positions.ts";
+import { type SegmentKind, SegmentKinds } from "./segment-kinds.ts";
 import { SegmentNames } from "./segment-names.ts";
-import {
-  afterFiller,
-  DEFAULT_SYNTAX,
-  endOfSegment,
-  Segment,
-  syntaxAt,
-  UNA_LENGTH,
-  type Value,
-} from "./segments.ts";
+import { afterFiller, DEFAULT_SYNTAX, Segment, syntaxAt, UNA_LENGTH } from "./segments.ts";
 
-const BY_TAG = new Map(
-  POSITIONS.map(({ tag }) => [tag, POSITIONS.filter((position) => position.tag === tag)]),
-);
-const NONE: readonly SegmentPosition[] = [];
-
-function add<M>(walk: Walk<M>, name: Name<M>, parent: Field<M>, value: Value | undefined): void {
-  if (value) walk.add("text", name, parent, -1, value.start, value.end, value.text);
+/** Reports the value at which the segment stands. */
+function add<M>(walk: Walk<M>, name: Name<M>, parent: Field<M>, segment: Segment): void {
+  walk.add("text", name, parent, -1, segment.valueStart, segment.valueEnd, segment.unescaped);
 }
 
 export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
   const segmentNames = new SegmentNames(names);
+  const kinds = new SegmentKinds(segmentNames);
 
-  function report(walk: Walk<M>, segment: Segment, context: Context, parent: Field<M>): void {
-    const { tag } = segment;
-    const positions = BY_TAG.get(tag) ?? NONE;
-    const wantsUnlisted = segmentNames.wantsUnlisted(tag);
-    if (positions === NONE && !wantsUnlisted) return;
-    const qualifier = segment.code([1, 1]);
-    let [isListed, isReported] = [false, false];
-    for (const position of positions) {
-      const { qualifiers, messages, agencyAt } = position;
-      if (qualifiers?.includes(qualifier) === false || !context.isIn(messages)) continue;
+  function report(
+    walk: Walk<M>,
+    segment: Segment,
+    kind: SegmentKind<M>,
+    context: Context,
+    parent: Field<M>,
+  ): void {
+    const qualifier = segment.code(QUALIFIER);
+    let isListed = false;
+    let isReported = false;
+    for (const place of kind.byQualifier.get(qualifier) ?? kind.withOtherQualifier) {
+      if (!context.isIn(place.messages)) continue;
       isListed = true;
-      if (!context.holds(position, segment)) continue;
+      if (!context.holds(place, segment)) continue;
       isReported = true;
-      const name = segmentNames.at(position, qualifier, agencyAt ? segment.code(agencyAt) : "");
-      add(walk, name, parent, segment.value(position.at));
+      if (!segment.find(place.at)) continue;
+      const { valueStart, valueEnd, unescaped } = segment;
+      const name = place.name(place.agencyAt ? segment.code(place.agencyAt) : EMPTY);
+      walk.add("text", name, parent, -1, valueStart, valueEnd, unescaped);
     }
-    const name = wantsUnlisted && !isReported ? segmentNames.unlisted(tag, qualifier, isListed) : undefined;
-    if (!name) return;
-    const place = USUAL_PLACES[tag];
-    add(walk, name, parent, place ? segment.value(place) : segment.afterQualifier());
+    if (isReported || !kind.wantsUnlisted) return;
+    const name = segmentNames.unlisted(kind.tag, spelt(qualifier), isListed);
+    const usual = USUAL_PLACES[kind.tag];
+    if (name && (usual ? segment.find(usual) : segment.findAfterQualifier()))
+      add(walk, name, parent, segment);
   }
 
   return (bytes: Buffer, start: number, host?: Field<M>) => {
     const walk = new Walk("EDIFACT", bytes, names, limits);
     const root = walk.open("object", host?.name ?? names.none, host?.parent, host?.index ?? -1, start);
+    const segment = new Segment(bytes);
     const context = new Context();
     let syntax = DEFAULT_SYNTAX;
     let awaiting: "UNB" | "UNZ" | undefined = "UNB";
@@ -68,35 +65,38 @@ export const edifact: Format = <M>(names: Names<M>, limits: Limits) => {
       at < bytes.length;
       at = afterFiller(bytes, at)
     ) {
-      const declared = syntaxAt(bytes, at);
-      if (declared && !message) {
-        [syntax, awaiting, at] = [declared, "UNB", at + UNA_LENGTH];
+      const declared = message ? undefined : syntaxAt(bytes, at);
+      if (declared) {
+        syntax = declared;
+        awaiting = "UNB";
+        at += UNA_LENGTH;
         continue;
       }
-      const end = endOfSegment(bytes, at, syntax);
-      if (end < 0) throw walk.malformed(bytes.length);
+      if (!segment.moveTo(at, syntax)) throw walk.malformed(bytes.length);
       walk.count(1);
-      const segment = new Segment(bytes, at, end, syntax);
-      const { tag } = segment;
-      const isEnvelope = /^UN[BEGHZ]$/.test(tag);
+      const kind = kinds.of(segment.tagCode);
       // An envelope segment within a message, or a message's segment outside one, means that a part is missing.
-      if (!/^[A-Z][A-Z0-9]{2}$/.test(tag) || isEnvelope === (message !== undefined)) throw walk.malformed(at);
+      if (!kind || kind.isEnvelope === (message !== undefined)) throw walk.malformed(at);
 
-      context.note(segment);
+      const { tag } = kind;
       if (tag === "UNH")
         message = walk.enter("object", segmentNames.group(tag, segment.text([1, 1])), root, -1, at);
       if (tag === "IDE")
         transaction = walk.enter("object", segmentNames.group(tag, segment.text([2, 1])), message, -1, at);
+      context.note(tag, segment);
       if (message) message.size++;
-      report(walk, segment, context, transaction ?? message ?? root);
+      if (!kind.isSilent) report(walk, segment, kind, context, transaction ?? message ?? root);
       if (tag === "UNT" && message && Number(segment.text([1, 1])) > message.size)
-        add(walk, segmentNames.count, message, segment.value([1, 1]));
-      if (tag === "UNT") [message, transaction] = [undefined, undefined];
+        add(walk, segmentNames.count, message, segment);
+      if (tag === "UNT") {
+        message = undefined;
+        transaction = undefined;
+      }
       if (tag === "UNB") awaiting = "UNZ";
       // A message may travel without its interchange.
       if (tag === "UNZ" || (tag === "UNH" && awaiting === "UNB")) awaiting = undefined;
       if (tag === "UNZ") syntax = DEFAULT_SYNTAX;
-      at = end + 1;
+      at = segment.end + 1;
     }
     if (message || awaiting) throw walk.malformed(bytes.length);
     return walk.fields;

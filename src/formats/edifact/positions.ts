@@ -7,6 +7,8 @@
 /** Element and component, counted from 1 after the tag: in `LOC+Z16+X:::2`, X is at `[2, 1]`. */
 export type At = readonly [element: number, component: number];
 
+export const QUALIFIER: At = [1, 1];
+
 export interface SegmentPosition {
   readonly tag: string;
   /** What stands at `[1, 1]`. None: anything. */
@@ -32,8 +34,8 @@ export const CONDITIONS = {
 
 export type Condition = keyof typeof CONDITIONS;
 
-const STROM = "UTILMD-S";
-const GAS = "UTILMD-G";
+export const STROM = "UTILMD-S";
+export const GAS = "UTILMD-G";
 const UTILMD = [STROM, GAS];
 export const DVGW = "DVGW";
 

@@ -1,8 +1,8 @@
 /** The names of segments as fields, such as `LOC+Z16`. Each is asked for once. */
 import { Name, type Names } from "../names.ts";
-import { POSITIONS, type SegmentPosition } from "./positions.ts";
+import { type Code, EMPTY, spelt } from "./codes.ts";
+import type { SegmentPosition } from "./positions.ts";
 
-const LONGEST_CODE = 3;
 const MOST_UNLISTED = 5000;
 
 /** `RFF+ZZZ`. `RFF+` stands for every such name: only if it means something are that tag's other segments reported. */
@@ -12,13 +12,17 @@ export const SEGMENT_NAME = /^[A-Z][A-Z0-9]{2}\+\w{0,3}$/;
 export const isGroupName = ({ text }: Name<unknown>): boolean =>
   text.startsWith("UNH+") || text.startsWith("IDE+");
 
+/** A row of the table, with one of its qualifiers. */
+export interface ListedPlace<M> extends Pick<SegmentPosition, "at" | "messages" | "agencyAt" | "when"> {
+  /** `given` is the code that stands where an MP-ID's issuer is named. */
+  readonly name: (given: Code) => Name<M>;
+}
+
 export class SegmentNames<M> {
   /** Under this, a message that has fewer segments than it states reports what it states. */
   readonly count: Name<M>;
   private readonly names: Names<M>;
-  private readonly listed = new Map(POSITIONS.map((position) => [position, new Map<string, Name<M>>()]));
   private readonly others = new Map<string, Name<M>>();
-  private readonly wanted = new Map<string, boolean>();
 
   constructor(names: Names<M>) {
     this.names = names;
@@ -29,29 +33,24 @@ export class SegmentNames<M> {
     return new Name(`${tag}+${reference}`);
   }
 
-  /** `given` is the code that stands where an MP-ID's issuer is named. */
-  at(position: SegmentPosition, qualifier: string, given: string): Name<M> {
-    const { tag, type, among, likely, qualifiers, at } = position;
-    const agency = given.length <= LONGEST_CODE && /^\d+$/.test(given) ? given : undefined;
-    const ending = qualifiers ? qualifier : at[0] === 2 ? "sender" : "recipient";
-    const key = agency ? `${ending} ${agency}` : ending;
-    const remembered = this.listed.get(position);
-    let name = remembered?.get(key);
-    if (!name) {
-      name = this.names.of(`${tag}+${ending}`, { type, among, likely, agency });
-      remembered?.set(key, name);
-    }
-    return name;
+  listed(position: SegmentPosition, qualifier: string): ListedPlace<M> {
+    const { tag, type, among, likely, qualifiers, at, messages, agencyAt, when } = position;
+    const text = `${tag}+${qualifiers ? qualifier : at[0] === 2 ? "sender" : "recipient"}`;
+    const byAgency = new Map<Code, Name<M>>();
+    const name = (given: Code): Name<M> => byAgency.get(given) ?? learn(given);
+    const learn = (given: Code) => {
+      const agency = spelt(given);
+      if (given !== EMPTY && !/^\d+$/.test(agency)) return name(EMPTY);
+      const learnt = this.names.of(text, { type, among, likely, agency: agency || undefined });
+      byAgency.set(given, learnt);
+      return learnt;
+    };
+    return { at, messages, agencyAt, when, name };
   }
 
   /** Whether the caller asks for segments with this tag beyond those that are listed. */
   wantsUnlisted(tag: string): boolean {
-    let wanted = this.wanted.get(tag);
-    if (wanted === undefined) {
-      wanted = !tag.startsWith("UN") && this.names.of(`${tag}+`).meaning !== undefined;
-      this.wanted.set(tag, wanted);
-    }
-    return wanted;
+    return !tag.startsWith("UN") && this.names.of(`${tag}+`).meaning !== undefined;
   }
 
   /**

@@ -6,12 +6,12 @@ import { bdew, gs1 } from "../check-digits.ts";
 import { checkDigit, type Definition, DIGIT, layout } from "../form.ts";
 import type { Details } from "../types.ts";
 
-const NATIONAL: Record<string, Details> = {
-  "99": { issuer: "BDEW", sparte: "Strom" },
-  "98": { issuer: "DVGW", sparte: "Gas" },
-  "19": { issuer: "DB Energie", sparte: "Strom" },
-};
-const NATIONAL_PREFIXES = Object.keys(NATIONAL).map(Number);
+const NATIONAL = [
+  { prefix: "99", issuer: "BDEW", sparte: "Strom" },
+  { prefix: "98", issuer: "DVGW", sparte: "Gas" },
+  { prefix: "19", issuer: "DB Energie", sparte: "Strom" },
+] as const;
+const NATIONAL_PREFIXES = NATIONAL.map(({ prefix }) => Number(prefix));
 const METHOD_BY_PREFIX = Array.from({ length: 100 }, (_, prefix) =>
   NATIONAL_PREFIXES.includes(prefix) ? bdew : gs1,
 );
@@ -40,6 +40,13 @@ export const mp: Definition = {
     if (numberAt(bytes, start, 3) === PRODUCT_CODE) return { code: "prefix", position: 3, prefixes: [] };
     return checkDigit(METHOD_BY_PREFIX[numberAt(bytes, start, 2)] ?? gs1, bytes, start, end);
   },
-  details: (value) => ({ ...(NATIONAL[value.slice(0, 2)] ?? { issuer: "GS1" }), assignedBy: "Codeinhaber" }),
+  // The issuer of every MP-ID in EDIFACT is asked for, and a spread would take longer than reading its segment.
+  details(value): Details {
+    const national = NATIONAL.find(({ prefix }) => value.startsWith(prefix));
+    const assignedBy = "Codeinhaber";
+    return national
+      ? { issuer: national.issuer, sparte: national.sparte, assignedBy }
+      : { issuer: "GS1", assignedBy };
+  },
   examples: ["9900357000003", "9801234567895", "1900100300012", "4006381333931"],
 };

@@ -2,8 +2,10 @@
  * The change events of replication tools, one row each. A tool is told by several of its own marks, so that a
  * business field named `type` is no delete. The reference page is made from this table.
  */
+
+import { interned } from "../../formats/text.ts";
 import type { EnvelopeOption } from "../options.ts";
-import { fold, interned } from "../spelling.ts";
+import { fold } from "../spelling.ts";
 
 /**
  * `delete`: the object is gone. `aside`: the event is about no object's state, as a heartbeat or a before-image is.
