@@ -4,6 +4,7 @@
  *     Confluent   byte 0 and a 4-byte ID; or in `__value_schema_id` the same, or byte 1 and a GUID
  *     Apicurio    byte 0 and an 8-byte or 4-byte ID; or 8 bytes in `apicurio.value.globalId` or `.contentId`
  */
+import { interned } from "./text.ts";
 
 /** A 4-byte ID; a GUID; or Apicurio's `globalId 7`, `contentId 7` and, where the record does not say which, `ID 7`. */
 export type SchemaId = number | string;
@@ -30,10 +31,11 @@ export const FRAME_LENGTH = 5;
 const LONG_FRAME_LENGTH = 9;
 const GUID_FRAME_LENGTH = 17;
 
+/** Every record is asked for the first three, and a string that was joined is slow to read. */
 const headerNames = (side: Side) => ({
-  confluent: `__${side}_schema_id`,
-  globalId: `apicurio.${side}.globalId`,
-  contentId: `apicurio.${side}.contentId`,
+  confluent: interned(`__${side}_schema_id`),
+  globalId: interned(`apicurio.${side}.globalId`),
+  contentId: interned(`apicurio.${side}.contentId`),
   javaClass: `apicurio.${side}.msgType`,
   message: side === "key" ? "apicurio.protobuf.type.key" : "apicurio.protobuf.type",
 });

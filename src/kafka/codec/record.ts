@@ -64,8 +64,9 @@ export const memoryOf = ({ buffer, byteOffset }: Buffer): Memory => ({ buffer, b
 
 const UNDERSCORE = 0x5f;
 
-/** One of 32, by a name's length and first letter. A capital lies 32 below its small letter, and so has the same. */
-const bitOf = (length: number, first: number) => 1 << (length > 0 ? length + first : 0);
+/** One of 15 bits by a name's length, and one of 15 by its first letter, which is the same for a capital. */
+const bitsOf = (length: number, first: number) =>
+  (1 << (length % 15)) | (1 << (15 + (length > 0 ? (first & 31) % 15 : 0)));
 
 /** A record as it lies in its batch, so that forwarding it is a copy of its bytes. */
 export class WireRecord implements RecordParts {
@@ -84,7 +85,7 @@ export class WireRecord implements RecordParts {
   private readonly memory: Memory;
   /** Whether a header's name begins with `_`, as those of makogate, Debezium and the registry do. Few records have one. */
   private readonly hasUnderscored: boolean;
-  /** The `bitOf` each header's name. It shows at once that most names are not there. */
+  /** The `bitsOf` each header's name. It shows at once that most names are not there. */
   private readonly nameBits: number;
 
   /** `reader` stands at the key, and is left at `end`. */
@@ -108,7 +109,7 @@ export class WireRecord implements RecordParts {
       const length = reader.skipBytes();
       const first = this.bytes[reader.at - length] as number;
       if (first === UNDERSCORE) hasUnderscored = true;
-      nameBits |= bitOf(length, first);
+      nameBits |= bitsOf(length, first);
       reader.skipBytes();
     }
     this.hasUnderscored = hasUnderscored;
@@ -150,7 +151,7 @@ export class WireRecord implements RecordParts {
   /** The value of the last header of that name, which is ASCII. */
   header(name: string, inAnyCase = false): Buffer | null | undefined {
     if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return undefined;
-    if ((this.nameBits & bitOf(name.length, name.charCodeAt(0))) === 0) return undefined;
+    if ((~this.nameBits & bitsOf(name.length, name.charCodeAt(0))) !== 0) return undefined;
     const reader = new VarintReader(this.bytes, this.headersStart);
     let found: Buffer | null | undefined;
     for (let header = 0; header < this.headerCount; header++) {
