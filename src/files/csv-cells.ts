@@ -5,7 +5,7 @@
 import { decodeText } from "../formats/text.ts";
 
 export const LINE_FEED = 0x0a;
-const RETURN = 0x0d;
+export const RETURN = 0x0d;
 const BLANK = 0x20;
 export const QUOTE = 0x22;
 

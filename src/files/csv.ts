@@ -5,7 +5,7 @@ import { dialectOf } from "./csv-dialect.ts";
 import { rowFormat, surelyHoldsData } from "./csv-row.ts";
 import { type RawRow, RowSplitter } from "./csv-splitter.ts";
 import { type FileOptions, type FileRecord, faulty, type Records } from "./record.ts";
-import { tableOf, withHead } from "./table.ts";
+import { type Table, tableOf, withHead } from "./table.ts";
 import type { TableRow } from "./table-row.ts";
 
 function tableRow({ line, bytes }: RawRow, dialect: Dialect): TableRow {
@@ -16,11 +16,7 @@ function tableRow({ line, bytes }: RawRow, dialect: Dialect): TableRow {
   return { line, cells, hasSwallowed: malformed.some(holdsRows) };
 }
 
-function rowReader(head: readonly RawRow[], dialect: Dialect, options: FileOptions) {
-  const { header, hasFields, read } = tableOf(
-    head.map((row) => tableRow(row, dialect)),
-    options,
-  );
+function rowReader({ header, hasFields, read }: Table, dialect: Dialect, options: FileOptions) {
   const format = header && options.inPlace && !hasFields && rowFormat(header.columns, dialect);
   return (row: RawRow): FileRecord | undefined => {
     const { line, bytes, lineEnds } = row;
@@ -43,7 +39,14 @@ export async function* csvRecords({ head, chunks }: Peeked, options: FileOptions
     yield splitter.end();
   }
 
-  yield* withHead(rows(), (first) => rowReader(first, dialect, options));
+  yield* withHead(rows(), (first) => {
+    const table = tableOf(
+      first.map((row) => tableRow(row, dialect)),
+      options,
+    );
+    if (table.isPlainList) splitter.take = options.takeListed;
+    return rowReader(table, dialect, options);
+  });
   // A quote that is never closed takes the rest of the file with it.
   const { line, pendingBytes } = splitter;
   if (pendingBytes > maximum) yield [faulty(line, { code: "too-large", limit: "recordBytes", maximum })];

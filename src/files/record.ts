@@ -34,6 +34,9 @@ export interface LinesLeftOut {
 /** Records come in batches, so that a large file does not cost a promise for each. */
 export type Records = AsyncIterable<readonly FileRecord[]>;
 
+/** Gets a line of nothing but capitals, digits and hyphens, without its line end. True: it has taken the line. */
+export type TakeLine = (bytes: Buffer, start: number, end: number) => boolean;
+
 export interface FileOptions {
   readonly limits: Limits & { readonly recordBytes: number };
   /** Whether a column of this name holds an identifier. It tells the header from the title rows above it. */
@@ -42,6 +45,8 @@ export interface FileOptions {
   readonly mayBeTitle?: (name: string) => boolean;
   /** Rows of CSV may come as they are, with a format of their own. Otherwise the value of each is a JSON object. */
   readonly inPlace?: boolean;
+  /** Is offered most lines of a plain list in a text file. A line that it takes gives no record. */
+  readonly takeListed?: TakeLine;
   /** The file that the bytes come from. With it, a workbook need not be held in memory. */
   readonly path?: string;
 }

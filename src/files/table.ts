@@ -13,12 +13,13 @@ export interface Table {
   readonly header: { readonly line: number; readonly columns: readonly string[] } | undefined;
   /** Whether fields stand above the header. They may then come again further down, with the next block of rows. */
   readonly hasFields: boolean;
+  /** Each row below the first ones that has one cell, and no comment in it, is a listed value. */
+  readonly isPlainList: boolean;
   readonly read: ReadRow;
 }
 
 /** With one column and no known name over it, a table is a plain list. What stands above its first value is a title. */
-function listReader(head: readonly TableRow[], sheet: string | undefined): ReadRow {
-  const first = head.find((row) => filledIn(row).some(couldBeId));
+function listReader(first: TableRow | undefined, sheet: string | undefined): ReadRow {
   return (row) => {
     const [value] = filledIn(row);
     if (!first || row.line < first.line || value === undefined) return undefined;
@@ -84,8 +85,10 @@ export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?:
       ? { line: names.line, columns: names.cells.map((cell) => `${cell}`.trim()) }
       : undefined;
   const lastAbove = preamble.at(-1)?.line ?? 0;
-  const below = head.filter(({ line }) => line > lastAbove);
-  const readRow = header ? rowReader(header, sheet) : listReader(below, sheet);
+  const firstListed = header
+    ? undefined
+    : head.find((row) => row.line > lastAbove && filledIn(row).some(couldBeId));
+  const readRow = header ? rowReader(header, sheet) : listReader(firstListed, sheet);
 
   const labels = new Set(preamble.map(labelOf));
   const columns = header?.columns ?? [];
@@ -102,6 +105,7 @@ export function tableOf(head: readonly TableRow[], options: FileOptions, sheet?:
   return {
     header,
     hasFields: preamble.length > 0,
+    isPlainList: firstListed !== undefined && preamble.length === 0,
     read: (row, isCutOff) =>
       row.line <= lastAbove || row.isCaption || isAboveNextBlock(row)
         ? fieldRecord(row, options, sheet)

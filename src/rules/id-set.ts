@@ -5,11 +5,20 @@
 
 const PAGE_BITS = 20;
 const PAGE = 1 << PAGE_BITS;
+const LONGEST = 255;
 
-function hashOf(length: number, codeAt: (at: number) => number): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < length; at++) hash = Math.imul(hash ^ (codeAt(at) & 0xff), 0x01000193);
+function hashOf(bytes: Uint8Array, start: number, end: number): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ (bytes[at] as number), 0x01000193);
   return hash ^ (hash >>> 15);
+}
+
+const spelling = new Uint8Array(LONGEST);
+
+/** Holds until the next call. */
+function spell(id: string): Uint8Array {
+  for (let at = 0; at < id.length; at++) spelling[at] = id.charCodeAt(at);
+  return spelling;
 }
 
 /** For values of up to 255 characters, each of which counts by its low byte. */
@@ -17,56 +26,83 @@ export class IdSet {
   size = 0;
   /** Each entry is its length and its characters. Place 0 stays empty, so that it can mean "no entry". */
   private readonly pages: Uint8Array[] = [new Uint8Array(PAGE)];
+  /** Where the entries of each page but the last end. */
+  private readonly ends: number[] = [];
   private used = 1;
-  private table = new Uint32Array(1024);
+  /** A slot holds an entry's place, and in the bits above it those of its hash. They spare most looks at other entries. */
+  private table = new Int32Array(1024);
+  private hashBits = -PAGE;
 
   has(id: string): boolean {
-    return this.table[this.slotOf(id)] !== 0;
+    if (id.length > LONGEST) return false;
+    const bytes = spell(id);
+    return this.table[this.slotOf(hashOf(bytes, 0, id.length), bytes, 0, id.length)] !== 0;
   }
 
   add(id: string): void {
-    const slot = this.slotOf(id);
+    this.addBytes(spell(id), 0, id.length);
+  }
+
+  addBytes(bytes: Uint8Array, start: number, end: number): void {
+    const hash = hashOf(bytes, start, end);
+    const slot = this.slotOf(hash, bytes, start, end);
     if (this.table[slot] !== 0) return;
-    if (this.used + id.length + 1 > PAGE) {
-      this.pages.push(new Uint8Array(PAGE));
-      this.used = 0;
-    }
-    const page = this.pages.at(-1) as Uint8Array;
-    this.table[slot] = (this.pages.length - 1) * PAGE + this.used;
-    page[this.used++] = id.length;
-    for (let at = 0; at < id.length; at++) page[this.used++] = id.charCodeAt(at);
+    if (this.used + 1 + end - start > PAGE) this.addPage();
+    const last = this.pages.length - 1;
+    const page = this.pages[last] as Uint8Array;
+    let to = this.used;
+    this.table[slot] = (hash & this.hashBits) | (last << PAGE_BITS) | to;
+    page[to++] = end - start;
+    for (let at = start; at < end; at++) page[to++] = bytes[at] as number;
+    this.used = to;
     if (++this.size > 0.7 * this.table.length) this.grow();
   }
 
   /** Where the value is, or else where it would go. */
-  private slotOf(id: string): number {
-    const { table } = this;
+  private slotOf(hash: number, bytes: Uint8Array, start: number, end: number): number {
+    const { table, hashBits } = this;
     const mask = table.length - 1;
-    for (let slot = hashOf(id.length, (at) => id.charCodeAt(at)) & mask; ; slot = (slot + 1) & mask) {
-      const place = table[slot] as number;
-      if (place === 0 || this.holds(place, id)) return slot;
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const entry = table[slot] as number;
+      if (entry === 0) return slot;
+      if (((entry ^ hash) & hashBits) === 0 && this.holds(entry & ~hashBits, bytes, start, end)) return slot;
     }
   }
 
-  private holds(place: number, id: string): boolean {
+  private holds(place: number, bytes: Uint8Array, start: number, end: number): boolean {
     const page = this.pages[place >>> PAGE_BITS] as Uint8Array;
-    const start = place & (PAGE - 1);
-    if (page[start] !== id.length) return false;
-    for (let at = 0; at < id.length; at++)
-      if (page[start + 1 + at] !== (id.charCodeAt(at) & 0xff)) return false;
+    let from = place & (PAGE - 1);
+    if (page[from++] !== end - start) return false;
+    for (let at = start; at < end; at++) if (page[from++] !== bytes[at]) return false;
     return true;
   }
 
+  private addPage(): void {
+    const { table, pages } = this;
+    // The new page's number may need a bit that the hashes have had.
+    const needed = (pages.length << PAGE_BITS) & this.hashBits;
+    if (needed !== 0)
+      for (let slot = 0; slot < table.length; slot++) table[slot] = (table[slot] as number) & ~needed;
+    this.hashBits &= ~needed;
+    this.ends.push(this.used);
+    pages.push(new Uint8Array(PAGE));
+    this.used = 0;
+  }
+
+  /** Goes through the pages and not through the old table, whose order would miss the processor's cache with each entry. */
   private grow(): void {
-    const table = new Uint32Array(2 * this.table.length);
+    const table = new Int32Array(2 * this.table.length);
     const mask = table.length - 1;
-    for (const place of this.table) {
-      if (place === 0) continue;
-      const page = this.pages[place >>> PAGE_BITS] as Uint8Array;
-      const start = place & (PAGE - 1);
-      let slot = hashOf(page[start] as number, (at) => page[start + 1 + at] as number) & mask;
-      while (table[slot] !== 0) slot = (slot + 1) & mask;
-      table[slot] = place;
+    for (const [index, page] of this.pages.entries()) {
+      const used = this.ends[index] ?? this.used;
+      for (let start = index === 0 ? 1 : 0; start < used; ) {
+        const end = start + 1 + (page[start] as number);
+        const hash = hashOf(page, start + 1, end);
+        let slot = hash & mask;
+        while (table[slot] !== 0) slot = (slot + 1) & mask;
+        table[slot] = (hash & this.hashBits) | (index << PAGE_BITS) | start;
+        start = end;
+      }
     }
     this.table = table;
   }

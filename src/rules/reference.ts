@@ -85,6 +85,19 @@ export function correctionsFor({ corrections }: Reference, subject: Subject): Co
 export const listKey = (type: FieldType, value: string): string =>
   type === "mastr" ? value.replace(/[A-Z]+$/, "") : value;
 
+/** The same for a value in bytes: where its key ends. */
+export function listKeyEnd(type: FieldType, bytes: Uint8Array, start: number, end: number): number {
+  let at = end;
+  while (
+    type === "mastr" &&
+    at > start &&
+    (bytes[at - 1] as number) >= 0x41 &&
+    (bytes[at - 1] as number) <= 0x5a
+  )
+    at--;
+  return at;
+}
+
 const CHARACTERS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-";
 
 /** The listed identifier that is one wrong character or one swap away, if there is just one. */
