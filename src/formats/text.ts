@@ -7,18 +7,23 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 
-/** Up to here, making a string of ASCII by hand is quicker than a call into Node. */
-const SHORT = 12;
+/** As long as an MP-ID. */
+const SHORT = 13;
 
-function isAscii(bytes: Buffer, start: number, end: number): boolean {
-  let at = start;
-  while (at < end && (bytes[at] as number) < 0x80) at++;
-  return at === end;
+/** Undefined for any other text. A call with a fixed number of arguments is far quicker than one into Node. */
+function shortAscii(bytes: Buffer, start: number, end: number): string | undefined {
+  if (end < start || end - start > SHORT || start + SHORT > bytes.length) return undefined;
+  for (let at = start; at < end; at++) if ((bytes[at] as number) >= 0x80) return undefined;
+  const c = (place: number) => bytes[start + place] as number;
+  // biome-ignore format: it would take a line for each argument.
+  const text = String.fromCharCode(c(0), c(1), c(2), c(3), c(4), c(5), c(6), c(7), c(8), c(9), c(10), c(11), c(12));
+  return text.slice(0, end - start);
 }
 
 /** UTF-8 where the bytes are that, whatever was declared; otherwise Windows-1252, which covers Latin-1. */
 export function decodeText(bytes: Buffer, start: number, end: number): string {
-  if (end - start <= SHORT && isAscii(bytes, start, end)) return shortLatin1("", bytes, start, end);
+  const short = shortAscii(bytes, start, end);
+  if (short !== undefined) return short;
   const text = bytes.toString("utf8", start, end);
   // Nearly every other value ends here, and is spared the cost of a view.
   if (!text.includes("\ufffd")) return text;

@@ -69,12 +69,15 @@ test("four bytes at a time find the mark that one at a time finds", () => {
 
 test("a short text that is made by hand is the one that the libraries decode", () => {
   const byte = fc.oneof({ arbitrary: fc.nat(0x7f), weight: 9 }, fc.constantFrom(0x7f, 0x80, 0xc3, 0xa4));
-  fuzz(fc.array(byte, { maxLength: 16, size: "max" }), (codes) => {
-    const text = Buffer.from(codes);
-    expect(decodeText(Buffer.from([0xff, ...codes, 0x41]), 1, 1 + codes.length)).toBe(
-      iconv.decode(text, isUtf8(text) ? "utf8" : "windows-1252"),
-    );
-  });
+  fuzz(
+    fc.tuple(fc.array(byte, { maxLength: 16, size: "max" }), bytes({ maxLength: 16, size: "max" })),
+    ([codes, after]) => {
+      const text = Buffer.from(codes);
+      expect(decodeText(Buffer.from([0xff, ...codes, ...after]), 1, 1 + codes.length)).toBe(
+        iconv.decode(text, isUtf8(text) ? "utf8" : "windows-1252"),
+      );
+    },
+  );
 });
 
 test("a word that is looked up by its bytes is spelt as it would be afresh", () => {
