@@ -93,7 +93,7 @@ function written([all, advice, filler, width, encoding]) {
 export const interchanges = fc
   .tuple(
     interchange,
-    one(undefined, undefined, ":+.? '", "|*.\\ ~", ":+,  '", ":+.? \n", "ab.c d"),
+    one(undefined, undefined, ":+.? '", "|*.\\ ~", ":+,  '", ":+.? \n", "ab.c d", "O+.? '"),
     one("", "", "\n"),
     one(0, 0, 0, 7, 40),
     one("utf8", "latin1"),

@@ -31,10 +31,14 @@ function segmentAt(text, start, advice) {
     at += raw.length;
     if (whole[at] === advice[1]) elements.push([]);
   }
-  const { raw = "", text: tag = "" } = elements[0][0] ?? {};
+  // A tag ends at the first separator, even at one that is released.
+  const [head] = new RegExp(`^[^${component}${element}]{0,8}`).exec(whole);
+  const signs = [...whole.matchAll(new RegExp(`${released}|[^]`, "g"))].filter(
+    ({ index }) => index < head.length,
+  );
   const value = ([one, other]) => elements[one]?.[other - 1];
   return {
-    tag: raw.length === 3 ? raw : raw.length > 8 ? plain(raw.slice(0, 8)) : tag,
+    tag: head.length === 3 ? head : plain(signs.join("")),
     value,
     text: (...place) => value(place)?.text ?? "",
     end: start + whole.length,

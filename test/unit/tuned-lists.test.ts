@@ -41,7 +41,7 @@ test("a line that is taken would have been a listed value, and the other records
     lines.map((all) => Buffer.from(all.flat().join(""))),
     '\r\n";,# 1',
   );
-  const titles = fc.constantFrom("", "", "Liste\n", "MaLo-ID\n", "sep=5\n", `Zählpunkt: ${MELO}\n`);
+  const titles = fc.constantFrom("", "", "Liste\n", "MaLo-ID\n", "sep=6\n", `Zählpunkt: ${MELO}\n`);
   const blank = `${" ".repeat(70_000)}\n`;
   let takenInAll = 0;
   await fuzzAsync(
