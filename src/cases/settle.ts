@@ -118,6 +118,10 @@ export class Settler {
       subject,
     );
     const ofHistory = this.weigh(findings.historyFaults, subject);
+    const unrepaired: Weighed =
+      redriven === "repaired" || readers === "repaired" || own.kind === "correctable"
+        ? this.weighUnrepaired(findings.ownFaults, subject, readers === "repaired" ? delivered : undefined)
+        : { kind: "none" };
     const dismissedAt = this.dismissedAt(incident);
     const facts: Facts = {
       report: hasLetter ? "letter" : incident.reported === null ? undefined : "mark",
@@ -127,7 +131,11 @@ export class Settler {
       marksFaults: this.source.route.mode === "mark",
       hasKey: key !== null,
       earlier: incident.earlierAt === null ? undefined : incident.hadEarlier ? "object" : "delete",
-      own: own.kind === "standing" && this.isWaivedByGate(readers, delivered) ? "waived" : own.kind,
+      own:
+        own.kind === "standing" && readers === "the-record" && this.isWaivedByGate(delivered)
+          ? "waived"
+          : own.kind,
+      unrepaired: unrepaired.kind,
       ofHistory: ofHistory.kind,
       isDismissed: dismissedAt !== undefined,
     };
@@ -143,7 +151,10 @@ export class Settler {
       isHeld: flag(isHeld),
       isPredicted: flag(isPredicted),
       isReady: flag(status === "open" && isHeld && hasLetter && this.wouldPass(incident, findings, subject)),
-      until: status === "waived" ? ([own.until, ofHistory.until].filter(Boolean).sort()[0] ?? null) : null,
+      until:
+        status === "waived"
+          ? ([own.until, unrepaired.until, ofHistory.until].filter(Boolean).sort()[0] ?? null)
+          : null,
       causes: status === "open" ? causesText(withWaivers(findings.all, reference, subject)) : null,
     };
     this.reading.store.incidents.setStanding(
@@ -155,9 +166,9 @@ export class Settler {
   }
 
   /** A command that has no waivers of its own to ask takes the word of the record's headers. */
-  private isWaivedByGate(readers: Readers, delivered: Delivered | undefined): boolean {
+  private isWaivedByGate(delivered: Delivered | undefined): boolean {
     const { waivers, decisions } = this.reading.client.context.config;
-    return readers === "the-record" && delivered?.isWaived === true && (waivers ?? decisions) === undefined;
+    return delivered?.isWaived === true && (waivers ?? decisions) === undefined;
   }
 
   private wouldPass(incident: Incident, findings: IncidentFindings, subject: Subject): boolean {
@@ -200,6 +211,27 @@ export class Settler {
       web?.setOwnIds(web.holderOf(incident.topic, objectOf(key, incident)), state.ownIds, at);
     });
     return replaced;
+  }
+
+  /** A record may go out with one fault repaired and another waived. `delivered` is that record, if the output shows it. */
+  private weighUnrepaired(
+    faults: readonly ExactFault[],
+    subject: Subject,
+    delivered: Delivered | undefined,
+  ): Weighed {
+    if (delivered && !delivered.isWaived) return { kind: "none" };
+    if (this.isWaivedByGate(delivered)) return { kind: "waived" };
+    const { reference } = this.reading.client.snapshot;
+    const corrections = correctionsFor(reference, subject);
+    const waived = faults.filter(
+      (fault) =>
+        fault &&
+        waiverFor(reference.waivers, subject, fault) &&
+        !corrections?.(fault.type, fault.value, fault.path),
+    );
+    if (delivered) return waived.length > 0 ? this.weigh(waived, subject) : { kind: "standing" };
+    // One of them was repaired, so if all are waived, that tells nothing.
+    return this.weigh(waived.length < faults.length ? waived : [], subject);
   }
 
   /** The fold may have passed the record while it was still held back. */

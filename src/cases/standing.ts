@@ -39,6 +39,8 @@ export interface Facts {
   /** The record's own faults, and those that only history shows. */
   readonly own: Faults;
   readonly ofHistory: Faults;
+  /** Those of its own that are still in it if it is repaired. */
+  readonly unrepaired: Faults;
   readonly isDismissed: boolean;
 }
 
@@ -76,8 +78,8 @@ function observe(facts: Facts): Fate | undefined {
   return readers === "unknown" ? "unknown" : "held-back";
 }
 
-function statusOf(fate: Fate, { own, ofHistory, isDismissed }: Facts): CaseStatus | undefined {
-  const faults = fate === "repaired" ? [ofHistory] : [own, ofHistory];
+function statusOf(fate: Fate, { own, unrepaired, ofHistory, isDismissed }: Facts): CaseStatus | undefined {
+  const faults = [fate === "repaired" ? unrepaired : own, ofHistory];
   if (fate === "held-back" || faults.some((kind) => kind === "standing" || kind === "correctable"))
     return isDismissed ? "dismissed" : "open";
   if (faults.includes("waived")) return "waived";
