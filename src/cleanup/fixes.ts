@@ -1,5 +1,6 @@
 /** `--fixes FILE`: a report, in either language, in which someone has filled in corrected values. */
 import { createReadStream } from "node:fs";
+import { keyText } from "../cases/case.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Chunks } from "../files/chunks.ts";
 import { readRecords } from "../files/open.ts";
@@ -16,6 +17,8 @@ type Column = keyof Captions["columns"];
 
 export interface Fix {
   readonly line: number;
+  /** As the row shows it. */
+  readonly key?: string;
   readonly path: string;
   readonly value: string;
   readonly corrected: string;
@@ -73,6 +76,7 @@ export async function readFixes(
         for (const finding of Array.isArray(row.findings) ? row.findings : [row]) {
           const fix = {
             line,
+            key: cell(row, "key"),
             path: cell(finding, "path"),
             value: cell(finding, "value"),
             corrected: cell(finding, "corrected").trim(),
@@ -94,6 +98,21 @@ export async function readFixes(
       de: `"${file}" enthält keinen korrigierten Wert. Füllen Sie die Spalte "${CAPTIONS.de.columns.corrected}" einer exportierten Arbeitsmappe aus.`,
     });
   return fixes;
+}
+
+const lettersIn = (text: string) => text.replace(/[^a-z\d]/gi, "");
+
+/**
+ * A place alone does not name a record, since its topic may have been made again. This allows for what a spreadsheet
+ * does to a key: it drops zeros, rounds a long number, and loses characters. A row with no key fits any record.
+ */
+export function isForKey({ key: shown = "" }: Fix, key: Buffer | null): boolean {
+  const text = printable(keyText(key) ?? "");
+  if (shown.trim() === "" || (key !== null && lettersIn(text) === lettersIn(shown))) return true;
+  const [, digits, exponent] = /^(\d+(?:[.,]\d+)?)(e\+?\d+)?$/i.exec(shown.trim()) ?? [];
+  if (!digits || !/^\s*\d+\s*$/.test(text)) return false;
+  const kept = exponent ? Math.min(15, lettersIn(digits).length) : 15;
+  return Number(text).toPrecision(kept) === Number(shown.replace(",", ".")).toPrecision(kept);
 }
 
 /**

@@ -4,7 +4,7 @@ import { parse } from "csv-parse/sync";
 import { strFromU8, unzipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
 import { describe, expect, test } from "vitest";
-import { readFixes } from "../../src/cleanup/fixes.ts";
+import { isForKey, readFixes } from "../../src/cleanup/fixes.ts";
 import { judgeSchema } from "../../src/config/schema.ts";
 import { writeReports } from "../../src/report/report.ts";
 import { filesFor } from "../../src/report/senders.ts";
@@ -113,6 +113,20 @@ describe("--fixes", () => {
       expect(await fixesIn(`test/support/filled-in-reports/${name}`)).toEqual(ONE_FIX);
     },
   );
+
+  test.each([
+    ["0042", "42", true],
+    [MALO, "4,13736E+10", true],
+    ["990035700000312345", "990035700000312000", true],
+    ["=Süd ", "'=S?d", true],
+    ["a", "", true],
+    [MALO, BAD_MALO, false],
+    ["51238696781", "4,13736E+10", false],
+    ["a", "b", false],
+    [null, "a", false],
+  ])("the key %s may have become %s in a spreadsheet: %s", (key, shown, fits) => {
+    expect(isForKey({ key: shown }, key && Buffer.from(key))).toBe(fits);
+  });
 
   test.each(["en", "de"])("takes no context column for one of the report's own, in %s", async (lang) => {
     const contextNames = ["corrected", "Korrektur", "value", "offset", "Quelle", "path", "constructor"];

@@ -114,7 +114,9 @@ export class Planner {
     const { repairs, despite, hasNewKey } = repaired;
     const stillFaulty = (verdict: Verdict) => ({ repairs, findings: findingsFor(verdict, "en") });
     if (!repaired.verdict.valid) {
-      const reason = repairer.hasFix(incident) && !despite ? because.UNWRITABLE_FIX : undefined;
+      const fixes = repairer.fixesOf(incident, original);
+      const why = fixes?.length === 0 ? because.FIX_OF_ANOTHER : because.UNWRITABLE_FIX;
+      const reason = fixes && !despite ? why : undefined;
       return steps.settle(id, "faulty", reason, stillFaulty(despite ?? repaired.verdict));
     }
 

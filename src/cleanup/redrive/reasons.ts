@@ -6,6 +6,11 @@ export const UNWRITABLE_FIX: Sentence = {
   de: "die Korrektur lässt sich in dieses Feld oder Format nicht schreiben",
 };
 
+export const FIX_OF_ANOTHER: Sentence = {
+  en: "the row for its partition and offset has another key, so its fix is not used. Export the cases again",
+  de: "die Zeile zu Partition und Offset hat einen anderen Schlüssel, daher bleibt ihre Korrektur ungenutzt. Exportieren Sie die Fälle neu",
+};
+
 export const VALUE_LOST: Sentence = {
   en: "its value was too large to keep, and the original is gone from the input",
   de: "der Wert war zu groß zum Aufbewahren, und das Original ist nicht mehr im Eingangs-Topic",

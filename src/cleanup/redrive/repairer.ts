@@ -14,7 +14,7 @@ import type { LookUp } from "../../rules/across/recall.ts";
 import { describeFindings } from "../../rules/describe.ts";
 import { correctionsFor } from "../../rules/reference.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
-import { type Fixes, fixesFor, placeText } from "../fixes.ts";
+import { type Fix, type Fixes, fixesFor, isForKey, placeText } from "../fixes.ts";
 
 export class Repairer {
   readonly source: Source;
@@ -40,8 +40,9 @@ export class Repairer {
     return this.repairs.key;
   }
 
-  hasFix(original: Position): boolean {
-    return this.fixes.has(placeText(original));
+  /** Undefined where no row names that place, and empty where all that do name another key. */
+  fixesOf(original: Position, record: WireRecord): Fix[] | undefined {
+    return this.fixes.get(placeText(original))?.filter((fix) => isForKey(fix, record.key));
   }
 
   /** The partition of the input in which the record's key has its history. */
@@ -61,7 +62,7 @@ export class Repairer {
       return memory?.keys.get(partition)?.lookUp({ key }) ?? NOTHING;
     };
     const judge = memory ? this.route.judgeWith(lookUp) : this.route.judge;
-    const given = this.fixes.get(placeText(original));
+    const given = this.fixesOf(original, record);
     return judgeAndRepair(record, judge, {
       ...this.repairs,
       fixes: given && fixesFor(given, describeFindings(judge(record), Number.POSITIVE_INFINITY)),
