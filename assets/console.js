@@ -96,7 +96,10 @@ document.addEventListener("pointerdown", () => {
 document.addEventListener("change", ({ target }) => {
   const { form, dataset } = target;
   if ("all" in dataset) for (const box of all("tbody input", form)) box.checked = target.checked;
-  if (target.closest(".tick")) showSelection(form);
+  if (target.closest(".tick")) {
+    showSelection(form);
+    history.replaceState({ ticked: all("tbody input:checked", form).map(({ value }) => value) }, "");
+  }
   if (dataset.most)
     target.setCustomValidity(target.files[0]?.size > Number(dataset.most) ? dataset.tooLarge : "");
   // The arrow keys change a list at each step, so whoever uses them sends the form with its button.
@@ -134,8 +137,10 @@ document.addEventListener(
   { capture: true },
 );
 
-// After "Back", a browser ticks the boxes again and tells nobody.
+// After "Back", a browser would tick the boxes again by their position, in a list that may have changed.
 addEventListener("pageshow", () => {
+  for (const box of all("tbody .tick input"))
+    box.checked = history.state?.ticked?.includes(box.value) ?? false;
   for (const label of all("[data-chosen]")) showSelection(label.closest("form"));
 });
 

@@ -1,5 +1,6 @@
 /** What today's rules make of a record, as data that can be stored. Waivers are applied to it later. */
 import { pathOf } from "../formats/field.ts";
+import { isOwn } from "../rules/across/id-changed.ts";
 import { factOf, kindOf, ownIdsIn, valueOfFact } from "../rules/across/known.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import type { Fault } from "../rules/reference.ts";
@@ -8,7 +9,7 @@ import { findingsFor } from "./case.ts";
 import type { Incident } from "./store/incidents.ts";
 
 /** An error with its exact value. It is null where the error is about no identifier, and so cannot be waived. */
-export type ExactFault = (Fault & { readonly path: string }) | null;
+export type ExactFault = (Fault & { readonly path: string; readonly isOwn?: true | undefined }) | null;
 
 export interface Judged {
   readonly findings: readonly ReportedFinding[];
@@ -27,11 +28,14 @@ export { kindOf as typeOfOwnId, ownIdsIn, valueOfFact as valueOfOwnId };
 /** As `malo:41373559241`. */
 export const ownIdNames = (own: readonly FoundId[]): string[] => own.flatMap((id) => factOf(id) ?? []);
 
-export function faultsIn(findings: readonly Finding[], { row }: Verdict): ExactFault[] {
+export function faultsIn(findings: readonly Finding[], { row, change, ids }: Verdict): ExactFault[] {
+  const ownness = (id: FoundId) => (change && !id.lenient && isOwn(id, change, ids)) || undefined;
   return findings
     .filter(({ severity }) => severity === "error")
     .map(({ id, problem: { code } }) =>
-      id ? { type: id.type, value: valueIn(id), code, path: pathOf(id.field, row?.top) } : null,
+      id
+        ? { type: id.type, value: valueIn(id), code, path: pathOf(id.field, row?.top), isOwn: ownness(id) }
+        : null,
     );
 }
 

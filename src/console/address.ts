@@ -20,11 +20,13 @@ export function href(path: string, query: Query = {}): string {
   return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
 }
 
-export const caseHref = ({
-  topic,
-  partition,
-  offset,
-}: Pick<Case, "topic" | "partition" | "offset">): string => `/cases/${topic}/${partition}/${offset}`;
+/** The record's time tells it from another at the same place, in a topic that was made again. */
+export function caseHref(
+  record: Pick<Case, "topic" | "partition" | "offset"> & ({ timestamp: number } | Pick<Case, "lastSeen">),
+): string {
+  const at = "timestamp" in record ? record.timestamp : record.lastSeen;
+  return href(`/cases/${record.topic}/${record.partition}/${record.offset}`, { at });
+}
 
 /** What is wrong is refused and not passed over, since a filter that is lost would widen an action. */
 export function parsed<S extends z.ZodType>(

@@ -2,7 +2,7 @@
 import type { Cases } from "../../cases/cases.ts";
 import { UNMARKED_COPIES } from "../../cases/dead-letter.ts";
 import { type GateView, hasPassed } from "../../cases/gate-view.ts";
-import { faultOf, isError, ownIdNames, ownIdsIn, typeOfOwnId, valueOfOwnId } from "../../cases/judged.ts";
+import { faultOf, isError, ownIdNames, ownIdsIn, valueOfOwnId } from "../../cases/judged.ts";
 import { NOT_IN_INPUT } from "../../cases/keys/memory.ts";
 import { StoredMemory } from "../../cases/keys/stored.ts";
 import { rulesKnownTo } from "../../cases/known-rules.ts";
@@ -16,6 +16,7 @@ import { MOST_FINDINGS } from "../../routing/headers.ts";
 import type { RepairedRecord } from "../../routing/repairing.ts";
 import { type ReportedFinding, shorten } from "../../rules/describe.ts";
 import { waiverFor } from "../../rules/reference.ts";
+import { makesDuplicate } from "./own-ids.ts";
 import * as because from "./reasons.ts";
 import type { Steps } from "./steps.ts";
 
@@ -202,12 +203,8 @@ export class Refusals {
 
   private isTaken({ key, repaired }: Candidate, ownId: string): boolean {
     const { name: topic } = this.source;
-    const [oldKey, newKey] = [key, repaired.record.key] as [Buffer, Buffer];
-    if (!this.memory.isTaken(topic, ownId, [oldKey, newKey]) && !this.steps.isPlanned(topic, ownId, newKey))
-      return false;
-    // Where readers have the ID under this key already, sending it again makes nothing worse.
-    if (this.memory.objects(topic).get(newKey)?.ownIds.includes(ownId)) return false;
-    const fault = { type: typeOfOwnId(ownId), value: valueOfOwnId(ownId), code: "duplicate" };
-    return !waiverFor(this.cases.reading.client.snapshot.reference.waivers, { topic, key }, fault);
+    const keys = [key, repaired.record.key] as [Buffer, Buffer];
+    const claim = { topic, ownId, keys, isPlanned: this.steps.isPlanned(topic, ownId, keys[1]) };
+    return makesDuplicate(this.memory, this.cases.reading.client.snapshot.reference, claim);
   }
 }

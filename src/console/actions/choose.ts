@@ -1,8 +1,9 @@
 /** Gives a new job its items. */
 import { Readable } from "node:stream";
 import { asBuffer } from "../../cases/store/database.ts";
-import { readFixes } from "../../cleanup/fixes.ts";
+import { type Fix, isForKey, readFixes } from "../../cleanup/fixes.ts";
 import type { Config } from "../../config/schema.ts";
+import { groupBy } from "../../kafka/partition.ts";
 import type { Item, Job, Jobs } from "../store/jobs.ts";
 import type { Worklist } from "../store/worklist.ts";
 import type { Selection } from "./request.ts";
@@ -25,12 +26,13 @@ async function uploaded(
     bytes: Readable.from([asBuffer(upload)]),
     mostRows: MOST_ROWS,
   });
-  return [...byPlace].map(([place, fixes]) => {
+  return [...byPlace].flatMap(([place, rows]) => {
     const [, topic, partition, offset] = /^(.+):(\d+):(\d+)$/.exec(place) ?? [];
     const found = topic
-      ? worklist.incidentAt({ topic, partition: Number(partition), offset: Number(offset) })
-      : undefined;
-    return { incident: found?.id ?? null, details: { fixes } };
+      ? worklist.incidentsAt({ topic, partition: Number(partition), offset: Number(offset) })
+      : [];
+    const incidentOf = (fix: Fix) => found.find(({ key }) => isForKey(fix, key && asBuffer(key)))?.id ?? null;
+    return [...groupBy(rows, incidentOf)].map(([incident, fixes]) => ({ incident, details: { fixes } }));
   });
 }
 

@@ -1,8 +1,12 @@
 /** The decisions that a request makes of each item. They come from the functions that the command line calls. */
 import { IncidentFindings, isError } from "../../cases/judged.ts";
+import { StoredMemory } from "../../cases/keys/stored.ts";
 import { asBuffer } from "../../cases/store/database.ts";
+import type { Store } from "../../cases/store/store.ts";
 import { aboutRecord } from "../../cleanup/about-record.ts";
 import type { Fix } from "../../cleanup/fixes.ts";
+import { makesDuplicate } from "../../cleanup/redrive/own-ids.ts";
+import { idIsTaken } from "../../cleanup/redrive/reasons.ts";
 import { CannotRun } from "../../config/cannot-run.ts";
 import { type Decision, type Draft, decide } from "../../decisions/decision.ts";
 import { DecisionLedger } from "../../decisions/ledger.ts";
@@ -11,7 +15,7 @@ import { reportedType } from "../../identifiers/identify.ts";
 import type { Code } from "../../identifiers/problem.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 import { shorten } from "../../rules/describe.ts";
-import { type Fault, waiverFor } from "../../rules/reference.ts";
+import { correctionsFor, type Fault, waiverFor } from "../../rules/reference.ts";
 import type { Session } from "../follower/session.ts";
 import { isFromFile, taskOf } from "../store/names.ts";
 import { isOfKind, type Work } from "../store/worklist.ts";
@@ -34,12 +38,18 @@ const causeOf = ({ type, code, value }: Fault) => ({
 export class Decider {
   /** A waiver or a correction is made once, however many cases it is for. By `subjectOf`. */
   readonly standing = new Map<string, readonly Decision[]>();
+  /** A new value that was refused, since two objects would have it as their own ID. */
+  takenId: string | undefined;
+  /** By topic and own ID, the key of the object that is to get it. */
+  private readonly claimed = new Map<string, Buffer>();
+  private readonly memory: StoredMemory;
   private readonly request: Request;
   private readonly session: Session;
   private readonly who: Pick<Decision, "by" | "reason">;
   private readonly replacing: ReturnType<typeof replacingIn>;
 
-  constructor(request: Request, session: Session) {
+  constructor(request: Request, session: Session, { database }: Store) {
+    this.memory = new StoredMemory(database);
     this.request = request;
     this.session = session;
     this.who = { by: request.by, reason: request.reason || request.action };
@@ -78,7 +88,7 @@ export class Decider {
   private waive(request: RequestTo<"waive">, work: Work): Intent {
     const { incident, topic } = work;
     const { tasks, cases } = request;
-    const { waivers } = this.session.client.snapshot.reference;
+    const { reference } = this.session.client.snapshot;
     const subject = { topic, key: incident.key && asBuffer(incident.key) };
     const meant = work.findings.filter(
       (finding) =>
@@ -91,8 +101,13 @@ export class Decider {
         (finding) => finding.code === code && (finding.value === shorten(value) || code === "paket-state"),
       );
     const { ownFaults, historyFaults } = new IncidentFindings(incident);
-    const faults = [...ownFaults, ...historyFaults].flatMap((fault) =>
-      fault && isMeant(fault) && !waiverFor(waivers, subject, fault) ? fault : [],
+    // The waiver of a value that is corrected would do nothing, until it let that value out when the correction ends.
+    const corrections = correctionsFor(reference, subject);
+    const uncorrected = ownFaults.filter(
+      (fault) => fault && !corrections?.(fault.type, fault.value, fault.path),
+    );
+    const faults = [...uncorrected, ...historyFaults].flatMap((fault) =>
+      fault && isMeant(fault) && !waiverFor(reference.waivers, subject, fault) ? fault : [],
     );
     if (faults.length === 0) throw new CannotRun(because.NOTHING_TO_WAIVE);
     if (request.reach === "objects" && !incident.key) throw new CannotRun(because.NO_KEY);
@@ -105,9 +120,10 @@ export class Decider {
   }
 
   private correct(request: RequestTo<"correct">, work: Work): Intent {
-    const changes = new IncidentFindings(work.incident).ownFaults.flatMap((fault) => {
+    const { ownFaults } = new IncidentFindings(work.incident);
+    const changes = ownFaults.flatMap((fault) => {
       const to = fault && request.to[taskOf(causeOf(fault))];
-      return fault && to ? { type: fault.type as FieldType, value: fault.value, path: fault.path, to } : [];
+      return fault && to ? { ...fault, type: fault.type as FieldType, to } : [];
     });
     if (changes.length === 0) throw new CannotRun(because.NOTHING_TO_CORRECT);
     if (request.reach === "objects" && !work.incident.key) {
@@ -117,8 +133,25 @@ export class Decider {
         fixes: changes.map(({ path, value, to }) => ({ line: 0, path, value, corrected: to })),
       };
     }
+    for (const { type, isOwn, to } of changes) if (isOwn) this.claim(work, type, to);
     const common = { action: "correct", ...this.scopeOf(request, work) } as const;
     return { decisions: changes.flatMap(({ type, value, to }) => this.once({ ...common, type, value, to })) };
+  }
+
+  /** A redrive asks this too, but only of a letter that it can send, while the gate applies any correction unasked. */
+  private claim({ topic, incident }: Work, type: FieldType, id: string): void {
+    const { sources, client } = this.session;
+    if (!incident.key || sources.find(({ name }) => name === topic)?.rules.severity.duplicate === "warning")
+      return;
+    const [key, ownId] = [asBuffer(incident.key), `${type}:${id}`];
+    const isPlanned = this.claimed.get(`${topic} ${ownId}`)?.equals(key) === false;
+    if (
+      makesDuplicate(this.memory, client.snapshot.reference, { topic, ownId, keys: [key, key], isPlanned })
+    ) {
+      this.takenId = id;
+      throw new CannotRun(idIsTaken(id));
+    }
+    this.claimed.set(`${topic} ${ownId}`, key);
   }
 
   private scopeOf({ reach, until }: RequestTo<"waive" | "correct">, { incident }: Work) {

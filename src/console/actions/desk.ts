@@ -57,10 +57,13 @@ export class Desk {
     }
   }
 
+  forgetOld(): void {
+    this.jobs.forgetOld();
+  }
+
   private async plan({ request, upload }: Order & { kind: "plan" }, session: Session): Promise<void> {
     const { jobs, worklist, store } = this;
     const cases = await session.catchUp();
-    jobs.forgetOld();
     const job = jobs.add(request, worklist.version);
     try {
       await addItems(job, upload, { jobs, worklist, config: session.setup.config });

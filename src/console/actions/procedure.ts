@@ -46,9 +46,13 @@ export class Procedure {
   /** Settles each item that still acts as it would come out. A case whose version is above `seen` is left out. */
   async rehearse(seen: number): Promise<void> {
     const { client, decisions, keeper } = this.session;
-    const decider = new Decider(this.job.request, this.session);
+    const { request } = this.job;
+    const decider = new Decider(request, this.session, this.cases.store);
     for await (const _ of this.intents(decider, seen, "checking"))
       if (decider.standing.size > MOST_STANDING) throw new CannotRun(because.tooManyDecisions(MOST_STANDING));
+    // To leave that object out would not do, since the correction would hold for its next record all the same.
+    if (decider.takenId !== undefined && "reach" in request && request.reach === "everywhere")
+      throw new CannotRun(because.wouldBeShared(decider.takenId));
     if (this.letters.size === 0) return;
 
     const { snapshot } = client;
@@ -70,7 +74,8 @@ export class Procedure {
     if (job.request.action === "correct") await this.rehearse(job.version);
 
     const recorded = new Set<Decision>();
-    for await (const batch of this.intents(new Decider(job.request, session), job.version, "recording")) {
+    const decider = new Decider(job.request, session, this.cases.store);
+    for await (const batch of this.intents(decider, job.version, "recording")) {
       const news = new Set(
         batch.flatMap(([, { decisions }]) => decisions).filter((one) => !recorded.has(one)),
       );
@@ -136,7 +141,8 @@ export class Procedure {
       this.jobs.settle(item, "decidable", true, { reason: because.NO_LETTER });
     } else if (step === "checking" || item.result === "ready") {
       const fixes = item.details.fixes ?? intent.fixes;
-      if (fixes) this.fixes.set(placeText(incident), fixes);
+      const place = placeText(incident);
+      if (fixes) this.fixes.set(place, [...(this.fixes.get(place) ?? []), ...fixes]);
       if (!this.letters.get(incident.topic)?.push(incident.id))
         this.letters.set(incident.topic, [incident.id]);
     }

@@ -14,13 +14,13 @@ export const NOTHING_TO_CORRECT: Sentence = {
 };
 
 export const NOTHING_TO_WAIVE: Sentence = {
-  en: "it has no such fault in an identifier, or that is waived already",
-  de: "er hat keinen solchen Fehler in einem Identifikator, oder dieser wird schon geduldet",
+  en: "it has no such fault in an identifier, or that is waived or corrected already",
+  de: "er hat keinen solchen Fehler in einem Identifikator, oder dieser wird schon geduldet oder korrigiert",
 };
 
 export const NO_KEY: Sentence = {
-  en: "the record has no key, so a waiver cannot be limited to its object",
-  de: "der Datensatz hat keinen Schlüssel, daher lässt sich eine Duldung nicht auf sein Objekt beschränken",
+  en: "the record has no key, so a waiver cannot be limited to its object. Waive the value wherever it stands",
+  de: "der Datensatz hat keinen Schlüssel, daher lässt sich eine Duldung nicht auf sein Objekt beschränken. Dulden Sie den Wert, wo immer er steht",
 };
 
 export const NOT_IN_FORCE: Sentence = { en: "it is no longer in force", de: "sie ist nicht mehr in Kraft" };
@@ -31,9 +31,14 @@ export const FROM_THE_FILE: Sentence = {
 };
 
 export const NO_SUCH_CASE: Sentence = {
-  en: "its source, partition and offset name no case. Those columns have to stay as they were exported",
-  de: "Quelle, Partition und Offset bezeichnen keinen Fall. Diese Spalten müssen bleiben, wie sie exportiert wurden",
+  en: "its source, partition, offset and key name no case. Those columns have to stay as they were exported",
+  de: "Quelle, Partition, Offset und Schlüssel bezeichnen keinen Fall. Diese Spalten müssen bleiben, wie sie exportiert wurden",
 };
+
+export const wouldBeShared = (id: string): Sentence => ({
+  en: en`this would give several objects the own ID ${id}. Correct each object by itself.`,
+  de: de`damit hätten mehrere Objekte die eigene ID ${id}. Korrigieren Sie jedes Objekt einzeln.`,
+});
 
 export const tooManyDecisions = (most: number): Sentence => ({
   en: en`this would take more than ${most} decisions, which every gate has to hold. Choose fewer cases, or decide for the value wherever it stands.`,

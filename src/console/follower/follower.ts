@@ -96,6 +96,7 @@ export class Follower {
         en: `"${file}" cannot be read, so its earlier content stays in force.`,
         de: `"${file}" ist nicht lesbar; daher gilt weiter sein früherer Inhalt.`,
       });
+    this.desk.forgetOld();
     await session.catchUp();
     this.desk.concludeInterrupted();
     this.state = { ...this.state, notices: [...this.notices.values()] };

@@ -33,6 +33,7 @@ import {
   Value,
 } from "./parts.tsx";
 import { RecordView } from "./record.tsx";
+import { NoDecisions } from "./status.tsx";
 import { ACTIONS } from "./terms.ts";
 import { TracedTable } from "./traced.tsx";
 import { useVisit, useWords, WORDS } from "./view.ts";
@@ -96,7 +97,9 @@ function Downstream({ work }: { work: Work }) {
       ? ""
       : t(`, from ${time(incident.earlierAt)}`, ` vom ${time(incident.earlierAt)}`);
   const texts = {
-    missing: t("They have nothing of this object.", "Von diesem Objekt liegt dort nichts vor."),
+    missing: incident.key
+      ? t("They have nothing of this object.", "Von diesem Objekt liegt dort nichts vor.")
+      : t("They do not have this record.", "Dieser Datensatz liegt dort nicht vor."),
     stale: t(`They have an earlier state${earlier}.`, `Dort liegt ein früherer Stand${earlier} vor.`),
     forwarded: t(
       "They have this record, with its fault.",
@@ -111,19 +114,29 @@ function Downstream({ work }: { work: Work }) {
       "Dort liegt der richtige Wert vor, aber die Quelle sendet weiter den falschen.",
     ),
   };
+  const heldBackThen = t("A gate would hold it back.", "Ein Gate würde ihn zurückhalten.");
+  const predictions = {
+    ...{ missing: heldBackThen, stale: heldBackThen, unknown: "" },
+    forwarded: t(
+      "A gate would forward it with its fault.",
+      "Ein Gate würde ihn mitsamt dem Fehler weiterleiten.",
+    ),
+    corrected: t("A gate would forward it corrected.", "Ein Gate würde ihn korrigiert weiterleiten."),
+  };
   return (
     <Card title={t("What the systems downstream have", "Was die Zielsysteme haben")}>
       <p>
-        {texts[consequence ?? "corrected"]}
+        {predicted &&
+          t(
+            "That is not known yet, since no gate is known to have passed the record. ",
+            "Das ist noch nicht bekannt, denn kein Gate hat den Datensatz nachweislich verarbeitet. ",
+          )}
+        {(predicted ? predictions : texts)[consequence ?? "corrected"]}
         {heldBack > 1 &&
+          !predicted &&
           t(
             ` ${missed} records in a row were held back.`,
             ` ${missed} Datensätze in Folge wurden zurückgehalten.`,
-          )}
-        {predicted &&
-          t(
-            " This is a prediction, since no gate is known to have passed the record.",
-            " Das ist eine Vorhersage, denn kein Gate hat den Datensatz nachweislich verarbeitet.",
           )}
       </p>
       {work.referrers !== undefined && <p>{`${referrersText(work, language)}.`}</p>}
@@ -251,10 +264,12 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
                 <DecisionList log={log} />
               ) : (
                 <p class="quiet">
-                  {t(
-                    "Nothing has been decided about this object.",
-                    "Zu diesem Objekt wurde nichts entschieden.",
-                  )}
+                  <NoDecisions>
+                    {t(
+                      "Nothing has been decided about this object.",
+                      "Zu diesem Objekt wurde nichts entschieden.",
+                    )}
+                  </NoDecisions>
                 </p>
               )}
             </Card>
@@ -287,7 +302,10 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
 export const oneCase = new Hono<Env>().get("/cases/:topic/:partition/:offset", async (c) => {
   const { visit, language } = c.var;
   const { worklist, store, read } = visit;
-  const incident = worklist.incidentAt(parsed(place, c.req.param()));
+  const at = c.req.query("at");
+  const incident = worklist
+    .incidentsAt(parsed(place, c.req.param()))
+    .find(({ timestamp }) => at === undefined || at === `${timestamp}`);
   if (!incident || !read?.inputs.includes(incident.topic))
     throw new Refusal(
       {

@@ -212,16 +212,16 @@ function Explanation({ action }: { action: CaseAction }) {
   const { t } = useWords();
   const texts = {
     correct: t(
-      "Sends the held-back record with the correct value. Up to the last day, the gate makes the same change to later records.",
-      "Sendet den zurückgehaltenen Datensatz mit dem richtigen Wert. Bis zum letzten Tag nimmt das Gate dieselbe Änderung an späteren Datensätzen vor.",
+      "If the record is held back, sends it with the correct value. Up to the last day, the gate makes the same change to later records.",
+      "Sendet den Datensatz, falls er zurückgehalten ist, mit dem richtigen Wert. Bis zum letzten Tag nimmt das Gate dieselbe Änderung an späteren Datensätzen vor.",
     ),
     send: t(
       "Mends blanks, small letters and a spreadsheet's marks where that is safe, and sends each held-back record that then passes.",
       "Bereinigt Leerzeichen, Kleinbuchstaben und Spuren einer Tabellenkalkulation, wo das sicher ist, und sendet jeden zurückgehaltenen Datensatz, der dann besteht.",
     ),
     waive: t(
-      "Lets the fault pass up to the last day, and sends the held-back record as it is. After that day the case opens again.",
-      "Lässt den Fehler bis zum letzten Tag passieren und sendet den zurückgehaltenen Datensatz unverändert. Danach öffnet sich der Fall wieder.",
+      "Lets the fault pass up to the last day, and sends the record as it is if it is held back. After that day the case opens again.",
+      "Lässt den Fehler bis zum letzten Tag passieren und sendet den Datensatz unverändert, falls er zurückgehalten ist. Danach öffnet sich der Fall wieder.",
     ),
     dismiss: t(
       "Gives the case up. Nothing is sent, and a new faulty record opens it again.",

@@ -27,7 +27,12 @@ export const RESULT_NAMES: Record<Result, Sentence> = {
   changed: both("Changed meanwhile", "Inzwischen geändert"),
 };
 
-function remarksOn(job: Job, item: Item, { decisions }: Picture, { t, say, language }: Words): string[] {
+function remarksOn(
+  job: Job,
+  item: Item,
+  { decisions, store }: Picture,
+  { t, say, language }: Words,
+): string[] {
   const { result, acts, decision, details } = item;
   const { reason, findings = [], mayBeForced, keepsFaultyKey, isForced } = details;
   const isRecorded = decision !== null && decisions.get(decision) !== undefined;
@@ -46,6 +51,14 @@ function remarksOn(job: Job, item: Item, { decisions }: Picture, { t, say, langu
       t(
         '"More options" in the form can send it all the same.',
         'Unter "Weitere Optionen" im Formular lässt er sich trotzdem senden.',
+      ),
+    job.request.action === "correct" &&
+      job.request.reach === "objects" &&
+      !isUnsent &&
+      store.incidents.byId(item.incident ?? 0)?.key === null &&
+      t(
+        "It has no key, so only this record is changed, and no later one.",
+        "Er hat keinen Schlüssel; daher wird nur dieser Datensatz geändert und kein späterer.",
       ),
     isForced && t("It is forced: newer data may exist.", "Erzwungen: Es kann neuere Daten geben."),
     keepsFaultyKey && t("Its key stays the faulty value.", "Sein Schlüssel bleibt der fehlerhafte Wert."),

@@ -7,7 +7,19 @@ import { type Call, type Env, Refusal } from "../visit.ts";
 import { Items, itemSheet, RESULT_NAMES } from "./job-items.tsx";
 import { page } from "./layout.tsx";
 import { LogHeading } from "./log.tsx";
-import { Change, Empty, Facts, Heading, Notice, Prose, sentenceOf, Table, Tag } from "./parts.tsx";
+import {
+  Change,
+  Empty,
+  Facts,
+  FaultyValue,
+  Heading,
+  Kind,
+  Notice,
+  Prose,
+  sentenceOf,
+  Table,
+  Tag,
+} from "./parts.tsx";
 import { ProgressBar } from "./status.tsx";
 import { ACTIONS } from "./terms.ts";
 import { useVisit, useWords, WORDS } from "./view.ts";
@@ -41,6 +53,16 @@ function Asked({ job: { request, at, startedAt } }: { job: Job }) {
       <Change from={worklist.findingOf(Number(task), language)?.value ?? "…"} to={to} />
     </div>
   ));
+  const waived = ("tasks" in request ? request.tasks : []).flatMap((task) => {
+    const finding = worklist.findingOf(task, language);
+    return finding ? (
+      <div>
+        <FaultyValue finding={finding} /> <Kind finding={finding} />
+      </div>
+    ) : (
+      []
+    );
+  });
   const reach = {
     objects: t("the chosen objects only", "nur die gewählten Objekte"),
     everywhere: t("the value wherever it stands", "den Wert, wo immer er steht"),
@@ -49,6 +71,7 @@ function Asked({ job: { request, at, startedAt } }: { job: Job }) {
     <Facts
       pairs={[
         [t("File", "Datei"), "name" in request && request.name],
+        [t("Faults", "Fehler"), waived.length > 0 && waived],
         [captions.columns.change, changes.length > 0 && changes],
         [
           t("Assign to", "Zuweisen an"),

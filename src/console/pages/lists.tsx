@@ -53,6 +53,7 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
         <td class="tick">
           <input
             type="checkbox"
+            autocomplete="off"
             name="case"
             value={work.incident.id}
             aria-label={`${t("Select", "Auswählen:")} ${printable(work.key ?? captions.noKey)}`}
@@ -92,6 +93,7 @@ export function CaseTable({ works, canChoose = false }: { works: readonly Work[]
     <th scope="col" class="tick">
       <input
         type="checkbox"
+        autocomplete="off"
         data-all
         aria-label={t("Select all on this page", "Alle auf dieser Seite auswählen")}
       />

@@ -10,6 +10,7 @@ import type { Env } from "../visit.ts";
 import { DecisionTable } from "./decisions.tsx";
 import { page } from "./layout.tsx";
 import { Empty, Field, type Option, PAGE_SIZE, Pager, Select, Tabs } from "./parts.tsx";
+import { NoDecisions } from "./status.tsx";
 import { useCall, useVisit, useWords, WORDS } from "./view.ts";
 
 const MOST_PEOPLE = 200;
@@ -84,9 +85,11 @@ function Log({ filter, page }: { filter: LogFilter; page: number }) {
           <DecisionTable log={log.slice(0, PAGE_SIZE)} />
         ) : (
           <Empty>
-            {isFiltered
-              ? t("No decision matches the filters.", "Keine Entscheidung passt zu den Filtern.")
-              : t("The log holds no decision.", "Das Protokoll enthält keine Entscheidung.")}
+            <NoDecisions>
+              {isFiltered
+                ? t("No decision matches the filters.", "Keine Entscheidung passt zu den Filtern.")
+                : t("The log holds no decision.", "Das Protokoll enthält keine Entscheidung.")}
+            </NoDecisions>
           </Empty>
         )}
         <Pager path="/log" query={query} page={page} hasMore={log.length > PAGE_SIZE} />

@@ -13,6 +13,7 @@ import type { Env } from "../visit.ts";
 import { page } from "./layout.tsx";
 import { Bars, countsBy, NoCases, TaskTable, typesOf } from "./lists.tsx";
 import { Card, Empty, Heading, Table, Tabs, Value } from "./parts.tsx";
+import { NoDecisions } from "./status.tsx";
 import { typeName } from "./terms.ts";
 import { capitalised, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
@@ -159,10 +160,12 @@ function EndingSoon() {
     >
       {waivers.length === 0 ? (
         <Empty>
-          {t(
-            `No waiver ends within ${SOON_DAYS} days.`,
-            `In den nächsten ${SOON_DAYS} Tagen endet keine Duldung.`,
-          )}
+          <NoDecisions>
+            {t(
+              `No waiver ends within ${SOON_DAYS} days.`,
+              `In den nächsten ${SOON_DAYS} Tagen endet keine Duldung.`,
+            )}
+          </NoDecisions>
         </Empty>
       ) : (
         <Table

@@ -8,6 +8,7 @@ import type { Env } from "../visit.ts";
 import { Scope, Subject } from "./decisions.tsx";
 import { page } from "./layout.tsx";
 import { Empty, Hidden, PAGE_SIZE, Pager, Prose, Table, Tabs, Tag } from "./parts.tsx";
+import { NoDecisions } from "./status.tsx";
 import { ACTIONS } from "./terms.ts";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
@@ -22,6 +23,7 @@ function Row({ one }: { one: Applied }) {
           {one.by !== undefined && (
             <input
               type="checkbox"
+              autocomplete="off"
               name="decision"
               value={one.id}
               aria-label={`${t("Select", "Auswählen:")} ${printable(one.value)}`}
@@ -69,6 +71,7 @@ function Standing({ of, page }: z.output<typeof asked>) {
     <th scope="col" class="tick">
       <input
         type="checkbox"
+        autocomplete="off"
         data-all
         aria-label={t("Select all on this page", "Alle auf dieser Seite auswählen")}
       />
@@ -111,15 +114,17 @@ function Standing({ of, page }: z.output<typeof asked>) {
           </Table>
         ) : (
           <Empty>
-            {of === "waive"
-              ? t(
-                  "No waiver is in force. One is made from a case, or from a whole task.",
-                  "Keine Duldung ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
-                )
-              : t(
-                  "No correction is in force. One is made from a case, or from a whole task.",
-                  "Keine Korrektur ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
-                )}
+            <NoDecisions>
+              {of === "waive"
+                ? t(
+                    "No waiver is in force. One is made from a case, or from a whole task.",
+                    "Keine Duldung ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
+                  )
+                : t(
+                    "No correction is in force. One is made from a case, or from a whole task.",
+                    "Keine Korrektur ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
+                  )}
+            </NoDecisions>
           </Empty>
         )}
         <Pager path="/standing" query={{ of }} page={page} hasMore={page * PAGE_SIZE < counts[of]} />

@@ -1,4 +1,5 @@
 /** How far the console can be trusted just now. Every page says so. */
+import type { Child } from "hono/jsx";
 import { caveatLines } from "../../report/standing.ts";
 import { printable } from "../../report/text.ts";
 import type { Progress } from "../follower/messages.ts";
@@ -158,6 +159,16 @@ export function Notices() {
       </div>
     </>
   );
+}
+
+/** Its children say that there is no such decision, which the console cannot know without their topic. */
+export function NoDecisions({ children }: { children?: Child }) {
+  const { t } = useWords();
+  const unknown = t(
+    "The console was given no topic of decisions, so it cannot tell what was decided.",
+    "Der Konsole ist kein Topic mit Entscheidungen genannt; sie weiß daher nicht, was entschieden wurde.",
+  );
+  return <>{useVisit().services.follower.setup.config.decisions === undefined ? unknown : children}</>;
 }
 
 /** For an empty list: whether the console may say that there is nothing. */

@@ -214,10 +214,11 @@ export class Worklist {
       .all(linkToValue(value), value, most);
   }
 
-  /** Of the incidents at that place, the one that is a case. There are several where the topic was made again. */
-  incidentAt(place: Position): Incident | undefined {
-    const all = this.store.incidents.between(place, place.offset + 1);
-    return all.find(({ status }) => status !== null) ?? all.at(-1);
+  /** There are several where the topic was made again. Cases come first, and then the later ones. */
+  incidentsAt(place: Position): Incident[] {
+    return this.store.incidents
+      .between(place, place.offset + 1)
+      .sort((a, b) => Number(a.status === null) - Number(b.status === null) || b.timestamp - a.timestamp);
   }
 
   /** The case that the object has now. */

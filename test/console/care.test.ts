@@ -1,0 +1,95 @@
+/** Where an action could reach another record than was meant, or a page could say more than is known. */
+import { expect, test } from "vitest";
+import { tempFile } from "../support/cli.ts";
+import { consoleProcess, gated, visitor, workplace } from "../support/console.ts";
+import { brief, makeAgain } from "../support/estate.ts";
+import { java } from "../support/java.ts";
+import { BAD_MALO, bad, MALO } from "../support/records.ts";
+
+const OTHER = "51238696781";
+const BAD_MP = "9900357000004";
+const object = (key, id, more = {}) => ({
+  key,
+  value: { boTyp: "MARKTLOKATION", marktlokationsId: id, ...more },
+});
+
+test("no correction is recorded by which the gate would give two objects one ID", async () => {
+  const { steward, caseAt, commands } = await workplace([
+    object("a", BAD_MALO),
+    object("b", BAD_MALO),
+    object("two faults", "41373559243", { mp_id: BAD_MP }),
+    object("owner", OTHER),
+  ]);
+  await steward.open(caseAt(0), "They have nothing");
+  await steward.page.locator("form.action:visible").getByLabel("wherever it stands").check();
+  await steward.preview({ "Correct value": MALO, Reason: "asked" });
+  await steward.shows(`This would give several objects the own ID ${MALO}.`);
+
+  await steward.open(caseAt(2));
+  await steward.preview({ "Correct value": OTHER, Reason: "asked" });
+  await steward.shows(/There is nothing to do[\s\S]*Another object already has the own ID/);
+  expect(await commands.json("decisions")).toEqual([]);
+});
+
+test("a record with one fault corrected and one waived stays in the backlog, and opens again", async () => {
+  const { steward, caseAt, commands } = await workplace([object("a", BAD_MALO, { mp_id: BAD_MP })]);
+  await steward.open(caseAt(0), "They have nothing");
+  await steward.act({ "Correct value": MALO, Reason: "asked" });
+  await steward.open(caseAt(0));
+  await steward.unfold("Waive");
+  await steward.preview({ Reason: "issued like that" });
+  await steward.shows(`${BAD_MP} MP-ID`);
+  await steward.confirm("Sent: 1");
+  await steward.open(caseAt(0), /^a\s+waived until[\s\S]*with its fault/);
+
+  const waivers = (await commands.json("decisions")).filter(({ action }) => action === "waive");
+  expect(waivers).toMatchObject([{ value: BAD_MP }]);
+  await commands.run("decisions", "revoke", waivers[0].id, "--reason", "over");
+  expect(brief(await commands.cases())).toEqual(["a open forwarded"]);
+});
+
+test("Back keeps the ticks on their cases, though the list has moved", async () => {
+  const { steward, input } = await workplace([bad("a")]);
+  const { page } = steward;
+  await steward.open("/cases", "1 case");
+  await page.getByLabel("Select a", { exact: true }).check();
+  await steward.click("Dismiss", "button");
+  await java.produce(input, [bad("new")]);
+  await expect.poll(async () => (await page.request.get("/cases")).text()).toContain("Select new");
+  await page.goBack();
+  await steward.shows(/1 selected[\s\S]*new/);
+  expect(await page.locator("tr:has(input:checked) .key").allInnerTexts()).toEqual(["a"]);
+});
+
+test("in a topic that was made again, a link and a row of a file find their own record", async () => {
+  const { input, gate, commands, config, output } = await gated([bad("old")]);
+  await gate.stop();
+  await makeAgain(input);
+  await java.produce(input, [bad("new")]);
+  await commands.pass();
+  const csv = (key) =>
+    `topic;partition;offset;key;path;corrected\n${input};0;0;${key};marktlokationsId;${MALO}\n`;
+  const steps = await commands.redrive("--fixes", tempFile("f.csv", csv("old")));
+  expect(brief(steps).sort()).toEqual(["new faulty", "old refused"]);
+
+  const steward = await visitor((await consoleProcess(config)).link);
+  for (const key of ["old", "new"]) {
+    await steward.open("/cases", "All 2 cases");
+    await steward.click(new RegExp(`^${key}$`));
+    await steward.shows(new RegExp(`^${key}\\s+open`));
+  }
+  await steward.open("/exchange");
+  await steward.page.getByLabel("File").setInputFiles(tempFile("f.csv", csv("new")));
+  await steward.act({});
+  expect(await output()).toEqual([`new {"marktlokationsId":"${MALO}"}`]);
+});
+
+test("it does not say what readers have of a record that no gate has passed, or what was decided elsewhere", async () => {
+  const { input, gate, config, caseAt } = await gated([], { decisions: undefined });
+  await gate.stop();
+  await java.produce(input, [bad("a")]);
+  const steward = await visitor((await consoleProcess(config)).link);
+  await steward.open(caseAt(0), /That is not known yet.*A gate would hold it back\.\n/);
+  for (const path of [caseAt(0), "/", "/standing", "/log"])
+    await steward.open(path, "cannot tell what was decided");
+});
