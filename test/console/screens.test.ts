@@ -69,6 +69,12 @@ test("a record is readable in every format, with its fault marked", async () => 
     expect(await steward.page.locator("table.record").innerText(), format).toContain(MELO);
   }
   await steward.open(caseAt(formats.length), /Unreadable[\s\S]*\{"malo": /);
+  expect(await steward.page.locator(".fold > summary").allInnerTexts()).toEqual([
+    "Dismiss",
+    "Repair and send",
+    "Assign",
+    "Comment",
+  ]);
 });
 
 test("empty screens say so in the browser's language, and with no decisions nothing can be changed", async () => {

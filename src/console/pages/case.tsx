@@ -16,7 +16,7 @@ import { taskOf } from "../store/names.ts";
 import type { Work } from "../store/worklist.ts";
 import { type Env, Refusal } from "../visit.ts";
 import { DecisionList } from "./decisions.tsx";
-import { ActionForm, type CaseAction } from "./forms.tsx";
+import { ActionForm, type CaseAction, isCorrectable } from "./forms.tsx";
 import { page } from "./layout.tsx";
 import {
   Card,
@@ -151,14 +151,16 @@ function Actions({ work }: { work: Work }) {
   const isMendable = errors.every(
     (finding) => ["whitespace", "lowercase", "number-format"].includes(finding.code) && suggestionOf(finding),
   );
-  const sending: CaseAction[] =
-    work.incident.letterOffset === null
-      ? ["correct"]
-      : work.ready || isMendable
-        ? ["send", "correct"]
-        : ["correct", "send"];
+  const canSend = work.incident.letterOffset !== null;
+  const onOpen: (CaseAction | false)[] = [
+    canSend && (work.ready || isMendable) && "send",
+    errors.some(isCorrectable) && "correct",
+    errors.some(({ value }) => value !== null) && "waive",
+    "dismiss",
+    canSend && !(work.ready || isMendable) && "send",
+  ];
   const actions: CaseAction[] = [
-    ...(work.status === "open" ? [...sending, ...(["waive", "dismiss"] as const)] : []),
+    ...(work.status === "open" ? onOpen.filter((action) => action !== false) : []),
     ...(work.covers.length > 0 ? (["undo"] as const) : []),
     "assign",
     "comment",
@@ -167,7 +169,7 @@ function Actions({ work }: { work: Work }) {
   return (
     <Card title={t("Actions", "Aktionen")}>
       {actions.map((action, at) => (
-        <details class="fold" name="action" open={at === 0 && work.status === "open"}>
+        <details class="fold" name="action" open={at === 0 && (action === "send" || action === "correct")}>
           <summary>{say(ACTIONS[action])}</summary>
           <ActionForm
             action={action}

@@ -105,7 +105,9 @@ function State({ decision, status }: Logged) {
       ? ` ${status === "expired" ? t("on", "am") : t("until", "bis")} ${day(decision.until)}`
       : "";
   return (
-    <Tag tone={status === "in-force" ? "ready" : undefined}>{decisionWord(status, language) + until}</Tag>
+    <Tag tone={status === "in-force" ? "ready" : undefined}>
+      {decisionWord(status, language).replace("-", " ") + until}
+    </Tag>
   );
 }
 

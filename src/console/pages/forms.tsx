@@ -25,6 +25,10 @@ export interface Faults {
 
 /** No other value in that field would mend these, or the gate lets the record pass and so would not correct it. */
 const NOT_CORRECTABLE: readonly Code[] = ["duplicate", "paket-state", "dangling-reference"];
+
+export const isCorrectable = ({ value, code }: ReportedFinding): boolean =>
+  value !== null && !NOT_CORRECTABLE.includes(code);
+
 const DEFAULT_DAYS = { waive: 90, correct: 365 };
 
 const Tick = ({
@@ -319,8 +323,8 @@ export function ActionForm({
 }) {
   const { t } = useWords();
   const isStanding = action === "correct" || action === "waive";
-  const fitting = faults.findings.filter(
-    ({ value, code }) => value !== null && (action === "waive" || !NOT_CORRECTABLE.includes(code)),
+  const fitting = faults.findings.filter((finding) =>
+    action === "waive" ? finding.value !== null : isCorrectable(finding),
   );
   const findings = [...new Map(fitting.map((finding) => [taskOf(finding), finding])).values()];
   if (isStanding && findings.length === 0)
