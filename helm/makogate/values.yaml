@@ -15,6 +15,8 @@ config:
     brokers: []
   http:
     port: 9464
+  # To use several cores in each Pod. Raise `resources` with it.
+  # threads: 2
   # Required, such as [{input: stammdaten}].
   routes: []
 
@@ -32,7 +34,7 @@ envFrom: []
 extraVolumes: []
 extraVolumeMounts: []
 
-# Instances beyond the number of partitions stand by.
+# Instances, and their threads, beyond the number of partitions stand by.
 replicas: 1
 
 resources:

@@ -26,6 +26,11 @@ export const FLAGS = {
     value: "where",
     help: "for a route that has no offsets: earliest, latest, or group:NAME for that group's offsets",
   },
+  threads: {
+    path: ["threads"],
+    value: "count",
+    help: "how many threads judge records, each with partitions of its own (default: 1)",
+  },
   logLevel: {
     path: ["log", "level"],
     value: "level",

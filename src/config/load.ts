@@ -55,6 +55,11 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
     const setting = given(name, flags, environment);
     if (!setting) continue;
     const [section, key] = FLAGS[name].path;
+    origins.set(FLAGS[name].path.join("."), setting.origin);
+    if (key === undefined) {
+      tree[section] = fromText(setting.text, [section]);
+      continue;
+    }
     if (routes.length > 1 && (name === "output" || name === "dlq")) {
       throw new CannotRun(
         `${setting.origin}: the config file has ${routes.length} routes. Choose one with --input.`,
@@ -64,7 +69,6 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
     const value = fromText(setting.text, section === "routes" ? [section, 0, key] : [section, key]);
     for (const target of section === "routes" ? routes : [tree[section]])
       if (isTree(target)) target[key] = value;
-    origins.set(`${section}.${key}`, setting.origin);
   }
 
   if (standIn !== undefined) {

@@ -283,6 +283,14 @@ const settings = z.strictObject({
         .describe("Logs are JSON lines on standard error."),
     })
     .prefault({}),
+  threads: z
+    .int()
+    .min(1)
+    .max(64)
+    .default(1)
+    .describe(
+      "How many threads of `run` judge records. Each is a member of the group, with partitions of its own.",
+    ),
   createTopics: z
     .boolean()
     .default(true)

@@ -2,15 +2,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
 import type { Config } from "../config/schema.ts";
-import { DecisionFollower } from "../decisions/follower.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
-import { checkRoutes, groupsOf } from "../routing/plan.ts";
-import { schemaSupply } from "../routing/schemas.ts";
-import { CoverageWatch } from "../telemetry/coverage-watch.ts";
+import { checkRoutes } from "../routing/plan.ts";
+import { GapReview } from "../telemetry/gaps.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
 import { Metrics } from "../telemetry/metrics.ts";
-import { GroupConsumer } from "./group-consumer.ts";
+import { LocalMembers, type Members, type MembersContext } from "./members.ts";
+import { Threads } from "./threads/threads.ts";
 
 export interface Gate {
   readonly metrics: Metrics;
@@ -33,10 +32,9 @@ async function listen(...[address, registry, health]: Parameters<typeof serve>):
 
 async function keepCurrent(
   keeper: ReferenceKeeper,
-  everyMs: number,
+  members: Members,
   metrics: Metrics,
-  log: Log,
-  signal: AbortSignal,
+  { config, log, stop }: MembersContext,
 ): Promise<void> {
   const warn = () => {
     const warning = keeper.warning("log");
@@ -44,8 +42,10 @@ async function keepCurrent(
   };
   warn();
   metrics.showReloads(keeper.files);
-  while (await sleep(everyMs, true, { signal }).catch(() => false)) {
+  while (await sleep(config.kafka.recheckIntervalMs, true, { signal: stop }).catch(() => false)) {
+    const before = keeper.current;
     const reloads = await keeper.refresh();
+    if (keeper.current !== before) members.referenceChanged?.();
     metrics.showReloads(keeper.files);
     for (const { file, error } of reloads) {
       if (error) log.error({ file }, `the old file stays in force: ${error}`);
@@ -53,6 +53,16 @@ async function keepCurrent(
     }
     if (reloads.length > 0) warn();
   }
+}
+
+async function keepShowingGaps(
+  members: Members,
+  metrics: Metrics,
+  { log, stop }: MembersContext,
+): Promise<void> {
+  const review = new GapReview(log);
+  while (await sleep(1000, true, { signal: stop }).catch(() => false))
+    metrics.showGaps(review.of(await members.observe()));
 }
 
 /** Returns once the start-up checks have passed. The gate runs until `signal` aborts. */
@@ -64,37 +74,20 @@ export async function startGate(
   checkRoutes(config.routes);
   const failed = new AbortController();
   const stop = AbortSignal.any([signal, failed.signal]);
-  const ready = () => consumers.every((consumer) => consumer.ready);
   const metrics: Metrics = new Metrics(VERSION, config.metrics, {
-    partitions: () => consumers.flatMap(({ partitions }) => [...partitions.values()]),
-    ready,
+    partitions: () => members.partitions(),
+    ready: () => members.ready(),
   });
   metrics.addProcessMetrics();
   const keeper = await ReferenceKeeper.load(config);
-  const schemas = schemaSupply(config, log, stop);
-  const coverage = new CoverageWatch(schemas.formatOf, log);
-  const files = () => keeper.current;
-  const decisions =
-    config.decisions === undefined ? undefined : new DecisionFollower(config, config.decisions, files, log);
-  const shared = {
-    config,
-    schemas,
-    coverage,
-    reference: decisions?.reference ?? files,
-    hold: decisions?.obstacle,
-  };
-  const consumers: GroupConsumer[] = groupsOf(config).map(
-    (group) => new GroupConsumer(group, shared, metrics, log),
-  );
+  const context = { config, files: () => keeper.current, metrics, log, stop };
+  const members: Members =
+    config.threads === 1 ? new LocalMembers(context) : new Threads(context, (error) => failed.abort(error));
+  if (members instanceof Threads) metrics.addHeaps(() => members.heaps());
 
-  const endpoints = await listen(config.http, metrics.registry, {
-    alive: () => consumers.every(({ alive }) => alive),
-    ready,
-  });
-  let following: Promise<void> | undefined;
+  const endpoints = await listen(config.http, metrics.registry, members);
   try {
-    for (const consumer of consumers) await consumer.startUp(stop);
-    following = (await decisions?.start(stop))?.following;
+    await members.startUp();
   } catch (error) {
     endpoints.close();
     throw error;
@@ -103,12 +96,11 @@ export async function startGate(
 
   async function runAll(): Promise<void> {
     const tasks = [
-      ...consumers.map((consumer) => consumer.run(stop)),
-      keepCurrent(keeper, config.kafka.recheckIntervalMs, metrics, log, stop),
-      following,
-      coverage.run((gaps) => metrics.showGaps(gaps), stop),
+      ...members.run(),
+      keepCurrent(keeper, members, metrics, context),
+      keepShowingGaps(members, metrics, context),
     ];
-    await Promise.all(tasks.map((task) => task?.catch((error: unknown) => failed.abort(error))));
+    await Promise.all(tasks.map((task) => task.catch((error: unknown) => failed.abort(error))));
     endpoints.close();
     failed.signal.throwIfAborted();
     log.info("stopped");

@@ -1,5 +1,5 @@
 /**
- * This process's member of one consumer group. There is one way to recover, from anything: throw the session away and
+ * This thread's member of one consumer group. There is one way to recover, from anything: throw the session away and
  * open the next, whose committed offsets say what happened.
  */
 import { randomUUID } from "node:crypto";
@@ -7,29 +7,29 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import { Membership } from "../kafka/group.ts";
-import { keyOf } from "../kafka/partition.ts";
+import { keyOf, type Position, type TopicPartition } from "../kafka/partition.ts";
 import { backOffMs, withReconnect } from "../kafka/retry.ts";
 import { joinAdvice } from "../preflight/group.ts";
-import { startUpChecks } from "../preflight/start-up.ts";
 import { RegistryError } from "../registry/client.ts";
 import { clusterOptions } from "../routing/connection.ts";
 import type { Obstacle } from "../routing/obstacle.ts";
 import type { RouteContext } from "../routing/route.ts";
 import { TopicAdmin } from "../routing/topic-admin.ts";
 import type { Log } from "../telemetry/log.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
-import { Throttle } from "../telemetry/throttle.ts";
+import type { Counters } from "../telemetry/metrics.ts";
+import { type OutageThrottle, Throttle } from "../telemetry/throttle.ts";
 import type { PartitionState } from "./partition-state.ts";
 import { ProduceRefusals } from "./produce-refusals.ts";
 import { openSession, type SessionContext } from "./session.ts";
+import { passStartUp } from "./start-up.ts";
 
 const FIRST_BACK_OFF_MS = 50;
 const LONGEST_BACK_OFF_MS = 2000;
 /** A session that has lasted this long counts as a recovery. */
 const SETTLED_MS = 5000;
-const LAST_COMMIT_MS = 10_000;
+export const LAST_COMMIT_MS = 10_000;
 /** Longer than any two waits on brokers in a row, so that an outage never looks like a hang. */
-const HANG_MS = 180_000;
+export const HANG_MS = 180_000;
 
 export interface GateContext extends RouteContext {
   /** What keeps every route from judging. */
@@ -39,10 +39,12 @@ export interface GateContext extends RouteContext {
 export class GroupConsumer {
   /** From the first commit, or the first turn of the loop that needs none, until the session fails. A rebalance keeps it. */
   ready = false;
+  readonly group: string;
   readonly partitions = new Map<string, PartitionState>();
   private readonly options: ClusterOptions;
   private readonly connector: Connector;
   private readonly refusals: ProduceRefusals;
+  private readonly outages: OutageThrottle;
   private readonly context: SessionContext;
   private lastSignOfLife = performance.now();
   private workingSince: number | undefined;
@@ -50,21 +52,20 @@ export class GroupConsumer {
   private hasJoined = false;
   private inSession = false;
 
-  constructor(group: string, shared: GateContext, metrics: Metrics, rootLog: Log) {
+  constructor(group: string, shared: GateContext, metrics: Counters, rootLog: Log, outages: OutageThrottle) {
     const { config } = shared;
     const log = rootLog.child({ group });
-    const throttle = new Throttle();
-    this.options = clusterOptions(config, (message) =>
-      log[throttle.allows("slow") ? "warn" : "debug"](message),
-    );
+    this.group = group;
+    this.outages = outages;
+    this.options = clusterOptions(config, (message) => log[outages.levelOf("slow")](message));
     this.connector = new Connector(this.options);
     this.refusals = new ProduceRefusals(3 * config.kafka.recheckIntervalMs);
     this.context = {
       ...shared,
       metrics,
       log,
-      throttle,
-      // Random for each process: two gates must never fence each other.
+      throttle: new Throttle(),
+      // Random for each process and thread: two members must never fence each other.
       transactionalId: `${group}.${randomUUID()}`,
       membership: new Membership(group),
       admin: new TopicAdmin(config, group, log),
@@ -85,13 +86,17 @@ export class GroupConsumer {
 
   /** Throws `CannotRun` for whatever the user has to put right. */
   async startUp(stop: AbortSignal): Promise<void> {
-    const { config, admin, membership, log } = this.context;
-    const { checks, startOffsets } = await startUpChecks(config, this.options, membership.group, admin, stop);
-    const failure = checks.find(({ status }) => status === "failed");
-    if (failure) throw new CannotRun(failure.message);
-    for (const { name, status, message } of checks)
-      log[status === "ok" ? "debug" : "warn"]({ check: name }, message);
-    for (const position of startOffsets) this.context.startOffsets.set(keyOf(position), position);
+    const { config, admin, log } = this.context;
+    this.beginAt(await passStartUp({ config, options: this.options, group: this.group, admin, log }, stop));
+  }
+
+  /** For partitions that have no offset yet. */
+  beginAt(positions: readonly Position[]): void {
+    for (const position of positions) this.context.startOffsets.set(keyOf(position), position);
+  }
+
+  forgetStarts(partitions: readonly TopicPartition[]): void {
+    for (const partition of partitions) this.context.startOffsets.delete(keyOf(partition));
   }
 
   async run(stop: AbortSignal): Promise<void> {
@@ -142,9 +147,9 @@ export class GroupConsumer {
 
   /** The gate outwaits every failure of Kafka or the registry. It throws any other. */
   private waitAfter(error: unknown, stop: AbortSignal): number {
-    const { log, signOfLife, throttle } = this.context;
+    const { log, signOfLife } = this.context;
     if (stop.aborted || !(error instanceof KafkaError || error instanceof RegistryError)) throw error;
-    const barred = !this.hasJoined && joinAdvice(error, this.context.membership.group);
+    const barred = !this.hasJoined && joinAdvice(error, this.group);
     if (barred) throw new CannotRun(barred);
     this.refusals.note(error);
 
@@ -154,7 +159,7 @@ export class GroupConsumer {
     this.workingSince = undefined;
     this.ready = false;
     signOfLife();
-    log[throttle.allows("failed") ? "warn" : "debug"](
+    log[this.outages.levelOf("failed")](
       { cause: error.message, failures: this.failures },
       "the Kafka session failed; starting a new one",
     );

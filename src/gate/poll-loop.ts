@@ -9,11 +9,11 @@ import { isUndecodable, likelyCause, refusesUndecodable, TO_DEAD_LETTER } from "
 import { writeLoop } from "../routing/write-loop.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import type { Log } from "../telemetry/log.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
+import type { Counters } from "../telemetry/metrics.ts";
 import type { FetchedRound, Fetcher } from "./fetcher.ts";
 
 export interface Observers {
-  readonly metrics: Metrics;
+  readonly metrics: Counters;
   readonly log: Log;
   /** For the probes. `working` says that a commit went through, or that none is needed. */
   readonly signOfLife: (working?: boolean) => void;

@@ -3,6 +3,19 @@
  * would fill the JavaScript heap and slow every collection; this takes their length and about eight bytes each, outside it.
  */
 
+export interface SharedIds {
+  readonly size: number;
+  readonly pages: readonly Uint8Array[];
+  readonly table: Int32Array;
+  readonly hashBits: number;
+}
+
+function sharedCopy({ buffer }: Uint8Array | Int32Array): SharedArrayBuffer {
+  const copy = new SharedArrayBuffer(buffer.byteLength);
+  new Uint8Array(copy).set(new Uint8Array(buffer));
+  return copy;
+}
+
 const PAGE_BITS = 20;
 const PAGE = 1 << PAGE_BITS;
 const LONGEST = 255;
@@ -30,8 +43,27 @@ export class IdSet {
   private readonly ends: number[] = [];
   private used = 1;
   /** A slot holds an entry's place, and in the bits above it those of its hash. They spare most looks at other entries. */
-  private table = new Int32Array(1024);
+  private table: Int32Array = new Int32Array(1024);
   private hashBits = -PAGE;
+
+  /** Reads what another thread has shared. */
+  static over({ size, pages, table, hashBits }: SharedIds): IdSet {
+    const set = new IdSet();
+    set.size = size;
+    set.pages.splice(0, 1, ...pages);
+    set.table = table;
+    set.hashBits = hashBits;
+    return set;
+  }
+
+  /** Moves the set into memory that threads share. Nothing may be added afterwards. */
+  share(): SharedIds {
+    if (!(this.table.buffer instanceof SharedArrayBuffer)) {
+      for (const [index, page] of this.pages.entries()) this.pages[index] = new Uint8Array(sharedCopy(page));
+      this.table = new Int32Array(sharedCopy(this.table));
+    }
+    return { size: this.size, pages: this.pages, table: this.table, hashBits: this.hashBits };
+  }
 
   has(id: string): boolean {
     if (id.length > LONGEST) return false;

@@ -8,6 +8,8 @@ export interface Health {
   /** False only where a restart would help. */
   alive(): boolean;
   ready(): boolean;
+  /** Awaited before each answer, where the state has to be fetched from other threads. */
+  refresh?(): Promise<void>;
 }
 
 export interface Endpoints {
@@ -21,10 +23,14 @@ export async function serve(
   registry: Registry,
   health: Health,
 ): Promise<Endpoints> {
-  const metrics = shareRenderings(() => registry.metrics());
+  const metrics = shareRenderings(async () => {
+    await health.refresh?.();
+    return registry.metrics();
+  });
 
   async function answer(path: string | undefined): Promise<[status: number, body: string | Buffer]> {
     if (path === "/metrics") return [200, await metrics()];
+    await health.refresh?.();
     if (path === "/healthz") return health.alive() ? [200, "ok\n"] : [503, "the main loop hangs\n"];
     if (path === "/readyz") return health.ready() ? [200, "ok\n"] : [503, "no working Kafka session\n"];
     return [404, "try /metrics, /healthz or /readyz\n"];

@@ -1,4 +1,4 @@
-import { type Logger, pino } from "pino";
+import { type Level, type Logger, pino } from "pino";
 import { LogSink } from "./log-sink.ts";
 
 export type Log = Logger;
@@ -20,4 +20,13 @@ export function createLog(level: string): Log {
     createLog("error").error({ dropped }, "log lines were dropped, because standard error did not take them"),
   );
   return pino({ level, ...OPTIONS }, standardError);
+}
+
+/** For a worker thread. The main thread hands each line to `logRelayed`. */
+export const relayedLog = (level: string, base: object, write: (line: string) => void): Log =>
+  pino({ level, ...OPTIONS, base, timestamp: false }, { write });
+
+export function logRelayed(log: Log, line: string): void {
+  const { level, msg, ...fields } = JSON.parse(line) as { level: Level; msg?: string };
+  log[level](fields, msg);
 }

@@ -1,7 +1,7 @@
 /** The Prometheus metrics. No label holds a value from a record, but for the `source` that a route may ask for. */
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import { FIELD_TYPES } from "../identifiers/types.ts";
-import type { TopicGaps } from "./coverage-watch.ts";
+import type { TopicGaps } from "./gaps.ts";
 import { type Cap, capped } from "./labels.ts";
 import type { Tally } from "./tally.ts";
 
@@ -9,6 +9,17 @@ export interface Commit {
   readonly tallies: ReadonlyMap<string, Tally>;
   readonly seconds: number;
 }
+
+/** As much of a commit as the metrics read. It is plain data, and so can come from another thread. */
+export interface CountedCommit {
+  readonly tallies: ReadonlyMap<string, Omit<Tally, "add" | "absorb" | "addFindings" | "blame">>;
+  readonly seconds: number;
+}
+
+/** What a session tells the metrics. */
+export type Counters = Pick<Metrics, "expect" | "add">;
+
+export type Heap = Pick<NodeJS.MemoryUsage, "heapTotal" | "heapUsed" | "external">;
 
 export interface PartitionStatus {
   readonly topic: string;
@@ -33,6 +44,13 @@ interface Caps {
 
 /** Gauges with a counter's suffix, which `promtool check metrics` refuses. */
 const MISNAMED = ["handles", "requests", "resources"].map((name) => `nodejs_active_${name}_total`);
+
+/** Node gives these for the thread that asks. */
+const HEAP_GAUGES = [
+  ["heapTotal", "nodejs_heap_size_total_bytes", "Process heap size from Node.js in bytes."],
+  ["heapUsed", "nodejs_heap_size_used_bytes", "Process heap size used from Node.js in bytes."],
+  ["external", "nodejs_external_memory_bytes", "Node.js external memory size in bytes."],
+] as const;
 
 export class Metrics {
   readonly registry = new Registry();
@@ -165,6 +183,21 @@ export class Metrics {
     for (const name of MISNAMED) this.registry.removeSingleMetric(name);
   }
 
+  /** Makes the process metrics of the heap count the workers' heaps too. */
+  addHeaps(heaps: () => readonly Heap[]): void {
+    for (const [figure, name, help] of HEAP_GAUGES) {
+      this.registry.removeSingleMetric(name);
+      new Gauge({
+        name,
+        help,
+        registers: [this.registry],
+        collect() {
+          this.set([process.memoryUsage(), ...heaps()].reduce((sum, heap) => sum + heap[figure], 0));
+        },
+      });
+    }
+  }
+
   /** Starts a topic's counters at 0, so that `rate()` sees the very first fault. */
   expect(topic: string): void {
     for (const verdict of ["valid", "faulty"]) this.records.inc({ topic, verdict }, 0);
@@ -175,7 +208,7 @@ export class Metrics {
     for (const counter of [this.deadLetters, this.withoutIdentifiers, this.lost]) counter.inc({ topic }, 0);
   }
 
-  add({ tallies, seconds }: Commit): void {
+  add({ tallies, seconds }: CountedCommit): void {
     for (const [topic, tally] of tallies) {
       this.records.inc({ topic, verdict: "valid" }, tally.valid);
       this.records.inc({ topic, verdict: "faulty" }, tally.faulty);

@@ -12,7 +12,7 @@ const rounds = (faults) => times(LONG ? 2 : 1, () => shuffled(faults)).flat();
 const statuses = (gates, path) => Promise.all(gates.map(async (gate) => (await gate.get(path)).status));
 
 test("gates are killed, frozen, started and stopped", async () => {
-  const { gates, startGate, fault, verify } = await underLoad({ gates: 3, aborting: true });
+  const { gates, startGate, fault, verify } = await underLoad({ gates: 3, threads: [2], aborting: true });
   const takeOne = () => gates.splice(Math.floor(random() * gates.length), 1)[0];
   const join = () => fault("a gate joins", async () => gates.push(await startGate()));
 
@@ -53,7 +53,7 @@ test("a frozen gate wakes with its transaction still open, after another has tak
           resolve();
         };
       });
-      await expect.poll(() => client.call("members", { group })).toEqual([12]);
+      await expect.poll(() => client.call("members", { group })).toEqual([6, 6]);
       for (const topic of [input, remembered]) {
         const before = await other.metric("records_total", { topic });
         await expect.poll(() => other.metric("records_total", { topic })).toBeGreaterThan(before + 100);

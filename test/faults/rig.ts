@@ -50,6 +50,8 @@ afterAll(async () => {
 
 export async function underLoad({
   gates: count = 2,
+  // The gates take these in turn.
+  threads = [1, 2],
   aborting = false,
   kafka: settings = {},
   ...config
@@ -63,10 +65,13 @@ export async function underLoad({
   const began = performance.now();
   async function startGate() {
     const brokers = ports.map(({ advertised }) => `127.0.0.1:${advertised}`);
-    const gate = await gateProcess([input, { input: remembered, remember: true }], {
+    const own = threads[everyGate.length % threads.length];
+    const started = await gateProcess([input, { input: remembered, remember: true }], {
       kafka: { brokers, group, recheckIntervalMs: 10_000, ...settings },
+      threads: own,
       ...config,
     });
+    const gate = { ...started, threads: own };
     everyGate.push(gate);
     return gate;
   }
@@ -75,12 +80,12 @@ export async function underLoad({
 
   const gotPastNow = () => Promise.all([input, remembered].map((own) => client.gotPastNow(group, own)));
 
-  /** Every gate is ready and has partitions, so that the next fault hits a working group. */
+  /** Every gate is ready and every thread has partitions, so that the next fault hits a working group. */
   async function settled() {
     await Promise.all(gates.map((gate) => gate.ready()));
     await expect
       .poll(async () => (await client.call("members", { group })).filter((share) => share > 0))
-      .toHaveLength(gates.length);
+      .toHaveLength(gates.reduce((sum, gate) => sum + gate.threads, 0));
     await gotPastNow();
   }
   await settled();

@@ -33,6 +33,7 @@ test("by default it needs no operator", async () => {
 test("the config passes through as it is", async () => {
   const values = withConfig({
     http: { port: 9000 },
+    threads: 2,
     limits: { batchBytes: 2_147_483_648 },
     registry: { url: "http://registry", token: `\${TOKEN}` },
     routes: [

@@ -31,6 +31,20 @@ test("flags beat variables, which beat the file", () => {
   });
 });
 
+test("there is one thread, unless the file, a variable or the flag says otherwise", () => {
+  const yaml = `${KAFKA}threads: 2\nroutes: [{ input: a }]`;
+  const variable = { MAKOGATE_THREADS: "3" };
+  const configs = [
+    loadConfig({ brokers: "a:1", input: "t" }, {}),
+    load(yaml),
+    load(yaml, {}, variable),
+    load(yaml, { threads: "4" }, variable),
+  ];
+  expect(configs.map(({ threads }) => threads)).toEqual([1, 2, 3, 4]);
+  for (const threads of ["0", "1.5", "65", "all"])
+    expect(() => load(yaml, { threads })).toThrow("--threads: threads must");
+});
+
 test("the variable that Kubernetes sets for a Service is not a port", () => {
   expect(loadConfig({ brokers: "a:1", input: "t" }, { MAKOGATE_PORT: "tcp://service:9464" }).http.port).toBe(
     9464,

@@ -8,6 +8,7 @@ import { CONVINCING_EVERY_TIME } from "../../src/rules/coverage/evidence.ts";
 import { Sample } from "../../src/rules/coverage/sample.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
 import { CoverageWatch } from "../../src/telemetry/coverage-watch.ts";
+import { GapReview } from "../../src/telemetry/gaps.ts";
 import { asProtobuf } from "../support/formats.ts";
 import { malos } from "../support/hints.ts";
 import { framed, MALO, MELO, MP, seeded, times } from "../support/records.ts";
@@ -158,10 +159,11 @@ describe("the gate's watch", () => {
 
   function watchFor(fields = {}, formatOf = schemas) {
     const [rules, logs] = [judgeSchema.parse({ fields }), []];
-    const watch = new CoverageWatch(formatOf, { warn: (subject, msg) => logs.push({ ...subject, msg }) });
+    const watch = new CoverageWatch(formatOf);
+    const review = new GapReview({ warn: (subject, msg) => logs.push({ ...subject, msg }) });
     const after = (values, topic = "t") => {
       feed(watch.of(topic, "t.*", rules), rules, values, formatOf);
-      return watch.review(10).find((gaps) => gaps.topic === topic);
+      return review.of(watch.observe(10)).find((gaps) => gaps.topic === topic);
     };
     return { after, logs };
   }
