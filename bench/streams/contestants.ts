@@ -31,23 +31,37 @@ export const gateIn = (checkout: string, name: string, kafka: object = {}): Cont
   },
 });
 
-export const GATE = gateIn(".", "makogate");
+const named = (name: string, threads: number) => `${name}, ${threads} thread${threads === 1 ? "" : "s"}`;
+
+export const gateWith = (threads: number): Contestant => ({
+  name: named("makogate", threads),
+  command: (...given) => [...gateIn(".", "makogate").command(...given), "--threads", `${threads}`],
+});
+
+export const GATE = gateWith(1);
+
+/** The contestant, told of other brokers. */
+export const through = (brokers: string, { name, command }: Contestant): Contestant => ({
+  name,
+  command: (servers, ...rest) => command({ ...servers, brokers }, ...rest),
+});
 
 /** Left to itself, Java takes a quarter of the machine for its heap, which would flatter the gate. */
 const JVM = ["-Xmx512m", "-XX:+UseParallelGC"];
 
-export const STREAMS: Contestant = {
-  name: "Kafka Streams",
+export const streamsWith = (threads: number): Contestant => ({
+  name: named("Streams", threads),
   command({ brokers, classPath, folder }, { group, input, output, dlq }, { format, codec }) {
     const settings = Object.entries({
       "application.id": group,
       "bootstrap.servers": brokers,
       "state.dir": folder,
       "processing.guarantee": "exactly_once_v2",
+      "num.stream.threads": threads,
       "max.poll.records": 10_000,
       "producer.batch.size": 512 * 1024,
       "producer.compression.type": codec,
     }).map((setting) => setting.join("="));
     return ["java", ...JVM, "-cp", classPath, "Peer", format, input, output, dlq, SCHEMA_FILE, ...settings];
   },
-};
+});

@@ -85,26 +85,36 @@ export async function throughput(
   };
 }
 
-const TRICKLE = { warmUp: 8000, counted: 15_000 };
+const TRICKLE = { warmUp: 8000, counted: 10_000 };
 const IDLE = { settleMs: 5000, countedMs: 15_000 };
 
-/** A thousand records a second, and then none. */
-export async function trickle(rig: Rig, contestant: Contestant) {
+/** A thousand records a second. The contestant is left running. */
+async function underTrickle(rig: Rig, contestant: Contestant) {
   const input = randomUUID();
   await rig.create(input);
   const { output, sample, stop } = await start(rig, contestant, JSON_LOAD, input);
   const all = await rig.drive("latencies", input, output, TRICKLE.warmUp + TRICKLE.counted);
   const latencies = all.slice(TRICKLE.warmUp).sort((a, b) => a - b);
   const percentile = (share: number) => latencies[Math.floor(share * latencies.length)] as number;
+  return { percentiles: { p50: percentile(0.5), p99: percentile(0.99) }, sample, stop };
+}
 
+export async function latency(rig: Rig, contestant: Contestant) {
+  const { percentiles, stop } = await underTrickle(rig, contestant);
+  await stop();
+  return percentiles;
+}
+
+/** A thousand records a second, and then none. */
+export async function trickle(rig: Rig, contestant: Contestant) {
+  const { percentiles, sample, stop } = await underTrickle(rig, contestant);
   await sleep(IDLE.settleMs);
   const before = await sample();
   await sleep(IDLE.countedMs);
   const after = await sample();
   await stop();
   return {
-    p50: percentile(0.5),
-    p99: percentile(0.99),
+    ...percentiles,
     idlePercent: (100 * (after.cpuSeconds - before.cpuSeconds)) / (after.seconds - before.seconds),
   };
 }

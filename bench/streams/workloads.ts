@@ -3,11 +3,13 @@ export interface Workload {
   readonly format: "json" | "avro" | "debezium" | "edifact";
   readonly codec: "none" | "lz4";
   readonly faultyEvery: number;
+  /** Of `--records`, so that a slow workload takes no longer than the others. */
+  readonly share: number;
   /** What it is run in turn with: the peer, or the gate itself on the usual JSON. */
-  readonly against?: "peer" | "json";
+  readonly against: "peer" | "json";
 }
 
-const usual = { codec: "none", faultyEvery: 100, against: "peer" } as const;
+const usual = { codec: "none", faultyEvery: 100, share: 1, against: "peer" } as const;
 
 export const JSON_LOAD: Workload = { ...usual, name: "json", format: "json" };
 export const AVRO_LOAD: Workload = { ...usual, name: "avro", format: "avro" };
@@ -15,7 +17,7 @@ export const AVRO_LOAD: Workload = { ...usual, name: "avro", format: "avro" };
 export const WORKLOADS: readonly Workload[] = [
   JSON_LOAD,
   AVRO_LOAD,
-  { ...usual, name: "debezium", format: "debezium", codec: "lz4" },
-  { ...usual, name: "edifact", format: "edifact", against: undefined },
-  { ...usual, name: "faulty", format: "json", faultyEvery: 1, against: "json" },
+  { ...usual, name: "debezium", format: "debezium", codec: "lz4", share: 0.75 },
+  { ...usual, name: "edifact", format: "edifact", share: 0.5, against: "json" },
+  { ...usual, name: "faulty", format: "json", faultyEvery: 1, share: 0.5, against: "json" },
 ];
