@@ -4,6 +4,7 @@ import type { Gaps } from "../rules/coverage/coverage.ts";
 import { germanDay } from "../rules/german-time.ts";
 import { type Fault, type Reference, waiverFor } from "../rules/reference.ts";
 import { Hints } from "./across/hints.ts";
+import { scopeIn } from "./across/scope.ts";
 import {
   type BacklogDay,
   type Case,
@@ -72,6 +73,12 @@ export class Cases {
   /** Whether a topic that shows what the gate did may not be read. */
   get isBlind(): boolean {
     return this.extent.topics.some(({ isBarred }) => isBarred);
+  }
+
+  /** Whether a type in `references` has a home that was not read in full, or that shows no own ID. */
+  get hasUncheckedReferences(): boolean {
+    const checked = scopeIn(this.store)?.homes ?? {};
+    return Object.keys(this.reading.web?.homes ?? {}).some((type) => checked[type] === undefined);
   }
 
   get contextNames(): string[] {

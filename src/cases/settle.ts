@@ -104,6 +104,7 @@ export class Settler {
     const hasLetter = incident.letterOffset !== null;
     const isRepairedHere = readers === "repaired" && (!hasLetter || incident.redrivenAt !== null);
     const changedId = key && isRepairedHere ? this.claimRepaired(incident, key, delivered) : null;
+    if (key && !isRepairedHere && this.reading.web) this.claimEarlierRepair(incident, key, delivered);
 
     const findings = new IncidentFindings({ ...incident, changedId });
     const subject = { topic: incident.topic, key };
@@ -238,6 +239,12 @@ export class Settler {
   private claimWaived(incident: Incident, key: Buffer, { judged }: IncidentFindings): void {
     const ownIds = (judged?.faults ?? []).flatMap((fault) => changedTo(fault) ?? []);
     if (ownIds.length > 0) this.claim(incident, key, ownIds, true);
+  }
+
+  /** Readers keep the ID that a repair gave the record before this one, so references to it are met. */
+  private claimEarlierRepair(incident: Incident, key: Buffer, delivered: Delivered | undefined): void {
+    if (delivered?.repaired && incident.hadEarlier && delivered.timestamp === incident.earlierAt)
+      this.claim(incident, key, delivered.repaired.ownIds ?? [], false);
   }
 
   /**

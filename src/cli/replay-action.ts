@@ -69,9 +69,10 @@ interface Listing {
   readonly backlog?: () => BacklogDay[];
 }
 
-function scopeOf({ isBlind }: Cases, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
+function scopeOf(cases: Cases, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
+  if (cases.hasUncheckedReferences) return "references";
   if (repair && output === undefined) return "repairs";
-  return isBlind ? "readable" : (from ?? to) === undefined ? undefined : "range";
+  return cases.isBlind ? "readable" : (from ?? to) === undefined ? undefined : "range";
 }
 
 function auditListing(cases: Cases, copied: Copied | undefined, flags: ReplayFlags): Listing {

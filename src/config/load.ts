@@ -5,7 +5,7 @@ import { type Environment, fromText, isTree, readConfigFile, type Tree } from ".
 import { FLAG_NAMES, FLAGS, type FlagName, type Flags, flagOf, variableOf } from "./flags.ts";
 import { type Config, configSchema, type RouteConfig } from "./schema.ts";
 import { inputPattern } from "./topic-names.ts";
-import { type Locate, validate } from "./validate.ts";
+import { type Locate, nearest, validate } from "./validate.ts";
 
 interface Given {
   readonly text: string;
@@ -36,6 +36,20 @@ export function chosenRoutes(routes: readonly Tree[], input: Given | undefined):
   return chosen;
 }
 
+/** A misspelt home would leave its references unchecked for good. A file that leaves its input to a flag may mean any. */
+function checkHomes({ references, routes }: Config, inputsInFile: readonly unknown[], locate: Locate): void {
+  if (inputsInFile.length === 0 || !inputsInFile.every((input) => typeof input === "string")) return;
+  const inputs = [...inputsInFile, ...routes.map(({ input }) => input)];
+  for (const [type, home] of Object.entries(references)) {
+    if (inputs.some((input) => input === home || inputPattern(input)?.test(home))) continue;
+    const [place, near] = [locate(["references", type]), nearest(home, inputs)];
+    const advice = near ? `Did you mean "${near}"?` : "Add a route for it.";
+    throw new CannotRun(
+      `${place ? `${place}: ` : ""}references.${type} names "${home}", which no route reads. ${advice}`,
+    );
+  }
+}
+
 /** `standIn` is the input for a command that reads a file, and so needs neither a topic nor brokers to be set. */
 export function loadConfig(flags: Flags, environment: Environment, standIn?: string): Config {
   const file = given("config", flags, environment)?.text;
@@ -45,6 +59,7 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
   tree.routes ??= [];
 
   const inFile = Array.isArray(tree.routes) && tree.routes.every(isTree) ? tree.routes : undefined;
+  const inputsInFile = (inFile ?? []).map(({ input }) => input);
   const routes = inFile ? chosenRoutes(inFile, given("input", flags, environment)) : [];
   if (inFile) tree.routes = routes;
   // YAML reads a section that holds nothing but comments as null.
@@ -88,6 +103,7 @@ export function loadConfig(flags: Flags, environment: Environment, standIn?: str
     return origin ?? locate?.(route && inFile ? ["routes", inFile.indexOf(route), ...rest] : path);
   };
   const config = validate(configSchema, tree, locateAnywhere);
+  checkHomes(config, inputsInFile, locateAnywhere);
   return file === undefined ? config : withPathsFrom(dirname(file), config);
 }
 

@@ -27,7 +27,7 @@ const pathText = (path: Path) =>
     .join("")
     .slice(1) || "the config";
 
-function nearest(word: string, known: readonly string[]): string | undefined {
+export function nearest(word: string, known: readonly string[]): string | undefined {
   const best = known.length > 0 ? closest(word, known) : undefined;
   return best !== undefined &&
     distance(word.toLowerCase(), best.toLowerCase()) <= Math.max(2, word.length / 3)

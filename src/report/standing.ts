@@ -70,6 +70,10 @@ const NONE_OPEN = {
   },
   filters: { en: "No open case matches the filters.", de: "Kein offener Fall passt zu den Filtern." },
   range: { en: "No case is open in this range.", de: "In diesem Bereich ist kein Fall offen." },
+  references: {
+    en: "No open case was found, but not all references were checked.",
+    de: "Es wurde kein offener Fall gefunden, aber nicht alle Verweise wurden geprüft.",
+  },
   repairs: {
     en: "With these repairs, no object would be faulty.",
     de: "Mit diesen Reparaturen wäre kein Objekt fehlerhaft.",

@@ -105,6 +105,7 @@ test("a home that was not read, or only in part, gives no case, and the command 
   const unchecked = async (reason, ...args) =>
     expect(await site.run("replay", ...args)).toMatchObject({
       code: 0,
+      stdout: expect.stringContaining("No open case was found, but not all references were checked."),
       stderr: expect.stringMatching(new RegExp(`MaLo-ID are not checked, since .*${reason}`)),
     });
   await unchecked("not among the inputs", "--input", vertraege, ...STORE);
@@ -121,6 +122,12 @@ test("a home that was not read, or only in part, gives no case, and the command 
 
   site.configure({ references: { malo: vertraege } });
   await unchecked("own: true");
+
+  site.configure({ references: { malo: `${orte}x` } });
+  expect(await site.run("replay", "--input", vertraege)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(`which no route reads. Did you mean "${orte}"?`),
+  });
 });
 
 test("a held-back object counts what refers to it, and other records suggest what a typo means", async () => {
@@ -182,6 +189,34 @@ test("a dangling reference gets a suggestion, unless a faulty own ID explains it
   const findings = (await site.cases()).map(({ findings: [finding] }) => finding);
   expect(findings.map(({ suggestion }) => suggestion)).toEqual([undefined, twin(B), undefined, A]);
   expect(findings[1].message).toContain("The typo may also be in that object's ID.");
+});
+
+test("an object keeps the ID that a redrive gave it, when the source repeats the typo", async () => {
+  const { orte, site, both } = await related(
+    ago(60, ort("typo", BAD_MALO), ort("b", B)),
+    ago(60, vertrag("a", A)),
+  );
+  await site.pass();
+  site.write(
+    "f.csv",
+    `topic,partition,offset,path,value,corrected\n${orte},0,0,marktlokationsId,${BAD_MALO},${A}\n`,
+  );
+  await site.redrive("--fixes", "f.csv");
+  expect(await site.cases(...STORE)).toMatchObject([{ key: "typo", status: "corrected" }]);
+  await java.produce(orte, [ort("typo", BAD_MALO, { zone: 2 })]);
+  await site.pass();
+  expect(await both()).toMatchObject([{ key: "typo", consequence: "stale", referrers: 1 }]);
+});
+
+test("a reference that repeats an object's faulty ID is offered that object's ID, and no neighbour's", async () => {
+  const typo = B.replace("345", "435");
+  const { site } = await related(
+    ago(60, ort("new", BAD_MALO), ort("neighbour", A), ort("old", B), ort("old", typo)),
+    ago(60, vertrag("of-new", BAD_MALO), vertrag("of-old", typo)),
+  );
+  const [ofNew, ofOld] = await site.cases();
+  expect([ofNew.key, ofNew.findings[0].suggestion]).toEqual(["of-new", undefined]);
+  expect([ofOld.key, ofOld.findings[0].suggestion]).toEqual(["of-old", B]);
 });
 
 test("two routes into one output have a duplicate where one ID is live under two keys", async () => {

@@ -116,7 +116,11 @@ export class Hints {
         return home === holder.topic ? this.referredTo(scope, meant, value, holder, ties) : [];
       // An ID that an object once had is no typo.
       if (this.ties.lostAt(id) !== undefined) return [];
-      const live = oneTypoFrom(value, meant).filter((near) => this.ties.has(home, idOf(meant, near)));
+      // A reference that repeats an object's faulty ID means that object, and none of its neighbours.
+      const isCopied = this.ties.hasMistyped(home, [id]);
+      const live = oneTypoFrom(value, meant).filter((near) =>
+        isCopied ? this.ties.hasBehind(home, idOf(meant, near), id) : this.ties.has(home, idOf(meant, near)),
+      );
       // The reference is likely right, and its object's ID is the typo.
       const mistyped = () => oneTypoFrom(value).map((near) => idOf(meant, near));
       if (live.length === 1 && code === "dangling-reference" && this.ties.hasMistyped(home, mistyped()))

@@ -112,6 +112,15 @@ export class Ties {
     return found.get(JSON.stringify(ids), topic) !== undefined;
   }
 
+  /** Whether an object of the input has the ID, and this faulty value in its place in its latest record. */
+  hasBehind(topic: number, id: string, faulty: string): boolean {
+    const found = this.database.sql(
+      `SELECT 1 FROM ties AS one WHERE ${HAVING} AND topic = ? AND EXISTS (
+         SELECT 1 FROM ties WHERE topic = one.topic AND object = one.object AND id = ? AND role = ${ROLE.mistypes})`,
+    );
+    return found.get(id, topic, faulty) !== undefined;
+  }
+
   /** By input, its first owners of the ID. A placeholder may have thousands. */
   owners(id: string, most: number): Map<number, Holder[]> {
     const next = this.database.sql<Holder>(
