@@ -51,11 +51,16 @@ export function Key({ text }: { text: string | null | undefined }) {
   );
 }
 
-export const Change = ({ from, to }: { from: string; to: string }) => (
-  <span class="change">
-    <Value text={from} /> → <Value text={to} />
-  </span>
-);
+/** The first character that differs is marked, or a stray blank would not be seen. */
+export function Change({ from, to }: { from: string; to: string }) {
+  const after = [...to];
+  return (
+    <span class="change">
+      <Value text={from} position={1 + [...from].findIndex((character, at) => character !== after[at])} /> →{" "}
+      <Value text={to} />
+    </span>
+  );
+}
 
 /** What a person wrote, with its line breaks. */
 export const Prose = ({ text }: { text: string }) => (

@@ -104,8 +104,8 @@ function Results({ id, given, found }: { id: string; given: string; found: Found
         <section class="card">
           <Empty>
             {t(
-              "It was not found in any record that Kafka still has.",
-              "Der Wert wurde in keinem Datensatz gefunden, den Kafka noch hat.",
+              "No record that Kafka still has holds it in a checked field or as its key.",
+              "Kein Datensatz, den Kafka noch hat, enthält den Wert in einem geprüften Feld oder als Schlüssel.",
             )}
           </Empty>
         </section>
