@@ -7,7 +7,7 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { type Cluster, type ClusterOptions, Connector } from "../kafka/cluster.ts";
 import { KafkaError } from "../kafka/errors.ts";
 import { Membership } from "../kafka/group.ts";
-import { keyOf, type Position, type TopicPartition } from "../kafka/partition.ts";
+import { keyOf, type Position } from "../kafka/partition.ts";
 import { backOffMs, withReconnect } from "../kafka/retry.ts";
 import { joinAdvice } from "../preflight/group.ts";
 import { RegistryError } from "../registry/client.ts";
@@ -18,7 +18,7 @@ import { TopicAdmin } from "../routing/topic-admin.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Counters } from "../telemetry/metrics.ts";
 import { type OutageThrottle, Throttle } from "../telemetry/throttle.ts";
-import type { PartitionState } from "./partition-state.ts";
+import type { PartitionState, Progress } from "./partition-state.ts";
 import { ProduceRefusals } from "./produce-refusals.ts";
 import { openSession, type SessionContext } from "./session.ts";
 import { passStartUp } from "./start-up.ts";
@@ -71,6 +71,7 @@ export class GroupConsumer {
       admin: new TopicAdmin(config, group, log),
       partitions: this.partitions,
       startOffsets: new Map(),
+      progress: new Map(),
       blocked: (plan) => shared.hold?.() ?? this.refusals.blocking(plan),
       signOfLife: (working = false) => {
         this.lastSignOfLife = performance.now();
@@ -95,8 +96,12 @@ export class GroupConsumer {
     for (const position of positions) this.context.startOffsets.set(keyOf(position), position);
   }
 
-  forgetStarts(partitions: readonly TopicPartition[]): void {
-    for (const partition of partitions) this.context.startOffsets.delete(keyOf(partition));
+  /** From any thread. The start offsets are spent, or one who takes over much later would skip a new topic's records. */
+  noteProgress(partitions: readonly Progress[]): void {
+    for (const partition of partitions) {
+      this.context.startOffsets.delete(keyOf(partition));
+      this.context.progress.set(keyOf(partition), partition);
+    }
   }
 
   async run(stop: AbortSignal): Promise<void> {

@@ -10,6 +10,7 @@ import type { Log } from "../telemetry/log.ts";
 import type { Counters, PartitionStatus } from "../telemetry/metrics.ts";
 import { OutageThrottle } from "../telemetry/throttle.ts";
 import { GroupConsumer } from "./group-consumer.ts";
+import type { PartitionState } from "./partition-state.ts";
 
 /** They are in this thread, or in several others. */
 export interface Members extends Health {
@@ -69,7 +70,7 @@ export class LocalMembers implements Members {
     return this.consumers.every(({ ready }) => ready);
   }
 
-  partitions(): PartitionStatus[] {
+  partitions(): PartitionState[] {
     return this.consumers.flatMap(({ partitions }) => [...partitions.values()]);
   }
 

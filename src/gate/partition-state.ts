@@ -27,7 +27,13 @@ export type Phase =
   /** Not tried again in this session. */
   | { readonly kind: "halted" };
 
-export class PartitionState implements Offsets, PartitionStatus {
+/** What a thread has to know of a partition that it takes over, to notice that the group has lost the offset. */
+export interface Progress extends TopicPartition {
+  readonly committed: number;
+  readonly topicDeleted: boolean;
+}
+
+export class PartitionState implements Offsets, PartitionStatus, Progress {
   readonly topic: string;
   readonly partition: number;
   readonly log: Log;

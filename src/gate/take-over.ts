@@ -11,15 +11,17 @@ import type { Transaction } from "../routing/transaction.ts";
 import type { Log } from "../telemetry/log.ts";
 import { Breaker } from "./breaker.ts";
 import type { Assigned } from "./fetcher.ts";
-import { PartitionState } from "./partition-state.ts";
+import { PartitionState, type Progress } from "./partition-state.ts";
 
-/** Both maps are by `keyOf`, and outlive the session. */
+/** The maps are by `keyOf`, and outlive the session. */
 export interface TakeOverContext extends RouteContext {
   readonly log: Log;
   /** The partitions of the latest generation. */
   readonly partitions: Map<string, PartitionState>;
   /** From the route's `start`, for partitions that have no offset. Each is used until one is committed. */
   readonly startOffsets: Map<string, Position>;
+  /** What the threads of this instance have committed. Empty where there is one thread. */
+  readonly progress: Map<string, Progress>;
 }
 
 type Start =
@@ -43,12 +45,14 @@ export async function takeOver(
   transaction: Transaction,
 ): Promise<Assigned[]> {
   const { log, partitions, startOffsets } = context;
-  forgetStartsOfMissingInputs(startOffsets, routes);
-  const starts = await findStarts(cluster, context, generation);
+  forgetMissingInputs(startOffsets, routes);
+  forgetMissingInputs(context.progress, routes);
+  const states = statesOf(generation.partitions, context);
+  const starts = await findStarts(cluster, states, startOffsets, generation);
   const routeOf = routesByInput(routes, context);
 
   const assigned = starts.map(([partition, start]) => {
-    const state = partitions.get(keyOf(partition)) ?? new PartitionState(partition, log);
+    const state = states.get(keyOf(partition)) as PartitionState;
     const { route, obstacle } = routeOf(partition.topic);
     // A route that does not remember drops the note, and so shows that the memory has fallen behind.
     const note = start.kind === "committed" && route.plan.memory ? start.note : undefined;
@@ -90,17 +94,29 @@ export async function takeOver(
 }
 
 /** If such an input comes back, it is a new topic, and all of its records are new. */
-function forgetStartsOfMissingInputs(
-  startOffsets: Map<string, Position>,
-  routes: readonly RouteTopics[],
-): void {
+function forgetMissingInputs(known: Map<string, TopicPartition>, routes: readonly RouteTopics[]): void {
   const present = new Set(routes.map(({ topics }) => topics.input?.name));
-  for (const [key, { topic }] of startOffsets) if (!present.has(topic)) startOffsets.delete(key);
+  for (const [key, { topic }] of known) if (!present.has(topic)) known.delete(key);
+}
+
+/** A partition that comes from another thread brings its offset along, since a group that is lost deals them out anew. */
+function statesOf(
+  assigned: readonly TopicPartition[],
+  { partitions, progress, log }: TakeOverContext,
+): Map<string, PartitionState> {
+  function inherit(partition: TopicPartition): PartitionState {
+    const state = new PartitionState(partition, log);
+    const known = progress.get(keyOf(partition));
+    if (known) [state.committed, state.topicDeleted] = [known.committed, known.topicDeleted];
+    return state;
+  }
+  return new Map(assigned.map((own) => [keyOf(own), partitions.get(keyOf(own)) ?? inherit(own)]));
 }
 
 async function findStarts(
   cluster: Cluster,
-  { partitions: known, startOffsets }: TakeOverContext,
+  known: ReadonlyMap<string, PartitionState>,
+  startOffsets: Map<string, Position>,
   { group, partitions }: Generation,
 ): Promise<[TopicPartition, Start][]> {
   const committed = new Map(

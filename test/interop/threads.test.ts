@@ -9,6 +9,7 @@ import { steadyLoad } from "../support/load.ts";
 import { BAD_MALO, bad, good, MALO, MELO, times } from "../support/records.ts";
 
 const OTHER_MALO = "12345678913";
+const HANG = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)";
 
 const sharesOf = ({ group }) => java.call("members", { group });
 const statusOf = async (gate, path) => (await gate.get(path)).status;
@@ -162,7 +163,7 @@ test("a thread that dies ends the gate, once the other has committed and left", 
 test("a thread that hangs shows in /readyz, loses its partitions, and does not keep the gate from ending", async () => {
   const input = await java.createTopic({ partitions: 2 });
   const load = steadyLoad(java, input, 2, { perTick: 10 });
-  const { node, strike } = inThread2("Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0)");
+  const { node, strike } = inThread2(HANG);
   const gate = await twoThreads(input, { node, kafka: { timeouts: { session: 6000, transaction: 3000 } } });
   strike();
   await expect.poll(() => statusOf(gate, "/readyz")).toBe(503);
@@ -178,4 +179,26 @@ test("a thread that hangs shows in /readyz, loses its partitions, and does not k
   await load.expectExactlyOnce();
   expect((await gate.ended).code).toBe(0);
   expect(gate.logs().filter(({ msg }) => /hangs/.test(msg))).toMatchObject([{ level: "error", thread: 2 }]);
+});
+
+test("offsets that vanish are missed by a thread that never read the partition, so history is not doubled", async () => {
+  const inputs = [await java.createTopic(), await java.createTopic()];
+  for (const input of inputs) await java.produce(input, [good("history")]);
+  const { node, strike } = inThread2(HANG);
+  const gate = await twoThreads(inputs, { node, kafka: { timeouts: { session: 6000 } } });
+  await expect
+    .poll(() => gate.samples("consumer_lag_records"))
+    .toEqual(inEach(() => expect.stringMatching(/ 0$/)));
+
+  gate.child.kill("SIGSTOP");
+  try {
+    await expect.poll(() => java.call("deleteGroup", { group: gate.group })).toBe(true);
+    strike();
+  } finally {
+    gate.child.kill("SIGCONT");
+  }
+  await expect.poll(() => sharesOf(gate)).toEqual([2]);
+  await expect.poll(gate.pauses).toEqual(["offsets-lost", "offsets-lost"]);
+  for (const input of inputs) expect(await java.keys(`${input}.valid`)).toEqual(["history"]);
+  gate.child.kill("SIGKILL");
 });

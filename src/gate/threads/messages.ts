@@ -1,8 +1,9 @@
 /** All that passes between the main thread and a worker. No record and no verdict is among it. */
 import type { Config } from "../../config/schema.ts";
-import type { Position, TopicPartition } from "../../kafka/partition.ts";
+import type { Position } from "../../kafka/partition.ts";
 import type { TopicObservation } from "../../telemetry/coverage-watch.ts";
 import type { CountedCommit, Heap, PartitionStatus } from "../../telemetry/metrics.ts";
+import type { Progress } from "../partition-state.ts";
 import type { SharedReference } from "./shared-reference.ts";
 
 export interface Brief {
@@ -22,7 +23,7 @@ export interface GroupBrief {
 export interface Status {
   readonly alive: boolean;
   readonly ready: boolean;
-  readonly partitions: readonly PartitionStatus[];
+  readonly partitions: readonly (PartitionStatus & Progress)[];
   readonly heap: Heap;
   /** Of the topics that the thread has partitions of. */
   readonly observations: readonly TopicObservation[];
@@ -34,8 +35,8 @@ export type Order =
   | { readonly kind: "run" }
   /** Each is answered with one status. */
   | { readonly kind: "ask"; readonly observe: boolean }
-  /** Some thread has committed an offset for these, so their start offsets are spent. */
-  | { readonly kind: "begun"; readonly partitions: readonly TopicPartition[] }
+  /** What some thread has committed since the last such order. */
+  | { readonly kind: "progress"; readonly partitions: readonly Progress[] }
   | { readonly kind: "stop" };
 
 export type Report =

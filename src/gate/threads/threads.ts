@@ -4,16 +4,17 @@
  *
  * A thread that dies is not replaced: the others commit, and the gate ends as it would with one thread.
  */
-import { keyOf, type Position } from "../../kafka/partition.ts";
+import { keyOf } from "../../kafka/partition.ts";
 import { clusterOptions } from "../../routing/connection.ts";
 import { groupsOf } from "../../routing/plan.ts";
 import { TopicAdmin } from "../../routing/topic-admin.ts";
 import type { TopicObservation } from "../../telemetry/coverage-watch.ts";
-import type { Heap, PartitionStatus } from "../../telemetry/metrics.ts";
+import type { Heap } from "../../telemetry/metrics.ts";
 import { OutageThrottle } from "../../telemetry/throttle.ts";
 import type { Members, MembersContext } from "../members.ts";
+import type { Progress } from "../partition-state.ts";
 import { passStartUp } from "../start-up.ts";
-import type { GroupBrief, Order } from "./messages.ts";
+import type { GroupBrief, Order, Status } from "./messages.ts";
 import { releaseOldLists, share } from "./shared-reference.ts";
 import { Thread } from "./thread.ts";
 
@@ -21,8 +22,8 @@ export class Threads implements Members {
   private readonly context: MembersContext;
   private readonly fail: (error: unknown) => void;
   private readonly threads: Thread[] = [];
-  /** The start offsets of the partitions that no thread has committed yet, by `keyOf`. */
-  private readonly starts = new Map<string, Position>();
+  /** What all threads have been told, by `keyOf`. */
+  private readonly progress = new Map<string, Progress>();
   /** The latest of each thread. */
   private readonly observations = new Map<Thread, readonly TopicObservation[]>();
   private listsHash = "";
@@ -43,10 +44,11 @@ export class Threads implements Members {
 
   async refresh(): Promise<void> {
     await Promise.all(this.threads.map((thread) => thread.ask(false)));
+    this.spreadProgress();
   }
 
   /** A thread with no session still names the partitions that it had. The word of one that works comes first. */
-  partitions(): PartitionStatus[] {
+  partitions(): Status["partitions"] {
     const heard = this.heard().sort((a, b) => Number(a.ready) - Number(b.ready));
     const all = heard.flatMap(({ status }) => status?.partitions ?? []);
     return [...new Map(all.map((partition) => [keyOf(partition), partition])).values()];
@@ -64,7 +66,7 @@ export class Threads implements Members {
         if (status) this.observations.set(thread, status.observations);
       }),
     );
-    this.spendStarts();
+    this.spreadProgress();
     return this.heard().flatMap((thread) => this.observations.get(thread) ?? []);
   }
 
@@ -116,17 +118,19 @@ export class Threads implements Members {
     const options = clusterOptions(config, (message) => log[outages.levelOf("slow")](message));
     const admin = new TopicAdmin(config, group, log);
     const startOffsets = await passStartUp({ config, options, group, admin, log }, stop);
-    for (const position of startOffsets) this.starts.set(keyOf(position), position);
     return { startOffsets, outages: outages.memory };
   }
 
-  /** Or a thread that takes such a partition over much later, when its topic is a new one, would skip records. */
-  private spendStarts(): void {
-    if (this.starts.size === 0) return;
-    const partitions = this.partitions().filter(
-      (partition) => partition.lag !== undefined && this.starts.delete(keyOf(partition)),
-    );
-    if (partitions.length > 0) this.tellAll({ kind: "begun", partitions });
+  /** Any thread may get any partition next. */
+  private spreadProgress(): void {
+    const partitions = this.partitions().filter((now) => {
+      const told = this.progress.get(keyOf(now));
+      return (
+        now.committed >= 0 && (now.committed !== told?.committed || now.topicDeleted !== told.topicDeleted)
+      );
+    });
+    for (const partition of partitions) this.progress.set(keyOf(partition), partition);
+    if (partitions.length > 0) this.tellAll({ kind: "progress", partitions });
   }
 
   private heard(): Thread[] {
