@@ -207,7 +207,7 @@ export const operations = framed({
     }),
     graph({
       title: "CPU",
-      description: "Of one core. An instance checks records on one thread, so near 100% add instances.",
+      description: "Of one core. Near 100% for each thread of the instance, add threads or instances.",
       width: 12,
       unit: "percentunit",
       empty: "no data",
