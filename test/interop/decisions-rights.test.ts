@@ -1,34 +1,18 @@
 /** The rights for decisions against Kafka's authorizer, and a gate that can no longer read its decisions. */
 import { readFileSync } from "node:fs";
-import { afterAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
 import { readSnapshot } from "../../src/decisions/snapshot.ts";
 import { recordDecisions } from "../../src/decisions/write.ts";
 import { connectOnce } from "../../src/routing/connection.ts";
 import { NO_REFERENCE } from "../../src/rules/reference.ts";
-import { startKafka } from "../../src/sandbox/kafka.ts";
-import { freePort } from "../../src/sandbox/ports.ts";
+import { guardedBroker } from "../support/authorizer.ts";
 import { COMPACTED, redrive, revoke, stored, waive } from "../support/decisions.ts";
 import { gateFor } from "../support/gate.ts";
-import { javaClient, uniqueName } from "../support/java.ts";
+import { uniqueName } from "../support/java.ts";
 import { bad } from "../support/records.ts";
 
-const port = await freePort();
-const broker = await startKafka({
-  listeners: () => [{ name: "SASL", protocol: "SASL_PLAINTEXT", port }],
-  properties: {
-    "listener.name.sasl.sasl.enabled.mechanisms": "PLAIN",
-    "listener.name.sasl.plain.sasl.jaas.config":
-      'org.apache.kafka.common.security.plain.PlainLoginModule required user_least="secret";',
-    "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-    "super.users": "User:ANONYMOUS",
-  },
-});
-const client = javaClient(broker.brokers);
-afterAll(async () => {
-  await client.call("close", {});
-  await broker.stop();
-});
+const { port, client } = await guardedBroker();
 
 const kafka = {
   brokers: [`127.0.0.1:${port}`],

@@ -3,7 +3,7 @@ import { isError } from "../../cases/judged.ts";
 import { printable } from "../../report/text.ts";
 import { caseHref, casesHref } from "../address.ts";
 import type { CaseFilter, Shape, Task, Work } from "../store/worklist.ts";
-import { Empty, FaultyValue, Key, Kind, Status, sentenceOf, Table } from "./parts.tsx";
+import { Empty, FaultyValue, Key, Kind, Status, sentenceOf, Table, TickAll } from "./parts.tsx";
 import { useIsComplete } from "./status.tsx";
 import { useWords } from "./view.ts";
 
@@ -89,16 +89,6 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
 
 export function CaseTable({ works, canChoose = false }: { works: readonly Work[]; canChoose?: boolean }) {
   const { t, captions } = useWords();
-  const all = (
-    <th scope="col" class="tick">
-      <input
-        type="checkbox"
-        autocomplete="off"
-        data-all
-        aria-label={t("Select all on this page", "Alle auf dieser Seite auswählen")}
-      />
-    </th>
-  );
   const head = [
     t("Object", "Objekt"),
     t("Fault", "Fehler"),
@@ -108,7 +98,7 @@ export function CaseTable({ works, canChoose = false }: { works: readonly Work[]
     t("Assigned to", "Zuständig"),
   ];
   return (
-    <Table head={canChoose ? [all, ...head] : head}>
+    <Table head={canChoose ? [<TickAll />, ...head] : head}>
       {works.map((work) => (
         <CaseRow work={work} canChoose={canChoose} />
       ))}

@@ -135,6 +135,20 @@ export const Table = ({ head, isEven, children }: Parent & { head: readonly Chil
   </table>
 );
 
+/** The head of a column of ticks. */
+export function TickAll() {
+  const { t } = useWords();
+  return (
+    <th scope="col" class="tick">
+      <input
+        type="checkbox"
+        data-all
+        aria-label={t("Select all on this page", "Alle auf dieser Seite auswählen")}
+      />
+    </th>
+  );
+}
+
 /** Pairs with no value are left out. */
 export const Facts = ({ pairs }: { pairs: readonly (readonly [name: string, value: Child])[] }) => (
   <dl class="facts">

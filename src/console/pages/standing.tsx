@@ -7,7 +7,7 @@ import { type Applied, endsSoon } from "../store/in-force.ts";
 import type { Env } from "../visit.ts";
 import { Scope, Subject } from "./decisions.tsx";
 import { page } from "./layout.tsx";
-import { Empty, Hidden, PAGE_SIZE, Pager, Prose, Table, Tabs, Tag } from "./parts.tsx";
+import { Empty, Hidden, PAGE_SIZE, Pager, Prose, Table, Tabs, Tag, TickAll } from "./parts.tsx";
 import { NoDecisions } from "./status.tsx";
 import { ACTIONS } from "./terms.ts";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
@@ -67,16 +67,6 @@ function Standing({ of, page }: z.output<typeof asked>) {
       of === "correct",
     ],
   ] as const;
-  const all = (
-    <th scope="col" class="tick">
-      <input
-        type="checkbox"
-        autocomplete="off"
-        data-all
-        aria-label={t("Select all on this page", "Alle auf dieser Seite auswählen")}
-      />
-    </th>
-  );
   const head = [
     captions.columns.value,
     t("For", "Für"),
@@ -107,7 +97,7 @@ function Standing({ of, page }: z.output<typeof asked>) {
           </div>
         )}
         {rows.length > 0 ? (
-          <Table head={mayAct ? [all, ...head] : head}>
+          <Table head={mayAct ? [<TickAll />, ...head] : head}>
             {rows.map((one) => (
               <Row one={one} />
             ))}
