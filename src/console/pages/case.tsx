@@ -16,7 +16,7 @@ import { taskOf } from "../store/names.ts";
 import type { Work } from "../store/worklist.ts";
 import { type Env, Refusal } from "../visit.ts";
 import { DecisionList } from "./decisions.tsx";
-import { ActionForm, type CaseAction, isCorrectable } from "./forms.tsx";
+import { ActionForm, AT_THE_SOURCE, type CaseAction, isCorrectable } from "./forms.tsx";
 import { page } from "./layout.tsx";
 import {
   Card,
@@ -168,6 +168,9 @@ function Actions({ work }: { work: Work }) {
   const cases = { seen: version, incidents: [work.incident.id], filter: {} };
   return (
     <Card title={t("Actions", "Aktionen")}>
+      {work.status === "open" && !work.ready && !actions.includes("correct") && (
+        <p class="quiet">{say(AT_THE_SOURCE)}</p>
+      )}
       {actions.map((action, at) => (
         <details class="fold" name="action" open={at === 0 && (action === "send" || action === "correct")}>
           <summary>{say(ACTIONS[action])}</summary>

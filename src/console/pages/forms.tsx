@@ -29,6 +29,11 @@ const NOT_CORRECTABLE: readonly Code[] = ["duplicate", "paket-state", "dangling-
 export const isCorrectable = ({ value, code }: ReportedFinding): boolean =>
   value !== null && !NOT_CORRECTABLE.includes(code);
 
+export const AT_THE_SOURCE = {
+  en: "No other value would mend this. It has to be put right at the source.",
+  de: "Ein anderer Wert behebt das nicht. Es muss in der Quelle berichtigt werden.",
+};
+
 const DEFAULT_DAYS = { waive: 90, correct: 365 };
 
 const Tick = ({
@@ -321,7 +326,7 @@ export function ActionForm({
   faults: Faults;
   back: string;
 }) {
-  const { t } = useWords();
+  const { t, say } = useWords();
   const isStanding = action === "correct" || action === "waive";
   const fitting = faults.findings.filter((finding) =>
     action === "waive" ? finding.value !== null : isCorrectable(finding),
@@ -335,10 +340,7 @@ export function ActionForm({
               "There is no fault in an identifier here that could be waived.",
               "Hier gibt es keinen Fehler in einem Identifikator, der sich dulden ließe.",
             )
-          : t(
-              "No other value would mend this. It has to be put right at the source.",
-              "Ein anderer Wert behebt das nicht. Es muss in der Quelle berichtigt werden.",
-            )}
+          : say(AT_THE_SOURCE)}
       </Empty>
     );
   return (
