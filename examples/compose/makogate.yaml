@@ -4,6 +4,7 @@ kafka:
 registry:
   url: http://registry:8080/apis/ccompat/v6
 decisions: makogate-demo.decisions
+references: { malo: makogate-demo.marktlokationen }
 routes:
   - input: makogate-demo
     source: { header: demo-sender }

@@ -40,8 +40,8 @@ test("the feed and the gate use the same servers, in the sandbox's versions", ()
 });
 
 test("the config has what the feed asks for its history", () => {
-  const { decisions, routes } = yamlIn(gate, gate.command.at(-1));
-  expect({ decisions, routes: routes.slice(1) }).toEqual(HISTORY_SETTINGS);
+  const { decisions, references, routes } = yamlIn(gate, gate.command.at(-1));
+  expect({ decisions, references, routes: routes.slice(1) }).toEqual(HISTORY_SETTINGS);
 });
 
 test("the console has the gate's config for the history and a volume for its store, and the docs have its link", () => {
