@@ -125,7 +125,7 @@ console:
   env: []
   # By default the gate's.
   serviceAccountName: ""
-  # The volume of its store, which takes 1 GB or more for five million objects.
+  # The volume of its store. docs/performance.md says how large that gets.
   storage:
     size: 5Gi
     # By default the cluster's.
