@@ -73,7 +73,8 @@ export async function checkFiles(
   { rules, reference, listType }: CheckOptions,
   listener: CheckListener,
 ): Promise<Checked> {
-  const judge = fileJudge(rules, listType, { reference: () => reference });
+  const newJudge = () => fileJudge(rules, listType, { reference: () => reference });
+  let judge = newJudge();
   const coverage = new Coverage(rules, () => "no-registry");
   const totals = new Tally();
   const named = new Set<string>();
@@ -126,6 +127,8 @@ export async function checkFiles(
       await checkFile(file).catch((error: unknown) => {
         if (!(error instanceof FileError)) throw error;
         fail(file, { kind: "unreadable", reason: error.message });
+        // It may be in the middle of a large document, and would take the next file for the rest.
+        judge = newJudge();
       });
     }
   }

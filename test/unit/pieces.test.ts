@@ -1,6 +1,8 @@
 /** A document past the limit of a record, read piece by piece, against the same document read whole. */
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { cli, tempFile } from "../support/cli.ts";
 import { outcomes, verdictsOn } from "../support/files.ts";
 import { damaged, fuzzAsync } from "../support/fuzz.ts";
 import { BAD_MALO, MALO, MELO, MP, times } from "../support/records.ts";
@@ -70,6 +72,17 @@ test("configured paths and required fields hold for JSON in pieces", async () =>
     "ende.an": field("mp", true),
     nirgends: field("mp", true),
   });
+});
+
+test("a field of a document that broke off does not count for the next file", async () => {
+  const config = { limits, routes: [{ input: "in", fields: { von: field("mp", true) } }] };
+  const broken = gzipSync(JSON.stringify({ von: MP, data: times(20, () => items).flat() }));
+  const { code, stdout } = await cli([
+    ...["check", "-c", tempFile("makogate.yaml", JSON.stringify(config))],
+    tempFile("broken.json.gz", broken.subarray(0, -20)),
+    tempFile("next.json", JSON.stringify({ data: items }, null, 1)),
+  ]);
+  expect([code, stdout]).toEqual([2, expect.stringMatching(/next\.json:.* missing: von/)]);
 });
 
 test("in a bulk, a broken or overlong item costs only itself, and an end that is missing is said", async () => {
