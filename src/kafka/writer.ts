@@ -43,6 +43,8 @@ interface OpenTransaction {
   bytes: number;
   /** It has a write that is far larger than the pace asked for. */
   oversized: boolean;
+  /** The group whose offsets it is ready to take. */
+  group?: string;
 }
 
 function expectSuccess(
@@ -156,8 +158,11 @@ export class Writer {
     return this.accumulator.seal();
   }
 
-  /** Makes the chunks part of the transaction, and returns once the brokers have them. */
-  write(chunks: readonly Chunk[]): Promise<void> {
+  /**
+   * Makes the chunks part of the transaction, and returns once the brokers have them. A `group` whose offsets are to
+   * follow is added while they travel, which spares the commit a round trip.
+   */
+  write(chunks: readonly Chunk[], group?: string): Promise<void> {
     return this.inTurn(async () => {
       const batches = chunks.flatMap((chunk) => chunk.batches);
       if (batches.length === 0) return;
@@ -167,11 +172,13 @@ export class Writer {
       open.bytes += bytes;
       open.oversized ||= oversized;
       const silenceMs = this.cluster.options.timeouts.request * (oversized ? this.factor : 1);
-      await Promise.all(
-        groupBy(batches, (batch) => this.cluster.leader(batch)).map(([leader, own]) =>
+      const finished = await Promise.all(batches.map(async (own) => ({ ...own, batch: await own.finished })));
+      await Promise.all([
+        ...groupBy(finished, (batch) => this.cluster.leader(batch)).map(([leader, own]) =>
           this.produce(leader, own, silenceMs),
         ),
-      );
+        group !== undefined && this.addGroup(group),
+      ]);
     });
   }
 
@@ -216,11 +223,13 @@ export class Writer {
     this.open = undefined;
   }
 
-  private async produce(leader: Broker, sealed: readonly SealedBatch[], silenceMs: number): Promise<void> {
+  private async produce(
+    leader: Broker,
+    finished: readonly (SealedBatch & { batch: Buffer })[],
+    silenceMs: number,
+  ): Promise<void> {
     const { transactionalId } = this.transaction;
-    const requests = inRequests(
-      await Promise.all(sealed.map(async (own) => ({ ...own, batch: await own.finished }))),
-    );
+    const requests = inRequests(finished);
     while (requests.length > 0) {
       await Promise.all(
         requests.splice(0, MOST_IN_FLIGHT).map(async (batches) => {
@@ -258,11 +267,15 @@ export class Writer {
     return this.open;
   }
 
-  private async commitOffsets(member: Member, positions: readonly GroupOffset[]): Promise<void> {
-    await this.retrying(() =>
-      this.coordinator.call("addOffsetsToTxn", { ...this.transaction, groupId: member.group }),
-    );
+  private async addGroup(groupId: string): Promise<void> {
+    const { open } = this;
+    if (open?.group === groupId) return;
+    await this.retrying(() => this.coordinator.call("addOffsetsToTxn", { ...this.transaction, groupId }));
+    if (open) open.group = groupId;
+  }
 
+  private async commitOffsets(member: Member, positions: readonly GroupOffset[]): Promise<void> {
+    await this.addGroup(member.group);
     const request = txnOffsetCommitRequest(
       this.transaction.transactionalId,
       this.producer,

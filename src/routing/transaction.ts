@@ -113,10 +113,11 @@ export class Transaction {
   /**
    * Gets what was added under way, and its commit once that is due. Waits only where too much has piled up.
    * Like `commit`, it may be called only when `advance` has been told of every record that was added.
+   * While `moreFollows`, a chunk is filled first, since many small requests cost both sides more.
    */
-  async send(): Promise<void> {
+  async send(moreFollows = false): Promise<void> {
     const due = this.remainingMs === 0;
-    if (due || (this.filling && (this.full || !this.draining))) this.seal(due);
+    if (due || (this.filling && (this.full || !(this.draining || moreFollows)))) this.seal(due);
     while (this.draining && this.isBackedUp())
       await new Promise<void>((resolve) => {
         this.onRoom = resolve;
@@ -165,7 +166,7 @@ export class Transaction {
     try {
       do {
         const chunks = await this.take();
-        await this.writer.write(chunks);
+        await this.writer.write(chunks, this.member.group);
         for (const chunk of chunks) this.noteWritten(chunk);
         due ||= chunks.length === 0 || chunks.some((chunk) => chunk.due);
         if (!this.endsHere(due)) continue;

@@ -57,7 +57,7 @@ export async function writeLoop<R extends Round>(
       // A huge record may take seconds, which an open transaction does not have.
       if (round && endsInHugeRecord(round)) await transaction.commit();
       if (round) await add(round);
-      await send();
+      await send(round !== undefined);
     }
   } catch (error) {
     transaction.windDown();
@@ -65,8 +65,8 @@ export async function writeLoop<R extends Round>(
   }
   await transaction.commit();
 
-  async function send(): Promise<void> {
-    await transaction.send();
+  async function send(moreFollows: boolean): Promise<void> {
+    await transaction.send(moreFollows);
     hooks.afterSend?.();
   }
 
@@ -97,7 +97,7 @@ export async function writeLoop<R extends Round>(
       const isLong = placement.verdict.findings.length > 0 && performance.now() - began >= LONGEST_STINT_MS;
       if (!isLong && !transaction.full) continue;
       advance(round, record.offset + 1);
-      await send();
+      await send(true);
       await yieldToEventLoop();
       [tally, began] = [transaction.tally(topic), performance.now()];
     }

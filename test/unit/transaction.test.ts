@@ -114,20 +114,48 @@ test("records that are added during a commit are held back for the next transact
 });
 
 test.each([
-  ["addPartitionsToTxn", "TOPIC_AUTHORIZATION_FAILED"],
-  ["Produce", "NOT_LEADER_OR_FOLLOWER"],
-  ["addOffsetsToTxn", "NOT_COORDINATOR"],
-  ["TxnOffsetCommit", "ILLEGAL_GENERATION"],
-  ["endTxn", "INVALID_PRODUCER_EPOCH"],
-])("after %s has failed with %s, nothing more is sent or counted", async (request, error) => {
+  ["addPartitionsToTxn", "TOPIC_AUTHORIZATION_FAILED", 1],
+  // The second and the third request travel together.
+  ["Produce", "NOT_LEADER_OR_FOLLOWER", 3],
+  ["addOffsetsToTxn", "NOT_COORDINATOR", 3],
+  ["TxnOffsetCommit", "ILLEGAL_GENERATION", 4],
+  ["endTxn", "INVALID_PRODUCER_EPOCH", 5],
+])("after %s has failed with %s, nothing more is sent or counted", async (request, error, sent) => {
   const { asked, counted, state, transaction, round, run } = await scripted({
     intervalMs: 0,
     script: (name) => (name === request ? CODE[error] : 0),
   });
   await expect(run([round([0]), round([1])])).rejects.toMatchObject({ code: CODE[error] });
   await expect(transaction.commit()).rejects.toMatchObject({ code: CODE[error] });
-  expect(asked.findIndex((line) => line.startsWith(request))).toBe(asked.length - 1);
+  expect(asked).toEqual(writing("#0", 1).slice(0, sent));
   expect([state.committed, counted]).toEqual([0, []]);
+});
+
+test.each(["Produce", "addOffsetsToTxn"])(
+  "the group is added while the records travel, and the offsets wait for a slow %s",
+  async (slow) => {
+    let answer = () => {};
+    const answered = new Promise((resolve) => {
+      answer = resolve;
+    });
+    const { asked, round, run } = await scripted({ script: (name) => (name === slow ? answered : 0) });
+    const running = run([round([0])]);
+    await expect.poll(() => asked.length, { interval: 1 }).toBeGreaterThan(2);
+    await turn();
+    expect(asked).toEqual(["addPartitionsToTxn", "Produce #0", "addOffsetsToTxn"]);
+    answer();
+    await running;
+    expect(asked).toEqual(writing("#0", 1));
+  },
+);
+
+test("rounds share a request until the input is quiet, and the group is added once", async () => {
+  const { asked, round, run } = await scripted();
+  await run([round([0]), round([1]), undefined, round([2])]);
+  expect(asked).toEqual([
+    ...["addPartitionsToTxn", "Produce #0#1", "addOffsetsToTxn"],
+    ...["Produce #2", "TxnOffsetCommit 3", "endTxn"],
+  ]);
 });
 
 test("a coordinator that is still busy with the last transaction is asked again", async () => {
