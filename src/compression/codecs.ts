@@ -1,7 +1,8 @@
 /**
- * The codecs of Kafka's batches and of Avro's blocks, with a bound on what they inflate to. All of them run on the
- * thread pool, and none needs a compiler to install.
+ * The codecs of Kafka's batches and of Avro's blocks, with a bound on what they inflate to. None needs a compiler to
+ * install. They run on the thread pool, except that lz4 inflates too quickly to be worth the trip.
  */
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { promisify } from "node:util";
 import zlib from "node:zlib";
 import { lz4Bound, snappyBound, zstdBound } from "./inflated-size.ts";
@@ -30,6 +31,9 @@ function fromZlib(pack: typeof zlib.gzip, unpack: typeof zlib.gunzip): Library {
   const unpacked = promisify(unpack);
   return { compress: promisify(pack), decompress: (data, most) => unpacked(data, { maxOutputLength: most }) };
 }
+
+/** Sockets move, and a native library's buffers are freed, only when the event loop gets a turn. */
+const BYTES_A_TURN = 2 << 20;
 
 const XERIAL_MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
 
@@ -65,12 +69,19 @@ const LOADERS: Record<Exclude<Codec, "none">, () => Promise<Library>> = {
     };
   },
   async lz4() {
-    const { compressFrame, decompressFrame } = await import("lz4-napi");
+    const { compressFrame, decompressFrameSync } = await import("lz4-napi");
+    let sinceTurn = 0;
     return {
       compress: (data) => compressFrame(data),
-      decompress(data, most) {
+      async decompress(data, most) {
         within(most, lz4Bound(data));
-        return decompressFrame(data);
+        if (sinceTurn > BYTES_A_TURN) {
+          sinceTurn = 0;
+          await nextTurn();
+        }
+        const inflated = decompressFrameSync(data);
+        sinceTurn += inflated.length;
+        return inflated;
       },
     };
   },

@@ -91,12 +91,12 @@ export class BatchBuilder {
     return true;
   }
 
-  /** Never larger than `size`: where the codec gains nothing, the batch goes uncompressed. */
+  /** Only once. The batch is never larger than `size`: where the codec gains nothing, it goes uncompressed. */
   async finish(producer: Producer, sequence: number): Promise<Buffer> {
     const plain = this.bytes.subarray(0, this.size);
     const packed = await compress(this.codec, plain.subarray(AT.records));
     const gains = packed.length < this.size - AT.records;
-    const batch = gains ? Buffer.concat([plain.subarray(0, AT.records), packed]) : plain;
+    const batch = gains ? plain.subarray(0, AT.records + packed.copy(plain, AT.records)) : plain;
 
     batch.writeBigInt64BE(0n, AT.baseOffset);
     batch.writeInt32BE(batch.length - AT.leaderEpoch, AT.length);

@@ -9,6 +9,8 @@ export const SLICE_BYTES = 1 << 20;
 
 /** The thread pool inflates this many batches ahead, but only those that stay small. */
 const AHEAD = { batches: 12, bytesEach: 1 << 20 };
+/** These need no thread. Bytes that wait for their turn grow old in the heap, and take a full collection to free. */
+const IN_TURN: readonly Codec[] = ["none", "lz4"];
 
 export interface Slice {
   readonly codec: Codec;
@@ -23,7 +25,7 @@ function opener(batches: readonly Batch[], mostBytes: number) {
     async open(index: number): Promise<RecordReader> {
       for (; started <= index + AHEAD.batches && started < batches.length; started++) {
         const next = batches[started] as Batch;
-        if (next.codec === "none") continue;
+        if (IN_TURN.includes(next.codec)) continue;
         ahead.set(
           next,
           openBatch(next, Math.min(mostBytes, AHEAD.bytesEach)).catch(() => undefined),
