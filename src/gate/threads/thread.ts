@@ -10,6 +10,8 @@ import type { Brief, Order, Report, Status } from "./messages.ts";
 const ANSWER_MS = 500;
 /** On top of the time for a last commit. */
 const ENDING_MS = 1000;
+/** A record's objects die at once, so V8's 48 MB for young ones would cost memory and gain no speed. */
+const HEAP = { maxYoungGenerationSizeMb: 12 };
 
 /** Given as a file, it could not start in a program that was itself started with `--input-type`. */
 const PROGRAM = `import(${JSON.stringify(new URL("./worker.js", import.meta.url).href)})`;
@@ -35,7 +37,7 @@ export class Thread {
     this.number = brief.thread;
     this.log = log;
     this.sessionMs = brief.config.kafka.timeouts.session;
-    const worker = new Worker(PROGRAM, { eval: true, workerData: brief });
+    const worker = new Worker(PROGRAM, { eval: true, workerData: brief, resourceLimits: HEAP });
     this.worker = worker;
 
     const die = (error: Error) => {
