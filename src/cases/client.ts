@@ -9,7 +9,7 @@ import type { WireRecord } from "../kafka/codec/record.ts";
 import { CODE, hasCode, KafkaError } from "../kafka/errors.ts";
 import { keyOf } from "../kafka/partition.ts";
 import { backOffMs, withReconnect } from "../kafka/retry.ts";
-import { type Range, type ScannedSlice, scanSlices } from "../kafka/scan.ts";
+import { type Range, type ScannedSlice, type ScanOptions, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
@@ -152,6 +152,7 @@ export class Client {
     ranges: readonly Range[],
     visit: (slice: ScannedSlice) => void | Promise<void>,
     label?: string,
+    options?: ScanOptions,
   ): Promise<void> {
     const left = new Map(ranges.map((range) => [keyOf(range), range]));
     const total = sizeOf(ranges);
@@ -163,6 +164,7 @@ export class Client {
         cluster,
         [...left.values()],
         this.context.config.limits.batchBytes,
+        options,
       )) {
         await visit(slice);
         const range = left.get(keyOf(slice)) as Range;

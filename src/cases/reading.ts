@@ -77,7 +77,10 @@ export class Reading {
     return ranges.map((range) => ({ ...range, offset: next.get(range.partition) ?? range.offset }));
   }
 
-  /** Reads what is new of one topic's ranges. A cursor moves in the same transaction as what `visit` stores. */
+  /**
+   * Reads what is new of one topic's ranges. A cursor moves in the same transaction as what `visit` stores.
+   * Of an input or an output, `visit` has to copy what it keeps.
+   */
   async follow(
     role: TopicRole,
     ranges: readonly Range[],
@@ -92,6 +95,7 @@ export class Reading {
         this.commitIfDue(beforeCommit);
       },
       ranges[0]?.topic,
+      { keepsNoBytes: role === "input" || role === "output" },
     );
   }
 

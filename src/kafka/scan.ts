@@ -17,12 +17,18 @@ export interface ScannedSlice extends Slice, TopicPartition {
   readonly next: number;
 }
 
+export interface ScanOptions {
+  readonly isolation?: Isolation;
+  /** The caller keeps no byte of a slice once it asks for the next, so the memory is used again. */
+  readonly keepsNoBytes?: boolean;
+}
+
 /** The records of some ranges, a few at a time. A range's last slice is empty, and has its end. */
 export async function* scanSlices(
   cluster: Cluster,
   ranges: readonly Range[],
   batchBytes: number,
-  isolation: Isolation = "read_committed",
+  { isolation = "read_committed", keepsNoBytes = false }: ScanOptions = {},
 ): AsyncGenerator<ScannedSlice> {
   // What a finite range asks for is there already, and a fetch that waits past its end would hold up the next scan.
   const reader = new Reader(
@@ -50,6 +56,7 @@ export async function* scanSlices(
         throw badBatch;
       }
     }
+    if (keepsNoBytes) reader.recycle();
   }
 }
 

@@ -22,12 +22,9 @@ export class TopicWatcher {
     const ends = await listOffsets(cluster, this.positions, "end", "read_uncommitted");
     const endOf = offsetsByKey(ends);
     const ranges = this.positions.map((position) => ({ ...position, end: endOf.get(keyOf(position)) ?? 0 }));
-    for await (const { records } of scanSlices(
-      cluster,
-      ranges,
-      context.config.limits.batchBytes,
-      "read_uncommitted",
-    ))
+    for await (const { records } of scanSlices(cluster, ranges, context.config.limits.batchBytes, {
+      isolation: "read_uncommitted",
+    }))
       records.forEach(this.visit);
     this.positions = ends;
   }

@@ -46,7 +46,7 @@ export async function writeHistory(
       ...start,
       end: ends.find((end) => end.topic === start.topic && end.partition === start.partition)?.offset ?? 0,
     }));
-    yield* scan(cluster, ranges, batchBytes, isolation);
+    yield* scan(cluster, ranges, batchBytes, { isolation });
   }
 
   // Always the same ID, so that this aborts what a killed run has left open, and stops one that is writing now.
