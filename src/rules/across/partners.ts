@@ -26,7 +26,8 @@ export function checkIssuer(id: FoundId, row: Row, findings: Findings): void {
     meaning?.tags?.agency?.toLowerCase() ??
     (meaning?.folded === ROLLENCODENUMMER ? row.qualifier(id.field, ROLLENCODETYP) : undefined);
   const named = word && AGENCIES.get(word);
-  if (!named) return;
+  // The usual case needs no string.
+  if (!named || (named === "BDEW" && partnerSparte(id) === "Strom")) return;
   const { issuer = "" } = definitionOf("mp")?.details(valueIn(id)) ?? {};
   // Railway power's codes travel under BDEW's qualifier.
   if (!named.includes(issuer === "DB Energie" ? "BDEW" : issuer))
