@@ -1,6 +1,6 @@
 /** `makogate check` on large files and with a large list, and the start of `makogate id`. `npm run bench:files [MB] [ONLY]` */
 import { spawnSync } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
+import { closeSync, mkdirSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -44,11 +44,10 @@ function run(args: string[], exitCode: number) {
   return { seconds: (performance.now() - began) / 1000, peak: peakMegabytes(`${stderr}`) };
 }
 
-function measure(what: string, file: string, args: string[]) {
+function measure(what: string, files: string[], args: string[]) {
   const runs = Array.from({ length: ROUNDS }, () => run(["check", ...args], 1));
   const [seconds, peak] = [median(runs.map((one) => one.seconds)), median(runs.map((one) => one.peak))];
-  const megabytes = statSync(file).size / 1e6;
-  rmSync(file);
+  const megabytes = files.reduce((sum, file) => sum + statSync(file).size, 0) / 1e6;
   const speeds = runs.map((one) => Math.round(megabytes / one.seconds)).join(" ");
   return [what, ...[megabytes, seconds, megabytes / seconds, peak].map(Math.round), speeds];
 }
@@ -85,7 +84,30 @@ function measureList() {
     "",
     (n) => n > 0,
   );
-  return measure(LIST, list, ["--list", `malo=${list}`, few]);
+  const measured = measure(LIST, [list], ["--list", `malo=${list}`, few]);
+  rmSync(list);
+  return measured;
+}
+
+const writeCsv = (name: string, most: number) =>
+  write(
+    name,
+    `${Object.keys(row(0)).join(";")}\n`,
+    (n) => `${Object.values(row(n)).join(";")}\n`,
+    "",
+    (_, bytes) => bytes >= most,
+  );
+
+const FILES = 8;
+const FOLDER = `a folder of ${FILES} CSV files`;
+
+function measureFolder() {
+  const inbox = join(folder, "inbox");
+  mkdirSync(inbox);
+  const files = Array.from({ length: FILES }, (_, n) => writeCsv(`inbox/${n}.csv`, BYTES / FILES));
+  return ["1", "2"].map((threads) =>
+    measure(`${FOLDER}, --threads ${threads}`, files, ["--threads", threads, inbox]),
+  );
 }
 
 try {
@@ -95,17 +117,7 @@ try {
       .map(([name, value]) => `<${name}>${value}</${name}>`)
       .join("")}</Row>\n`;
   const files: [string, () => string][] = [
-    [
-      "CSV",
-      () =>
-        write(
-          "a.csv",
-          `${Object.keys(row(0)).join(";")}\n`,
-          (n) => `${Object.values(row(n)).join(";")}\n`,
-          "",
-          large,
-        ),
-    ],
+    ["CSV", () => writeCsv("a.csv", BYTES)],
     ["JSON Lines", () => write("a.jsonl", "", (n) => `${JSON.stringify(row(n))}\n`, "", large)],
     ["XML", () => write("a.xml", "<Rows>\n", asXml, "</Rows>", large)],
     [
@@ -140,9 +152,12 @@ try {
     .filter(([what]) => ONLY.test(what))
     .map(([what, make]) => {
       const file = make();
-      return measure(what, file, [file]);
+      const measured = measure(what, [file], [file]);
+      rmSync(file);
+      return measured;
     });
   if (ONLY.test(LIST)) rows.push(measureList());
+  if (ONLY.test(FOLDER)) rows.push(...measureFolder());
   console.log(table(["input", "MB", "s", "MB/s", "peak MB", "rounds"], rows).join("\n"));
   const starts = Array.from({ length: 21 }, () => run(["id", malo(1)], 0).seconds);
   console.log(`makogate id: ${Math.round(1000 * median(starts))} ms`);

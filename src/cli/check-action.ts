@@ -1,70 +1,37 @@
 /** `makogate check`, from its flags to what it prints. */
 
-import { type Case, findingsFor, waivable } from "../cases/case.ts";
+import type { Case } from "../cases/case.ts";
 import type { Flags } from "../config/flags.ts";
 import { filesOf, loadOneRoute } from "../config/load.ts";
 import { rulesOf } from "../config/schema.ts";
-import { type FileRecord, lineFinder } from "../files/record.ts";
 import type { FieldType, IdType } from "../identifiers/types.ts";
-import { checkFiles, type JudgedRecord, type Remark } from "../inspect/check.ts";
+import { checkFiles, type Remark } from "../inspect/check.ts";
 import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
 import { ReferenceKeeper } from "../reference/keeper.ts";
 import { unusedInFiles } from "../reference/unused.ts";
-import { findingLine, summaryLines } from "../report/findings.ts";
+import { summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
-import { type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
+import { type Waivable, writeReports } from "../report/report.ts";
 import { Spool } from "../report/spool.ts";
 import { checkTargets, type InputFile } from "../report/targets.ts";
-import { jsonLine, shellWord } from "../report/text.ts";
+import { shellWord } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
 import type { Setting } from "../rules/coverage/profile.ts";
-import { describeFinding, describeId } from "../rules/describe.ts";
-import type { Finding } from "../rules/verdict.ts";
+import { type BatchFlags, type BatchListener, inBatches } from "./check-batch.ts";
+import { checkInThreads } from "./check-threads/threads.ts";
 import { EXIT } from "./exit.ts";
 
-export interface CheckFlags extends Flags, ReportOptions {
+export interface CheckFlags extends Flags, BatchFlags {
   field?: Record<string, { type: FieldType | "ignore" }>;
   list?: Partial<Record<IdType, string>>;
   waivers?: string;
   type: FieldType;
-  json?: boolean;
 }
 
 const INCOMPLETE = {
   en: "Not everything was checked: a file could not be read, or held no identifier.",
   de: "Nicht alles wurde geprüft: Eine Datei war nicht lesbar oder enthielt keinen Identifikator.",
 };
-
-/** Where in the record's bytes a finding lies, or 0. */
-function byteOf({ field, id, problem }: Finding, { value }: FileRecord): number {
-  const place = field ?? id?.field;
-  if (place) return place.bytes === value ? place.start : 0;
-  return "byte" in problem ? problem.byte - 1 : 0;
-}
-
-function recordText({ file, number, record, verdict }: JudgedRecord, { json, lang }: CheckFlags): string {
-  if (!json && verdict.findings.length === 0) return "";
-  const { line, sheet, listed } = record;
-  const lineOf = lineFinder(record);
-  const findings = verdict.findings
-    .map((finding) => ({ ...describeFinding(finding, verdict, lang), line: lineOf(byteOf(finding, record)) }))
-    .sort((a, b) => a.line - b.line);
-  if (json) {
-    const ids = verdict.ids.map((id) => describeId(id, verdict));
-    return jsonLine({ file, sheet, record: number, line, valid: verdict.valid, ids, findings });
-  }
-  return findings
-    .map((finding) =>
-      findingLine(`${file}:${finding.line}`, listed ? { ...finding, path: null } : finding, lang, sheet),
-    )
-    .join("");
-}
-
-function caseOf({ file, record: { sheet, line }, verdict }: JudgedRecord, { lang }: CheckFlags): Case {
-  const topic = sheet === undefined ? file : `${file} (${sheet})`;
-  const findings = findingsFor(verdict, lang);
-  return { status: "open", topic, partition: null, offset: line, key: null, findings };
-}
 
 const flagAdvice = (settings: readonly Setting[]) =>
   `Add: ${settings.map(([path, type]) => `--field ${shellWord(`${path}=${type}`)}`).join(" ")}`;
@@ -115,24 +82,21 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   for (const notice of unusedInFiles(keeper.current, config.decisions)) output.notice(notice);
   const spool = new Spool(flags.report ?? flags.writeWaivers ?? "");
   const found = { cases: spool.list<Case>(), waivable: spool.list<Waivable>() };
-  let text = "";
-  const { totals, checkedFiles, complete, gaps } = await checkFiles(
-    paths,
-    { rules, reference: keeper.current, listType: flags.type },
-    {
-      onRecord(judged) {
-        text += recordText(judged, flags);
-        if (flags.report && !judged.verdict.valid) found.cases.push(caseOf(judged, flags));
-        if (flags.writeWaivers) for (const fault of waivable(judged.verdict)) found.waivable.push(fault);
-      },
-      async afterBatch() {
-        await output.result(text);
-        text = "";
-      },
-      onProgress: (file, read, size) => output.progress(file, read, size),
-      onRemark: (path, remark) => output.notice(`${path}: ${remarkText(remark)}`),
+  const options = { rules, reference: keeper.current, listType: flags.type };
+  const listener: BatchListener = {
+    async onBatch(batch) {
+      for (const one of batch.cases) found.cases.push(one);
+      for (const fault of batch.waivable) found.waivable.push(fault);
+      await output.result(batch.text);
     },
-  );
+    onProgress: (file, read, size) => output.progress(file, read, size),
+  };
+  const onRemark = (path: string, remark: Remark) => output.notice(`${path}: ${remarkText(remark)}`);
+  // Without the flag, the config's `threads` is the one that was set for `run`.
+  const threads = flags.threads === undefined ? 1 : config.threads;
+  const { totals, checkedFiles, complete, gaps } =
+    (await checkInThreads(paths, { ...options, flags, threads }, { ...listener, onRemark })) ??
+    (await checkFiles(paths, options, { ...inBatches(flags, listener), onRemark }));
 
   if (!flags.json && checkedFiles > 0)
     await output.result(`${summaryLines(totals, true, flags.lang).join("\n")}\n`);

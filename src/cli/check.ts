@@ -32,6 +32,7 @@ export function addCheck(program: Command): void {
     .option("--waivers <file>", "known faults that pass as warnings")
     .addOption(typeOption("what the lines of a plain list hold"))
     .option("--json", "one object a record")
+    .option("--threads <count>", "how many files are checked at a time (default: 1)")
     .action(async (paths: string[], flags: CheckFlags) => {
       if (paths.length === 0 && process.stdin.isTTY)
         throw new CannotRun("there is nothing to check. Give a file, as in: makogate check export.csv");

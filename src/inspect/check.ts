@@ -8,7 +8,7 @@ import type { RuleOptions } from "../rules/options.ts";
 import type { Reference } from "../rules/reference.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { Tally } from "../telemetry/tally.ts";
-import { expand, fileJudge, recordsIn, STANDARD_INPUT } from "./inputs.ts";
+import { fileJudge, type Input, inputsAt, recordsIn, STANDARD_INPUT } from "./inputs.ts";
 
 export interface CheckOptions {
   readonly rules: RuleOptions;
@@ -32,12 +32,23 @@ export type Remark =
   | { readonly kind: "unreadable"; readonly reason: string }
   | { readonly kind: "no-identifier"; readonly candidates: readonly Candidate[] };
 
-export interface CheckListener {
+export interface RecordListener {
   onRecord(judged: JudgedRecord): void;
   /** Reading waits for it. */
   afterBatch(): Promise<void>;
   onProgress(file: string, bytesRead: number, size: number | undefined): void;
+}
+
+export interface CheckListener extends RecordListener {
   onRemark(path: string, remark: Remark): void;
+}
+
+/** Takes the files of a run one after the other. */
+export interface FileChecker {
+  /** Counts the file's records in `totals`. Gives a remark unless the file was checked to its end. */
+  check(file: string, totals: Tally): Promise<Remark | undefined>;
+  /** Of all its files together. */
+  gaps(): Gaps;
 }
 
 export interface Checked {
@@ -68,26 +79,15 @@ function whyNothingWasFound(head: readonly FileRecord[], rules: RuleOptions): Re
   return { kind: "no-identifier", candidates: profile.candidates() };
 }
 
-export async function checkFiles(
-  paths: readonly string[],
+export function fileChecker(
   { rules, reference, listType }: CheckOptions,
-  listener: CheckListener,
-): Promise<Checked> {
+  listener: RecordListener,
+): FileChecker & { rows(): number } {
   const newJudge = () => fileJudge(rules, listType, { reference: () => reference });
   let judge = newJudge();
   const coverage = new Coverage(rules, () => "no-registry");
-  const totals = new Tally();
-  const named = new Set<string>();
-  let complete = true;
-  let checkedFiles = 0;
 
-  function fail(path: string, remark: Remark): void {
-    listener.onRemark(path, remark);
-    complete = false;
-    if (remark.kind === "no-identifier") for (const { path } of remark.candidates) named.add(path);
-  }
-
-  async function checkFile(file: string): Promise<void> {
+  async function checkFile(file: string, totals: Tally): Promise<Remark | undefined> {
     const size = file === STANDARD_INPUT ? undefined : (await stat(file).catch(() => undefined))?.size;
     const head: FileRecord[] = [];
     let tail: FileRecord[] = [];
@@ -115,24 +115,51 @@ export async function checkFiles(
       await listener.afterBatch();
     }
     if (number > RECORDS_OF_A_LONG_FILE) coverage.lookCloser(tail);
-    if (hasIds || (number > 0 && unreadable === number)) checkedFiles++;
-    else fail(file, whyNothingWasFound(head, rules));
+    return hasIds || (number > 0 && unreadable === number) ? undefined : whyNothingWasFound(head, rules);
   }
 
-  for (const path of paths) {
-    const { files, skipped } = await expand(path);
+  const check: FileChecker["check"] = (file, totals) =>
+    checkFile(file, totals).catch((error: unknown) => {
+      if (!(error instanceof FileError)) throw error;
+      // It may be in the middle of a large document, and would take the next file for the rest.
+      judge = newJudge();
+      return { kind: "unreadable", reason: error.message };
+    });
+  return { check, gaps: () => coverage.gaps(), rows: () => coverage.rows };
+}
+
+export async function checkInputs(
+  inputs: Iterable<Input> | AsyncIterable<Input>,
+  checker: FileChecker,
+  listener: Pick<CheckListener, "onRemark">,
+): Promise<Checked> {
+  const totals = new Tally();
+  const named = new Set<string>();
+  let complete = true;
+  let checkedFiles = 0;
+
+  function fail(path: string, remark: Remark): void {
+    listener.onRemark(path, remark);
+    complete = false;
+    if (remark.kind === "no-identifier") for (const { path } of remark.candidates) named.add(path);
+  }
+
+  for await (const { path, files, skipped } of inputs) {
     if (files.length === 0) fail(path, { kind: "no-file" });
     else if (skipped.length > 0) listener.onRemark(path, { kind: "other-files", files: skipped });
     for (const file of files) {
-      await checkFile(file).catch((error: unknown) => {
-        if (!(error instanceof FileError)) throw error;
-        fail(file, { kind: "unreadable", reason: error.message });
-        // It may be in the middle of a large document, and would take the next file for the rest.
-        judge = newJudge();
-      });
+      const remark = await checker.check(file, totals);
+      if (remark) fail(file, remark);
+      else checkedFiles++;
     }
   }
-  const { unchecked, unmatched } = coverage.gaps();
+  const { unchecked, unmatched } = checker.gaps();
   const gaps = { unchecked: unchecked.filter(({ path }) => !named.has(path)), unmatched };
   return { totals, checkedFiles, complete, gaps };
 }
+
+export const checkFiles = (
+  paths: readonly string[],
+  options: CheckOptions,
+  listener: CheckListener,
+): Promise<Checked> => checkInputs(inputsAt(paths), fileChecker(options, listener), listener);

@@ -38,24 +38,43 @@ export async function expand(path: string): Promise<{ files: string[]; skipped: 
   return found;
 }
 
+export interface Input {
+  readonly path: string;
+  readonly files: readonly string[];
+  readonly skipped: readonly string[];
+}
+
+export async function* inputsAt(paths: readonly string[]): AsyncIterable<Input> {
+  for (const path of paths) yield { path, ...(await expand(path)) };
+}
+
 /** `onRead` is told how many of the file's own bytes have been read. */
-export function recordsIn(file: string, rules: RuleOptions, onRead?: (bytes: number) => void): Records {
+export async function* recordsIn(
+  file: string,
+  rules: RuleOptions,
+  onRead?: (bytes: number) => void,
+): Records {
+  const path = file === STANDARD_INPUT ? undefined : file;
+  const opened = path === undefined ? undefined : createReadStream(path, { highWaterMark: 1 << 17 });
   async function* chunks(): AsyncIterable<Buffer> {
     let read = 0;
-    for await (const chunk of file === STANDARD_INPUT
-      ? process.stdin
-      : createReadStream(file, { highWaterMark: 1 << 17 })) {
+    for await (const chunk of opened ?? process.stdin) {
       read += chunk.length;
       onRead?.(read);
       yield chunk;
     }
   }
-  return readRecords(file, chunks(), {
-    limits: rules.limits,
-    inPlace: true,
-    path: file === STANDARD_INPUT ? undefined : file,
-    ...columnTests(rules.fields),
-  });
+  try {
+    yield* readRecords(file, chunks(), {
+      limits: rules.limits,
+      inPlace: true,
+      path,
+      ...columnTests(rules.fields),
+    });
+  } finally {
+    // A format's reader that stops early leaves its input as it is.
+    opened?.destroy();
+  }
 }
 
 /** The lines of a plain list have no field's name to go by, so they are judged as `listType`. */

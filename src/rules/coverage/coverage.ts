@@ -14,6 +14,12 @@ export interface Gaps {
   readonly unmatched: readonly Unmatched[];
 }
 
+/** What the coverage of a part of the input has found. */
+export interface PartGaps extends Gaps {
+  /** How many records were searched for the configured fields. */
+  readonly rows: number;
+}
+
 /** How many records at the end of an input deserve a closer look: what is new is there. */
 export const LAST_RECORDS = 50;
 
@@ -29,6 +35,15 @@ export class Coverage {
   constructor(rules: RuleOptions, schemas: Schemas) {
     this.sample = new Sample(rules, schemas);
     this.presence = new Presence(rules.fields);
+  }
+
+  get rows(): number {
+    return this.presence.records;
+  }
+
+  /** False once the sample has had enough of the first records. */
+  get isLookingCloser(): boolean {
+    return this.sample.takesEveryRecord;
   }
 
   /** For every record, with the verdict that it got. */
@@ -48,18 +63,33 @@ export class Coverage {
     return { unchecked: [...this.noted.values()], unmatched: this.presence.absent() };
   }
 
+  /** The gaps of an input of which this has seen a sample, and the parts together every record. */
+  gapsWith(parts: readonly PartGaps[]): Gaps {
+    this.note(CONVINCING);
+    for (const found of parts.flatMap(({ unchecked }) => unchecked))
+      this.keep({ ...(this.noted.get(found.path) ?? found), type: found.type });
+    const searched = parts.filter(({ rows }) => rows > 0);
+    const records = searched.reduce((sum, { rows }) => sum + rows, 0);
+    const unmatched = (searched[0]?.unmatched ?? [])
+      .filter(({ path }) => searched.every((part) => part.unmatched.some((other) => other.path === path)))
+      .map(({ path }) => ({ path, records }));
+    return { unchecked: [...this.noted.values()], unmatched };
+  }
+
   private offer(record: InputRecord): void {
     if (this.sample.offer(record) && this.sample.size % NOTED_EVERY === 0) this.note(CONVINCING_EVERY_TIME);
   }
 
   private note(limit: number): void {
-    for (const found of this.sample.unchecked(limit)) {
-      const { path, settings } = found;
-      const earlier = this.noted.get(path);
-      if (!earlier && this.noted.size >= MOST_NAMED) continue;
-      // A table that is sorted by kind shows one type after the other, and the setting has to suit both.
-      const type = earlier ? commonType(earlier.type, found.type) : found.type;
-      this.noted.set(path, { ...found, type, settings: [[path, type], ...settings.slice(1)] });
-    }
+    for (const found of this.sample.unchecked(limit)) this.keep(found);
+  }
+
+  private keep(found: Candidate): void {
+    const { path, settings } = found;
+    const earlier = this.noted.get(path);
+    if (!earlier && this.noted.size >= MOST_NAMED) return;
+    // A table that is sorted by kind shows one type after the other, and the setting has to suit both.
+    const type = earlier ? commonType(earlier.type, found.type) : found.type;
+    this.noted.set(path, { ...found, type, settings: [[path, type], ...settings.slice(1)] });
   }
 }

@@ -39,7 +39,8 @@ function has({ fields, top }: Row, path: string): boolean {
 }
 
 export class Presence {
-  private records = 0;
+  /** Those with a row, where any field is configured. */
+  records = 0;
   private readonly tracks: readonly Track[];
   /** Those that have not come in this stretch. */
   private wanted: readonly Track[] = [];

@@ -35,9 +35,13 @@ export class Sample {
     return this.profile.records;
   }
 
+  get takesEveryRecord(): boolean {
+    return this.allowance > 0;
+  }
+
   /** True where the record was taken. */
   offer(record: InputRecord): boolean {
-    const isAllowed = this.allowance > 0;
+    const isAllowed = this.takesEveryRecord;
     if (!isAllowed && --this.untilNext > 0) return false;
     const verdict = this.judge(record);
     const isNews = this.profile.add(verdict);
