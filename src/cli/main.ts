@@ -19,6 +19,8 @@ import { addTrace } from "./trace.ts";
 
 // V8 sometimes guesses that the objects of one record live long. It then spends a third of its time collecting them.
 setFlagsFromString("--no-allocation-site-pretenuring");
+// So few of them survive a collection that waking other threads for it costs more than it saves.
+setFlagsFromString("--no-parallel-scavenge");
 
 const program = new Command("makogate")
   .description("Checks every identifier in the master data of the German energy market.")

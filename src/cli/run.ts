@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { FLAG_NAMES, type Flags } from "../config/flags.ts";
 import { untilSignal } from "./exit.ts";
@@ -19,8 +18,6 @@ export function addRun(program: Command): void {
     .addHelpText("after", "\nExample:\n  makogate run --brokers localhost:9092 --input stammdaten")
     .action((flags: Flags) =>
       untilSignal(async (signal) => {
-        // So little survives a collection of young objects that waking other threads for it costs more than it saves.
-        setFlagsFromString("--no-parallel-scavenge");
         const config = (await import("../config/load.ts")).loadConfig(flags, process.env);
         const { startGate } = await import("../gate/gate.ts");
         await (await startGate(config, signal)).stopped;
