@@ -8,7 +8,7 @@ import type { RuleOptions } from "../rules/options.ts";
 import type { Reference } from "../rules/reference.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { Tally } from "../telemetry/tally.ts";
-import { fileJudge, type Input, inputsAt, recordsIn, STANDARD_INPUT } from "./inputs.ts";
+import { fileJudges, type Input, inputsAt, recordsIn, STANDARD_INPUT } from "./inputs.ts";
 
 export interface CheckOptions {
   readonly rules: RuleOptions;
@@ -73,7 +73,7 @@ const lastOf = (records: readonly FileRecord[]) =>
 
 function whyNothingWasFound(head: readonly FileRecord[], rules: RuleOptions): Remark {
   if (head.length === 0) return { kind: "no-record" };
-  const judge = fileJudge(rules, "any", { extra: "all" });
+  const judge = fileJudges(rules, "any", { extra: "all" })();
   const profile = new Profile();
   for (const record of head) profile.add(judge(record));
   return { kind: "no-identifier", candidates: profile.candidates() };
@@ -83,12 +83,12 @@ export function fileChecker(
   { rules, reference, listType }: CheckOptions,
   listener: RecordListener,
 ): FileChecker & { rows(): number } {
-  const newJudge = () => fileJudge(rules, listType, { reference: () => reference });
-  let judge = newJudge();
+  const newJudge = fileJudges(rules, listType, { reference: () => reference });
   const coverage = new Coverage(rules, () => "no-registry");
 
   async function checkFile(file: string, totals: Tally): Promise<Remark | undefined> {
     const size = file === STANDARD_INPUT ? undefined : (await stat(file).catch(() => undefined))?.size;
+    const judge = newJudge();
     const head: FileRecord[] = [];
     let tail: FileRecord[] = [];
     let [number, headBytes, unreadable, hasIds] = [0, 0, 0, false];
@@ -121,8 +121,6 @@ export function fileChecker(
   const check: FileChecker["check"] = (file, totals) =>
     checkFile(file, totals).catch((error: unknown) => {
       if (!(error instanceof FileError)) throw error;
-      // It may be in the middle of a large document, and would take the next file for the rest.
-      judge = newJudge();
       return { kind: "unreadable", reason: error.message };
     });
   return { check, gaps: () => coverage.gaps(), rows: () => coverage.rows };

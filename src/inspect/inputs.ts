@@ -77,15 +77,20 @@ export async function* recordsIn(
   }
 }
 
-/** The lines of a plain list have no field's name to go by, so they are judged as `listType`. */
-export function fileJudge(
+/**
+ * Gives a judge for each file, since a file may break off in the middle of a large document. The lines of a plain list
+ * have no field's name to go by, so they are judged as `listType`.
+ */
+export function fileJudges(
   rules: RuleOptions,
   listType: FieldType,
   surroundings: Partial<Surroundings>,
-): (record: FileRecord) => Verdict {
+): () => (record: FileRecord) => Verdict {
   const all = { schemas: () => "no-registry" as const, inFile: true, ...surroundings };
   const judge = buildJudge(rules, all);
   const judgeListed = buildJudge({ ...rules, fields: { value: { type: listType } } }, all);
-  const ofPiece = pieceVerdicts();
-  return (record) => ofPiece(record, (record.listed ? judgeListed : judge)(record));
+  return () => {
+    const ofPiece = pieceVerdicts();
+    return (record) => ofPiece(record, (record.listed ? judgeListed : judge)(record));
+  };
 }

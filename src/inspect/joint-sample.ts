@@ -5,18 +5,19 @@
 import { FileError } from "../files/record.ts";
 import { Coverage } from "../rules/coverage/coverage.ts";
 import type { CheckOptions } from "./check.ts";
-import { fileJudge, recordsIn } from "./inputs.ts";
+import { fileJudges, recordsIn } from "./inputs.ts";
 
 /** The sample takes no unreadable record, so it would never have enough of a broken file. */
 const MOST_RECORDS = 1000;
 
 export function jointSample({ rules, listType }: CheckOptions) {
-  const judge = fileJudge(rules, listType, {});
+  const newJudge = fileJudges(rules, listType, {});
   const coverage = new Coverage(rules, () => "no-registry");
 
   async function addHeadOf(file: string): Promise<void> {
     coverage.lookCloser();
     if (!coverage.isLookingCloser) return;
+    const judge = newJudge();
     let left = MOST_RECORDS;
     try {
       for await (const records of recordsIn(file, rules)) {

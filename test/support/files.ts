@@ -5,7 +5,7 @@ import { loadOneRoute } from "../../src/config/load.ts";
 import { rulesOf } from "../../src/config/schema.ts";
 import { readRecords } from "../../src/files/open.ts";
 import { lineFinder } from "../../src/files/record.ts";
-import { fileJudge } from "../../src/inspect/inputs.ts";
+import { fileJudges } from "../../src/inspect/inputs.ts";
 import { columnTests } from "../../src/rules/columns.ts";
 import { describeFinding, describeId } from "../../src/rules/describe.ts";
 
@@ -21,7 +21,7 @@ export async function verdictsOn(
     for (let at = 0; at < bytes.length; at += chunkSize) yield bytes.subarray(at, at + chunkSize);
   }
   const rules = { ...rulesOf(config, route), fields, limits: { ...config.limits, ...limits } };
-  const judge = fileJudge(rules, "any", {});
+  const judge = fileJudges(rules, "any", {})();
   const verdicts = [];
   for await (const records of readRecords(name, chunks(), {
     limits: rules.limits,

@@ -74,15 +74,18 @@ test("configured paths and required fields hold for JSON in pieces", async () =>
   });
 });
 
-test("a field of a document that broke off does not count for the next file", async () => {
+test.each([
+  ["broken.json.gz", gzipSync, 2],
+  ["broken.json", Buffer.from, 1],
+])("a field of %s, which broke off, does not count for the next file", async (name, pack, exitCode) => {
   const config = { limits, routes: [{ input: "in", fields: { von: field("mp", true) } }] };
-  const broken = gzipSync(JSON.stringify({ von: MP, data: times(20, () => items).flat() }));
+  const broken = pack(JSON.stringify({ von: MP, data: times(20, () => items).flat() }));
   const { code, stdout } = await cli([
     ...["check", "-c", tempFile("makogate.yaml", JSON.stringify(config))],
-    tempFile("broken.json.gz", broken.subarray(0, -20)),
+    tempFile(name, broken.subarray(0, -20)),
     tempFile("next.json", JSON.stringify({ data: items }, null, 1)),
   ]);
-  expect([code, stdout]).toEqual([2, expect.stringMatching(/next\.json:.* missing: von/)]);
+  expect([code, stdout]).toEqual([exitCode, expect.stringMatching(/next\.json:.* missing: von/)]);
 });
 
 test("in a bulk, a broken or overlong item costs only itself, and an end that is missing is said", async () => {

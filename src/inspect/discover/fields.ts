@@ -5,7 +5,7 @@ import { FileError } from "../../files/record.ts";
 import { printable } from "../../report/text.ts";
 import { CONVINCING } from "../../rules/coverage/evidence.ts";
 import { type Candidate, Profile } from "../../rules/coverage/profile.ts";
-import { fileJudge, recordsIn } from "../inputs.ts";
+import { fileJudges, recordsIn } from "../inputs.ts";
 import type { Proposal } from "./proposal.ts";
 
 export interface Discovery {
@@ -25,7 +25,7 @@ export async function profileFile(
   most: number,
 ): Promise<Profile> {
   const rules = rulesOf(config, route);
-  const judge = fileJudge(rules, "any", { extra: "all" });
+  const judge = fileJudges(rules, "any", { extra: "all" })();
   const profile = new Profile();
   try {
     for await (const records of recordsIn(file, rules)) {
