@@ -115,7 +115,7 @@ export class Transaction {
    * Like `commit`, it may be called only when `advance` has been told of every record that was added.
    * While `moreFollows`, a chunk is filled first, since many small requests cost both sides more.
    */
-  async send(moreFollows = false): Promise<void> {
+  async send(moreFollows: boolean): Promise<void> {
     const due = this.remainingMs === 0;
     if (due || (this.filling && (this.full || !(this.draining || moreFollows)))) this.seal(due);
     while (this.draining && this.isBackedUp())
