@@ -7,7 +7,7 @@ import { json } from "./formats/json.ts";
 import { asJson } from "./formats/plain-data.ts";
 import { formatFor } from "./formats/registered.ts";
 import type { FieldType } from "./identifiers/types.ts";
-import { givenReference } from "./reference/given.ts";
+import { givenReference } from "./lists/given.ts";
 import { describeFinding, describeId, type ReportedFinding, type ReportedId } from "./rules/describe.ts";
 import { buildJudge } from "./rules/judge.ts";
 

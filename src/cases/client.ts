@@ -11,7 +11,7 @@ import { keyOf } from "../kafka/partition.ts";
 import { backOffMs, withReconnect } from "../kafka/retry.ts";
 import { type Range, type ScannedSlice, type ScanOptions, scanSlices } from "../kafka/scan.ts";
 import { describeTopics, type Topic } from "../kafka/topics.ts";
-import { ReferenceKeeper } from "../reference/keeper.ts";
+import { ReferenceKeeper } from "../lists/keeper.ts";
 import { clusterOptions, connectOnce } from "../routing/connection.ts";
 import { Obstacle } from "../routing/obstacle.ts";
 import type { RouteContext } from "../routing/route.ts";

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
 import type { Config } from "../config/schema.ts";
-import { ReferenceKeeper } from "../reference/keeper.ts";
+import { ReferenceKeeper } from "../lists/keeper.ts";
 import { checkRoutes } from "../routing/plan.ts";
 import { GapReview } from "../telemetry/gaps.ts";
 import { type Endpoints, serve } from "../telemetry/http.ts";

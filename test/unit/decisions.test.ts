@@ -10,7 +10,7 @@ import { decodeDecision, encodeDecision } from "../../src/decisions/decision.ts"
 import { DecisionLedger } from "../../src/decisions/ledger.ts";
 import { replacingIn, revocationsOf } from "../../src/decisions/standing.ts";
 import { createJudge } from "../../src/index.ts";
-import { ReferenceKeeper } from "../../src/reference/keeper.ts";
+import { ReferenceKeeper } from "../../src/lists/keeper.ts";
 import { planRoutes } from "../../src/routing/plan.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
 import { correctionsFor, NO_REFERENCE, waiverFor } from "../../src/rules/reference.ts";

@@ -1,7 +1,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ReferenceKeeper } from "../../src/reference/keeper.ts";
+import { ReferenceKeeper } from "../../src/lists/keeper.ts";
 import { describeFindings } from "../../src/rules/describe.ts";
 import { IdSet } from "../../src/rules/id-set.ts";
 import { buildJudge } from "../../src/rules/judge.ts";

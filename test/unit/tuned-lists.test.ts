@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readRecords } from "../../src/files/open.ts";
 import { definitionOf } from "../../src/identifiers/catalogue.ts";
-import { loadList } from "../../src/reference/list-file.ts";
+import { loadList } from "../../src/lists/list-file.ts";
 import { columnTests } from "../../src/rules/columns.ts";
 import { IdSet } from "../../src/rules/id-set.ts";
 import { listKey, listKeyEnd } from "../../src/rules/reference.ts";

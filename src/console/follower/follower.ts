@@ -8,7 +8,7 @@ import { snapshotOf } from "../../decisions/snapshot.ts";
 import type { Sentence } from "../../identifiers/wording/sentence.ts";
 import { type Cluster, Connector } from "../../kafka/cluster.ts";
 import { backOffMs, withReconnect } from "../../kafka/retry.ts";
-import { ReferenceKeeper } from "../../reference/keeper.ts";
+import { ReferenceKeeper } from "../../lists/keeper.ts";
 import { clusterOptions } from "../../routing/connection.ts";
 import { Desk } from "../actions/desk.ts";
 import { failureOf } from "./failure.ts";

@@ -10,7 +10,7 @@ import { findNeighbours, findSources, type Source } from "../../cases/source.ts"
 import type { Store } from "../../cases/store/store.ts";
 import { partitionsOfAll } from "../../kafka/partition.ts";
 import { listOffsets } from "../../kafka/topics.ts";
-import type { ReferenceKeeper } from "../../reference/keeper.ts";
+import type { ReferenceKeeper } from "../../lists/keeper.ts";
 import { redrivenTopicOf } from "../../routing/plan.ts";
 import { Listing } from "../store/listing.ts";
 import { noteRead } from "../store/read.ts";
