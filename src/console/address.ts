@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { Case } from "../cases/case.ts";
 import { CASE_STATUSES } from "../cases/statuses.ts";
+import { sentence } from "../messages/messages.ts";
 import { fromGermanClock, germanDay } from "../rules/german-time.ts";
 import type { CaseFilter } from "./store/worklist.ts";
 import { Refusal } from "./visit.ts";
@@ -38,10 +39,7 @@ export function parsed<S extends z.ZodType>(
   );
   if (!error) return data;
   const name = String(error.issues[0]?.path[0] ?? "");
-  throw new Refusal({
-    en: `"${name}" is missing or has a value that the console does not know, so nothing was done. Go back, and check the form or the address.`,
-    de: `"${name}" fehlt oder hat einen Wert, den die Konsole nicht kennt; daher ist nichts geschehen. Gehen Sie zurück, und prüfen Sie das Formular oder die Adresse.`,
-  });
+  throw new Refusal(sentence((m) => m.refusals.badParameter(name)));
 }
 
 export const wholeNumber = z

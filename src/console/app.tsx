@@ -5,7 +5,6 @@ import { setCookie } from "hono/cookie";
 import { etag } from "hono/etag";
 import { languageDetector } from "hono/language";
 import { asset } from "../config/package.ts";
-import { de, en } from "../identifiers/wording/sentence.ts";
 import type { Access } from "./access/access.ts";
 import { backlogIn } from "./backlog.ts";
 import { bugText } from "./follower/failure.ts";
@@ -50,11 +49,7 @@ function openRoutes({ follower }: Services): Hono {
 function limited(maxSize: number) {
   const size =
     maxSize < 2 ** 20 ? `${Math.floor(maxSize / 1024)} KiB` : `${Math.floor(maxSize / 2 ** 20)} MiB`;
-  const why = {
-    en: en`This is larger than the limit of ${size}, so nothing was changed. Of a workbook, send only the rows that you have filled in.`,
-    de: de`Das ist größer als die Grenze von ${size}; daher wurde nichts geändert. Senden Sie von einer Arbeitsmappe nur die ausgefüllten Zeilen.`,
-  };
-  return bodyLimit({ maxSize, onError: (c) => refuse(c, 413, why) });
+  return bodyLimit({ maxSize, onError: (c) => refuse(c, 413, (m) => m.refusals.tooLarge(size)) });
 }
 
 export function appFor(services: Services, access: Access): Hono<Env> {
@@ -79,10 +74,7 @@ export function appFor(services: Services, access: Access): Hono<Env> {
       setCookie(c, LANGUAGE_COOKIE, language, { maxAge: YEAR_S, httpOnly: true, sameSite: "Lax" });
     if (!follower.store) {
       c.header("Refresh", "2");
-      return refuse(c, 503, {
-        en: "The store is being replaced. One moment, please.",
-        de: "Der Speicher wird ersetzt. Einen Moment, bitte.",
-      });
+      return refuse(c, 503, (m) => m.refusals.storeIsReplaced);
     }
     c.set("visit", new Visit(follower.store, services, user, language));
     return next();
@@ -93,14 +85,11 @@ export function appFor(services: Services, access: Access): Hono<Env> {
   for (const screen of [overview, worklist, oneCase, search, standing, decisionLog, exchange, act, jobs])
     app.route("/", screen);
 
-  app.notFound((c) => refuse(c, 404, { en: "There is no such page.", de: "Diese Seite gibt es nicht." }));
+  app.notFound((c) => refuse(c, 404, (m) => m.refusals.noSuchPage));
   app.onError((error, c) => {
-    if (error instanceof Refusal) return refuse(c, error.status, error.why);
+    if (error instanceof Refusal) return refuse(c, error.status, (_, language) => error.why[language]);
     log.error(bugText(error));
-    return refuse(c, 500, {
-      en: "This page could not be made. Whoever runs the console finds the cause in its log.",
-      de: "Diese Seite konnte nicht erstellt werden. Ihre Administration findet die Ursache im Log der Konsole.",
-    });
+    return refuse(c, 500, (m) => m.refusals.pageFailed);
   });
   return app;
 }

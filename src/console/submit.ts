@@ -6,6 +6,7 @@ import { z } from "zod";
 import { identifyIn } from "../identifiers/identify.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
+import { type Message, sentence } from "../messages/messages.ts";
 import { germanDay } from "../rules/german-time.ts";
 import type { Request, Wish } from "./actions/request.ts";
 import { caseFilterIn, ownPath, parsed, wholeNumber } from "./address.ts";
@@ -41,16 +42,13 @@ const lastDay = z.object({ until: z.iso.date() });
 const reach = z.object({ reach: z.enum(["objects", "everywhere"]), force: tick });
 const sending = z.object({ repairKey: tick, force: tick });
 
-function refuseUnless(condition: unknown, why: Sentence, status?: Refusal["status"]): asserts condition {
-  if (!condition) throw new Refusal(why, status);
+function refuseUnless(condition: unknown, why: Message, status?: Refusal["status"]): asserts condition {
+  if (!condition) throw new Refusal(sentence(why), status);
 }
 
 function untilIn(form: Form): string {
   const { until } = parsed(lastDay, form);
-  refuseUnless(until >= germanDay(Date.now()), {
-    en: "The last day is over. Choose today or a later one.",
-    de: "Der letzte Tag ist vorbei. Wählen Sie heute oder einen späteren Tag.",
-  });
+  refuseUnless(until >= germanDay(Date.now()), (m) => m.refusals.lastDayIsOver);
   return until;
 }
 
@@ -59,10 +57,7 @@ function correctionsIn(form: Form): Record<number, string> {
     const task = /^to-(\d+)$/.exec(name)?.[1];
     return task && typeof value === "string" && value.trim() ? [[task, value.trim()]] : [];
   });
-  refuseUnless(filled.length > 0, {
-    en: "Fill in at least one correct value.",
-    de: "Tragen Sie mindestens einen richtigen Wert ein.",
-  });
+  refuseUnless(filled.length > 0, (m) => m.refusals.noCorrectValue);
   return Object.fromEntries(filled);
 }
 
@@ -101,31 +96,18 @@ function wishIn(form: Form): Wish {
   const standing = { cases, until: untilIn(form), ...parsed(reach, form) };
   if (action === "correct") return { action, ...standing, to: correctionsIn(form) };
   const { task: tasks, everyFault } = parsed(z.object({ task: list(wholeNumber), everyFault: tick }), form);
-  refuseUnless(tasks.length > 0 || (everyFault && standing.reach === "objects"), {
-    en: "Tick at least one fault to waive.",
-    de: "Wählen Sie mindestens einen Fehler aus, der geduldet werden soll.",
-  });
+  refuseUnless(
+    tasks.length > 0 || (everyFault && standing.reach === "objects"),
+    (m) => m.refusals.noFaultTicked,
+  );
   return { action, ...standing, tasks };
 }
 
 /** Why no action can be taken now. */
 export function hindrance({ mayAct, state, read }: Visit): Sentence | undefined {
-  if (!mayAct)
-    return {
-      en: 'The console is read-only. To act on cases, add a line such as "decisions: makogate.decisions" to the config of the gate and the console.',
-      de: 'Die Konsole ist schreibgeschützt. Um Fälle zu bearbeiten, muss die Konfiguration von Gate und Konsole eine Zeile wie "decisions: makogate.decisions" enthalten.',
-    };
-  if (state.failure)
-    return {
-      en: "The console cannot reach what it needs, so it takes no action now. Nothing was changed. Try again once the notice at the top is gone.",
-      de: "Die Konsole erreicht nicht, was sie braucht, und führt daher jetzt keine Aktion aus. Es wurde nichts geändert. Versuchen Sie es erneut, sobald der Hinweis oben verschwunden ist.",
-    };
-  return read
-    ? undefined
-    : {
-        en: "The console has not read all topics yet, so it takes no action.",
-        de: "Die Konsole hat noch nicht alle Topics gelesen und führt daher keine Aktion aus.",
-      };
+  if (!mayAct) return sentence((m) => m.refusals.readOnly);
+  if (state.failure) return sentence((m) => m.refusals.cutOff);
+  return read ? undefined : sentence((m) => m.refusals.notReadYet);
 }
 
 function mayGoOn(visit: Visit): void {
@@ -137,11 +119,11 @@ async function plan(c: Call, form: Form, wish: Wish, upload?: Uint8Array): Promi
   const { visit } = c.var;
   const { nonce, back, reason, by: typed } = parsed(common, form);
   const by = visit.user.name ?? typed;
-  refuseUnless(by, { en: "Give your name, for the log.", de: "Geben Sie für das Protokoll Ihren Namen an." });
-  refuseUnless(reason !== "" || ["send", "import", "assign"].includes(wish.action), {
-    en: "Give a reason, for whoever reads the log later.",
-    de: "Geben Sie einen Grund an, für alle, die später das Protokoll lesen.",
-  });
+  refuseUnless(by, (m) => m.refusals.nameMissing);
+  refuseUnless(
+    reason !== "" || ["send", "import", "assign"].includes(wish.action),
+    (m) => m.refusals.reasonMissing,
+  );
   if (!visit.user.name)
     setCookie(c, NAME_COOKIE, by, { maxAge: 365 * 86_400, httpOnly: true, sameSite: "Lax" });
 
@@ -157,10 +139,7 @@ async function plan(c: Call, form: Form, wish: Wish, upload?: Uint8Array): Promi
 
 function formOf(c: Call): Promise<Form> {
   return c.req.parseBody({ all: true }).catch(() => {
-    throw new Refusal({
-      en: "The form arrived damaged, so nothing was done.",
-      de: "Das Formular kam beschädigt an; daher ist nichts geschehen.",
-    });
+    throw new Refusal(sentence((m) => m.refusals.damagedForm));
   });
 }
 
@@ -187,10 +166,7 @@ export const submissions = new Hono<Env>()
     mayGoOn(c.var.visit);
     const form = await formOf(c);
     const { file } = form;
-    refuseUnless(file instanceof File && file.size > 0, {
-      en: "Choose a file that is not empty.",
-      de: "Wählen Sie eine Datei, die nicht leer ist.",
-    });
+    refuseUnless(file instanceof File && file.size > 0, (m) => m.refusals.emptyFile);
     const wish = { action: "import", name: file.name.slice(0, 200), ...parsed(sending, form) } as const;
     return plan(c, form, wish, new Uint8Array(await file.arrayBuffer()));
   })
@@ -198,20 +174,10 @@ export const submissions = new Hono<Env>()
     const { visit } = c.var;
     const id = c.req.param("id");
     const job = visit.jobs.get(id);
-    refuseUnless(
-      job,
-      {
-        en: "This preview is gone. Start the action again.",
-        de: "Diese Vorschau gibt es nicht mehr. Beginnen Sie die Aktion neu.",
-      },
-      404,
-    );
+    refuseUnless(job, (m) => m.refusals.previewIsGone, 404);
     if (job.state !== "planned") return c.redirect(`/jobs/${id}`, 303);
     mayGoOn(visit);
-    refuseUnless((visit.user.name ?? job.request.by) === job.request.by, {
-      en: "Only the person who asked for this preview can carry it out, since the log will name them.",
-      de: "Nur wer diese Vorschau angefordert hat, kann sie ausführen, denn das Protokoll nennt diese Person.",
-    });
+    refuseUnless((visit.user.name ?? job.request.by) === job.request.by, (m) => m.refusals.previewOfAnother);
     await visit.services.follower.order({ kind: "confirm", id }, PATIENCE_MS);
     return c.redirect(`/jobs/${id}`, 303);
   });

@@ -8,5 +8,8 @@ export type Messages = typeof en;
 
 export const MESSAGES: Readonly<Record<Language, Messages>> = { en, de };
 
+/** Picks an entry, and fills it in. */
+export type Message = (messages: Messages, language: Language) => string;
+
 /** A message in every language, for code that does not know its reader: `sentence((m) => m.sending.idIsTaken(id))`. */
-export const sentence = (pick: (messages: Messages) => string): Sentence => ({ en: pick(en), de: pick(de) });
+export const sentence = (pick: Message): Sentence => ({ en: pick(en, "en"), de: pick(de, "de") });

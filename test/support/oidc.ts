@@ -13,6 +13,7 @@ import { chromium } from "playwright-core";
 import { onTestFinished } from "vitest";
 import { consoleSchema } from "../../src/config/console-schema.ts";
 import { accessFor } from "../../src/console/access/access.ts";
+import { sentence } from "../../src/messages/messages.ts";
 
 const GROUPS = {
   steward: ["staff", "stewards", "viewers"],
@@ -136,7 +137,7 @@ export async function tinyConsole(settings = {}) {
   const access = accessFor(consoleSchema.parse(settings), {
     log: pino({ base: undefined, timestamp: false }, { write: (line) => logged.push(line) }),
     refuse: (c, status, why, signIn) =>
-      c.html(html`<p>${why.en}</p>${signIn && html`<a href="${signIn}">Sign in</a>`}`, status),
+      c.html(html`<p>${sentence(why).en}</p>${signIn && html`<a href="${signIn}">Sign in</a>`}`, status),
   });
   const app = new Hono()
     .route("/", access.routes)

@@ -1,7 +1,7 @@
 /** What the console, its guards and the two ways of signing in know of each other. */
 import type { Context, Hono } from "hono";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
-import type { Sentence } from "../../identifiers/wording/sentence.ts";
+import type { Message } from "../../messages/messages.ts";
 import type { Log } from "../../telemetry/log.ts";
 
 export interface User {
@@ -18,7 +18,7 @@ export interface AccessOptions {
   readonly refuse: (
     c: Context,
     status: ContentfulStatusCode,
-    why: Sentence,
+    why: Message,
     signIn?: string,
   ) => Response | Promise<Response>;
 }

@@ -4,7 +4,6 @@ import { csrf } from "hono/csrf";
 import { secureHeaders } from "hono/secure-headers";
 import type { AccessOptions, Signed, SignIn } from "./contract.ts";
 import type { Site } from "./site.ts";
-import { WHY } from "./wording.ts";
 
 const SELF = ["'self'"];
 const NONE = ["'none'"];
@@ -35,7 +34,7 @@ export const noStore: MiddlewareHandler = async (c, next) => {
 export const ownHost =
   (site: Site, { refuse }: AccessOptions): MiddlewareHandler =>
   async (c, next) =>
-    site.answers(c) ? next() : refuse(c, 421, WHY.wrongHost);
+    site.answers(c) ? next() : refuse(c, 421, (m) => m.access.wrongHost);
 
 /**
  * SameSite is not enough, since another port or a sibling domain is the same site. What `csrf` lets by unchecked
@@ -48,7 +47,7 @@ export function ownOrigin(site: Site, { log, refuse }: AccessOptions): Middlewar
       await check(c, async () => {});
     } catch {
       log.warn("a change was refused: it came from another origin");
-      return refuse(c, 403, WHY.otherOrigin);
+      return refuse(c, 403, (m) => m.access.otherOrigin);
     }
     return next();
   };
@@ -61,5 +60,5 @@ export const entitled =
     if (!user) return signIn.challenge(c);
     c.set("user", user);
     const looks = c.req.method === "GET" || c.req.method === "HEAD";
-    return looks || user.role === "steward" ? next() : refuse(c, 403, WHY.onlyViewer);
+    return looks || user.role === "steward" ? next() : refuse(c, 403, (m) => m.access.onlyViewer);
   };

@@ -7,7 +7,6 @@ import { Cookies } from "./cookies.ts";
 import { type Checks, codesOf, newChecks, Provider, wasDeclined } from "./provider.ts";
 import { sessionsFor } from "./sessions.ts";
 import type { Site } from "./site.ts";
-import { WHY } from "./wording.ts";
 
 const CALLBACK = "/sign-in/callback";
 const ATTEMPT_SECONDS = 10 * 60;
@@ -47,7 +46,9 @@ export function oidcSignIn(settings: OidcSettings, site: Site, { log, refuse }: 
     const attempt = await attempts.get(c, c.req.query("state") ?? "");
     // The Back button leads here too.
     if (!attempt)
-      return (await sessions.userOf(c)) ? c.redirect("/") : refuse(c, 400, WHY.unknownAttempt, signInTo("/"));
+      return (await sessions.userOf(c))
+        ? c.redirect("/")
+        : refuse(c, 400, (m) => m.access.unknownAttempt, signInTo("/"));
     attempts.delete(c, attempt.checks.expectedState);
     try {
       const answer = new URL(CALLBACK + new URL(c.req.url).search, site.seenBy(c));
@@ -57,7 +58,7 @@ export function oidcSignIn(settings: OidcSettings, site: Site, { log, refuse }: 
         const lack = claim === undefined ? "was not sent by the provider" : "names no steward or viewer";
         log.warn(`a sign-in was refused: console.oidc.claim ${lack}`);
         await sessions.end(c);
-        return refuse(c, 403, WHY.stranger, AS_ANYONE);
+        return refuse(c, 403, (m) => m.access.stranger, AS_ANYONE);
       }
       await sessions.begin(c, { name, role });
       return c.redirect(attempt.path);
@@ -69,21 +70,22 @@ export function oidcSignIn(settings: OidcSettings, site: Site, { log, refuse }: 
   function failed(c: Context, error: unknown, path: string) {
     log.warn({ codes: codesOf(error) }, "a sign-in failed at the provider of console.oidc");
     return wasDeclined(error)
-      ? refuse(c, 403, WHY.declined, AS_ANYONE)
-      : refuse(c, 503, WHY.providerFailed, signInTo(path));
+      ? refuse(c, 403, (m) => m.access.declined, AS_ANYONE)
+      : refuse(c, 503, (m) => m.access.providerFailed, signInTo(path));
   }
 
   function challenge(c: Context) {
     const referrer = c.req.header("Referer");
     const back = signInTo(site.pathOf(c, referrer));
-    if (!["GET", "HEAD"].includes(c.req.method)) return refuse(c, 401, WHY.sessionEndedBeforeChange, back);
-    if (!opensPage(c)) return refuse(c, 401, WHY.sessionEnded, back);
+    if (!["GET", "HEAD"].includes(c.req.method))
+      return refuse(c, 401, (m) => m.access.sessionEndedBeforeChange, back);
+    if (!opensPage(c)) return refuse(c, 401, (m) => m.access.sessionEnded, back);
     const { pathname, search } = new URL(c.req.url);
     const path = site.pathOf(c, pathname + search);
     if (!referrer?.startsWith(`${site.seenBy(c).origin}/`)) return leave(c, path);
     // It may be a search form, and `form-action` forbids a form's redirect to the provider. A refresh is no form.
     c.header("Refresh", `0; url=${signInTo(path)}`);
-    return refuse(c, 401, WHY.sessionEnded, signInTo(path));
+    return refuse(c, 401, (m) => m.access.sessionEnded, signInTo(path));
   }
 
   const routes = new Hono()
@@ -95,7 +97,7 @@ export function oidcSignIn(settings: OidcSettings, site: Site, { log, refuse }: 
     routes,
     entrance: "/",
     challenge,
-    farewell: (c) => refuse(c, 200, WHY.signedOutOfConsole, AS_ANYONE),
+    farewell: (c) => refuse(c, 200, (m) => m.access.signedOutOfConsole, AS_ANYONE),
   };
 }
 

@@ -10,7 +10,6 @@ import type { Log } from "../../telemetry/log.ts";
 import type { AccessOptions, SignIn } from "./contract.ts";
 import { sessionsFor } from "./sessions.ts";
 import type { Site } from "./site.ts";
-import { WHY } from "./wording.ts";
 
 /** Nothing slows down guessing, so the token has to be beyond it. */
 const SHORTEST = 16;
@@ -29,7 +28,7 @@ export function tokenSignIn(settings: Config["console"], site: Site, { log, refu
       await sessions.begin(c, { name: undefined, role: "steward" });
     } else if (!(await sessions.userOf(c))) {
       log.warn("a sign-in was refused: wrong token");
-      return refuse(c, 401, WHY.wrongToken);
+      return refuse(c, 401, (m) => m.access.wrongToken);
     }
     const { pathname, searchParams } = new URL(c.req.url);
     searchParams.delete("token");
@@ -40,8 +39,9 @@ export function tokenSignIn(settings: Config["console"], site: Site, { log, refu
     sessions,
     routes,
     entrance: configured ? "/" : `/?token=${made}`,
-    challenge: (c) => refuse(c, 401, configured ? WHY.needsConfiguredToken : WHY.needsPrintedLink),
-    farewell: (c) => refuse(c, 200, WHY.signedOutOfToken),
+    challenge: (c) =>
+      refuse(c, 401, (m) => (configured ? m.access.needsConfiguredToken : m.access.needsPrintedLink)),
+    farewell: (c) => refuse(c, 200, (m) => m.access.signedOutOfToken),
   };
 }
 

@@ -2,7 +2,7 @@
 import { Hono } from "hono";
 import { z } from "zod";
 import { isError } from "../../cases/judged.ts";
-import { WHY } from "../access/wording.ts";
+import { sentence } from "../../messages/messages.ts";
 import { caseFilterIn, ownPath, parsed, wholeNumber } from "../address.ts";
 import { taskOf } from "../store/names.ts";
 import { isOfKind } from "../store/worklist.ts";
@@ -13,7 +13,6 @@ import { ActionForm, type CaseAction, Closing, LastDay } from "./forms.tsx";
 import { page } from "./layout.tsx";
 import { CaseTable, NoCases } from "./lists.tsx";
 import { Card, Heading, Hidden, PAGE_SIZE } from "./parts.tsx";
-import { ACTIONS } from "./terms.ts";
 import { WORDS } from "./view.ts";
 
 const SHOWN = 10;
@@ -31,7 +30,7 @@ const chosen = z.object({
 
 function onCases(c: Call, action: CaseAction, back: string) {
   const { worklist, language, version } = c.var.visit;
-  const { t, say, cases: casesText } = WORDS[language];
+  const { m } = WORDS[language];
   const {
     seen,
     case: incidents,
@@ -52,11 +51,11 @@ function onCases(c: Call, action: CaseAction, back: string) {
   const cases = { seen: isTicked ? seen : version, incidents, filter };
   return page(
     c,
-    { title: say(ACTIONS[action]), screen: "worklist" },
+    { title: m.terms.actions[action], screen: "worklist" },
     <div class="stack">
       <Heading
-        title={`${say(ACTIONS[action])}: ${casesText(count)}`}
-        lead={<a href={back}>← {t("Back to the list", "Zurück zur Liste")}</a>}
+        title={`${m.terms.actions[action]}: ${m.labels.cases(count)}`}
+        lead={<a href={back}>← {m.forms.backToList}</a>}
       />
       <div class="columns wide-last">
         <section class="card">
@@ -67,9 +66,7 @@ function onCases(c: Call, action: CaseAction, back: string) {
           )}
         </section>
         {works.length > 0 && (
-          <Card
-            title={count > SHOWN ? t(`The first ${SHOWN}`, `Die ersten ${SHOWN}`) : t("Chosen", "Ausgewählt")}
-          >
+          <Card title={count > SHOWN ? m.forms.firstChosen(SHOWN) : m.forms.chosen}>
             <CaseTable works={works.slice(0, SHOWN)} />
           </Card>
         )}
@@ -80,37 +77,23 @@ function onCases(c: Call, action: CaseAction, back: string) {
 
 function onDecisions(c: Call, action: "revoke" | "extend", back: string) {
   const { decisions, language } = c.var.visit;
-  const { t, say } = WORDS[language];
+  const { m } = WORDS[language];
   const known = (c.req.queries("decision") ?? [])
     .slice(0, PAGE_SIZE)
     .flatMap((id) => decisions.get(id) ?? []);
-  if (known.length === 0)
-    throw new Refusal({
-      en: "Tick at least one waiver or correction first.",
-      de: "Wählen Sie zuerst mindestens eine Duldung oder Korrektur aus.",
-    });
+  if (known.length === 0) throw new Refusal(sentence((m) => m.refusals.noDecisionTicked));
   return page(
     c,
-    { title: say(ACTIONS[action]), screen: "standing" },
+    { title: m.terms.actions[action], screen: "standing" },
     <div class="stack">
-      <Heading title={say(ACTIONS[action])} lead={<a href={back}>← {t("Back", "Zurück")}</a>} />
+      <Heading title={m.terms.actions[action]} lead={<a href={back}>← {m.labels.back}</a>} />
       <div class="columns wide-last">
         <section class="card">
           <form class="action" method="post" action="/jobs">
             {known.map(({ id }) => (
               <Hidden values={{ decision: id }} />
             ))}
-            <p class="quiet">
-              {action === "extend"
-                ? t(
-                    "Makes the same decision again with a new last day, in place of the old one.",
-                    "Trifft dieselbe Entscheidung mit einem neuen letzten Tag noch einmal, anstelle der alten.",
-                  )
-                : t(
-                    "Ends the decision from now on. What was sent stays as it is.",
-                    "Beendet die Entscheidung ab sofort. Was gesendet wurde, bleibt, wie es ist.",
-                  )}
-            </p>
+            <p class="quiet">{m.forms.explanations[action]}</p>
             {action === "extend" && (
               <LastDay
                 after={known
@@ -123,7 +106,7 @@ function onDecisions(c: Call, action: "revoke" | "extend", back: string) {
             <Closing action={action} back={back} />
           </form>
         </section>
-        <Card title={t("Chosen", "Ausgewählt")}>
+        <Card title={m.forms.chosen}>
           <DecisionTable log={known.map((one) => decisions.logged(one))} />
         </Card>
       </div>
@@ -133,7 +116,7 @@ function onDecisions(c: Call, action: "revoke" | "extend", back: string) {
 
 export const act = new Hono<Env>().get("/act", (c) => {
   const { visit } = c.var;
-  const why = visit.user.role === "viewer" ? WHY.onlyViewer : hindrance(visit);
+  const why = visit.user.role === "viewer" ? sentence((m) => m.access.onlyViewer) : hindrance(visit);
   if (why) throw new Refusal(why, 409);
   const { action, back } = parsed(asked, c.req.query());
   return action === "revoke" || action === "extend" ? onDecisions(c, action, back) : onCases(c, action, back);

@@ -6,6 +6,7 @@ import { asBuffer } from "../../cases/store/database.ts";
 import type { Incident } from "../../cases/store/incidents.ts";
 import { inLanguage } from "../../cases/wording.ts";
 import { aboutRecord } from "../../cleanup/about-record.ts";
+import { sentence } from "../../messages/messages.ts";
 import { placeText, referrersText, suggestionOf } from "../../report/case-words.ts";
 import { printable } from "../../report/text.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
@@ -16,7 +17,7 @@ import { taskOf } from "../store/names.ts";
 import type { Work } from "../store/worklist.ts";
 import { type Env, Refusal } from "../visit.ts";
 import { DecisionList } from "./decisions.tsx";
-import { ActionForm, AT_THE_SOURCE, type CaseAction, isCorrectable } from "./forms.tsx";
+import { ActionForm, type CaseAction, isCorrectable } from "./forms.tsx";
 import { page } from "./layout.tsx";
 import {
   Card,
@@ -34,7 +35,6 @@ import {
 } from "./parts.tsx";
 import { RecordView } from "./record.tsx";
 import { NoDecisions } from "./status.tsx";
-import { ACTIONS } from "./terms.ts";
 import { TracedTable } from "./traced.tsx";
 import { useVisit, useWords, WORDS } from "./view.ts";
 
@@ -52,7 +52,7 @@ interface Shown {
 }
 
 function Finding({ finding }: { finding: ReportedFinding }) {
-  const { t, captions, cases } = useWords();
+  const { m } = useWords();
   const { value, path, message, waiver } = finding;
   const [task, suggestion] = [taskOf(finding), suggestionOf(finding)];
   const alike = useVisit().worklist.count({ status: "open", task });
@@ -60,7 +60,7 @@ function Finding({ finding }: { finding: ReportedFinding }) {
     <li>
       <div>
         <Tag tone={isError(finding) && !waiver ? "open" : "waived"}>
-          {waiver ? captions.statuses.waived : captions.severities[isError(finding) ? "error" : "warning"]}
+          {waiver ? m.report.statuses.waived : m.report.severities[isError(finding) ? "error" : "warning"]}
         </Tag>{" "}
         <strong>
           <Kind finding={finding} />
@@ -70,74 +70,42 @@ function Finding({ finding }: { finding: ReportedFinding }) {
       <p>{sentenceOf(message)}</p>
       {suggestion !== undefined && !message.includes(suggestion) && (
         <p>
-          {t("Suggestion", "Vorschlag")}: <Value text={suggestion} />
+          {m.caseDetail.suggestion}: <Value text={suggestion} />
         </p>
       )}
-      {waiver && <p>{`${captions.waived}: ${printable(waiver)}`}</p>}
+      {waiver && <p>{`${m.report.waived}: ${printable(waiver)}`}</p>}
       <div class="links">
-        {alike > 1 && (
-          <a href={casesHref({ task })}>
-            {t(`The whole task: ${cases(alike)}`, `Die ganze Aufgabe: ${cases(alike)}`)}
-          </a>
-        )}
-        {value?.trim() && (
-          <a href={href("/search", { q: value })}>{t("Search for this value", "Diesen Wert suchen")}</a>
-        )}
+        {alike > 1 && <a href={casesHref({ task })}>{m.caseDetail.wholeTask(m.labels.cases(alike))}</a>}
+        {value?.trim() && <a href={href("/search", { q: value })}>{m.caseDetail.searchValue}</a>}
       </div>
     </li>
   );
 }
 
 function Downstream({ work }: { work: Work }) {
-  const { t, time, number, language } = useWords();
+  const { m, time, number, language } = useWords();
   const { consequence, heldBack = 0, predicted, incident } = work;
   const missed = number(heldBack);
-  const earlier =
-    incident.earlierAt === null
-      ? ""
-      : t(`, from ${time(incident.earlierAt)}`, ` vom ${time(incident.earlierAt)}`);
+  const earlier = incident.earlierAt === null ? "" : m.caseDetail.earlierFrom(time(incident.earlierAt));
   const texts = {
-    missing: incident.key
-      ? t("They have nothing of this object.", "Von diesem Objekt liegt dort nichts vor.")
-      : t("They do not have this record.", "Dieser Datensatz liegt dort nicht vor."),
-    stale: t(`They have an earlier state${earlier}.`, `Dort liegt ein früherer Stand${earlier} vor.`),
-    forwarded: t(
-      "They have this record, with its fault.",
-      "Dieser Datensatz liegt dort vor, mitsamt dem Fehler.",
-    ),
-    unknown: t(
-      "That is not known: the output has lost records, or may not be read.",
-      "Das ist nicht bekannt: Das Ziel hat Datensätze verloren oder darf nicht gelesen werden.",
-    ),
-    corrected: t(
-      "They have the correct value, but the source still sends the wrong one.",
-      "Dort liegt der richtige Wert vor, aber die Quelle sendet weiter den falschen.",
-    ),
+    missing: incident.key ? m.caseDetail.downstream.objectMissing : m.caseDetail.downstream.recordMissing,
+    stale: m.caseDetail.downstream.stale(earlier),
+    forwarded: m.caseDetail.downstream.forwarded,
+    unknown: m.caseDetail.downstream.unknown,
+    corrected: m.caseDetail.downstream.corrected,
   };
-  const heldBackThen = t("A gate would hold it back.", "Ein Gate würde ihn zurückhalten.");
+  const heldBackThen = m.caseDetail.predictions.heldBack;
   const predictions = {
     ...{ missing: heldBackThen, stale: heldBackThen, unknown: "" },
-    forwarded: t(
-      "A gate would forward it with its fault.",
-      "Ein Gate würde ihn mitsamt dem Fehler weiterleiten.",
-    ),
-    corrected: t("A gate would forward it corrected.", "Ein Gate würde ihn korrigiert weiterleiten."),
+    forwarded: m.caseDetail.predictions.forwarded,
+    corrected: m.caseDetail.predictions.corrected,
   };
   return (
-    <Card title={t("What the systems downstream have", "Was die Zielsysteme haben")}>
+    <Card title={m.caseDetail.downstream.title}>
       <p>
-        {predicted &&
-          t(
-            "That is not known yet, since no gate is known to have passed the record. ",
-            "Das ist noch nicht bekannt, denn kein Gate hat den Datensatz nachweislich verarbeitet. ",
-          )}
+        {predicted && m.caseDetail.predictions.notKnownYet}
         {(predicted ? predictions : texts)[consequence ?? "corrected"]}
-        {heldBack > 1 &&
-          !predicted &&
-          t(
-            ` ${missed} records in a row were held back.`,
-            ` ${missed} Datensätze in Folge wurden zurückgehalten.`,
-          )}
+        {heldBack > 1 && !predicted && m.caseDetail.heldBackInARow(missed)}
       </p>
       {work.referrers !== undefined && <p>{`${referrersText(work, language)}.`}</p>}
     </Card>
@@ -145,7 +113,7 @@ function Downstream({ work }: { work: Work }) {
 }
 
 function Actions({ work }: { work: Work }) {
-  const { t, say } = useWords();
+  const { m } = useWords();
   const { version } = useVisit();
   const errors = work.findings.filter(isError);
   const isMendable = errors.every(
@@ -167,13 +135,13 @@ function Actions({ work }: { work: Work }) {
   ];
   const cases = { seen: version, incidents: [work.incident.id], filter: {} };
   return (
-    <Card title={t("Actions", "Aktionen")}>
+    <Card title={m.caseDetail.actions}>
       {work.status === "open" && !work.ready && !actions.includes("correct") && (
-        <p class="quiet">{say(AT_THE_SOURCE)}</p>
+        <p class="quiet">{m.forms.notCorrectable}</p>
       )}
       {actions.map((action, at) => (
         <details class="fold" name="action" open={at === 0 && (action === "send" || action === "correct")}>
-          <summary>{say(ACTIONS[action])}</summary>
+          <summary>{m.terms.actions[action]}</summary>
           <ActionForm
             action={action}
             cases={cases}
@@ -187,50 +155,36 @@ function Actions({ work }: { work: Work }) {
 }
 
 function Over({ incident }: { incident: Incident }) {
-  const { t, time, language } = useWords();
+  const { m, time, language } = useWords();
   const { worklist } = useVisit();
   const { key, topic } = aboutRecord(incident);
   const later = worklist.work((key && worklist.ofKey(topic, key)) || 0, language);
   if (later)
     return (
       <Notice>
-        {t(
-          "The object has a later record, which has a case too.",
-          "Das Objekt hat einen späteren Datensatz, zu dem es auch einen Fall gibt.",
-        )}{" "}
-        <a href={caseHref(later)}>{t("Go to that case", "Zu diesem Fall")}</a>
+        {m.caseDetail.hasLaterCase} <a href={caseHref(later)}>{m.caseDetail.goToLaterCase}</a>
       </Notice>
     );
   const when = incident.closedAt === null ? "" : ` (${time(incident.closedAt)})`;
-  return (
-    <Notice tone="good">
-      {t(`This record is no longer a case${when}.`, `Dieser Datensatz ist kein Fall mehr${when}.`)}
-    </Notice>
-  );
+  return <Notice tone="good">{m.caseDetail.isOver(when)}</Notice>;
 }
 
 function History({ history }: Pick<Shown, "history">) {
-  const { t } = useWords();
+  const { m } = useWords();
   return (
-    <Card title={t("The object's history", "Verlauf des Objekts")}>
+    <Card title={m.caseDetail.history.title}>
       {history?.records.length ? (
         <TracedTable records={history.records} withMentions={false} />
       ) : (
-        <Empty>
-          {history
-            ? t("Kafka no longer has its records.", "Kafka hat seine Datensätze nicht mehr.")
-            : t("It cannot be read from Kafka now.", "Er lässt sich gerade nicht aus Kafka lesen.")}
-        </Empty>
+        <Empty>{history ? m.caseDetail.history.gone : m.caseDetail.history.unreadable}</Empty>
       )}
-      {history?.hasMore && (
-        <p class="more">{t("Earlier records are not shown.", "Frühere Datensätze sind nicht aufgeführt.")}</p>
-      )}
+      {history?.hasMore && <p class="more">{m.caseDetail.history.cut}</p>}
     </Card>
   );
 }
 
 function CasePage({ incident, work, findings, record, history }: Shown) {
-  const { t, time, captions } = useWords();
+  const { m, time } = useWords();
   const { decisions, mayAct } = useVisit();
   const log = decisions.about(aboutRecord(incident), work?.covers ?? [], MOST_DECISIONS);
   const title = (
@@ -241,17 +195,13 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
   return (
     <div class="stack">
       <div id="changed" class="notice warning" role="alert" data-version={work?.version ?? 0} hidden>
-        {t(
-          "This case has changed since you opened it.",
-          "Dieser Fall hat sich geändert, seit Sie ihn geöffnet haben.",
-        )}{" "}
-        <a href={caseHref(incident)}>{t("Load it again", "Neu laden")}</a>
+        {m.caseDetail.hasChanged} <a href={caseHref(incident)}>{m.caseDetail.reload}</a>
       </div>
       <Heading title={title} lead={printable(Object.values(work?.context ?? {}).join(", "))} />
       {!work && <Over incident={incident} />}
       <div class="columns wide-first">
         <div class="stack">
-          <Card title={t("What is wrong", "Was nicht stimmt")}>
+          <Card title={m.caseDetail.findings}>
             {findings.length > 0 ? (
               <ul class="findings">
                 {findings.map((finding) => (
@@ -259,41 +209,36 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
                 ))}
               </ul>
             ) : (
-              <Empty>{captions.noFinding}</Empty>
+              <Empty>{m.report.noFinding}</Empty>
             )}
           </Card>
           {work && <Downstream work={work} />}
           <div id="decisions" data-live>
-            <Card title={t("Decisions", "Entscheidungen")}>
+            <Card title={m.labels.decisions}>
               {log.length > 0 ? (
                 <DecisionList log={log} />
               ) : (
                 <p class="quiet">
-                  <NoDecisions>
-                    {t(
-                      "Nothing has been decided about this object.",
-                      "Zu diesem Objekt wurde nichts entschieden.",
-                    )}
-                  </NoDecisions>
+                  <NoDecisions>{m.caseDetail.noDecisions}</NoDecisions>
                 </p>
               )}
             </Card>
           </div>
-          <Card title={t("The record", "Der Datensatz")}>
+          <Card title={m.caseDetail.record.title}>
             <RecordView record={record} />
           </Card>
           {incident.key && <History history={history} />}
         </div>
         <div class="stack">
           {work && mayAct && <Actions work={work} />}
-          <Card title={t("Details", "Angaben")}>
+          <Card title={m.caseDetail.details}>
             <Facts
               pairs={[
-                [captions.columns.sender, work?.sender],
-                [t("Assigned to", "Zuständig"), work?.assignee],
-                [captions.columns.firstSeen, time(work?.firstSeen ?? 0)],
-                [captions.columns.lastSeen, time(incident.timestamp)],
-                [captions.columns.topic, placeText(incident)],
+                [m.report.columns.sender, work?.sender],
+                [m.labels.assignedTo, work?.assignee],
+                [m.report.columns.firstSeen, time(work?.firstSeen ?? 0)],
+                [m.report.columns.lastSeen, time(incident.timestamp)],
+                [m.labels.topic, placeText(incident)],
                 ...Object.entries(work?.context ?? {}),
               ]}
             />
@@ -313,10 +258,7 @@ export const oneCase = new Hono<Env>().get("/cases/:topic/:partition/:offset", a
     .find(({ timestamp }) => at === undefined || at === `${timestamp}`);
   if (!incident || !read?.inputs.includes(incident.topic))
     throw new Refusal(
-      {
-        en: "The console knows no case at this place.",
-        de: "Die Konsole kennt an dieser Stelle keinen Fall.",
-      },
+      sentence((m) => m.refusals.noSuchCase),
       404,
     );
   const work = worklist.work(incident.id, language);
@@ -333,7 +275,7 @@ export const oneCase = new Hono<Env>().get("/cases/:topic/:partition/:offset", a
   ]);
   return page(
     c,
-    { title: WORDS[language].t("Case", "Fall"), screen: "worklist" },
+    { title: WORDS[language].m.caseDetail.title, screen: "worklist" },
     <CasePage {...{ incident, work, findings, record, history }} />,
   );
 });

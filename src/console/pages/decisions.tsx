@@ -23,39 +23,30 @@ export function Subject({ one }: { one: Standing }) {
 }
 
 export function Scope({ one }: { one: Pick<Standing, "topic" | "key"> }) {
-  const { t } = useWords();
+  const { m } = useWords();
   return (
     <>
-      {one.key === undefined ? t("every object", "jedes Objekt") : <Key text={one.key} />}
-      <small class="topic">{one.topic ?? t("in all topics", "in allen Topics")}</small>
+      {one.key === undefined ? m.log.everyObject : <Key text={one.key} />}
+      <small class="topic">{one.topic ?? m.log.inAllTopics}</small>
     </>
   );
 }
 
 function ActionName({ decision }: { decision: Decision }) {
-  const { t } = useWords();
-  const names = {
-    waive: t("Waiver", "Duldung"),
-    correct: t("Correction", "Korrektur"),
-    dismiss: t("Dismissal", "Verwerfung"),
-    assign: t("Assignment", "Zuweisung"),
-    comment: t("Comment", "Kommentar"),
-    redrive: t("Sent", "Nachgesendet"),
-    revoke: t("Revocation", "Widerruf"),
-  };
-  return <>{names[decision.action]}</>;
+  const { m } = useWords();
+  return <>{m.log.kinds[decision.action]}</>;
 }
 
 /** What it does, beyond its action and its scope. */
 function What({ decision }: { decision: Decision }) {
-  const { t, language } = useWords();
+  const { m, language } = useWords();
   const { decisions } = useVisit();
   switch (decision.action) {
     case "waive":
     case "correct":
       return <Subject one={decision} />;
     case "assign":
-      return <>{`→ ${printable(decision.assignee ?? t("nobody", "niemand"))}`}</>;
+      return <>{`→ ${printable(decision.assignee ?? m.labels.nobody)}`}</>;
     case "redrive":
       return (
         <>
@@ -65,7 +56,7 @@ function What({ decision }: { decision: Decision }) {
             </div>
           ))}
           <small>
-            {decisionWord(decision.sentAs, language) + (decision.forced ? t(", forced", ", erzwungen") : "")}
+            {decisionWord(decision.sentAs, language) + (decision.forced ? m.log.forcedSuffix : "")}
           </small>
         </>
       );
@@ -98,11 +89,11 @@ function Where({ decision }: { decision: Decision }) {
 }
 
 function State({ decision, status }: Logged) {
-  const { t, day, language } = useWords();
+  const { m, day, language } = useWords();
   if (!status) return null;
   const until =
     "until" in decision && status !== "revoked"
-      ? ` ${status === "expired" ? t("on", "am") : t("until", "bis")} ${day(decision.until)}`
+      ? ` ${status === "expired" ? m.log.expiredOn : m.labels.until} ${day(decision.until)}`
       : "";
   return (
     <Tag tone={status === "in-force" ? "ready" : undefined}>
@@ -113,25 +104,17 @@ function State({ decision, status }: Logged) {
 
 /** Where a person gave no reason, the record repeats a word of its own. */
 function Reason({ decision }: { decision: Decision }) {
-  const { t } = useWords();
+  const { m } = useWords();
   const { reason, action } = decision;
   if (reason === action || (action === "redrive" && reason === decision.sentAs)) return null;
   const isReplacement = action === "revoke" && /^replaced by \w+-\w+$/.test(reason);
-  return <Prose text={isReplacement ? t("replaced by a new one", "durch eine neue ersetzt") : reason} />;
+  return <Prose text={isReplacement ? m.log.replaced : reason} />;
 }
 
 export function DecisionTable({ log }: { log: readonly Logged[] }) {
-  const { t, time } = useWords();
+  const { m, time } = useWords();
   return (
-    <Table
-      head={[
-        t("When and who", "Wann und wer"),
-        t("Decision", "Entscheidung"),
-        t("What", "Was"),
-        t("For", "Für"),
-        t("Reason", "Grund"),
-      ]}
-    >
+    <Table head={[m.labels.whenAndWho, m.log.decision, m.log.what, m.labels.scope, m.labels.reason]}>
       {log.map((logged) => (
         <tr>
           <td class="date">
@@ -160,7 +143,7 @@ export function DecisionTable({ log }: { log: readonly Logged[] }) {
 }
 
 export function DecisionList({ log }: { log: readonly Logged[] }) {
-  const { time, t } = useWords();
+  const { m, time } = useWords();
   return (
     <ol class="timeline">
       {log.map((logged) => {
@@ -176,7 +159,7 @@ export function DecisionList({ log }: { log: readonly Logged[] }) {
             </div>
             <Reason decision={decision} />
             {revocation && (
-              <small>{`${t("Revoked", "Widerrufen")} ${time(Date.parse(revocation.at))} · ${printable(revocation.by)}`}</small>
+              <small>{`${m.log.revoked} ${time(Date.parse(revocation.at))} · ${printable(revocation.by)}`}</small>
             )}
           </li>
         );

@@ -1,6 +1,6 @@
 /** The screen of export and import: a workbook for each sender, and the filled-in one that comes back. */
 import { Hono } from "hono";
-import { de, en } from "../../identifiers/wording/sentence.ts";
+import { sentence } from "../../messages/messages.ts";
 import { timeText } from "../../report/dates.ts";
 import { filesFor } from "../../report/senders.ts";
 import { workbookTables } from "../../report/sheet.ts";
@@ -21,7 +21,7 @@ const MOST_CASES = 500_000;
 const MOST_SENDERS = 500;
 
 function Export() {
-  const { t, captions, number } = useWords();
+  const { m, number } = useWords();
   const shapes = useVisit().worklist.shapes({ status: "open" });
   const senders = countsBy(shapes, ({ sender }) => sender);
   const row = (title: string, count: number, filter: CaseFilter) => (
@@ -34,31 +34,25 @@ function Export() {
         <a
           href={href("/export", filterQuery({ status: "open", ...filter }))}
           download
-          aria-label={`${t("Download", "Herunterladen")}: ${printable(title)}`}
+          aria-label={`${m.exchange.download}: ${printable(title)}`}
         >
-          {t("Download", "Herunterladen")}
+          {m.exchange.download}
         </a>
       </td>
     </tr>
   );
   return (
     <div id="senders" data-live>
-      <Card title={t("1. Export the open cases", "1. Offene Fälle exportieren")}>
-        <p class="quiet">
-          {t(
-            `A sender's workbook holds only that sender's cases, so it can be passed on. It has an empty column "${captions.columns.corrected}" for the correct values.`,
-            `Die Arbeitsmappe eines Absenders enthält nur dessen Fälle und kann daher weitergegeben werden. Für die richtigen Werte hat sie die leere Spalte "${captions.columns.corrected}".`,
-          )}
-        </p>
+      <Card title={m.exchange.exportTitle}>
+        <p class="quiet">{m.exchange.exportHint(m.report.columns.corrected)}</p>
         {senders.length === 0 ? (
           <NoCases isFiltered={false} />
         ) : (
-          <Table head={[captions.columns.sender, `#${captions.openCases}`, t("Workbook", "Arbeitsmappe")]}>
+          <Table head={[m.report.columns.sender, `#${m.report.openCases}`, m.exchange.workbook]}>
             {senders
               .slice(0, MOST_SENDERS)
-              .map(([sender, count]) => row(sender || captions.noSender, count, { sender }))}
-            {senders.length > 1 &&
-              row(t("All senders together", "Alle Absender zusammen"), casesIn(shapes), {})}
+              .map(([sender, count]) => row(sender || m.report.noSender, count, { sender }))}
+            {senders.length > 1 && row(m.exchange.allSenders, casesIn(shapes), {})}
           </Table>
         )}
       </Card>
@@ -67,33 +61,22 @@ function Export() {
 }
 
 function Import() {
-  const { t, number } = useWords();
+  const { m, number } = useWords();
   const { mayAct, services } = useVisit();
   const { uploadBytes } = services.follower.setup.config.console;
   const limit = `${number(Math.floor((10 * uploadBytes) / 2 ** 20) / 10)} MiB`;
   return (
-    <Card title={t("2. Import the filled-in workbook", "2. Ausgefüllte Arbeitsmappe importieren")}>
+    <Card title={m.exchange.importTitle}>
       {mayAct ? (
         <form class="action" method="post" action="/import" enctype="multipart/form-data">
-          <p class="quiet">
-            {t(
-              "Each filled-in value is checked, and its held-back record is sent with it. That holds for this one record: later ones stay as the source sends them.",
-              "Jeder eingetragene Wert wird geprüft, und sein zurückgehaltener Datensatz wird damit gesendet. Das gilt für diesen einen Datensatz; spätere bleiben, wie die Quelle sie sendet.",
-            )}
-          </p>
-          <Field
-            label={t("File", "Datei")}
-            hint={t(`XLSX or CSV, up to ${limit}.`, `XLSX oder CSV, bis ${limit}.`)}
-          >
+          <p class="quiet">{m.exchange.importHint}</p>
+          <Field label={m.labels.file} hint={m.exchange.fileHint(limit)}>
             <input
               type="file"
               name="file"
               accept=".xlsx,.csv"
               data-most={uploadBytes}
-              data-too-large={t(
-                `The file is larger than the limit of ${limit}.`,
-                `Die Datei ist größer als die Grenze von ${limit}.`,
-              )}
+              data-too-large={m.exchange.fileTooLarge(limit)}
               required
             />
           </Field>
@@ -101,12 +84,7 @@ function Import() {
           <Closing action="import" back="/exchange" />
         </form>
       ) : (
-        <Empty>
-          {t(
-            "You cannot import here, since that sends records.",
-            "Sie können hier nicht importieren, denn das sendet Datensätze.",
-          )}
-        </Empty>
+        <Empty>{m.exchange.mayNotImport}</Empty>
       )}
     </Card>
   );
@@ -116,12 +94,9 @@ function exportCases(c: Call): Response {
   const { language, worklist, services, read, isCurrent } = c.var.visit;
   const filter = caseFilterIn(c.req.query());
   if (worklist.count(filter) > MOST_CASES)
-    throw new Refusal({
-      en: en`A workbook takes up to ${MOST_CASES} cases. Narrow the filters.`,
-      de: de`Eine Arbeitsmappe fasst bis zu ${MOST_CASES} Fälle. Engen Sie die Filter ein.`,
-    });
+    throw new Refusal(sentence((m) => m.refusals.tooManyToExport(MOST_CASES)));
   const sender = filter.sender === undefined ? undefined : filter.sender || null;
-  const stem = `${WORDS[language].t("cases", "faelle")}-${germanDay(Date.now())}`;
+  const stem = `${WORDS[language].m.exchange.fileStem}-${germanDay(Date.now())}`;
   const name =
     sender === undefined
       ? `${stem}.xlsx`
@@ -131,22 +106,8 @@ function exportCases(c: Call): Response {
   );
   const at = read?.at ?? 0;
   const notes = [
-    ...(isFiltered
-      ? [
-          {
-            en: "Filters were set, so there may be more.",
-            de: "Es waren Filter gesetzt; es kann also mehr geben.",
-          },
-        ]
-      : []),
-    ...(isCurrent
-      ? []
-      : [
-          {
-            en: `Kafka was last read at ${timeText(at, "en")}.`,
-            de: `Kafka wurde zuletzt am ${timeText(at, "de")} gelesen.`,
-          },
-        ]),
+    ...(isFiltered ? [sentence((m) => m.report.filtersWereSet)] : []),
+    ...(isCurrent ? [] : [sentence((m, language) => m.exchange.lastRead(timeText(at, language)))]),
   ];
   return download(c, name, ({ worklist: own }) =>
     workbookTables({
@@ -161,7 +122,7 @@ function exportCases(c: Call): Response {
 }
 
 export const exchange = new Hono<Env>().get("/export", exportCases).get("/exchange", (c) => {
-  const title = WORDS[c.var.language].t("Export and import", "Export und Import");
+  const title = WORDS[c.var.language].m.labels.exportAndImport;
   return page(
     c,
     { title, screen: "exchange" },

@@ -1,10 +1,11 @@
 /** One action: its preview, its progress and its result. The address stays the same, so a closed tab loses nothing. */
 import { Hono } from "hono";
+import { sentence } from "../../messages/messages.ts";
 import { printable } from "../../report/text.ts";
 import { download } from "../download.ts";
 import { type Job, RESULTS } from "../store/jobs.ts";
 import { type Call, type Env, Refusal } from "../visit.ts";
-import { Items, itemSheet, RESULT_NAMES } from "./job-items.tsx";
+import { Items, itemSheet } from "./job-items.tsx";
 import { page } from "./layout.tsx";
 import { LogHeading } from "./log.tsx";
 import {
@@ -21,7 +22,6 @@ import {
   Tag,
 } from "./parts.tsx";
 import { ProgressBar } from "./status.tsx";
-import { ACTIONS } from "./terms.ts";
 import { useVisit, useWords, WORDS } from "./view.ts";
 
 const MOST_LISTED = 200;
@@ -33,20 +33,20 @@ const TONES: Partial<Record<string, string>> = {
 };
 
 function Counts({ job }: { job: Job }) {
-  const { say, number } = useWords();
+  const { m, number } = useWords();
   return (
     <span class="tags">
       {RESULTS.filter((result) => job.counts[result]).map((result) => (
         <Tag
           tone={TONES[result] ?? "waived"}
-        >{`${say(RESULT_NAMES[result])}: ${number(job.counts[result] ?? 0)}`}</Tag>
+        >{`${m.jobs.results[result]}: ${number(job.counts[result] ?? 0)}`}</Tag>
       ))}
     </span>
   );
 }
 
 function Asked({ job: { request, at, startedAt } }: { job: Job }) {
-  const { t, day, time, captions, language } = useWords();
+  const { m, day, time, language } = useWords();
   const { worklist } = useVisit();
   const changes = Object.entries("to" in request ? request.to : {}).map(([task, to]) => (
     <div>
@@ -64,47 +64,35 @@ function Asked({ job: { request, at, startedAt } }: { job: Job }) {
     );
   });
   const reach = {
-    objects: t("the chosen objects only", "nur die gewählten Objekte"),
-    everywhere: t("the value wherever it stands", "den Wert, wo immer er steht"),
+    objects: m.labels.reachChosenObjects,
+    everywhere: m.jobs.reachEverywhere,
   };
   return (
     <Facts
       pairs={[
-        [t("File", "Datei"), "name" in request && request.name],
-        [t("Faults", "Fehler"), waived.length > 0 && waived],
-        [captions.columns.change, changes.length > 0 && changes],
+        [m.labels.file, "name" in request && request.name],
+        [m.jobs.faults, waived.length > 0 && waived],
+        [m.report.columns.change, changes.length > 0 && changes],
+        [m.labels.assignTo, "assignee" in request && (request.assignee || m.labels.nobody)],
+        [m.labels.reach, "reach" in request && reach[request.reach]],
+        [m.report.columns.until, "until" in request && day(request.until)],
         [
-          t("Assign to", "Zuweisen an"),
-          "assignee" in request && (request.assignee || t("nobody", "niemand")),
-        ],
-        [t("It holds for", "Gilt für"), "reach" in request && reach[request.reach]],
-        [captions.columns.until, "until" in request && day(request.until)],
-        [
-          request.action === "comment" ? t("Comment", "Kommentar") : t("Reason", "Grund"),
+          request.action === "comment" ? m.log.kinds.comment : m.labels.reason,
           request.reason && <Prose text={request.reason} />,
         ],
-        [t("By", "Von"), `${request.by}, ${time(startedAt ?? at)}`],
+        [m.jobs.by, `${request.by}, ${time(startedAt ?? at)}`],
       ]}
     />
   );
 }
 
 function Waiting({ id }: { id: string }) {
-  const { t } = useWords();
+  const { m } = useWords();
   const { job, progress } = useVisit().state;
   return (
     <>
       <p>
-        {job === id
-          ? t("The console is working on it.", "Die Konsole arbeitet daran.")
-          : t(
-              "It waits until the console has finished what it is doing.",
-              "Die Aktion wartet, bis die Konsole mit ihrer laufenden Arbeit fertig ist.",
-            )}{" "}
-        {t(
-          "You may close this tab, and find the action again in the log.",
-          "Sie können diesen Tab schließen und finden die Aktion im Protokoll wieder.",
-        )}
+        {job === id ? m.jobs.working : m.jobs.queued} {m.jobs.mayCloseTab}
       </p>
       <ProgressBar progress={progress} />
     </>
@@ -112,7 +100,7 @@ function Waiting({ id }: { id: string }) {
 }
 
 function Outcome({ job }: { job: Job }) {
-  const { t, say, number } = useWords();
+  const { m, say, number } = useWords();
   const { mayAct } = useVisit();
   const { state, failure, counts, request } = job;
   const back = (label: string, isFirst = false) => (
@@ -126,28 +114,18 @@ function Outcome({ job }: { job: Job }) {
         {counts.acting ? (
           mayAct && (
             <button type="submit" class="primary">
-              {t(`Confirm for ${number(counts.acting)}`, `Für ${number(counts.acting)} ausführen`)}
+              {m.jobs.confirm(number(counts.acting))}
             </button>
           )
         ) : (
-          <strong>{t("There is nothing to do.", "Es gibt nichts auszuführen.")}</strong>
+          <strong>{m.jobs.nothingToDo}</strong>
         )}
-        {back(counts.acting ? t("Cancel", "Abbrechen") : t("Back", "Zurück"))}
-        <span class="quiet">{t("Nothing has been changed yet.", "Bisher wurde nichts geändert.")}</span>
+        {back(counts.acting ? m.jobs.cancel : m.labels.back)}
+        <span class="quiet">{m.jobs.nothingChangedYet}</span>
       </form>
     );
   const why = failure && sentenceOf(say(failure));
-  const notices = {
-    failed: t("Nothing was changed.", "Es wurde nichts geändert."),
-    interrupted: t(
-      "The action was interrupted. What it did will show here as soon as the console has read Kafka again.",
-      "Die Aktion wurde unterbrochen. Was sie getan hat, steht hier, sobald die Konsole Kafka wieder gelesen hat.",
-    ),
-    stopped: t(
-      "The action was interrupted. Below is what Kafka shows of it. Start it again for the rest: nothing is sent twice.",
-      "Die Aktion wurde unterbrochen. Unten steht, was Kafka davon zeigt. Starten Sie sie für den Rest erneut; nichts wird doppelt gesendet.",
-    ),
-  };
+  const { notices } = m.jobs;
   return (
     <>
       {state in notices && (
@@ -155,27 +133,23 @@ function Outcome({ job }: { job: Job }) {
           <strong>{why}</strong> {notices[state as keyof typeof notices]}
         </Notice>
       )}
-      <div class="buttons">{back(state === "done" ? t("Go on", "Weiter") : t("Back", "Zurück"), true)}</div>
+      <div class="buttons">{back(state === "done" ? m.jobs.goOn : m.labels.back, true)}</div>
     </>
   );
 }
 
 function JobPage({ id, job }: { id: string; job: Job | undefined }) {
-  const { t, say } = useWords();
+  const { m } = useWords();
   const isBusy =
     !job ||
     ["planning", "running"].includes(job.state) ||
     useVisit().services.follower.waitingFor(id) === "confirm";
   const isPreview = !job || (job.startedAt === null && !isBusy) || job.state === "planning";
   const hasItems = job !== undefined && !isBusy && ["planned", "done", "stopped"].includes(job.state);
-  const stage = isPreview
-    ? t("Preview", "Vorschau")
-    : isBusy
-      ? t("Under way", "In Arbeit")
-      : t("Result", "Ergebnis");
+  const stage = isPreview ? m.jobs.preview : isBusy ? m.jobs.underWay : m.jobs.result;
   return (
     <div class="stack" id="job" data-live="always">
-      <Heading title={job ? `${stage}: ${say(ACTIONS[job.request.action])}` : stage} />
+      <Heading title={job ? `${stage}: ${m.terms.actions[job.request.action]}` : stage} />
       <section class="card summary">
         {job && <Asked job={job} />}
         {hasItems && <Counts job={job} />}
@@ -187,33 +161,17 @@ function JobPage({ id, job }: { id: string; job: Job | undefined }) {
 }
 
 function JobList() {
-  const { t, say, time } = useWords();
+  const { m, time } = useWords();
   const all = useVisit().jobs.inStates(["running", "interrupted", "stopped", "done", "planned"], MOST_LISTED);
-  const states: Partial<Record<Job["state"], string>> = {
-    planned: t("only a preview", "nur Vorschau"),
-    running: t("under way", "in Arbeit"),
-    done: t("done", "ausgeführt"),
-  };
+  const states: Partial<Record<Job["state"], string>> = m.jobs.states;
   return (
     <div class="stack">
       <LogHeading />
       <section class="card" id="jobs" data-live>
         {all.length === 0 ? (
-          <Empty>
-            {t(
-              "This console has on record no action from the last 30 days.",
-              "Diese Konsole hat aus den letzten 30 Tagen keine Aktion verzeichnet.",
-            )}
-          </Empty>
+          <Empty>{m.jobs.empty}</Empty>
         ) : (
-          <Table
-            head={[
-              t("When and who", "Wann und wer"),
-              t("Action", "Aktion"),
-              t("Result", "Ergebnis"),
-              t("Reason", "Grund"),
-            ]}
-          >
+          <Table head={[m.labels.whenAndWho, m.labels.action, m.jobs.result, m.labels.reason]}>
             {all.map((job) => (
               <tr>
                 <td class="date">
@@ -221,8 +179,8 @@ function JobList() {
                   <small>{printable(job.request.by)}</small>
                 </td>
                 <td class="name">
-                  <a href={`/jobs/${job.request.id}`}>{say(ACTIONS[job.request.action])}</a>
-                  <small>{states[job.state] ?? t("interrupted", "unterbrochen")}</small>
+                  <a href={`/jobs/${job.request.id}`}>{m.terms.actions[job.request.action]}</a>
+                  <small>{states[job.state] ?? m.jobs.states.interrupted}</small>
                 </td>
                 <td>{["done", "stopped"].includes(job.state) && <Counts job={job} />}</td>
                 <td>
@@ -237,12 +195,9 @@ function JobList() {
   );
 }
 
-const UNKNOWN = {
-  en: "The console has no such action on record. If it was restarted before it came to this one, nothing was changed; the log shows every decision.",
-  de: "Die Konsole hat keine solche Aktion verzeichnet. Wurde sie neu gestartet, bevor sie dazu kam, ist nichts geändert worden; das Protokoll zeigt jede Entscheidung.",
-};
+const UNKNOWN = sentence((m) => m.refusals.noSuchJob);
 
-const titled = (c: Call) => ({ title: WORDS[c.var.language].t("Action", "Aktion"), screen: "log" }) as const;
+const titled = (c: Call) => ({ title: WORDS[c.var.language].m.labels.action, screen: "log" }) as const;
 
 export const jobs = new Hono<Env>()
   .get("/jobs", (c) => page(c, titled(c), <JobList />))
@@ -256,7 +211,5 @@ export const jobs = new Hono<Env>()
     const job = c.var.visit.jobs.get(c.req.param("id"));
     if (!job) throw new Refusal(UNKNOWN, 404);
     const words = WORDS[c.var.language];
-    return download(c, words.t("result.xlsx", "ergebnis.xlsx"), (picture) => [
-      itemSheet(job, picture, words),
-    ]);
+    return download(c, words.m.jobs.fileName, (picture) => [itemSheet(job, picture, words)]);
   });

@@ -16,20 +16,20 @@ interface Frame {
 }
 
 function Navigation({ screen }: Pick<Frame, "screen">) {
-  const { t } = useWords();
+  const { m } = useWords();
   const c = useCall();
   const { user } = useVisit();
   const screens: [Screen, string, string][] = [
-    ["overview", "/", t("Overview", "Übersicht")],
-    ["worklist", "/tasks", t("Worklist", "Arbeitsliste")],
-    ["standing", "/standing", t("Waivers and corrections", "Duldungen und Korrekturen")],
-    ["log", "/log", t("Log", "Protokoll")],
-    ["exchange", "/exchange", t("Export and import", "Export und Import")],
+    ["overview", "/", m.labels.overview],
+    ["worklist", "/tasks", m.labels.worklist],
+    ["standing", "/standing", m.labels.waiversAndCorrections],
+    ["log", "/log", m.labels.log],
+    ["exchange", "/exchange", m.labels.exportAndImport],
   ];
-  const searchLabel = t("Search for an ID or a key", "ID oder Schlüssel suchen");
+  const searchLabel = m.layout.searchLabel;
   return (
     <>
-      <nav aria-label={t("Screens", "Bereiche")}>
+      <nav aria-label={m.layout.screens}>
         {screens.map(([name, path, title]) => (
           <a href={path} aria-current={name === screen ? "page" : undefined}>
             {title}
@@ -56,22 +56,20 @@ function Navigation({ screen }: Pick<Frame, "screen">) {
 }
 
 function Footer() {
-  const { t, language } = useWords();
+  const { m, language } = useWords();
   const c = useCall();
   const other = new URL(c.req.url);
   other.searchParams.set("lang", language === "en" ? "de" : "en");
   return (
     <footer>
-      <span>{t("All times are German time.", "Alle Zeiten sind deutsche Zeit.")}</span>
-      {c.var.user.role === "viewer" && (
-        <span>{t("You may look, but not act.", "Sie dürfen lesen, aber nichts ändern.")}</span>
-      )}
-      <a href={other.search} lang={t("de", "en")}>
-        {t("Deutsch", "English")}
+      <span>{m.layout.timeZone}</span>
+      {c.var.user.role === "viewer" && <span>{m.layout.viewerOnly}</span>}
+      <a href={other.search} lang={m.layout.otherLanguage}>
+        {m.layout.otherLanguageName}
       </a>
       <form method="post" action="/sign-out">
         <button type="submit" class="link">
-          {t("Sign out", "Abmelden")}
+          {m.layout.signOut}
         </button>
       </form>
     </footer>
@@ -79,7 +77,7 @@ function Footer() {
 }
 
 function Document({ title, screen, children }: Frame) {
-  const { language, t } = useWords();
+  const { m, language } = useWords();
   // A stranger's request has no visit, and gets the bare frame.
   const visit = useCall().get("visit") as ReturnType<typeof useVisit> | undefined;
   return (
@@ -95,7 +93,7 @@ function Document({ title, screen, children }: Frame) {
       <body data-revision={useCall().req.method === "GET" ? visit?.revision : undefined}>
         <header class="top">
           <a class="skip" href="#main">
-            {t("Skip to the content", "Zum Inhalt springen")}
+            {m.layout.skipToContent}
           </a>
           <a class="brand" href="/">
             <img src="/assets/icon.svg" alt="" width="22" height="22" />

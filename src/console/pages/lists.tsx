@@ -24,28 +24,14 @@ export const typesOf = (shape: Shape): string[] => kindsOf(shape).map((kind) => 
 export const codesOf = (shape: Shape): string[] => kindsOf(shape).map((kind) => kind.replace(/.*?:/, ""));
 
 export function NoCases({ isFiltered }: { isFiltered: boolean }) {
-  const { t } = useWords();
+  const { m } = useWords();
   const isComplete = useIsComplete();
-  if (!isComplete)
-    return (
-      <Empty>
-        {t(
-          "There is no such case in what the console has read.",
-          "In dem, was die Konsole gelesen hat, gibt es keinen solchen Fall.",
-        )}
-      </Empty>
-    );
-  return (
-    <Empty>
-      {isFiltered
-        ? t("No case matches the filters.", "Kein Fall passt zu den Filtern.")
-        : t("No case is open.", "Kein Fall ist offen.")}
-    </Empty>
-  );
+  if (!isComplete) return <Empty>{m.worklist.noneInWhatWasRead}</Empty>;
+  return <Empty>{isFiltered ? m.worklist.noneMatches : m.cases.noneOpen.everything}</Empty>;
 }
 
 function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
-  const { t, day, captions, number } = useWords();
+  const { m, day, number } = useWords();
   const [finding, ...others] = work.findings.filter(isError);
   return (
     <tr>
@@ -56,7 +42,7 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
             autocomplete="off"
             name="case"
             value={work.incident.id}
-            aria-label={`${t("Select", "Auswählen:")} ${printable(work.key ?? captions.noKey)}`}
+            aria-label={`${m.labels.select} ${printable(work.key ?? m.report.noKey)}`}
           />
         </td>
       )}
@@ -70,7 +56,7 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
         {finding && <FaultyValue finding={finding} />}
         <small>
           <Kind finding={finding} />
-          {others.length > 0 && ` + ${number(others.length)} ${t("more", "weitere")}`}
+          {others.length > 0 && ` + ${number(others.length)} ${m.worklist.more}`}
         </small>
       </td>
       <td>
@@ -79,7 +65,7 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
       </td>
       <td>
         <Status found={work} />
-        <small>{work.consequence && captions.consequences[work.consequence]}</small>
+        <small>{work.consequence && m.report.consequences[work.consequence]}</small>
       </td>
       <td class="date">{day(work.firstSeen)}</td>
       <td>{work.assignee}</td>
@@ -88,14 +74,14 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
 }
 
 export function CaseTable({ works, canChoose = false }: { works: readonly Work[]; canChoose?: boolean }) {
-  const { t, captions } = useWords();
+  const { m } = useWords();
   const head = [
-    t("Object", "Objekt"),
-    t("Fault", "Fehler"),
-    captions.columns.sender,
-    captions.columns.status,
-    captions.since,
-    t("Assigned to", "Zuständig"),
+    m.worklist.object,
+    m.worklist.fault,
+    m.report.columns.sender,
+    m.report.columns.status,
+    m.report.since,
+    m.labels.assignedTo,
   ];
   return (
     <Table head={canChoose ? [<TickAll />, ...head] : head}>
@@ -107,19 +93,19 @@ export function CaseTable({ works, canChoose = false }: { works: readonly Work[]
 }
 
 export function TaskTable({ tasks, filter }: { tasks: readonly Task[]; filter: CaseFilter }) {
-  const { captions, number, cases } = useWords();
+  const { m, number } = useWords();
   return (
-    <Table head={[`#${captions.cases}`, captions.cause, captions.columns.value, captions.columns.message]}>
+    <Table head={[`#${m.report.cases}`, m.report.cause, m.report.columns.value, m.report.columns.message]}>
       {tasks.map(({ id, cases: count, finding }) => (
         <tr>
           <td class="number">{number(count)}</td>
           <td class="name">
-            <a href={casesHref({ ...filter, task: id })} title={cases(count)}>
+            <a href={casesHref({ ...filter, task: id })} title={m.labels.cases(count)}>
               <Kind finding={finding} />
             </a>
           </td>
           <td>{finding && <FaultyValue finding={finding} />}</td>
-          <td class="quiet">{finding ? sentenceOf(finding.message) : captions.noFinding}</td>
+          <td class="quiet">{finding ? sentenceOf(finding.message) : m.report.noFinding}</td>
         </tr>
       ))}
     </Table>

@@ -27,39 +27,39 @@ const logFilter = z.object({
 });
 
 export function LogHeading({ children }: { children?: Child }) {
-  const { t } = useWords();
+  const { m } = useWords();
   const { path } = useCall().req;
   const tabs = [
-    [t("Decisions", "Entscheidungen"), "/log", path === "/log"],
-    [t("Actions in the console", "Aktionen in der Konsole"), "/jobs", path === "/jobs"],
+    [m.labels.decisions, "/log", path === "/log"],
+    [m.log.consoleActions, "/jobs", path === "/jobs"],
   ] as const;
   return (
     <div class="heading beside">
-      <h1>{t("Log", "Protokoll")}</h1>
-      <Tabs label={t("Log", "Protokoll")} tabs={tabs} />
+      <h1>{m.labels.log}</h1>
+      <Tabs label={m.labels.log} tabs={tabs} />
       {children}
     </div>
   );
 }
 
 function Log({ filter, page }: { filter: LogFilter; page: number }) {
-  const { t, language } = useWords();
+  const { m, language } = useWords();
   const { decisions } = useVisit();
   const query = { action: filter.action, by: filter.by, about: filter.about, ...periodQuery(filter) };
   const isFiltered = Object.values(query).some(Boolean);
   const log = [...decisions.matching(filter, PAGE_SIZE + 1, (page - 1) * PAGE_SIZE)];
-  const any: Option = ["", t("all", "alle")];
+  const any: Option = ["", m.labels.anyOption];
   return (
     <div class="stack">
       <LogHeading>
-        {isFiltered && <a href="/log">{t("Clear the filters", "Filter zurücksetzen")}</a>}
+        {isFiltered && <a href="/log">{m.labels.clearFilters}</a>}
         <a class="button" href={href("/log/export", query)} download>
-          {t("Export", "Exportieren")}
+          {m.labels.export}
         </a>
       </LogHeading>
       <form class="filters" action="/log" data-at-once>
         <Select
-          label={t("Action", "Aktion")}
+          label={m.labels.action}
           name="action"
           chosen={filter.action}
           options={[any, ...ACTIONS.map((action): Option => [action, decisionWord(action, language)])]}
@@ -70,26 +70,22 @@ function Log({ filter, page }: { filter: LogFilter; page: number }) {
           chosen={filter.by}
           options={[any, ...decisions.people(MOST_PEOPLE).map((name): Option => [name, name])]}
         />
-        <Field label={t("Key or value", "Schlüssel oder Wert")}>
+        <Field label={m.log.keyOrValue}>
           <input type="text" name="about" value={filter.about} />
         </Field>
         {(["from", "to"] as const).map((name) => (
-          <Field label={name === "from" ? t("From", "Von") : t("To", "Bis")}>
+          <Field label={name === "from" ? m.log.fromDay : m.log.toDay}>
             <input type="date" name={name} value={periodQuery(filter)[name]} />
           </Field>
         ))}
-        <button type="submit">{t("Filter", "Filtern")}</button>
+        <button type="submit">{m.labels.applyFilters}</button>
       </form>
       <section class="card" id="log" data-live>
         {log.length > 0 ? (
           <DecisionTable log={log.slice(0, PAGE_SIZE)} />
         ) : (
           <Empty>
-            <NoDecisions>
-              {isFiltered
-                ? t("No decision matches the filters.", "Keine Entscheidung passt zu den Filtern.")
-                : t("The log holds no decision.", "Das Protokoll enthält keine Entscheidung.")}
-            </NoDecisions>
+            <NoDecisions>{isFiltered ? m.log.noneMatches : m.log.empty}</NoDecisions>
           </Empty>
         )}
         <Pager path="/log" query={query} page={page} hasMore={log.length > PAGE_SIZE} />
@@ -100,14 +96,14 @@ function Log({ filter, page }: { filter: LogFilter; page: number }) {
 
 export const decisionLog = new Hono<Env>()
   .get("/log", (c) => {
-    const title = WORDS[c.var.language].t("Log", "Protokoll");
+    const title = WORDS[c.var.language].m.labels.log;
     const { page: number } = parsed(z.object({ page: pageNumber }), c.req.query());
     return page(c, { title, screen: "log" }, <Log filter={parsed(logFilter, c.req.query())} page={number} />);
   })
   .get("/log/export", (c) => {
     const { language } = c.var;
     const filter = parsed(logFilter, c.req.query());
-    return download(c, WORDS[language].t("decisions.xlsx", "entscheidungen.xlsx"), ({ decisions }) => [
+    return download(c, WORDS[language].m.log.fileName, ({ decisions }) => [
       decisionTable(decisions.matching(filter, -1), language),
     ]);
   });

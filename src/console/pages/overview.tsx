@@ -24,19 +24,19 @@ const TREND_DAYS = 30;
 const daysAgo = (days: number) => germanDay(Date.now() - days * DAY_MS);
 
 function Figures({ shapes, backlog }: { shapes: readonly Shape[]; backlog: readonly BacklogDay[] }) {
-  const { t, number, captions } = useWords();
+  const { m, number } = useWords();
   const open = shapes.filter(({ status }) => status === "open");
   const lately = backlog.filter(({ day }) => day > daysAgo(TREND_DAYS));
   const sum = (which: "opened" | "closed") => number(lately.reduce((all, day) => all + day[which], 0));
   const figures: [string, readonly Shape[], CaseFilter][] = [
-    [captions.openCases, open, {}],
+    [m.report.openCases, open, {}],
     ...(["missing", "stale", "forwarded"] as const).map((consequence): [string, Shape[], CaseFilter] => [
-      captions.consequences[consequence],
+      m.report.consequences[consequence],
       open.filter((shape) => shape.consequence === consequence),
       { consequence },
     ]),
-    [captions.columns.ready, open.filter(({ isReady }) => isReady), { ready: true }],
-    [captions.statuses.waived, shapes.filter(({ status }) => status === "waived"), { status: "waived" }],
+    [m.report.columns.ready, open.filter(({ isReady }) => isReady), { ready: true }],
+    [m.report.statuses.waived, shapes.filter(({ status }) => status === "waived"), { status: "waived" }],
   ];
   return (
     <div class="figures">
@@ -46,16 +46,16 @@ function Figures({ shapes, backlog }: { shapes: readonly Shape[]; backlog: reado
           {capitalised(title)}
         </a>
       ))}
-      <div title={t("Cases opened and closed", "Eröffnete und geschlossene Fälle")}>
+      <div title={m.overview.trendHint}>
         <b>{`+${sum("opened")} −${sum("closed")}`}</b>
-        {t(`In ${TREND_DAYS} days`, `In ${TREND_DAYS} Tagen`)}
+        {m.overview.trendPeriod(TREND_DAYS)}
       </div>
     </div>
   );
 }
 
 function Trend({ backlog }: { backlog: readonly BacklogDay[] }) {
-  const { t, captions, language } = useWords();
+  const { m, language } = useWords();
   const isWhole = useCall().req.query("range") === "all";
   const quietDay = (day: string) => ({
     day,
@@ -68,21 +68,13 @@ function Trend({ backlog }: { backlog: readonly BacklogDay[] }) {
   // The chart takes the last entry of a day, so these two only make it span the whole time.
   const shown = [...(isWhole ? [] : [quietDay(first)]), quietDay(today), ...days];
   const tabs = [
-    [t(`${CHART_DAYS} days`, `${CHART_DAYS} Tage`), "/", !isWhole],
-    [t("All", "Alles"), "/?range=all", isWhole],
+    [m.overview.lastDays(CHART_DAYS), "/", !isWhole],
+    [m.overview.wholeTime, "/?range=all", isWhole],
   ] as const;
   return (
-    <Card
-      title={t("Open and waived cases over time", "Offene und geduldete Fälle im Verlauf")}
-      aside={<Tabs label={captions.backlogOverTime} tabs={tabs} />}
-    >
+    <Card title={m.overview.chartTitle} aside={<Tabs label={m.report.backlogOverTime} tabs={tabs} />}>
       {backlog.length === 0 ? (
-        <Empty>
-          {t(
-            "What the console has read holds no case so far.",
-            "Was die Konsole gelesen hat, enthält bisher keinen Fall.",
-          )}
-        </Empty>
+        <Empty>{m.overview.noCaseSoFar}</Empty>
       ) : (
         <div class="chart">{raw(backlogChart(shown, language))}</div>
       )}
@@ -92,15 +84,15 @@ function Trend({ backlog }: { backlog: readonly BacklogDay[] }) {
 
 function Breakdown({ open }: { open: readonly Shape[] }) {
   const words = useWords();
-  const { t, captions } = words;
+  const { m } = words;
   const { worklist } = useVisit();
   const startOf = (days: number) => fromGermanClock(Date.parse(daysAgo(days - 1)));
   const ages: [string, CaseFilter][] = [
-    [t("Today", "Heute"), { from: startOf(1) }],
-    [t("2 to 7 days", "2 bis 7 Tage"), { from: startOf(7), to: startOf(1) }],
-    [t("8 to 30 days", "8 bis 30 Tage"), { from: startOf(30), to: startOf(7) }],
-    [t("31 to 90 days", "31 bis 90 Tage"), { from: startOf(90), to: startOf(30) }],
-    [t("Older", "Älter"), { to: startOf(90) }],
+    [m.overview.ages.today, { from: startOf(1) }],
+    [m.overview.ages.week, { from: startOf(7), to: startOf(1) }],
+    [m.overview.ages.month, { from: startOf(30), to: startOf(7) }],
+    [m.overview.ages.quarter, { from: startOf(90), to: startOf(30) }],
+    [m.overview.ages.older, { to: startOf(90) }],
   ];
   const bars = (counts: [string, number][], titleOf: (name: string) => string, facet: "type" | "sender") => {
     const more = counts.length - SHOWN;
@@ -111,23 +103,23 @@ function Breakdown({ open }: { open: readonly Shape[] }) {
             .slice(0, SHOWN)
             .map(([name, count]) => ({ title: titleOf(name), count, href: casesHref({ [facet]: name }) }))}
         />
-        {more > 0 && <p class="more">{t(`and ${more} more`, `und ${more} weitere`)}</p>}
+        {more > 0 && <p class="more">{m.overview.andMore(more)}</p>}
       </>
     );
   };
   return (
     <div class="columns three">
-      <Card title={captions.perType}>
+      <Card title={m.report.perType}>
         {bars(countsBy(open, typesOf), (type) => typeName(type, words), "type")}
       </Card>
-      <Card title={captions.perSender}>
+      <Card title={m.report.perSender}>
         {bars(
           countsBy(open, ({ sender }) => sender),
-          (sender) => sender || captions.noSender,
+          (sender) => sender || m.report.noSender,
           "sender",
         )}
       </Card>
-      <Card title={t("By age", "Nach Alter")}>
+      <Card title={m.overview.byAge}>
         <Bars
           bars={ages.map(([title, filter]) => ({
             title,
@@ -141,7 +133,7 @@ function Breakdown({ open }: { open: readonly Shape[] }) {
 }
 
 function EndingSoon() {
-  const { t, captions, day, number } = useWords();
+  const { m, day, number } = useWords();
   const { inForce } = useVisit();
   const [waivers, count] = [
     inForce.list("waive", SHOWN).filter(endsSoon),
@@ -149,32 +141,20 @@ function EndingSoon() {
   ];
   return (
     <Card
-      title={t("Waivers that end soon", "Duldungen, die bald enden")}
+      title={m.overview.endingSoon}
       aside={
         <a href="/standing">
-          {count > SHOWN
-            ? t(`All ${number(count)}`, `Alle ${number(count)}`)
-            : t("All waivers", "Alle Duldungen")}
+          {count > SHOWN ? m.overview.allEndingSoon(number(count)) : m.overview.allWaivers}
         </a>
       }
     >
       {waivers.length === 0 ? (
         <Empty>
-          <NoDecisions>
-            {t(
-              `No waiver ends within ${SOON_DAYS} days.`,
-              `In den nächsten ${SOON_DAYS} Tagen endet keine Duldung.`,
-            )}
-          </NoDecisions>
+          <NoDecisions>{m.overview.noneEndsSoon(SOON_DAYS)}</NoDecisions>
         </Empty>
       ) : (
         <Table
-          head={[
-            captions.columns.until,
-            captions.columns.value,
-            t("Reason", "Grund"),
-            `#${t("Objects", "Objekte")}`,
-          ]}
+          head={[m.report.columns.until, m.report.columns.value, m.labels.reason, `#${m.overview.objects}`]}
         >
           {waivers.map(({ until, value, reason, objects }) => (
             <tr>
@@ -194,40 +174,29 @@ function EndingSoon() {
 
 function Unchecked() {
   const words = useWords();
-  const { t, captions } = words;
+  const { m } = words;
   const { store, read } = useVisit();
   const rows = (read?.inputs ?? []).flatMap((topic) => {
     const { unchecked = [], unmatched = [] } = store.note<Gaps>(`gaps ${topic}`) ?? {};
     return [
       ...unchecked.map(({ path, type, settings }) => ({
         ...{ topic, path },
-        what: t(
-          `Seems to hold a ${typeName(type, words)}. Add to the route:`,
-          `Enthält wohl eine ${typeName(type, words)}. In der Route ergänzen:`,
-        ),
+        what: m.overview.seemsToHold(typeName(type, words)),
         setting: `fields: { ${settings.map(([name, as]) => `${configKey(name)}: ${as}`).join(", ")} }`,
       })),
       ...unmatched.map(({ path }) => ({
         ...{ topic, path },
-        what: t(
-          "It is in the config, but no record has it.",
-          "Steht in der Konfiguration, aber in keinem Datensatz.",
-        ),
+        what: m.overview.fieldInNoRecord,
         setting: "",
       })),
     ];
   });
   return (
-    <Card title={t("Fields that go unchecked", "Felder, die nicht geprüft werden")}>
+    <Card title={m.overview.uncheckedFields}>
       {rows.length === 0 ? (
-        <Empty>
-          {t(
-            "A sample of the records shows no such field.",
-            "Eine Stichprobe der Datensätze zeigt kein solches Feld.",
-          )}
-        </Empty>
+        <Empty>{m.overview.noUncheckedField}</Empty>
       ) : (
-        <Table head={[captions.columns.path, captions.note]}>
+        <Table head={[m.report.columns.path, m.report.note]}>
           {rows.map(({ topic, path, what, setting }) => (
             <tr>
               <td>
@@ -246,20 +215,16 @@ function Unchecked() {
 }
 
 function Overview() {
-  const { t, time, language, number } = useWords();
+  const { m, time, language, number } = useWords();
   const { worklist, read } = useVisit();
   const [shapes, backlog] = [worklist.shapes({}), worklist.backlog()];
   const open = shapes.filter(({ status }) => status === "open");
   const tasks = worklist.tasks({ status: "open" }, SHOWN, language);
   const inputs = read?.inputs ?? [];
-  const topics =
-    inputs.length > SHOWN ? `${number(inputs.length)} ${t("topics", "Topics")}` : inputs.join(", ");
+  const topics = inputs.length > SHOWN ? `${number(inputs.length)} ${m.overview.topics}` : inputs.join(", ");
   return (
     <div id="overview" class="stack" data-live>
-      <Heading
-        title={t("Overview", "Übersicht")}
-        lead={`${topics} · ${t("read to the end at", "zu Ende gelesen am")} ${time(read?.at ?? 0)}`}
-      />
+      <Heading title={m.labels.overview} lead={`${topics} · ${m.overview.readAt} ${time(read?.at ?? 0)}`} />
       <Figures shapes={shapes} backlog={backlog} />
       <Trend backlog={backlog} />
       {open.length > 0 ? (
@@ -270,10 +235,7 @@ function Overview() {
         </section>
       )}
       {tasks.length > 0 && (
-        <Card
-          title={t("The largest tasks", "Die größten Aufgaben")}
-          aside={<a href="/tasks">{t("All tasks", "Alle Aufgaben")}</a>}
-        >
+        <Card title={m.overview.largestTasks} aside={<a href="/tasks">{m.overview.allTasks}</a>}>
           <TaskTable tasks={tasks} filter={{}} />
         </Card>
       )}
@@ -286,5 +248,5 @@ function Overview() {
 }
 
 export const overview = new Hono<Env>().get("/", (c) =>
-  page(c, { title: WORDS[c.var.language].t("Overview", "Übersicht"), screen: "overview" }, <Overview />),
+  page(c, { title: WORDS[c.var.language].m.labels.overview, screen: "overview" }, <Overview />),
 );

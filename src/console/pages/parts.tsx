@@ -11,8 +11,8 @@ type Parent = { children?: Child };
 
 /** An identifier or a key. `position` counts characters from 1, and is that of the one at fault. */
 export function Value({ text, position }: { text: string; position?: number | undefined }) {
-  const { t } = useWords();
-  if (text === "") return <span class="quiet">{t("empty", "leer")}</span>;
+  const { m } = useWords();
+  if (text === "") return <span class="quiet">{m.labels.emptyValue}</span>;
   const characters = [...printable(text)];
   const at = (position ?? 0) - 1;
   const culprit = characters[at];
@@ -43,9 +43,9 @@ export function Kind({ finding }: { finding: ReportedFinding | undefined }) {
 export const sentenceOf = (text: string): string => printable(capitalised(text)).replace(/(?<![.!?])$/, ".");
 
 export function Key({ text }: { text: string | null | undefined }) {
-  const { captions } = useWords();
+  const { m } = useWords();
   return text === null || text === undefined ? (
-    <span class="quiet">{captions.noKey}</span>
+    <span class="quiet">{m.report.noKey}</span>
   ) : (
     <span class="key">{printable(text)}</span>
   );
@@ -72,15 +72,13 @@ export const Tag = ({ tone, children }: Parent & { tone?: string | undefined }) 
 );
 
 export function Status({ found }: { found: Pick<Case, "status" | "until" | "ready" | "predicted"> }) {
-  const { captions, day, t } = useWords();
+  const { m, day } = useWords();
   const { status, until, ready, predicted } = found;
   return (
     <span class="tags">
-      <Tag tone={status}>
-        {captions.statuses[status] + (until ? ` ${t("until", "bis")} ${day(until)}` : "")}
-      </Tag>
-      {ready && <Tag tone="ready">{captions.columns.ready}</Tag>}
-      {predicted && <Tag>{captions.columns.predicted}</Tag>}
+      <Tag tone={status}>{m.report.statuses[status] + (until ? ` ${m.labels.until} ${day(until)}` : "")}</Tag>
+      {ready && <Tag tone="ready">{m.report.columns.ready}</Tag>}
+      {predicted && <Tag>{m.report.columns.predicted}</Tag>}
     </span>
   );
 }
@@ -137,14 +135,10 @@ export const Table = ({ head, isEven, children }: Parent & { head: readonly Chil
 
 /** The head of a column of ticks. */
 export function TickAll() {
-  const { t } = useWords();
+  const { m } = useWords();
   return (
     <th scope="col" class="tick">
-      <input
-        type="checkbox"
-        data-all
-        aria-label={t("Select all on this page", "Alle auf dieser Seite auswählen")}
-      />
+      <input type="checkbox" data-all aria-label={m.labels.selectAll} />
     </th>
   );
 }
@@ -192,13 +186,13 @@ export function Pager({
   page: number;
   hasMore: boolean;
 }) {
-  const { t, number } = useWords();
+  const { m, number } = useWords();
   if (page === 1 && !hasMore) return null;
   return (
-    <nav class="pager" aria-label={t("Pages", "Seiten")}>
-      {page > 1 && <a href={href(path, { ...query, page: page - 1 })}>← {t("Previous", "Zurück")}</a>}
-      <span>{`${t("Page", "Seite")} ${number(page)}`}</span>
-      {hasMore && <a href={href(path, { ...query, page: page + 1 })}>{t("Next", "Weiter")} →</a>}
+    <nav class="pager" aria-label={m.labels.pages}>
+      {page > 1 && <a href={href(path, { ...query, page: page - 1 })}>← {m.labels.previousPage}</a>}
+      <span>{`${m.labels.page} ${number(page)}`}</span>
+      {hasMore && <a href={href(path, { ...query, page: page + 1 })}>{m.labels.nextPage} →</a>}
     </nav>
   );
 }

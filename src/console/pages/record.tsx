@@ -21,18 +21,9 @@ function Marked({ text, marks }: Entry) {
 
 /** Undefined where Kafka did not answer, and null where it no longer has the record. */
 export function RecordView({ record }: { record: Readable | null | undefined }) {
-  const { t, number } = useWords();
-  if (record === undefined)
-    return (
-      <Empty>
-        {t(
-          "The record cannot be shown now, because Kafka or the schema registry does not answer.",
-          "Der Datensatz lässt sich gerade nicht anzeigen, denn Kafka oder die Schema-Registry antwortet nicht.",
-        )}
-      </Empty>
-    );
-  if (record === null)
-    return <Empty>{t("Kafka no longer has this record.", "Kafka hat diesen Datensatz nicht mehr.")}</Empty>;
+  const { m, number } = useWords();
+  if (record === undefined) return <Empty>{m.caseDetail.record.unreadable}</Empty>;
+  if (record === null) return <Empty>{m.caseDetail.record.gone}</Empty>;
   const { kind, entries, leftOut, raw, bytes } = record;
   return (
     <>
@@ -65,18 +56,9 @@ export function RecordView({ record }: { record: Readable | null | undefined }) 
           </tbody>
         </table>
       )}
-      {leftOut > 0 && (
-        <p class="more">
-          {t(
-            `and ${number(leftOut)} more, none with a finding`,
-            `und ${number(leftOut)} weitere, alle ohne Befund`,
-          )}
-        </p>
-      )}
+      {leftOut > 0 && <p class="more">{m.caseDetail.record.moreFields(number(leftOut))}</p>}
       <details class="raw" open={entries.length === 0}>
-        <summary>
-          {t(`As it came (${number(bytes)} bytes)`, `Wie empfangen (${number(bytes)} Bytes)`)}
-        </summary>
+        <summary>{m.caseDetail.record.raw(number(bytes))}</summary>
         <pre>
           <Prose text={raw.replaceAll("\t", "  ")} />
         </pre>

@@ -19,20 +19,15 @@ const MOST_CASES = 20;
 /** What the value is by itself. That says nothing about whether it was ever given out. */
 function Verdict({ id }: { id: string }) {
   const words = useWords();
-  const { t, language } = words;
+  const { m, language } = words;
   const { type, findings } = identifyIn(language, id, "any");
-  if (type === null)
-    return (
-      <>{t("It has the form of no known type of ID.", "Der Wert hat die Form keines bekannten ID-Typs.")}</>
-    );
+  if (type === null) return <>{m.search.noKnownType}</>;
   const [finding] = findings;
-  return (
-    <>{`${typeName(type, words)}. ${finding ? sentenceOf(finding.message) : t("By itself it passes the check.", "Für sich besteht der Wert die Prüfung.")}`}</>
-  );
+  return <>{`${typeName(type, words)}. ${finding ? sentenceOf(finding.message) : m.search.passes}`}</>;
 }
 
 function TracedObject({ records }: { records: readonly Traced[] }) {
-  const { t, language } = useWords();
+  const { m, language } = useWords();
   const [{ topic, key, case: found }] = records as [Traced];
   return (
     <section class="card">
@@ -43,7 +38,7 @@ function TracedObject({ records }: { records: readonly Traced[] }) {
         {found && found.status !== "closed" && (
           <span>
             <Status found={found} /> {consequenceText(found, language)}{" "}
-            <a href={caseHref(found)}>{t("Open the case", "Fall öffnen")}</a>
+            <a href={caseHref(found)}>{m.search.openCase}</a>
           </span>
         )}
       </header>
@@ -53,7 +48,7 @@ function TracedObject({ records }: { records: readonly Traced[] }) {
 }
 
 function Results({ id, given, found }: { id: string; given: string; found: Found | undefined }) {
-  const { t, language, time } = useWords();
+  const { m, language, time } = useWords();
   const { worklist, read } = useVisit();
   let objects = 0;
   const groups = groupBy(found?.records ?? [], ({ isFirst }) => (isFirst ? ++objects : objects));
@@ -63,77 +58,36 @@ function Results({ id, given, found }: { id: string; given: string; found: Found
   return (
     <div class="stack">
       <Heading title={<Value text={shorten(id)} />} lead={<Verdict id={id} />} />
-      {!found && (
-        <Notice tone="warning">
-          {t(
-            "Kafka or the schema registry does not answer, so only the cases were searched, and not the records.",
-            "Kafka oder die Schema-Registry antwortet nicht; daher wurden nur die Fälle durchsucht, nicht die Datensätze.",
-          )}
-        </Notice>
-      )}
+      {!found && <Notice tone="warning">{m.search.onlyCasesSearched}</Notice>}
       {works.length > 0 && (
-        <Card
-          title={t(
-            "Cases with this faulty value or key",
-            "Fälle mit diesem fehlerhaften Wert oder Schlüssel",
-          )}
-        >
+        <Card title={m.search.casesTitle}>
           <CaseTable works={works} />
-          {incidents.length > MOST_CASES && (
-            <p class="more">
-              {t(
-                "There are more. Each case leads to its whole task.",
-                "Es gibt weitere. Jeder Fall führt zu seiner ganzen Aufgabe.",
-              )}
-            </p>
-          )}
+          {incidents.length > MOST_CASES && <p class="more">{m.search.moreCases}</p>}
         </Card>
       )}
-      {found?.hasMore && (
-        <Notice>
-          {t(
-            `It stands in more records than the ${MOST_TRACED} that are looked at here. The command makogate trace lists them all.`,
-            `Der Wert steht in mehr als den ${MOST_TRACED} Datensätzen, die hier betrachtet werden. Der Befehl makogate trace führt alle auf.`,
-          )}
-        </Notice>
-      )}
+      {found?.hasMore && <Notice>{m.search.moreRecords(MOST_TRACED)}</Notice>}
       {groups.map(([, records]) => (
         <TracedObject records={records} />
       ))}
       {found && groups.length === 0 && (
         <section class="card">
-          <Empty>
-            {t(
-              "No record that Kafka still has holds it in a checked field or as its key.",
-              "Kein Datensatz, den Kafka noch hat, enthält den Wert in einem geprüften Feld oder als Schlüssel.",
-            )}
-          </Empty>
+          <Empty>{m.search.noRecord}</Empty>
         </section>
       )}
-      {found && (
-        <p class="quiet">
-          {t(
-            `Searched for the whole value: the checked fields and the keys of ${read?.inputs.join(", ")}, as of ${time(read?.at ?? 0)}.`,
-            `Nach dem ganzen Wert durchsucht: die geprüften Felder und die Schlüssel von ${read?.inputs.join(", ")}, Stand ${time(read?.at ?? 0)}.`,
-          )}
-        </p>
-      )}
+      {found && <p class="quiet">{m.search.scope(read?.inputs.join(", ") ?? "", time(read?.at ?? 0))}</p>}
     </div>
   );
 }
 
 export const search = new Hono<Env>().get("/search", async (c) => {
   const { visit, language } = c.var;
-  const { t } = WORDS[language];
-  const title = t("Search", "Suche");
+  const { m } = WORDS[language];
+  const title = m.search.title;
   const given = c.req.query("q") ?? "";
   // An ID is often pasted with a blank. The records that have such a blank are found all the same.
   const id = given.trim();
   if (id === "") {
-    const lead = t(
-      "Type a whole ID or a key into the field at the top.",
-      "Geben Sie oben eine ganze ID oder einen Schlüssel ein.",
-    );
+    const lead = m.search.hint;
     return page(c, { title }, <Heading title={title} lead={lead} />);
   }
   const scene = { store: visit.store, language, outlook: visit.read?.outlook ?? new Map() };

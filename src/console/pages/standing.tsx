@@ -9,13 +9,12 @@ import { Scope, Subject } from "./decisions.tsx";
 import { page } from "./layout.tsx";
 import { Empty, Hidden, PAGE_SIZE, Pager, Prose, Table, Tabs, Tag, TickAll } from "./parts.tsx";
 import { NoDecisions } from "./status.tsx";
-import { ACTIONS } from "./terms.ts";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
 const asked = z.object({ of: z.enum(["waive", "correct"]).default("waive"), page: pageNumber });
 
 function Row({ one }: { one: Applied }) {
-  const { t, day, number } = useWords();
+  const { m, day, number } = useWords();
   return (
     <tr>
       {useVisit().mayAct && (
@@ -26,7 +25,7 @@ function Row({ one }: { one: Applied }) {
               autocomplete="off"
               name="decision"
               value={one.id}
-              aria-label={`${t("Select", "Auswählen:")} ${printable(one.value)}`}
+              aria-label={`${m.labels.select} ${printable(one.value)}`}
             />
           )}
         </td>
@@ -39,13 +38,13 @@ function Row({ one }: { one: Applied }) {
       </td>
       <td class="number">{number(one.objects)}</td>
       <td class="date">
-        {day(one.until)} {endsSoon(one) && <Tag tone="waived">{t("ends soon", "endet bald")}</Tag>}
+        {day(one.until)} {endsSoon(one) && <Tag tone="waived">{m.inForce.endsSoon}</Tag>}
       </td>
       <td>
         <Prose text={one.reason} />
         <small>
           {one.by === undefined
-            ? t("from the waiver file", "aus der Duldungsdatei")
+            ? m.inForce.fromWaiverFile
             : `${printable(one.by)} · ${day(Date.parse(one.at))}`}
         </small>
       </td>
@@ -54,25 +53,21 @@ function Row({ one }: { one: Applied }) {
 }
 
 function Standing({ of, page }: z.output<typeof asked>) {
-  const { t, say, number, captions } = useWords();
+  const { m, number } = useWords();
   const { inForce, mayAct } = useVisit();
   const counts = { waive: inForce.count("waive"), correct: inForce.count("correct") };
   const rows = inForce.list(of, PAGE_SIZE, (page - 1) * PAGE_SIZE);
-  const title = t("Waivers and corrections", "Duldungen und Korrekturen");
+  const title = m.labels.waiversAndCorrections;
   const tabs = [
-    [`${t("Waivers", "Duldungen")} (${number(counts.waive)})`, "/standing", of === "waive"],
-    [
-      `${t("Corrections", "Korrekturen")} (${number(counts.correct)})`,
-      "/standing?of=correct",
-      of === "correct",
-    ],
+    [`${m.inForce.waivers} (${number(counts.waive)})`, "/standing", of === "waive"],
+    [`${m.inForce.corrections} (${number(counts.correct)})`, "/standing?of=correct", of === "correct"],
   ] as const;
   const head = [
-    captions.columns.value,
-    t("For", "Für"),
-    `#${t("Objects now", "Objekte derzeit")}`,
-    captions.columns.until,
-    t("Reason", "Grund"),
+    m.report.columns.value,
+    m.labels.scope,
+    `#${m.inForce.objectsNow}`,
+    m.report.columns.until,
+    m.labels.reason,
   ];
   return (
     <div class="stack" id="standing" data-live>
@@ -84,13 +79,13 @@ function Standing({ of, page }: z.output<typeof asked>) {
         <Hidden values={{ back: ownAddress(useCall()) }} />
         {mayAct && rows.length > 0 && (
           <div class="toolbar">
-            <strong data-chosen={t("{count} selected", "{count} ausgewählt")} role="status">
-              {t("Select rows to", "Zeilen auswählen, dann")}
+            <strong data-chosen={m.labels.selectedCount} role="status">
+              {m.inForce.selectRows}
             </strong>
             <div class="buttons">
               {(["extend", "revoke"] as const).map((action) => (
                 <button type="submit" name="action" value={action}>
-                  {say(ACTIONS[action])}
+                  {m.terms.actions[action]}
                 </button>
               ))}
             </div>
@@ -104,17 +99,7 @@ function Standing({ of, page }: z.output<typeof asked>) {
           </Table>
         ) : (
           <Empty>
-            <NoDecisions>
-              {of === "waive"
-                ? t(
-                    "No waiver is in force. One is made from a case, or from a whole task.",
-                    "Keine Duldung ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
-                  )
-                : t(
-                    "No correction is in force. One is made from a case, or from a whole task.",
-                    "Keine Korrektur ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
-                  )}
-            </NoDecisions>
+            <NoDecisions>{of === "waive" ? m.inForce.noWaiver : m.inForce.noCorrection}</NoDecisions>
           </Empty>
         )}
         <Pager path="/standing" query={{ of }} page={page} hasMore={page * PAGE_SIZE < counts[of]} />
@@ -124,6 +109,6 @@ function Standing({ of, page }: z.output<typeof asked>) {
 }
 
 export const standing = new Hono<Env>().get("/standing", (c) => {
-  const title = WORDS[c.var.language].t("Waivers and corrections", "Duldungen und Korrekturen");
+  const title = WORDS[c.var.language].m.labels.waiversAndCorrections;
   return page(c, { title, screen: "standing" }, <Standing {...parsed(asked, c.req.query())} />);
 });

@@ -2,7 +2,6 @@ import type { Traced } from "../../cases/case.ts";
 import { isError } from "../../cases/judged.ts";
 import { placeText } from "../../report/case-words.ts";
 import { printable } from "../../report/text.ts";
-import { OUTCOMES, TRACE_WORDS } from "../../report/trace.ts";
 import { Change, FaultyValue, Kind, Table, Tag, Value } from "./parts.tsx";
 import { useWords } from "./view.ts";
 
@@ -20,12 +19,12 @@ export function TracedTable({
   records: readonly Traced[];
   withMentions: boolean;
 }) {
-  const { t, say, time, captions } = useWords();
+  const { m, time } = useWords();
   const head = [
-    t("Record", "Datensatz"),
-    t("What became of it", "Verbleib"),
-    ...(withMentions ? [captions.columns.path] : []),
-    t("Faults and changes", "Fehler und Änderungen"),
+    m.trace.recordColumn,
+    m.trace.outcomeColumn,
+    ...(withMentions ? [m.report.columns.path] : []),
+    m.trace.faultsColumn,
   ];
   return (
     <Table head={head} isEven>
@@ -36,10 +35,8 @@ export function TracedTable({
             <small>{placeText(record)}</small>
           </td>
           <td>
-            <Tag tone={TONES[record.outcome]}>{say(OUTCOMES[record.outcome])}</Tag>
-            {record.isLatest && (
-              <small>{say(record.isDeleted ? TRACE_WORDS.deleted : TRACE_WORDS.latest)}</small>
-            )}
+            <Tag tone={TONES[record.outcome]}>{m.trace.outcomes[record.outcome]}</Tag>
+            {record.isLatest && <small>{record.isDeleted ? m.trace.deleted : m.trace.latest}</small>}
           </td>
           {withMentions && (
             <td>
@@ -47,7 +44,7 @@ export function TracedTable({
                 <div>
                   <Value text={value} />
                   <small>
-                    {path === "(key)" ? captions.columns.key : printable(path ?? say(TRACE_WORDS.unchecked))}
+                    {path === "(key)" ? m.report.columns.key : printable(path ?? m.trace.unchecked)}
                   </small>
                 </div>
               ))}

@@ -2,36 +2,28 @@
 import { createContext, useContext } from "hono/jsx";
 import type { Language } from "../../identifiers/wording/index.ts";
 import type { Sentence } from "../../identifiers/wording/sentence.ts";
-import { CAPTIONS, type Captions } from "../../report/captions.ts";
+import { MESSAGES, type Messages } from "../../messages/messages.ts";
 import { dayOf, dayText, timeText } from "../../report/dates.ts";
 import { printable } from "../../report/text.ts";
 import type { Call } from "../visit.ts";
 
 export interface Words {
   readonly language: Language;
-  /** Those that the reports have too. */
-  readonly captions: Captions;
-  t(en: string, de: string): string;
+  readonly m: Messages;
   say(sentence: Sentence): string;
   number(count: number): string;
-  /** `1 case`, `1.200 Fälle` */
-  cases(count: number): string;
   /** From a day such as `2026-03-31`, or from a time. */
   day(when: string | number | undefined): string;
   time(when: number): string;
 }
 
 function wordsIn(language: Language): Words {
-  const t = (en: string, de: string) => ({ en, de })[language];
   const numbers = new Intl.NumberFormat(language);
-  const number = (count: number) => numbers.format(count);
   return {
     language,
-    captions: CAPTIONS[language],
-    t,
+    m: MESSAGES[language],
     say: (sentence) => printable(sentence[language]),
-    number,
-    cases: (count) => `${number(count)} ${count === 1 ? t("case", "Fall") : t("cases", "Fälle")}`,
+    number: (count) => numbers.format(count),
     day: (when) => dayText(typeof when === "number" ? dayOf(when) : when, language),
     time: (when) => (dayOf(when) ? timeText(when, language) : ""),
   };

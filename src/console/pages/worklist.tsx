@@ -21,7 +21,7 @@ import {
   sentenceOf,
   Tabs,
 } from "./parts.tsx";
-import { ACTIONS, codeName, typeName } from "./terms.ts";
+import { codeName, typeName } from "./terms.ts";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
 const MOST_OPTIONS = 200;
@@ -34,7 +34,7 @@ const isFiltered = (filter: CaseFilter) =>
 
 function Filters({ filter, withPeriod }: { filter: CaseFilter; withPeriod: boolean }) {
   const words = useWords();
-  const { t, captions } = words;
+  const { m } = words;
   const { path } = useCall().req;
   const query = filterQuery(filter);
   const shapes = useVisit().worklist.shapes({ status: filter.status });
@@ -49,72 +49,77 @@ function Filters({ filter, withPeriod }: { filter: CaseFilter; withPeriod: boole
       .map(([value]): Option => [value || NOBODY, titleOf(value)])
       .sort(([, a], [, b]) => a.localeCompare(b));
     return (
-      <Select label={label} name={name} chosen={query[name]} options={[["", t("all", "alle")], ...options]} />
+      <Select
+        label={label}
+        name={name}
+        chosen={query[name]}
+        options={[["", m.labels.anyOption], ...options]}
+      />
     );
   };
-  const statuses = CASE_STATUSES.map((status): Option => [status, captions.statuses[status]]);
-  const consequences: Partial<Record<string, string>> = captions.consequences;
+  const statuses = CASE_STATUSES.map((status): Option => [status, m.report.statuses[status]]);
+  const consequences: Partial<Record<string, string>> = m.report.consequences;
   return (
     <form class="filters" action={path} data-at-once>
       <Hidden values={{ task: query.task, ready: query.ready }} />
       <Select
-        label={captions.columns.status}
+        label={m.report.columns.status}
         name="status"
         chosen={filter.status ?? "all"}
-        options={[...statuses, ["all", t("all", "alle")]]}
+        options={[...statuses, ["all", m.labels.anyOption]]}
       />
       {facet(
         "topic",
-        captions.columns.topic,
+        m.labels.topic,
         ({ topic }) => topic,
         (topic) => topic,
       )}
       {facet(
         "sender",
-        captions.columns.sender,
+        m.report.columns.sender,
         ({ sender }) => sender,
-        (sender) => sender || captions.noSender,
+        (sender) => sender || m.report.noSender,
       )}
-      {facet("type", captions.columns.type, typesOf, (type) => typeName(type, words))}
-      {facet("code", captions.cause, codesOf, (code) => codeName(code, words))}
+      {facet("type", m.report.columns.type, typesOf, (type) => typeName(type, words))}
+      {facet("code", m.report.cause, codesOf, (code) => codeName(code, words))}
       {facet(
         "consequence",
-        captions.columns.consequence,
+        m.report.columns.consequence,
         ({ consequence }) => consequence || [],
         (name) => consequences[name] ?? name,
       )}
       {facet(
         "assignee",
-        t("Assigned to", "Zuständig"),
+        m.labels.assignedTo,
         ({ assignee }) => assignee,
-        (name) => name || t("nobody", "niemand"),
+        (name) => name || m.labels.nobody,
       )}
       {withPeriod &&
         (["from", "to"] as const).map((name) => (
-          <Field label={name === "from" ? t("Since, from", "Seit, von") : t("to", "bis")}>
+          <Field label={name === "from" ? m.worklist.sinceFrom : m.worklist.sinceTo}>
             <input type="date" name={name} value={query[name]} />
           </Field>
         ))}
-      <button type="submit">{t("Filter", "Filtern")}</button>
+      <button type="submit">{m.labels.applyFilters}</button>
     </form>
   );
 }
 
 function Frame({ filter, children }: { filter: CaseFilter; children?: Child }) {
-  const { t, captions } = useWords();
+  const { m } = useWords();
   const { path } = useCall().req;
   const ofTasks = filterQuery({ ...filter, task: undefined, from: undefined, to: undefined });
   const tabs = [
-    [captions.tasks, href("/tasks", ofTasks), path === "/tasks"],
-    [captions.caseList, casesHref(filter), path === "/cases"],
+    [m.report.tasks, href("/tasks", ofTasks), path === "/tasks"],
+    [m.report.caseList, casesHref(filter), path === "/cases"],
   ] as const;
   return (
     <div class="stack">
       <div class="heading beside">
-        <h1>{t("Worklist", "Arbeitsliste")}</h1>
-        <Tabs label={t("Worklist", "Arbeitsliste")} tabs={tabs} />
-        {filter.ready && <span class="tag ready">{captions.columns.ready}</span>}
-        {isFiltered(filter) && <a href={path}>{t("Clear the filters", "Filter zurücksetzen")}</a>}
+        <h1>{m.labels.worklist}</h1>
+        <Tabs label={m.labels.worklist} tabs={tabs} />
+        {filter.ready && <span class="tag ready">{m.report.columns.ready}</span>}
+        {isFiltered(filter) && <a href={path}>{m.labels.clearFilters}</a>}
       </div>
       <Filters filter={filter} withPeriod={path === "/cases"} />
       {children}
@@ -124,7 +129,7 @@ function Frame({ filter, children }: { filter: CaseFilter; children?: Child }) {
 
 function Tasks({ filter }: { filter: CaseFilter }) {
   const words = useWords();
-  const { t, language, captions, number } = words;
+  const { m, language, number } = words;
   const { worklist } = useVisit();
   const kinds = countsBy(worklist.shapes(filter), kindsOf).map(([kind, count]) => {
     const [type = "", code = ""] = kind.split(":");
@@ -140,24 +145,15 @@ function Tasks({ filter }: { filter: CaseFilter }) {
     );
   return (
     <div class="columns wide-first" id="tasks" data-live>
-      <Card title={t("One faulty value, several cases", "Ein fehlerhafter Wert, mehrere Fälle")}>
+      <Card title={m.worklist.tasksTitle}>
         {tasks.length > 0 ? (
           <TaskTable tasks={tasks} filter={filter} />
         ) : (
-          <Empty>
-            {t(
-              `Among the ${number(MOST_TASKS)} largest tasks, none has several of these cases.`,
-              `Unter den ${number(MOST_TASKS)} größten Aufgaben umfasst keine mehrere dieser Fälle.`,
-            )}
-          </Empty>
+          <Empty>{m.worklist.noSharedTask(number(MOST_TASKS))}</Empty>
         )}
-        {tasks.length === TASKS_SHOWN && (
-          <p class="more">
-            {t(`These are the ${TASKS_SHOWN} largest.`, `Das sind die ${TASKS_SHOWN} größten.`)}
-          </p>
-        )}
+        {tasks.length === TASKS_SHOWN && <p class="more">{m.worklist.largestTasks(TASKS_SHOWN)}</p>}
       </Card>
-      <Card title={captions.perCause}>
+      <Card title={m.report.perCause}>
         <Bars bars={kinds} />
       </Card>
     </div>
@@ -165,7 +161,7 @@ function Tasks({ filter }: { filter: CaseFilter }) {
 }
 
 function Actions({ filter }: { filter: CaseFilter }) {
-  const { say } = useWords();
+  const { m } = useWords();
   const onOpen =
     (filter.status ?? "open") === "open" ? (["correct", "send", "waive", "dismiss"] as const) : [];
   const onSettled = filter.status === "open" ? [] : (["undo"] as const);
@@ -173,7 +169,7 @@ function Actions({ filter }: { filter: CaseFilter }) {
     <div class="buttons">
       {[...onOpen, ...onSettled, ...(["assign", "comment"] as const)].map((action) => (
         <button type="submit" name="action" value={action}>
-          {say(ACTIONS[action])}
+          {m.terms.actions[action]}
         </button>
       ))}
     </div>
@@ -181,7 +177,7 @@ function Actions({ filter }: { filter: CaseFilter }) {
 }
 
 function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof paging>) {
-  const { t, language, cases } = useWords();
+  const { m, language } = useWords();
   const { worklist, mayAct, version } = useVisit();
   const count = worklist.count(filter);
   const works = [
@@ -203,15 +199,15 @@ function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof
       )}
       {count > 0 && (
         <div class="toolbar">
-          <strong data-chosen={t("{count} selected", "{count} ausgewählt")} role="status">
-            {count > 1 && mayAct ? `${t("All", "Alle")} ${cases(count)}` : cases(count)}
+          <strong data-chosen={m.labels.selectedCount} role="status">
+            {count > 1 && mayAct ? `${m.worklist.allCases} ${m.labels.cases(count)}` : m.labels.cases(count)}
           </strong>
           {mayAct && <Actions filter={filter} />}
           <a href={href("/cases", { ...query, first: other })}>
-            {other === "oldest" ? t("Oldest first", "Älteste zuerst") : t("Newest first", "Neueste zuerst")}
+            {other === "oldest" ? m.worklist.oldestFirst : m.worklist.newestFirst}
           </a>
           <a href={href("/export", query)} download>
-            {t("Export", "Exportieren")}
+            {m.labels.export}
           </a>
         </div>
       )}
@@ -224,11 +220,11 @@ function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof
 
 export const worklist = new Hono<Env>().on("GET", ["/tasks", "/cases"], (c) => {
   const filter = caseFilterIn(c.req.query());
-  const { captions } = WORDS[c.var.language];
+  const { m } = WORDS[c.var.language];
   const isTasks = c.req.path === "/tasks";
   return page(
     c,
-    { title: isTasks ? captions.tasks : captions.caseList, screen: "worklist" },
+    { title: isTasks ? m.report.tasks : m.report.caseList, screen: "worklist" },
     <Frame filter={filter}>
       {isTasks ? (
         <Tasks filter={{ ...filter, from: undefined, to: undefined }} />

@@ -1,0 +1,39 @@
+import type * as en from "../en/index.ts";
+
+export const forms: typeof en.forms = {
+  backToList: "Zurück zur Liste",
+  firstChosen: (count) => `Die ersten ${count}`,
+  chosen: "Ausgewählt",
+  explanations: {
+    extend: "Trifft dieselbe Entscheidung mit einem neuen letzten Tag noch einmal, anstelle der alten.",
+    revoke: "Beendet die Entscheidung ab sofort. Was gesendet wurde, bleibt, wie es ist.",
+    correct:
+      "Sendet den Datensatz, falls er zurückgehalten ist, mit dem richtigen Wert. Bis zum letzten Tag nimmt das Gate dieselbe Änderung an späteren Datensätzen vor.",
+    send: "Bereinigt Leerzeichen, Kleinbuchstaben und Spuren einer Tabellenkalkulation, wo das sicher ist, und sendet jeden zurückgehaltenen Datensatz, der dann besteht.",
+    waive:
+      "Lässt den Fehler bis zum letzten Tag passieren und sendet den Datensatz unverändert, falls er zurückgehalten ist. Danach öffnet sich der Fall wieder.",
+    dismiss:
+      "Gibt den Fall auf. Es wird nichts gesendet, und ein neuer fehlerhafter Datensatz öffnet ihn wieder.",
+    undo: "Beendet die Duldungen, Korrekturen und Verwerfungen, die für den Fall gelten, auch für andere Objekte darunter. Was gesendet wurde, bleibt, wie es ist.",
+    assign: "Hält fest, wer sich um den Fall kümmert. Kein Datensatz ändert sich.",
+    comment: "Fügt dem Fall und dem Protokoll eine Notiz hinzu.",
+  },
+  notCorrectable: "Ein anderer Wert behebt das nicht. Es muss in der Quelle berichtigt werden.",
+  moreOptions: "Weitere Optionen",
+  repairKey: "Auch den Schlüssel ändern, wenn er der fehlerhafte Wert selbst ist",
+  force: "Auch senden, wenn unklar ist, ob es neuere Daten gibt. Diese können dabei überschrieben werden.",
+  optionalReason: "Grund (freiwillig)",
+  yourName: "Ihr Name, für das Protokoll",
+  showPreview: "Vorschau anzeigen",
+  nothingChangesYet: "Erst Ihre Bestätigung ändert etwas.",
+  reachOneObject: "nur dieses Objekt",
+  reachEverywhere: "den Wert, wo immer er steht, auch in neuen Objekten",
+  valuePasses: "Der Wert besteht die Prüfung.",
+  correctValueFor: "Richtiger Wert für",
+  takeSuggestion: "Vorschlag übernehmen:",
+  assigneeHint: "Leer lassen, um die Zuweisung aufzuheben.",
+  waivesEveryFault: "Jedes Objekt erhält eine eigene Duldung für jeden Fehler, nach dem die Filter fragen.",
+  faultsToWaive: "Zu duldende Fehler",
+  firstValuesOnly: "Das sind nur die Werte der ersten Fälle.",
+  nothingToWaive: "Hier gibt es keinen Fehler in einem Identifikator, der sich dulden ließe.",
+};

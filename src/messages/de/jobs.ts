@@ -1,0 +1,60 @@
+import type * as en from "../en/index.ts";
+
+export const jobs: typeof en.jobs = {
+  results: {
+    ready: "Wird gesendet",
+    decidable: "Wird gespeichert",
+    sent: "Gesendet",
+    decided: "Gespeichert",
+    undone: "Nicht ausgeführt",
+    faulty: "Weiter fehlerhaft",
+    refused: "Abgelehnt",
+    superseded: "Überholt",
+    changed: "Inzwischen geändert",
+  },
+  remarks: {
+    changed:
+      "Seit Sie den Fall gesehen haben, hat jemand darüber entschieden, oder ein neuer Datensatz ist gekommen. Er bleibt, wie er ist.",
+    mayBeForced: 'Unter "Weitere Optionen" im Formular lässt er sich trotzdem senden.',
+    hasNoKey: "Er hat keinen Schlüssel; daher wird nur dieser Datensatz geändert und kein späterer.",
+    forced: "Erzwungen: Es kann neuere Daten geben.",
+    keepsFaultyKey: "Sein Schlüssel bleibt der fehlerhafte Wert.",
+    willBeRecorded: "Die Entscheidung wird trotzdem gespeichert.",
+    wasRecorded: "Die Entscheidung wurde gespeichert.",
+  },
+  objectsUnderIt: "Objekte darunter",
+  row: "Zeile",
+  firstItems: (count) => `Das sind die ersten ${count}.`,
+  exportAll: "Alle exportieren",
+  resultColumn: "Ergebnis",
+  rowColumn: "Zeile",
+  reachEverywhere: "den Wert, wo immer er steht",
+  faults: "Fehler",
+  by: "Von",
+  working: "Die Konsole arbeitet daran.",
+  queued: "Die Aktion wartet, bis die Konsole mit ihrer laufenden Arbeit fertig ist.",
+  mayCloseTab: "Sie können diesen Tab schließen und finden die Aktion im Protokoll wieder.",
+  confirm: (count) => `Für ${count} ausführen`,
+  nothingToDo: "Es gibt nichts auszuführen.",
+  cancel: "Abbrechen",
+  nothingChangedYet: "Bisher wurde nichts geändert.",
+  notices: {
+    failed: "Es wurde nichts geändert.",
+    interrupted:
+      "Die Aktion wurde unterbrochen. Was sie getan hat, steht hier, sobald die Konsole Kafka wieder gelesen hat.",
+    stopped:
+      "Die Aktion wurde unterbrochen. Unten steht, was Kafka davon zeigt. Starten Sie sie für den Rest erneut; nichts wird doppelt gesendet.",
+  },
+  goOn: "Weiter",
+  preview: "Vorschau",
+  underWay: "In Arbeit",
+  result: "Ergebnis",
+  states: {
+    planned: "nur Vorschau",
+    running: "in Arbeit",
+    done: "ausgeführt",
+    interrupted: "unterbrochen",
+  },
+  empty: "Diese Konsole hat aus den letzten 30 Tagen keine Aktion verzeichnet.",
+  fileName: "ergebnis.xlsx",
+};

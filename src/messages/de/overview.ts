@@ -1,0 +1,32 @@
+import type * as en from "../en/index.ts";
+
+export const overview: typeof en.overview = {
+  trendHint: "Eröffnete und geschlossene Fälle",
+  trendPeriod: (days) => `In ${days} Tagen`,
+  lastDays: (days) => `${days} Tage`,
+  wholeTime: "Alles",
+  chartTitle: "Offene und geduldete Fälle im Verlauf",
+  noCaseSoFar: "Was die Konsole gelesen hat, enthält bisher keinen Fall.",
+  ages: {
+    today: "Heute",
+    week: "2 bis 7 Tage",
+    month: "8 bis 30 Tage",
+    quarter: "31 bis 90 Tage",
+    older: "Älter",
+  },
+  andMore: (count) => `und ${count} weitere`,
+  byAge: "Nach Alter",
+  endingSoon: "Duldungen, die bald enden",
+  allEndingSoon: (count) => `Alle ${count}`,
+  allWaivers: "Alle Duldungen",
+  noneEndsSoon: (days) => `In den nächsten ${days} Tagen endet keine Duldung.`,
+  objects: "Objekte",
+  seemsToHold: (type) => `Enthält wohl eine ${type}. In der Route ergänzen:`,
+  fieldInNoRecord: "Steht in der Konfiguration, aber in keinem Datensatz.",
+  uncheckedFields: "Felder, die nicht geprüft werden",
+  noUncheckedField: "Eine Stichprobe der Datensätze zeigt kein solches Feld.",
+  topics: "Topics",
+  readAt: "zu Ende gelesen am",
+  largestTasks: "Die größten Aufgaben",
+  allTasks: "Alle Aufgaben",
+};

@@ -1,0 +1,17 @@
+import type * as en from "../en/index.ts";
+
+export const worklist: typeof en.worklist = {
+  noneInWhatWasRead: "In dem, was die Konsole gelesen hat, gibt es keinen solchen Fall.",
+  noneMatches: "Kein Fall passt zu den Filtern.",
+  more: "weitere",
+  object: "Objekt",
+  fault: "Fehler",
+  sinceFrom: "Seit, von",
+  sinceTo: "bis",
+  tasksTitle: "Ein fehlerhafter Wert, mehrere Fälle",
+  noSharedTask: (most) => `Unter den ${most} größten Aufgaben umfasst keine mehrere dieser Fälle.`,
+  largestTasks: (count) => `Das sind die ${count} größten.`,
+  allCases: "Alle",
+  oldestFirst: "Älteste zuerst",
+  newestFirst: "Neueste zuerst",
+};

@@ -1,0 +1,37 @@
+/** The form of each action. */
+export const forms = {
+  backToList: "Back to the list",
+  firstChosen: (count: number) => `The first ${count}`,
+  chosen: "Chosen",
+  explanations: {
+    extend: "Makes the same decision again with a new last day, in place of the old one.",
+    revoke: "Ends the decision from now on. What was sent stays as it is.",
+    correct:
+      "If the record is held back, sends it with the correct value. Up to the last day, the gate makes the same change to later records.",
+    send: "Mends blanks, small letters and a spreadsheet's marks where that is safe, and sends each held-back record that then passes.",
+    waive:
+      "Lets the fault pass up to the last day, and sends the record as it is if it is held back. After that day the case opens again.",
+    dismiss: "Gives the case up. Nothing is sent, and a new faulty record opens it again.",
+    undo: "Ends the waivers, corrections and dismissals that hold for the case, also for other objects under them. What was sent stays as it is.",
+    assign: "Says who sees to the case. No record changes.",
+    comment: "Adds a note to the case and to the log.",
+  },
+  notCorrectable: "No other value would mend this. It has to be put right at the source.",
+  moreOptions: "More options",
+  repairKey: "Also change a key that is the faulty value itself",
+  force: "Send even where it cannot be known whether newer data exists. That may overwrite it.",
+  optionalReason: "Reason (optional)",
+  yourName: "Your name, for the log",
+  showPreview: "Show the preview",
+  nothingChangesYet: "Nothing changes until you confirm it.",
+  reachOneObject: "this object only",
+  reachEverywhere: "the value wherever it stands, in new objects too",
+  valuePasses: "It passes the check.",
+  correctValueFor: "Correct value for",
+  takeSuggestion: "Take the suggestion",
+  assigneeHint: "Leave it empty to assign to nobody.",
+  waivesEveryFault: "Each object gets a waiver of its own for every fault that the filters ask for.",
+  faultsToWaive: "Faults to waive",
+  firstValuesOnly: "These are the values of the first cases only.",
+  nothingToWaive: "There is no fault in an identifier here that could be waived.",
+};

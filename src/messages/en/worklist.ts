@@ -1,0 +1,16 @@
+/** The lists of cases and of tasks. */
+export const worklist = {
+  noneInWhatWasRead: "There is no such case in what the console has read.",
+  noneMatches: "No case matches the filters.",
+  more: "more",
+  object: "Object",
+  fault: "Fault",
+  sinceFrom: "Since, from",
+  sinceTo: "to",
+  tasksTitle: "One faulty value, several cases",
+  noSharedTask: (most: string) => `Among the ${most} largest tasks, none has several of these cases.`,
+  largestTasks: (count: number) => `These are the ${count} largest.`,
+  allCases: "All",
+  oldestFirst: "Oldest first",
+  newestFirst: "Newest first",
+};
