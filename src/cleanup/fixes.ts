@@ -7,13 +7,13 @@ import { readRecords } from "../files/open.ts";
 import { FileError, type FileOptions } from "../files/record.ts";
 import { de, en } from "../identifiers/wording/sentence.ts";
 import type { Position } from "../kafka/partition.ts";
-import { CAPTIONS, type Captions } from "../report/captions.ts";
+import { MESSAGES, type Messages } from "../messages/messages.ts";
 import { asPlainText } from "../report/sheet.ts";
 import { printable } from "../report/text.ts";
 import { fixKey } from "../rules/repair.ts";
 import { fold } from "../rules/spelling.ts";
 
-type Column = keyof Captions["columns"];
+type Column = keyof Messages["report"]["columns"];
 
 export interface Fix {
   readonly line: number;
@@ -25,7 +25,7 @@ export interface Fix {
 }
 
 const namesOf = (column: Column) =>
-  [column, ...Object.values(CAPTIONS).map(({ columns }) => columns[column])].map(fold);
+  [column, ...Object.values(MESSAGES).map(({ report }) => report.columns[column])].map(fold);
 
 function cell(row: object, column: Column): string {
   const names = namesOf(column);
@@ -94,8 +94,8 @@ export async function readFixes(
   }
   if (fixes.size === 0)
     throw new CannotRun({
-      en: `"${file}" has no corrected value. Fill in the column "${CAPTIONS.en.columns.corrected}" of a report.`,
-      de: `"${file}" enthält keinen korrigierten Wert. Füllen Sie die Spalte "${CAPTIONS.de.columns.corrected}" einer exportierten Arbeitsmappe aus.`,
+      en: `"${file}" has no corrected value. Fill in the column "${MESSAGES.en.report.columns.corrected}" of a report.`,
+      de: `"${file}" enthält keinen korrigierten Wert. Füllen Sie die Spalte "${MESSAGES.de.report.columns.corrected}" einer exportierten Arbeitsmappe aus.`,
     });
   return fixes;
 }

@@ -1,29 +1,23 @@
 /** The parts of a case in words, the same in the terminal, the page and the sheet. */
 import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en, plural } from "../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { CAPTIONS } from "./captions.ts";
 import { dayOf, dayText } from "./dates.ts";
 
 export function consequenceText({ consequence, firstSeen }: Case, language: Language): string {
   if (!consequence) return "";
-  const { consequences, since } = CAPTIONS[language];
+  const { consequences, since } = MESSAGES[language].report;
   const day = consequence === "stale" ? dayOf(firstSeen) : undefined;
   return `${consequences[consequence]}${day ? ` ${since} ${dayText(day, language)}` : ""}`;
 }
 
 export const referrersText = ({ referrers }: Pick<Case, "referrers">, language: Language): string =>
-  referrers === undefined
-    ? ""
-    : {
-        en: en`${plural(referrers, "forwarded record refers", "forwarded records refer")} to it`,
-        de: de`${plural(referrers, "weitergeleiteter Datensatz verweist", "weitergeleitete Datensätze verweisen")} darauf`,
-      }[language];
+  referrers === undefined ? "" : MESSAGES[language].cases.referrers(referrers);
 
 /** `waived`, `last day 2026-03-31`, `predicted` */
 export function statusWords({ status, until, ready, predicted, change }: Case, language: Language): string[] {
-  const { statuses, columns, changes } = CAPTIONS[language];
+  const { statuses, columns, changes } = MESSAGES[language].report;
   return [
     !change && statuses[status],
     until && `${columns.until} ${dayText(until, language)}`,

@@ -2,8 +2,7 @@
 import type { Case } from "../cases/case.ts";
 import type { Tasks } from "../cases/tasks.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en, plural } from "../identifiers/wording/sentence.ts";
-import { CAPTIONS } from "./captions.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import { consequenceText, placeText, referrersText, statusWords, suggestionOf } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
 import { noneOpenText, type Standing, standingLines } from "./standing.ts";
@@ -17,7 +16,7 @@ export type Described = Pick<
 /** The sender and the context. It is empty where there is neither. */
 export function factsLine({ sender, context = {} }: Described, language: Language): string {
   const facts = [
-    ...(sender === undefined ? [] : [[CAPTIONS[language].columns.sender, sender]]),
+    ...(sender === undefined ? [] : [[MESSAGES[language].report.columns.sender, sender]]),
     ...Object.entries(context),
   ];
   return facts.map(([name, value]) => `${name} "${value}"`).join(", ");
@@ -30,7 +29,7 @@ export function describedText(
   notes: readonly string[],
   language: Language,
 ): string {
-  const { columns, noKey } = CAPTIONS[language];
+  const { columns, noKey } = MESSAGES[language].report;
   const { key, findings } = found;
   const heading = `${placeText(found)}  ${key === null ? noKey : `${columns.key} "${key}"`}  ${outcome}`;
   const below = [
@@ -57,46 +56,39 @@ export function caseText(found: Case, language: Language): string {
     consequenceText(found, language),
     referrersText(found, language),
   ].filter(Boolean);
-  const notes = found.findings.length === 0 ? [CAPTIONS[language].noFinding] : [];
+  const notes = found.findings.length === 0 ? [MESSAGES[language].report.noFinding] : [];
   return describedText(found, outcome.join(", "), notes, language);
 }
 
 /** What a list of the largest tasks leaves out, if anything. */
 export function moreTasksText({ largest, count, unsure }: Tasks, language: Language): string | undefined {
+  const m = MESSAGES[language];
   const more = count - largest.length;
-  if (unsure === undefined)
-    return more > 0 ? { en: en`… and ${more} more.`, de: de`… und ${more} weitere.` }[language] : undefined;
-  const doubt =
-    (largest.at(-1)?.cases ?? 0) < unsure
-      ? { en: en`, each with at most ${unsure} cases`, de: de` mit je höchstens ${unsure} Fällen` }
-      : "";
-  return { en: en`… and over ${more} more${doubt}.`, de: de`… und über ${more} weitere${doubt}.` }[language];
+  if (unsure === undefined) return more > 0 ? m.cases.andMore(more) : undefined;
+  const doubt = (largest.at(-1)?.cases ?? 0) < unsure ? m.cases.eachAtMost(unsure) : "";
+  return m.cases.andOverMore(more, doubt);
 }
 
 /** The open cases by cause, or that there are none, and what else has to be said about them. */
 export function openCaseLines(standing: Standing, tasks: Tasks, language: Language): string[] {
+  const m = MESSAGES[language];
   const { open = 0 } = standing;
   if (open === 0) return ["", noneOpenText(standing, language), ...standingLines(standing, language)];
-  const words = CAPTIONS[language];
+  const words = m.report;
   const rows = tasks.largest.map(({ cases, type, code, value }) => [
     cases,
     type ?? words.none,
     code ?? words.unknownCause,
     value === null ? "" : printable(`"${value}"`),
   ]);
-  const heading = {
-    en: en`${open} open case(s), by cause:`,
-    de: de`${plural(open, "offener Fall", "offene Fälle")}, nach Ursache:`,
-  };
   const more = moreTasksText(tasks, language);
-  const advice = { en: "--report FILE has them all.", de: "--report DATEI enthält alle." };
   return [
     "",
-    heading[language],
+    m.cases.openByCause(open),
     ...(rows.length > 0
       ? table([words.cases, words.columns.type, words.cause, words.columns.value], rows, language)
       : []),
-    ...(more ? [`${more} ${advice[language]}`] : []),
+    ...(more ? [`${more} ${m.cases.reportHasAll}`] : []),
     ...standingLines(standing, language),
   ];
 }

@@ -2,10 +2,9 @@
 import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en, plural } from "../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import type { FoundId } from "../rules/verdict.ts";
-import { CAPTIONS } from "./captions.ts";
 import { printable, table } from "./text.ts";
 
 interface CauseCount {
@@ -33,7 +32,7 @@ export function findingLine(
   language: Language = "en",
   sheet?: string,
 ): string {
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   const subject = [sheet && `${words.sheet} "${sheet}",`, path, value !== null && `"${value}"`]
     .filter(Boolean)
     .join(" ");
@@ -42,7 +41,7 @@ export function findingLine(
 }
 
 export const typeName = (type: FieldType, language: Language): string =>
-  type === "any" ? CAPTIONS[language].noKnownType : nameOf(type);
+  type === "any" ? MESSAGES[language].report.noKnownType : nameOf(type);
 
 /** The counts by type, and then those of the records. */
 export function summaryLines(
@@ -50,7 +49,8 @@ export function summaryLines(
   afterFindings = true,
   language: Language = "en",
 ): string[] {
-  const words = CAPTIONS[language];
+  const m = MESSAGES[language];
+  const words = m.report;
   const head = [
     words.columns.type,
     words.name,
@@ -65,26 +65,16 @@ export function summaryLines(
     const { valid, warning, invalid } = counts;
     return [[type, typeName(type, language), valid + warning + invalid, valid, warning, invalid]];
   });
-  const unchecked =
-    withoutIdentifiers > 0
-      ? {
-          en: en` (${withoutIdentifiers} with no identifier)`,
-          de: de` (${withoutIdentifiers} ohne Identifikator)`,
-        }
-      : "";
-  const records = {
-    en: en`${plural(valid + faulty, "record", "records")}: ${valid} valid${unchecked}, ${faulty} faulty`,
-    de: de`${plural(valid + faulty, "Datensatz", "Datensätze")}: ${valid} gültig${unchecked}, ${faulty} fehlerhaft`,
-  };
+  const unchecked = withoutIdentifiers > 0 ? m.check.withoutIdentifier(withoutIdentifiers) : "";
   return [
     ...(afterFindings && findings.length > 0 ? [""] : []),
     ...(rows.length > 0 ? [...table(head, rows, language), ""] : []),
-    records[language],
+    m.check.recordCounts(valid, faulty, unchecked),
   ];
 }
 
 export function causeLines({ findings }: Totals, language: Language = "en"): string[] {
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   const rows = commonestFirst(findings).map(({ type, code, severity, count }) => [
     type === "none" ? words.none : type,
     code,

@@ -5,27 +5,8 @@ import type { Problem } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
 import type { Language } from "../identifiers/wording/index.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import { printable } from "./text.ts";
-
-const WORDS = {
-  en: { valid: "valid", warning: "valid, with a warning", invalid: "invalid", unknown: "no known type" },
-  de: { valid: "gültig", warning: "gültig, mit Warnung", invalid: "ungültig", unknown: "kein bekannter Typ" },
-};
-
-/** In English, a detail goes by its key in the JSON. */
-const GERMAN_DETAILS: Partial<Record<string, string>> = {
-  issuer: "Vergabestelle",
-  assignedBy: "zugeordnet durch",
-  office: "Vergabestellen-Code",
-  prefix: "Präfix",
-  kind: "Art",
-  group: "Gruppe",
-  role: "Rolle",
-  sparte: "Sparte",
-  netzbetreiber: "Netzbetreiber",
-  gasqualitaet: "Gasqualität",
-  plz: "PLZ",
-};
 
 /** `MaLo-ID (Marktlokation)` */
 export function typeLabel(type: FieldType): string {
@@ -52,11 +33,10 @@ export function identificationLines(
   { value, type, valid, details, findings }: Identification,
   language: Language,
 ): string[] {
-  const words = WORDS[language];
-  const result = !valid ? words.invalid : findings.length > 0 ? words.warning : words.valid;
-  const facts = Object.entries(details).map(
-    ([name, detail]) => `${(language === "de" && GERMAN_DETAILS[name]) || name}: ${detail}`,
-  );
+  const m = MESSAGES[language];
+  const names: Partial<Record<string, string>> = m.check.details;
+  const result = !valid ? m.report.invalid : findings.length > 0 ? m.check.validWithWarning : m.report.valid;
+  const facts = Object.entries(details).map(([name, detail]) => `${names[name] ?? name}: ${detail}`);
   const notes = valid && facts.length > 0 ? [...findings, { message: facts.join(", ") }] : findings;
-  return annotated(value, `${type ? typeLabel(type) : words.unknown}, ${result}`, notes);
+  return annotated(value, `${type ? typeLabel(type) : m.report.noKnownType}, ${result}`, notes);
 }

@@ -2,13 +2,13 @@
 import type { Case } from "../cases/case.ts";
 import { LETTER_STATUSES } from "../cases/statuses.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en, plural, type Sentence } from "../identifiers/wording/sentence.ts";
+import type { Sentence } from "../identifiers/wording/sentence.ts";
+import { MESSAGES, type Messages } from "../messages/messages.ts";
 import type { Repair } from "../rules/repair.ts";
-import { CAPTIONS, type Captions } from "./captions.ts";
 import { type Described, describedText } from "./cases.ts";
 import { caveatLines, countsText, type Standing } from "./standing.ts";
 
-export type RedriveResult = keyof Captions["results"];
+export type RedriveResult = keyof Messages["report"]["results"];
 
 /** What a redrive did with one letter. Its `findings` are those that still hold it back. */
 export interface Redriven extends Described {
@@ -17,8 +17,6 @@ export interface Redriven extends Described {
   readonly warning?: Sentence | undefined;
   readonly repairs: readonly Repair[];
 }
-
-const NOTHING_WRITTEN = { en: " Nothing was written.", de: " Es wurde nichts geschrieben." };
 
 /** After a list, a blank line sets it off. */
 const summary = (listed: number, lines: readonly string[]) =>
@@ -34,21 +32,19 @@ export function letterJson({ firstSeen: timestamp, lastSeen: _, ...rest }: Case)
 
 /** `standing` counts the letters that were listed. */
 export function listSummary(standing: Standing, language: Language): string {
+  const m = MESSAGES[language];
   const { filtered = 0, dismissed } = standing;
   const shown = LETTER_STATUSES.filter((status) => status !== "dismissed" || dismissed);
-  const counts = countsText(shown, standing, CAPTIONS[language].statuses, language);
-  const more = {
-    en: en`, and ${filtered} more that the filters leave out`,
-    de: de`; die Filter lassen ${filtered} weitere aus`,
-  };
+  const counts = countsText(shown, standing, m.report.statuses, language);
+  const more = m.letters.andFilteredOut(filtered);
   return summary(sum(shown.map((status) => standing[status])), [
-    counts + (filtered > 0 ? more[language] : ""),
+    counts + (filtered > 0 ? more : ""),
     ...caveatLines(standing, language),
   ]);
 }
 
 export function redrivenText(letter: Redriven, language: Language): string {
-  const { results, severities } = CAPTIONS[language];
+  const { results, severities } = MESSAGES[language].report;
   const { result, reason, warning, repairs } = letter;
   const changes =
     result === "faulty" ? [] : repairs.map(({ path, from, to }) => `${path} "${from}" → "${to}"`);
@@ -78,21 +74,12 @@ function closing(
   { filtered = 0, unread = 0, dryRun }: Scope,
   language: Language,
 ): string {
+  const m = MESSAGES[language];
   const none =
-    filtered > 0
-      ? { en: "No open dead letter matches the filters", de: "Kein offener Dead Letter passt zu den Filtern" }
-      : unread > 0
-        ? {
-            en: "What could be read holds no open dead letter",
-            de: "Was lesbar war, enthält keinen offenen Dead Letter",
-          }
-        : { en: "No dead letter is open", de: "Kein Dead Letter ist offen" };
-  const more = {
-    en: en` The filters leave out ${filtered} more.`,
-    de: de` Die Filter lassen ${filtered} weitere aus.`,
-  };
+    filtered > 0 ? m.letters.noneMatches : unread > 0 ? m.letters.noneReadable : m.letters.noneOpen;
+  const more = filtered > 0 ? ` ${m.cases.filteredOut(filtered)}` : "";
   return summary(count, [
-    `${count > 0 ? done : none[language]}.${filtered > 0 ? more[language] : ""}${dryRun ? NOTHING_WRITTEN[language] : ""}`,
+    `${count > 0 ? done : none}.${more}${dryRun ? m.letters.nothingWritten : ""}`,
     ...caveatLines({ unread }, language),
   ]);
 }
@@ -103,13 +90,12 @@ export function redriveSummary(
   language: Language,
 ): string {
   const shown = [scope.dryRun ? "ready" : "sent", "faulty", "superseded", "refused"] as const;
-  const done = countsText(shown, counts, CAPTIONS[language].results, language);
+  const done = countsText(shown, counts, MESSAGES[language].report.results, language);
   return closing(sum(Object.values(counts)), done, scope, language);
 }
 
 export function dismissSummary(count: number, scope: Scope, language: Language): string {
-  const done = scope.dryRun
-    ? { en: en`${count} would be dismissed`, de: de`${plural(count, "würde", "würden")} verworfen` }
-    : { en: en`${count} dismissed`, de: de`${count} verworfen` };
-  return closing(count, done[language], scope, language);
+  const m = MESSAGES[language];
+  const done = scope.dryRun ? m.letters.wouldDismiss(count) : m.letters.dismissed(count);
+  return closing(count, done, scope, language);
 }

@@ -2,7 +2,7 @@
 
 import type { Tasks } from "../cases/tasks.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en } from "../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import { openCaseLines } from "./cases.ts";
 import { causeLines, summaryLines, type Totals } from "./findings.ts";
 import type { Standing } from "./standing.ts";
@@ -27,19 +27,14 @@ export function replayText(
   tasks: Tasks,
   language: Language,
 ): string {
+  const m = MESSAGES[language];
   const notes = [
-    repaired !== undefined && {
-      en: en`${repaired} of the valid ones only after a repair`,
-      de: de`${repaired} der gültigen erst nach einer Reparatur`,
-    },
-    copied && {
-      en: en`This run wrote ${copied.forwarded} to ${copied.output} and ${copied.deadLettered} to ${copied.dlq}.`,
-      de: de`Dieser Lauf hat ${copied.forwarded} nach ${copied.output} und ${copied.deadLettered} nach ${copied.dlq} geschrieben.`,
-    },
+    repaired !== undefined && m.check.validAfterRepair(repaired),
+    copied && m.check.copied(copied.forwarded, copied.output, copied.deadLettered, copied.dlq),
   ];
   const lines = [
     ...summaryLines(totals, false, language),
-    ...notes.flatMap((note) => (note ? note[language] : [])),
+    ...notes.flatMap((note) => note || []),
     ...causeLines(totals, language),
     ...openCaseLines(standing, tasks, language),
   ];

@@ -2,7 +2,7 @@
 import { basename, extname } from "node:path";
 import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en, plural, type Sentence } from "../identifiers/wording/sentence.ts";
+import { MESSAGES, sentence } from "../messages/messages.ts";
 import type { Contents, Edition } from "./contents.ts";
 import { htmlPage } from "./html/page.ts";
 import { casesBySender, filesFitting, filesFor, SENDER } from "./senders.ts";
@@ -60,20 +60,15 @@ function survey(file: string, cases: Iterable<Case>): ReturnType<typeof standing
   return standing;
 }
 
-async function writeReport(file: string, contents: Contents, language: Language): Promise<Sentence[]> {
+async function writeReport(file: string, contents: Contents, language: Language): Promise<string[]> {
   const listed = survey(file, contents.cases);
   const edition = { ...contents, standing: contents.standing ?? listed, language, madeAt: Date.now() };
   await writeAllWhole(file, [[file, contentOf(file, edition)]]);
-  return [
-    {
-      en: en`wrote ${listed.all} case(s) to ${file}`,
-      de: de`${plural(listed.all, "Fall", "Fälle")} nach ${file} geschrieben`,
-    },
-  ];
+  return [MESSAGES[language].report.wroteCases(listed.all, file)];
 }
 
 /** A sender's file is meant to be passed on, so it has none of the figures that count other senders too. */
-async function writeBySender(pattern: string, contents: Contents, language: Language): Promise<Sentence[]> {
+async function writeBySender(pattern: string, contents: Contents, language: Language): Promise<string[]> {
   const {
     subjects,
     contextNames,
@@ -81,10 +76,7 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
     notes = [],
     standing: { unread = 0, filtered } = {},
   } = contents;
-  const isFiltered = {
-    en: "Filters were set, so there may be more.",
-    de: "Es waren Filter gesetzt; es kann also mehr geben.",
-  };
+  const isFiltered = sentence((m) => m.report.filtersWereSet);
   const shared = {
     subjects,
     contextNames,
@@ -105,36 +97,27 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
       return [file, contentOf(file, { ...shared, cases, standing, sender })] as const;
     });
     await writeAllWhole(pattern, editions);
-    const done = {
-      en: en`wrote ${all} case(s) to ${files.size} file(s) named ${pattern}`,
-      de: de`${plural(all, "Fall", "Fälle")} in ${plural(files.size, "Datei", "Dateien")} namens ${pattern} geschrieben`,
-    };
-    return [done, ...leftOver(pattern, [...files.values()])];
+    const done = MESSAGES[language].report.wroteBySender(all, files.size, pattern);
+    return [done, ...leftOver(pattern, [...files.values()], language)];
   } finally {
     spool.close();
   }
 }
 
 /** A sender whose cases are all closed gets no new file, and the old one must not pass for today's. */
-function leftOver(pattern: string, written: readonly string[]): Sentence[] {
+function leftOver(pattern: string, written: readonly string[], language: Language): string[] {
   const names = new Set(written.map((file) => basename(file)));
   const others = filesFitting(pattern).filter((file) => !names.has(basename(file)));
   if (others[0] === undefined) return [];
-  return [
-    {
-      en: en`${others.length} other file(s) of such a name are not from this run, such as ${others[0]}`,
-      de: de`nicht aus diesem Lauf: ${plural(others.length, "weitere Datei", "weitere Dateien")} mit solchem Namen, etwa ${others[0]}`,
-    },
-  ];
+  return [MESSAGES[language].report.leftOverFiles(others.length, others[0])];
 }
 
 /** Returns lines that say what was written. */
 export async function writeReports(report: Report, flags: ReportOptions): Promise<string[]> {
   targetsAreDue();
   const write = flags.report?.includes(SENDER) ? writeBySender : writeReport;
-  const written = [
+  return [
     ...(flags.report ? await write(flags.report, report, flags.lang) : []),
     ...(flags.writeWaivers ? await writeWaivers(flags.writeWaivers, report.waivable ?? [], flags.lang) : []),
   ];
-  return written.map((sentence) => sentence[flags.lang]);
 }

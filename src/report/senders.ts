@@ -5,6 +5,7 @@ import { basename, dirname, join } from "node:path";
 import type { Case } from "../cases/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { en } from "../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import { ReportError } from "./report-error.ts";
 import type { Spool, SpooledList } from "./spool.ts";
 
@@ -14,7 +15,6 @@ export const MOST_SENDERS = 2000;
 const LONGEST_NAME = 60;
 const PLAIN = /^[a-z0-9]([\w.-]*[a-z0-9])?$/i;
 const WINDOWS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i;
-const NO_SENDER = { en: "_no-sender", de: "_ohne-Absender" };
 
 /** The cases with no sender are under null. */
 export function casesBySender(cases: Iterable<Case>, spool: Spool): Map<string | null, Iterable<Case>> {
@@ -48,11 +48,12 @@ export function filesFor(
   senders: Iterable<string | null>,
   language: Language,
 ): Map<string | null, string> {
+  const { noSenderInFileName } = MESSAGES[language].report;
   const isPlain = (sender: string) =>
     sender.length <= LONGEST_NAME && PLAIN.test(sender) && !WINDOWS_DEVICE.test(sender);
   let names = [...senders].map((sender) => ({
     sender,
-    name: sender === null ? NO_SENDER[language] : isPlain(sender) ? sender : hashedName(sender, 8),
+    name: sender === null ? noSenderInFileName : isPlain(sender) ? sender : hashedName(sender, 8),
   }));
   for (const digits of [8, 64]) {
     const uses = new Map<string, number>();

@@ -1,7 +1,7 @@
 /** A report as tables. The cases have a row for each finding, with an empty column for the corrected value. */
 import type { Case } from "../cases/case.ts";
+import { MESSAGES, type Messages } from "../messages/messages.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { CAPTIONS, type Captions } from "./captions.ts";
 import { consequenceText, contextOf, suggestionOf } from "./case-words.ts";
 import { type Edition, noteLines } from "./contents.ts";
 import { dayOf, timeText } from "./dates.ts";
@@ -9,7 +9,7 @@ import type { Cell, Table } from "./table.ts";
 
 export { asPlainText } from "./table.ts";
 
-type Row = Record<keyof Captions["columns"], Cell>;
+type Row = Record<keyof Messages["report"]["columns"], Cell>;
 
 const dayCell = (day: string | undefined): Cell => (day === undefined ? undefined : { day });
 
@@ -17,7 +17,7 @@ const dayCell = (day: string | undefined): Cell => (day === undefined ? undefine
 export const rowCount = ({ findings }: Case): number => Math.max(1, findings.length);
 
 function rowOf(found: Case, finding: ReportedFinding | undefined, { language, madeAt }: Edition): Row {
-  const { statuses, severities, changes, yes, noFinding, waived } = CAPTIONS[language];
+  const { statuses, severities, changes, yes, noFinding, waived } = MESSAGES[language].report;
   return {
     status: statuses[found.status],
     topic: found.topic,
@@ -49,7 +49,7 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, { language, ma
 
 export function caseTable(edition: Edition): Table {
   const { cases, contextNames = [], hasReferences, language } = edition;
-  const { columns, referrers, context, caseList } = CAPTIONS[language];
+  const { columns, referrers, context, caseList } = MESSAGES[language].report;
   const names = Object.keys(columns) as (keyof Row)[];
   function* rows(): Generator<Cell[]> {
     for (const found of cases) {
@@ -75,7 +75,7 @@ export function caseTable(edition: Edition): Table {
 /** The sheets of a workbook: the cases, the backlog where there is one, and what the report covers. */
 export function workbookTables(edition: Edition): Table[] {
   const { backlog = [], subjects, sender, madeAt, language } = edition;
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   const overTime = {
     name: words.backlog,
     head: [words.day, words.opened, words.closed, words.openAtEnd],

@@ -1,6 +1,6 @@
 /** `--write-waivers FILE`. */
 import type { Language } from "../identifiers/wording/index.ts";
-import { de, en, plural, type Sentence } from "../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import { germanDay } from "../rules/german-time.ts";
 import { dayText } from "./dates.ts";
 import { csvLine } from "./table.ts";
@@ -39,10 +39,11 @@ export async function writeWaivers(
   file: string,
   faults: Iterable<Waivable>,
   language: Language,
-): Promise<Sentence[]> {
+): Promise<string[]> {
+  const m = MESSAGES[language];
   const now = Date.now();
   const today = dayText(germanDay(now), language);
-  const reason = { en: `known on ${today}`, de: `bekannt am ${today}` }[language];
+  const reason = m.report.waiverReason(today);
   const until = germanDay(now + DAYS * 86_400_000);
   let [written, leftOut] = [0, 0];
 
@@ -57,13 +58,7 @@ export async function writeWaivers(
     }
   }
   await writeWhole(file, lines());
-  const done = {
-    en: en`wrote ${written} waiver(s), good for ${DAYS} days, to ${file}`,
-    de: de`${plural(written, "Duldung", "Duldungen")} für ${DAYS} Tage nach ${file} geschrieben`,
-  };
-  const formulas = {
-    en: en`left out ${leftOut} waiver(s), since a spreadsheet would take the value for a formula`,
-    de: de`${plural(leftOut, "Duldung", "Duldungen")} ausgelassen, da eine Tabellenkalkulation den Wert für eine Formel hielte`,
-  };
+  const done = m.report.wroteWaivers(written, DAYS, file);
+  const formulas = m.report.formulasLeftOut(leftOut);
   return leftOut > 0 ? [done, formulas] : [done];
 }

@@ -1,9 +1,8 @@
 /** The page's searchable list, with a row for each finding. */
 import type { Case } from "../../cases/case.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
-import { de, en } from "../../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../../messages/messages.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
-import { CAPTIONS } from "../captions.ts";
 import { consequenceText, placeText, referrersText, statusWords, suggestionOf } from "../case-words.ts";
 import { dayOf, dayText } from "../dates.ts";
 import { rowCount } from "../sheet.ts";
@@ -15,7 +14,7 @@ const MOST_ROWS = 100_000;
 const MOST_CHARACTERS = 50_000_000;
 
 function columnsOf(language: Language): Column[] {
-  const { columns } = CAPTIONS[language];
+  const { columns } = MESSAGES[language].report;
   return [
     [columns.key, "value"],
     [columns.path],
@@ -31,7 +30,7 @@ function columnsOf(language: Language): Column[] {
 
 /** A cell's further lines are drawn small, below its first. */
 function rowOf(found: Case, finding: ReportedFinding | undefined, language: Language): string[] {
-  const { columns, severities, noFinding, waived } = CAPTIONS[language];
+  const { columns, severities, noFinding, waived } = MESSAGES[language].report;
   const suggestion = suggestionOf(finding);
   const cells = [
     [found.key, ...Object.entries(found.context ?? {}).map(([name, value]) => `${name}: ${value}`)],
@@ -61,7 +60,7 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, language: Lang
 
 /** `all` is the number of `cases`. */
 export function* caseList(cases: Iterable<Case>, all: number, language: Language): Generator<string> {
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   yield `<script type="application/json" id="data">[`;
   let [listed, rows, characters] = [0, 0, 0];
   for (const found of cases) {
@@ -73,11 +72,8 @@ export function* caseList(cases: Iterable<Case>, all: number, language: Language
       yield rows++ > 0 ? `,${row}` : row;
     }
   }
-  const leftOut = {
-    en: en`This list and its search hold only the first ${listed} of ${all} cases. The figures above count them all, and a report as .xlsx or .csv lists them all.`,
-    de: de`Diese Liste und ihre Suche enthalten nur die ersten ${listed} von ${all} Fällen. Die Zahlen oben zählen alle, und ein Bericht als .xlsx oder .csv führt alle auf.`,
-  };
-  yield `]</script><h2>${words.caseList}</h2>${paragraph(listed < all ? leftOut[language] : "", "note")}
+  const leftOut = listed < all ? words.listIsCut(listed, all) : "";
+  yield `]</script><h2>${words.caseList}</h2>${paragraph(leftOut, "note")}
 <input id="search" type="search" placeholder="${words.search}" aria-label="${words.search}"><span id="count" role="status" data-text="${words.showing}"></span>
 ${table(columnsOf(language), [], "list")}`;
 }

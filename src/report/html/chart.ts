@@ -2,7 +2,7 @@
 import type { BacklogDay } from "../../cases/case.ts";
 import type { Timeline } from "../../cases/timeline.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
-import { CAPTIONS } from "../captions.ts";
+import { MESSAGES } from "../../messages/messages.ts";
 import { dayText } from "../dates.ts";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [1100, 190, 70, 35, 10, 22];
@@ -62,7 +62,7 @@ export function rateChart({ days }: Timeline, language: Language): string {
     return { name, tip, share: faulty / (records || 1) };
   });
   const { bar, svg } = frame(
-    CAPTIONS[language].overTime,
+    MESSAGES[language].report.overTime,
     bars.map(({ name }) => name),
     Math.max(0.01, ...bars.map(({ share }) => share)),
     (share) => percent(share, 1, language),
@@ -72,7 +72,7 @@ export function rateChart({ days }: Timeline, language: Language): string {
 
 /** Opened against closed cases as bars, and the open ones as a line. */
 export function backlogChart(backlog: readonly BacklogDay[], language: Language): string {
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   const number = (count: number) => count.toLocaleString(language);
   let open = 0;
   const slots = periods(new Map(backlog.map((day) => [day.day, day])), language).map(({ name, days }) => {

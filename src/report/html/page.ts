@@ -2,8 +2,7 @@
 import { createHash } from "node:crypto";
 import type { Tasks } from "../../cases/tasks.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
-import { de, en } from "../../identifiers/wording/sentence.ts";
-import { CAPTIONS } from "../captions.ts";
+import { MESSAGES } from "../../messages/messages.ts";
 import { moreTasksText } from "../cases.ts";
 import { type Edition, noteLines } from "../contents.ts";
 import { timeText } from "../dates.ts";
@@ -21,7 +20,7 @@ const MOST_SHARES = 10;
 const hashOf = (source: string) => `'sha256-${createHash("sha256").update(source).digest("base64")}'`;
 
 function breakdown({ identifiers, findings }: Totals, language: Language): string {
-  const { columns, ...words } = CAPTIONS[language];
+  const { columns, ...words } = MESSAGES[language].report;
   const number = (count: number) => count.toLocaleString(language);
   const types = [...identifiers]
     .sort(([, a], [, b]) => b.invalid - a.invalid)
@@ -44,7 +43,8 @@ ${section(words.perCause, table([[columns.type], [columns.code], [columns.severi
 
 /** The open cases by topic and by sender, each where that tells them apart. */
 function shares({ cases, language }: Edition): { all: number; markup: string } {
-  const { columns, ...words } = CAPTIONS[language];
+  const m = MESSAGES[language];
+  const { columns, ...words } = m.report;
   const [topics, senders] = [new Map<string, number>(), new Map<string, number>()];
   const count = (counts: Map<string, number>, name: string) =>
     counts.size <= MOST_SENDERS && counts.set(name, (counts.get(name) ?? 0) + 1);
@@ -56,19 +56,13 @@ function shares({ cases, language }: Edition): { all: number; markup: string } {
 
   function share(title: string, column: string, counts: ReadonlyMap<string, number>): string {
     if (counts.size < 2) return "";
-    if (counts.size > MOST_SENDERS) {
-      const tooMany = {
-        en: en`There are more than ${MOST_SENDERS}.`,
-        de: de`Es sind mehr als ${MOST_SENDERS}.`,
-      };
-      return section(title, paragraph(tooMany[language]));
-    }
+    if (counts.size > MOST_SENDERS) return section(title, paragraph(words.tooMany(MOST_SENDERS)));
     const rows = [...counts]
       .sort(([, a], [, b]) => b - a)
       .slice(0, MOST_SHARES)
       .map(([name, open]) => [name || words.noSender, open.toLocaleString(language)]);
     const more = counts.size - rows.length;
-    const rest = more > 0 ? { en: en`… and ${more} more.`, de: de`… und ${more} weitere.` }[language] : "";
+    const rest = more > 0 ? m.cases.andMore(more) : "";
     return section(title, table([[column], [words.openCases, "number"]], rows) + paragraph(rest));
   }
   return {
@@ -78,7 +72,7 @@ function shares({ cases, language }: Edition): { all: number; markup: string } {
 }
 
 function taskTable(tasks: Tasks, language: Language): string {
-  const { columns, ...words } = CAPTIONS[language];
+  const { columns, ...words } = MESSAGES[language].report;
   const rows = tasks.largest.map(({ cases, type, value, message }) => [
     cases.toLocaleString(language),
     type ? typeName(type, language) : "",
@@ -94,7 +88,7 @@ function taskTable(tasks: Tasks, language: Language): string {
 }
 
 function figures({ totals, standing, language }: Edition, tasks: Tasks): string {
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   const number = (count = 0) => count.toLocaleString(language);
   const records = totals ? totals.valid + totals.faulty : 0;
   const all = [
@@ -108,7 +102,7 @@ function figures({ totals, standing, language }: Edition, tasks: Tasks): string 
 
 export function* htmlPage(edition: Edition): Generator<string> {
   const { subjects, cases, totals, timeline, backlog = [], sender, madeAt, language } = edition;
-  const words = CAPTIONS[language];
+  const words = MESSAGES[language].report;
   const subject = escaped(subjects.join(", "));
   const facts = [
     `${words.madeAt} ${timeText(madeAt, language)} ${words.germanTime}`,
