@@ -9,6 +9,7 @@ import { checkFiles, type Remark } from "../inspect/check.ts";
 import { expand, STANDARD_INPUT } from "../inspect/inputs.ts";
 import { ReferenceKeeper } from "../lists/keeper.ts";
 import { unusedInFiles } from "../lists/unused.ts";
+import { sentence } from "../messages/messages.ts";
 import { summaryLines } from "../report/findings.ts";
 import { Output } from "../report/output.ts";
 import { type Waivable, writeReports } from "../report/report.ts";
@@ -28,10 +29,7 @@ export interface CheckFlags extends Flags, BatchFlags {
   type: FieldType;
 }
 
-const INCOMPLETE = {
-  en: "Not everything was checked: a file or a part of one could not be read, or held no identifier.",
-  de: "Nicht alles wurde geprüft: Eine Datei oder ein Teil davon war nicht lesbar oder enthielt keinen Identifikator.",
-};
+const INCOMPLETE = sentence((m) => m.check.incomplete);
 
 const flagAdvice = (settings: readonly Setting[]) =>
   `Add: ${settings.map(([path, type]) => `--field ${shellWord(`${path}=${type}`)}`).join(" ")}`;
