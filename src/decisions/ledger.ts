@@ -1,6 +1,13 @@
 /** Folds the topic's records into the decisions that are in force. */
 import { createHash } from "node:crypto";
-import { correctionKey, type Reference, waiverKey, waiverTable } from "../rules/reference.ts";
+import {
+  correctionKey,
+  type Reference,
+  targetKey,
+  targetTable,
+  waiverKey,
+  waiverTable,
+} from "../rules/reference.ts";
 import { ScopedTable } from "../rules/scope.ts";
 import type { Action, Decision, DecisionTo } from "./decision.ts";
 import { type DecisionReader, type Entry, Flaws } from "./read.ts";
@@ -59,10 +66,11 @@ export class DecisionLedger {
     );
   }
 
-  /** `files` itself where no waiver or correction is in force, so that its hash stays what it is. */
+  /** Where no waiver or correction is in force, its hash is that of `files`. */
   mergedInto(files: Reference, day: string): Reference {
     const [waived, corrected] = [this.inForce("waive", day), this.inForce("correct", day)];
-    if (waived.length + corrected.length === 0) return files;
+    const targets = this.targets();
+    if (waived.length + corrected.length === 0) return targets.size === 0 ? files : { ...files, targets };
     const waivers = waived.map(({ id, topic, key, type, value, code, reason, until }) => ({
       about: waiverKey(type, value, code),
       topic,
@@ -84,7 +92,21 @@ export class DecisionLedger {
       waivers: waiverTable([...files.waivers, ...waivers]),
       corrections: new ScopedTable(corrections),
       hash: `${files.hash},${digest([waivers, corrections])}`,
+      targets,
     };
+  }
+
+  private targets(): Reference["targets"] {
+    const revoked = this.revocations();
+    const all = this.all("correct").map(({ id, topic, key, type, to, until }) => ({
+      about: targetKey(type, to),
+      topic,
+      key,
+      lastDay: until,
+      isRevoked: revoked.has(id),
+    }));
+    const inDoubt = new Set(all.filter(({ isRevoked }) => isRevoked).map(({ about }) => about));
+    return targetTable(all.filter(({ about }) => inDoubt.has(about)));
   }
 
   private all<A extends Action>(action: A): DecisionTo<A>[] {

@@ -109,9 +109,9 @@ export class ReferenceKeeper {
     this.day = day;
     this.inForce = inForceOn(day, this.waivers?.loaded?.content ?? []);
     this.current = {
+      ...NO_REFERENCE,
       lists: new Map(this.lists.flatMap(([type, { loaded }]) => (loaded ? [[type, loaded.content]] : []))),
       waivers: waiverTable(this.inForce),
-      corrections: NO_REFERENCE.corrections,
       listsHash: this.lists.map(([type, { loaded }]) => `${type} ${loaded?.hash}`).join(),
       hash: [...files.map(({ loaded }) => loaded?.hash), this.inForce.length].join(),
     };

@@ -3,6 +3,7 @@
 import { type Header, WireRecord } from "../kafka/codec/record.ts";
 import { partitionForKey } from "../kafka/murmur2.ts";
 import type { Topic } from "../kafka/topics.ts";
+import { markCorrected } from "../rules/across/known.ts";
 import type { Judge } from "../rules/judge.ts";
 import { correctionsFor, type Reference } from "../rules/reference.ts";
 import { type Repair, type Repaired, type RepairOptions, repair } from "../rules/repair.ts";
@@ -26,6 +27,19 @@ const repairsHeader = (repairs: readonly Repair[]): Header => ({
   key: HEADER.repairs,
   value: JSON.stringify(repairs),
 });
+
+/** What the header of a record in the output says. It is anybody's to write. */
+export function repairsIn(record: WireRecord): Repair[] {
+  const header = record.header(HEADER.repairs);
+  if (!header) return [];
+  try {
+    return JSON.parse(`${header}`).filter((repair: Repair) =>
+      [repair.path, repair.from, repair.to].every((text) => typeof text === "string"),
+    );
+  } catch {
+    return [];
+  }
+}
 
 export function judgeAndRepair(record: WireRecord, judge: Judge, options: RepairOptions): RepairedRecord {
   const verdict = judge(record);
@@ -60,7 +74,8 @@ export function correct(
   if (reference.corrections.size === 0 || plan.output === undefined) return undefined;
   const corrections = correctionsFor(reference, { topic: plan.input, key: record.key });
   const repaired = repair(record, verdict, judge, { safe: false, key: false, corrections });
-  return repaired?.verdict.valid ? repaired : undefined;
+  if (!repaired?.verdict.valid) return undefined;
+  return { ...repaired, verdict: markCorrected(repaired.verdict, repaired.repairs) };
 }
 
 export function placeCorrected(

@@ -16,14 +16,21 @@ export interface Correction extends Scoped {
   readonly decision: string;
 }
 
-/** It holds only the waivers and corrections whose last day is not over. */
+/** What a correction has put in, whether or not it is still in force. It is about a `targetKey`. */
+export interface CorrectionTarget extends Scoped {
+  readonly isRevoked: boolean;
+}
+
+/** Its waivers and corrections are only those whose last day is not over. */
 export interface Reference {
   /** Of `listKey`s. */
   readonly lists: ReadonlyMap<FieldType, IdSet>;
   readonly waivers: ScopedTable<Waiver>;
   readonly corrections: ScopedTable<Correction>;
-  /** Changes whenever any of them does. */
+  /** Changes whenever any of those three does. */
   readonly hash: string;
+  /** Only of the values that some revoked correction has put in. */
+  readonly targets: ScopedTable<CorrectionTarget>;
   /** Changes whenever a list does. */
   readonly listsHash: string;
 }
@@ -33,6 +40,7 @@ export const NO_REFERENCE: Reference = {
   waivers: new ScopedTable(),
   corrections: new ScopedTable(),
   hash: "",
+  targets: new ScopedTable(),
   listsHash: "",
 };
 
@@ -85,6 +93,17 @@ export function correctionsFor({ corrections }: Reference, subject: Subject): Co
     [path, undefined]
       .flatMap((where) => corrections.find(correctionKey(type, value, where), subject))
       .sort((a, b) => narrowness(b) - narrowness(a))[0];
+}
+
+export const targetKey = (type: string, to: string): string => `${type} ${to}`;
+
+export const targetTable = (targets: Iterable<CorrectionTarget>): ScopedTable<CorrectionTarget> =>
+  new ScopedTable(targets, (later) => !later.isRevoked);
+
+/** Whether corrections to this value have covered the subject, and all of them are revoked. To expire is not that. */
+export function isWithdrawn({ targets }: Reference, subject: Subject, type: string, to: string): boolean {
+  const covering = targets.find(targetKey(type, to), subject);
+  return covering.length > 0 && covering.every(({ isRevoked }) => isRevoked);
 }
 
 /** A MaStR actor is the same with and without its role. */

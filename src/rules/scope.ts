@@ -8,7 +8,7 @@ export interface Scope {
 }
 
 export interface Scoped extends Scope {
-  /** What it is about: a `waiverKey` or a `correctionKey`. */
+  /** What it is about: a `waiverKey`, a `correctionKey` or a `targetKey`. */
   readonly about: string;
   /** `2026-03-31`, in Germany. */
   readonly lastDay: string;

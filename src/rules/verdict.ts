@@ -54,7 +54,9 @@ export interface Verdict {
   readonly format?: Format;
   /** From `recall`: what is known of the key once the record has gone out. Unset: what was known before. */
   readonly leaves?: readonly string[] | undefined;
-  /** The same for a record that is held back. It is set only where its `before` shows an ID that was not known. */
+  /** Set with `leaves`: what was known before. */
+  readonly recalled?: readonly string[] | undefined;
+  /** `leaves` for a record that is held back. It is set only where its `before` shows an ID that was not known. */
   readonly leavesIfHeld?: readonly string[] | undefined;
 }
 

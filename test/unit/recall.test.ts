@@ -1,15 +1,19 @@
 /** The step after the judge, and the gate's memory of a partition, with no broker. */
 import { describe, expect, test } from "vitest";
 import { configSchema, rulesOf } from "../../src/config/schema.ts";
+import { DecisionLedger } from "../../src/decisions/ledger.ts";
 import { WireRecord } from "../../src/kafka/codec/record.ts";
 import { rulesHash } from "../../src/routing/headers.ts";
+import { correct as applyCorrections } from "../../src/routing/repairing.ts";
+import { correctedFact, markCorrected } from "../../src/rules/across/known.ts";
 import { recalling } from "../../src/rules/across/recall.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
-import { NO_REFERENCE, waiverKey, waiverTable } from "../../src/rules/reference.ts";
+import { isWithdrawn, NO_REFERENCE, waiverKey, waiverTable } from "../../src/rules/reference.ts";
 import { Journal } from "../../src/state/journal.ts";
 import { keyIn } from "../../src/state/memory/known-keys.ts";
 import { Memories, PartitionMemory } from "../../src/state/memory/partition-memory.ts";
 import { checkpointIn, entryIn, handoverIn, handoverRecord } from "../../src/state/memory/records.ts";
+import { correct, revoke, waive } from "../support/decisions.ts";
 import { A, B, C, gone, model, ort, paket, randomRecord, update } from "../support/objects.ts";
 import { BAD_MALO, seeded, times } from "../support/records.ts";
 
@@ -128,6 +132,135 @@ describe("recall", () => {
     const { remember: _, ...without } = rulesFor({ remember: true });
     expect(rulesHash(rulesFor({}), NO_REFERENCE)).toBe(rulesHash(without, NO_REFERENCE));
     expect(rulesHash(rulesFor({ remember: true }), NO_REFERENCE)).not.toBe(rulesHash(without, NO_REFERENCE));
+  });
+});
+
+describe("a corrected ID", () => {
+  const referenceOf = (decisions) =>
+    new DecisionLedger().with(decisions).mergedInto(NO_REFERENCE, "2030-06-15");
+  const [NELO, BAD_NELO] = ["E1688117482", "E1688117483"];
+  const [toA, toB, toNelo] = [
+    correct(),
+    correct({ to: B }),
+    correct({ type: "nelo", value: BAD_NELO, to: NELO }),
+  ];
+  const [bad, a, b] = [BAD_MALO, A, B].map((id) => ort("k", id));
+  const both = (malo, nelo) => ({ key: "k", value: { malo, nelo } });
+  const [MARKED_A, ONLY_B] = [[`malo:${A}`, correctedFact(`malo:${A}`)], [`malo:${B}`]];
+
+  /** Decisions and records of one object, which is not named by its key. `writes` are the changes of its memory. */
+  function run(steps) {
+    const fields = { malo: { type: "malo", own: true }, nelo: { type: "nelo", own: true } };
+    const rules = rulesFor({ remember: true, fields });
+    const [decisions, codes, writes] = [[], [], []];
+    const surroundings = { rules, topic: "in", reference: () => referenceOf(decisions) };
+    const plain = buildJudge(rules, { ...surroundings, schemas: () => "no-registry" });
+    const judge = recalling(plain, () => writes.at(-1) ?? [], surroundings);
+    const route = { plan: { input: "in", output: "out" } };
+    for (const step of steps) {
+      if (step.action) {
+        decisions.push(step);
+        continue;
+      }
+      const record = { key: Buffer.from(step.key), value: Buffer.from(JSON.stringify(step.value)) };
+      const judged = judge(record);
+      const verdict =
+        applyCorrections(route, judge, record, judged, referenceOf(decisions))?.verdict ?? judged;
+      const taught = verdict.valid ? verdict.leaves : verdict.leavesIfHeld;
+      if (taught) writes.push(taught);
+      codes.push(verdict.valid ? "ok" : verdict.findings[0].problem.code);
+    }
+    return { codes, writes, judge };
+  }
+
+  test("is withdrawn where every correction to it that covers the record is revoked", () => {
+    const isGone = (...decisions) =>
+      isWithdrawn(referenceOf(decisions), { topic: "in", key: Buffer.from("k") }, "malo", A);
+    const [ofKey, ofOther, elsewhere] = [{ key: "k" }, { key: "other" }, { topic: "x" }].map((to) =>
+      correct(to),
+    );
+    const [expired, again] = [correct({ until: "2020-01-01" }), correct()];
+    for (const decisions of [
+      [toA, revoke(toA)],
+      [toA, revoke(toA), toB],
+      [expired, revoke(expired)],
+      [ofKey, revoke(ofKey), ofOther, elsewhere],
+    ])
+      expect(isGone(...decisions)).toBe(true);
+    for (const decisions of [
+      [],
+      [toA],
+      [expired],
+      [toB, revoke(toB)],
+      [toA, revoke(toA), again],
+      [again, toA, revoke(toA)],
+      [toA, revoke(toA), ofKey],
+      [expired, ofKey, revoke(ofKey)],
+      [ofOther, revoke(ofOther), elsewhere, revoke(elsewhere)],
+    ])
+      expect(isGone(...decisions)).toBe(false);
+  });
+
+  test("leaves no trace in the reference's hash once it is withdrawn", () => {
+    const waiver = waive();
+    expect(referenceOf([toA, revoke(toA)]).hash).toBe(NO_REFERENCE.hash);
+    expect(referenceOf([waiver, toA, revoke(toA)]).hash).toBe(referenceOf([waiver]).hash);
+  });
+
+  test("is marked once, holds while its correction does, and gives way after it", () => {
+    expect(run([toA, bad, bad, b, revoke(toA), b, a])).toMatchObject({
+      codes: ["ok", "ok", "id-changed", "ok", "id-changed"],
+      writes: [MARKED_A, ONLY_B],
+    });
+  });
+
+  test("gives way to the correction that replaces its own", () => {
+    expect(run([toA, bad, revoke(toA), toB, bad, a])).toMatchObject({
+      codes: ["ok", "ok", "id-changed"],
+      writes: [MARKED_A, [...ONLY_B, correctedFact(`malo:${B}`)]],
+    });
+  });
+
+  test.each([
+    ["before the correction", [toA, a, bad, revoke(toA)]],
+    ["after the correction", [toA, bad, a, bad, revoke(toA)]],
+    ["after the revocation", [toA, bad, revoke(toA), a]],
+  ])("stays if the source sends it %s", (_, steps) => {
+    const { codes, writes } = run([...steps, b]);
+    expect([codes.at(-1), writes.at(-1)]).toEqual(["id-changed", [`malo:${A}`]]);
+  });
+
+  test("goes by the key of the record", () => {
+    const ofKey = correct({ key: "k" });
+    expect(run([ofKey, bad, revoke(ofKey), ort("other", B), b]).codes).toEqual(["ok", "id-changed", "ok"]);
+  });
+
+  test("gives way to the ID in a `before`, and loses its marker with a waived change", () => {
+    const c = ort("k", C);
+    expect(run([toA, bad, revoke(toA), update("k", b, c)]).writes).toEqual([MARKED_A, ONLY_B]);
+    expect(run([toA, bad, waive({ value: B, code: "id-changed" }), b]).writes).toEqual([MARKED_A, ONLY_B]);
+  });
+
+  test("is marked apart from the object's IDs of other types", () => {
+    const last = (...steps) =>
+      run([toA, toNelo, ...steps])
+        .writes.at(-1)
+        .toSorted();
+    const nelo = [`nelo:${NELO}`, correctedFact(`nelo:${NELO}`)];
+    expect(last(both(BAD_MALO, BAD_NELO))).toEqual([...MARKED_A, ...nelo].sort());
+    expect(last(both(A), both(BAD_MALO, BAD_NELO))).toEqual([`malo:${A}`, ...nelo].sort());
+    expect(last(both(BAD_MALO, BAD_NELO), both(BAD_MALO, NELO))).toEqual([...MARKED_A, nelo[0]].sort());
+  });
+
+  test("is not marked for a fix, or for a correction of another field", () => {
+    const verdict = run([]).judge({ key: Buffer.from("k"), value: Buffer.from(JSON.stringify(a.value)) });
+    const made = { path: "marktlokationsId", code: "correction", from: BAD_MALO, to: A };
+    const leaves = (changes) => markCorrected(verdict, [{ ...made, ...changes }]).leaves;
+    expect([{}, { code: "fix" }, { path: "other" }].map(leaves)).toEqual([
+      MARKED_A,
+      [`malo:${A}`],
+      [`malo:${A}`],
+    ]);
   });
 });
 

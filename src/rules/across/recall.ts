@@ -3,25 +3,28 @@
  * is known once the record has gone out. It keeps nothing itself. The gate, a redrive, a copy and the audit all use it.
  *
  * Invariant: a fact is replaced only by a change that a person has accepted, and removed only by a delete. So a changed
- * ID is found however often it is sent, and the way back to the first one is always open.
+ * ID is found however often it is sent, and the way back to the first one is always open. The one exception is an ID
+ * that only a correction has given: it counts as not known while that correction is withdrawn.
  */
 import type { Problem } from "../../identifiers/problem.ts";
 import { Findings } from "../findings.ts";
 import type { InputRecord, Judge } from "../judge.ts";
 import type { Field } from "../meaning.ts";
 import type { RuleOptions } from "../options.ts";
-import type { Reference } from "../reference.ts";
+import { isWithdrawn, type Reference } from "../reference.ts";
 import type { Subject } from "../scope.ts";
 import type { Finding, FoundId, Verdict } from "../verdict.ts";
 import {
   factOf,
   factOfKind,
+  isCorrected,
   type Known,
   NOTHING,
   ownIdsIn,
   storableFact,
   valueOfFact,
   withFact,
+  withOwnId,
 } from "./known.ts";
 import { type PaketEntry, paketEntryIn } from "./paket.ts";
 
@@ -62,12 +65,15 @@ class Comparison {
   ownId(id: FoundId, isUpdate: boolean): void {
     const fact = factOf(id);
     if (fact === undefined) return;
-    const earlier = this.known.includes(fact)
-      ? fact
-      : (factOfKind(this.known, id.type) ?? (isUpdate ? this.learnFromBefore(id) : undefined));
-    if (earlier === fact) this.overrule(id, isIdChange);
-    else if (!earlier || this.isAccepted(id, { code: "id-changed", before: valueOfFact(earlier) }))
-      this.known = withFact(this.known, fact);
+    const remembered = this.known.includes(fact) ? fact : factOfKind(this.known, id.type);
+    const isMarked = remembered !== undefined && isCorrected(this.known, remembered);
+    const holds = remembered !== undefined && !(isMarked && this.isWithdrawn(id.type, remembered));
+    const earlier = holds ? remembered : isUpdate ? this.learnFromBefore(id) : undefined;
+    if (earlier === fact) {
+      this.overrule(id, isIdChange);
+      if (isMarked) this.known = withOwnId(this.known, fact);
+    } else if (!earlier || this.isAccepted(id, { code: "id-changed", before: valueOfFact(earlier) }))
+      this.known = withOwnId(this.known, fact);
   }
 
   paketEntry({ id, final, changedSince }: PaketEntry): void {
@@ -79,12 +85,18 @@ class Comparison {
     else if (earlier) this.known = this.known.filter((fact) => fact !== earlier);
   }
 
+  /** A decision's scope goes by the record's key, also where its object has another name. */
+  private isWithdrawn(type: string, fact: string): boolean {
+    const { reference, topic } = this.circumstances;
+    return isWithdrawn(reference(), { topic, key: this.record.key }, type, valueOfFact(fact));
+  }
+
   /** Where the key's earlier records are gone. Else the next update, which has the new ID twice, would be the first. */
   private learnFromBefore(id: FoundId): string | undefined {
     if (this.findings.length === 0 || !this.circumstances.rules.remember) return undefined;
     const change = this.findings.find((finding) => finding.id === id && isIdChange(finding.problem))?.problem;
     const fact = change?.code === "id-changed" ? storableFact(id.type, change.before) : undefined;
-    if (fact) [this.known, this.shown] = [withFact(this.known, fact), withFact(this.shown, fact)];
+    if (fact) [this.known, this.shown] = [withOwnId(this.known, fact), withFact(this.shown, fact)];
     return fact;
   }
 
@@ -141,9 +153,9 @@ export function recall<Record extends Keyed>(
   // Spelled out, since a spread costs more than all the rest.
   const { ids, row, change, format } = verdict;
   const leaves = known === before ? undefined : known;
-  const leavesIfHeld = shown.length > 0 ? [...before, ...shown] : undefined;
+  const leavesIfHeld = shown.length > 0 ? shown.reduce(withOwnId, before) : undefined;
   const valid = !findings.some(isError);
-  return { valid, ids, findings, row, change, format, leaves, leavesIfHeld };
+  return { valid, ids, findings, row, change, format, leaves, recalled: before, leavesIfHeld };
 }
 
 /** The judge with the step after it. */

@@ -3,9 +3,9 @@ import type { WireRecord } from "../../kafka/codec/record.ts";
 import type { Range } from "../../kafka/scan.ts";
 import type { Topic } from "../../kafka/topics.ts";
 import { HEADER } from "../../routing/headers.ts";
-import { correct } from "../../routing/repairing.ts";
+import { correct, repairsIn } from "../../routing/repairing.ts";
 import type { Route } from "../../routing/route.ts";
-import { factOf, unwaivedFact, withFact } from "../../rules/across/known.ts";
+import { factOf, markCorrected, unwaivedFact, withFact } from "../../rules/across/known.ts";
 import { tableOf } from "../../rules/objects.ts";
 import type { Verdict } from "../../rules/verdict.ts";
 import { type Fingerprint, fingerprintOf } from "../fingerprint.ts";
@@ -101,7 +101,7 @@ export async function* learnFromOutput(
   for await (const records of history.judgeable(await history.outputOf(passed.partition), isOwn)) {
     for (const record of records) {
       word = wordOnChange(record);
-      const verdict = judge(record);
+      const verdict = markCorrected(judge(record), repairsIn(record));
       const marks = unnoticed.splice(0);
       const leaves = verdict.leaves && marks.reduce(withFact, verdict.leaves);
       if (verdict.noRow || record.timestamp >= since)
