@@ -2,6 +2,7 @@
  * A set of identifiers, packed as bytes behind an open-addressing table. A `Set` of five million strings
  * would fill the JavaScript heap and slow every collection; this takes their length and about eight bytes each, outside it.
  */
+import { fnvOfBytes } from "./fnv.ts";
 
 export interface SharedIds {
   readonly size: number;
@@ -21,8 +22,7 @@ const PAGE = 1 << PAGE_BITS;
 const LONGEST = 255;
 
 function hashOf(bytes: Uint8Array, start: number, end: number): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ (bytes[at] as number), 0x01000193);
+  const hash = fnvOfBytes(bytes, start, end);
   return hash ^ (hash >>> 15);
 }
 

@@ -7,6 +7,7 @@ import { isValid } from "../../identifiers/identify.ts";
 import type { ContextProblem } from "../../identifiers/problem.ts";
 import type { Change } from "../envelopes/change.ts";
 import type { Findings } from "../findings.ts";
+import { fnvOfText } from "../fnv.ts";
 import { epochInstant, fromGermanClock, isGermanFirstOfMonth, parseInstant } from "../german-time.ts";
 import type { Field } from "../meaning.ts";
 import type { Row } from "../row.ts";
@@ -133,14 +134,9 @@ export interface PaketEntry {
   readonly changedSince: (final: string) => Field | undefined;
 }
 
-/** FNV-1a. It misses one change in four billion. Empty for a value that the source has left out. */
-function digestOf(value: ReturnType<typeof valueOfPart>): string {
-  if (value === UNAVAILABLE) return "";
-  let hash = 0x811c9dc5;
-  for (const character of JSON.stringify(value ?? null))
-    hash = Math.imul(hash ^ (character.codePointAt(0) as number), 0x01000193);
-  return (hash >>> 0).toString(36);
-}
+/** It misses one change in four billion. Empty for a value that the source has left out. */
+const digestOf = (value: ReturnType<typeof valueOfPart>): string =>
+  value === UNAVAILABLE ? "" : (fnvOfText(JSON.stringify(value ?? null)) >>> 0).toString(36);
 
 export function paketEntryIn({ change, ids }: Verdict): PaketEntry | undefined {
   if (!change) return undefined;

@@ -5,6 +5,7 @@
 import { textOf } from "../../formats/field.ts";
 import { isBlank } from "../../identifiers/cleaning.ts";
 import type { FieldType } from "../../identifiers/types.ts";
+import { fnvOfText } from "../fnv.ts";
 import type { Field } from "../meaning.ts";
 import type { Row } from "../row.ts";
 import { fold } from "../spelling.ts";
@@ -83,12 +84,8 @@ const FEWEST_RECORDS_OF_A_NAME = 3;
 /** More names than this that hold identifiers in one place are taken for the keys of a map. */
 const MOST_SIBLINGS = 8;
 
-/** FNV-1a, cut to a small integer. A piece of a record's text would keep the whole record in memory. */
-function hashOf(text: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return hash >>> 2;
-}
+/** Cut to a small integer. A piece of a record's text would keep the whole record in memory. */
+const hashOf = (text: string) => fnvOfText(text) >>> 2;
 
 const copyOf = (text: string) => Buffer.from(text).toString();
 
