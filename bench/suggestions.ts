@@ -11,7 +11,7 @@ import { findingsFor } from "../src/cases/case.ts";
 import { ownIdNames, ownIdsIn } from "../src/cases/judged.ts";
 import { Store } from "../src/cases/store/store.ts";
 import { configSchema, type RouteConfig, rulesOf } from "../src/config/schema.ts";
-import { pick, type Random } from "../src/demo/identifiers.ts";
+import { pick, type Random } from "../src/demo/random.ts";
 import { bdew } from "../src/identifiers/check-digits.ts";
 import type { ReportedFinding } from "../src/rules/describe.ts";
 import { buildJudge } from "../src/rules/judge.ts";

@@ -1,24 +1,17 @@
 /** A stream of master-data changes: makogate's own event, Debezium rows, BO4E objects and Paket entries. */
 import type { IdType } from "../identifiers/types.ts";
-import { inventId, pick, type Random, spoil } from "./identifiers.ts";
+import { inventId, spoil } from "./identifiers.ts";
+import type { DemoRecord } from "./producing.ts";
+import { pick, type Random } from "./random.ts";
 
-interface Change {
-  readonly key: string;
-  readonly value: object | null;
-  /** The published schema to write it with, where there is a registry. Otherwise it is JSON. */
-  readonly schema?: "change-event" | "paket-entry";
-}
+type DemoEvent = Omit<DemoRecord, "timestamp">;
+type Content = Omit<DemoEvent, "sender">;
 
-export interface DemoEvent extends Change {
-  /** The system that it comes from. */
-  readonly sender: string;
-}
+type ObjectKind = readonly [objectType: string, field: string, type: IdType];
 
-type Kind = readonly [objectType: string, field: string, type: IdType];
+const MARKTLOKATION: ObjectKind = ["MARKTLOKATION", "marktlokationsId", "malo"];
 
-const MARKTLOKATION: Kind = ["MARKTLOKATION", "marktlokationsId", "malo"];
-
-const KINDS: readonly Kind[] = [
+const KINDS: readonly ObjectKind[] = [
   MARKTLOKATION,
   ["MESSLOKATION", "messlokationsId", "melo"],
   ["MARKTPARTNER", "marktpartnerId", "mp"],
@@ -65,7 +58,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
   const id = (type: IdType) =>
     random() < sender.faultRate ? spoil(random, inventId(random, type), type) : inventId(random, type);
 
-  function changeEvent(key: string, [objectType, field, type]: Kind): Change {
+  function changeEvent(key: string, [objectType, field, type]: ObjectKind): Content {
     const value = {
       objectType,
       key,
@@ -77,7 +70,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
     return { key, value, ...(random() < 0.7 && { schema: "change-event" }) };
   }
 
-  function bo4e(key: string): Change {
+  function bo4e(key: string): Content {
     const messlokationen = [{ messlokationsId: id("melo") }];
     const value = {
       boTyp: "MARKTLOKATION",
@@ -90,7 +83,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
   }
 
   /** The old value is faulty and the new one right: a correction, which has to pass. */
-  function debeziumUpdate(key: string): Change {
+  function debeziumUpdate(key: string): Content {
     const malo = inventId(random, "malo");
     const value = {
       before: { malo_id: spoil(random, malo, "malo") },
@@ -101,7 +94,7 @@ export function* demoEvents(random: Random): Generator<DemoEvent, never> {
     return { key, value };
   }
 
-  function paketEntry(key: string): Change {
+  function paketEntry(key: string): Content {
     const newYearInGermany = Date.UTC(new Date().getUTCFullYear() + 1, 11, 31, 23);
     const value = {
       paketId: id("paket"),

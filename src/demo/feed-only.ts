@@ -2,7 +2,7 @@
 import { stringify } from "yaml";
 import type { Config } from "../config/schema.ts";
 import type { Cluster } from "../kafka/cluster.ts";
-import { encoder, feed } from "./feed.ts";
+import { feed, feedAdder } from "./feed.ts";
 import { HISTORY_SETTINGS } from "./history/routes.ts";
 import { startHistory } from "./history/start.ts";
 import { whyLeftOut } from "./left-out.ts";
@@ -28,7 +28,7 @@ export async function onlyFeed(
   signal: AbortSignal,
 ): Promise<void> {
   const topic = await ensureTopic(cluster, INPUT);
-  const encode = await encoder(config.registry?.url);
+  const add = await feedAdder(config.registry?.url);
   const history = await startHistory(cluster, config).catch((error: unknown) =>
     say(`The history for the console is left out: ${whyLeftOut(error)}`),
   );
@@ -40,6 +40,6 @@ export async function onlyFeed(
     if (!done.signal.aborted) say(`The history goes on no further: ${whyLeftOut(error)}`);
   });
   say(`Writing to ${INPUT} at ${config.kafka.brokers.join(",")} …`);
-  const sent = await feed(cluster, topic, encode, records, signal).finally(() => done.abort());
+  const sent = await feed(cluster, topic, add, records, signal).finally(() => done.abort());
   process.stdout.write(`${sent.toLocaleString("en")} records written to ${INPUT}\n`);
 }

@@ -3,27 +3,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { publishedSchema } from "../config/package.ts";
 import type { Cluster } from "../kafka/cluster.ts";
 import type { Topic } from "../kafka/topics.ts";
-import { type DemoEvent, demoEvents } from "./events.ts";
-import { addRecord, avroEncoder, INPUT, openWriter } from "./producing.ts";
+import { demoEvents } from "./events.ts";
+import { type AddRecord, INPUT, openWriter, recordAdder } from "./producing.ts";
 
 const TICK_MS = 100;
 const RECORDS_PER_TICK = 20;
 const RECORDS_PER_TRANSACTION = 500;
 
-type Encode = (event: DemoEvent) => Promise<Buffer | null>;
-
-export async function encoder(registryUrl: string | undefined): Promise<Encode> {
-  const asJson: Encode = async ({ value }) => value && Buffer.from(JSON.stringify(value));
-  if (!registryUrl) return asJson;
-
-  const register = (name: NonNullable<DemoEvent["schema"]>) =>
-    avroEncoder(registryUrl, `${INPUT}-${name}`, publishedSchema(name));
-  const asAvro = {
-    "change-event": await register("change-event"),
-    "paket-entry": await register("paket-entry"),
-  };
-  return (event) => (event.schema ? asAvro[event.schema](event.value) : asJson(event));
-}
+export const feedAdder = (registryUrl: string | undefined): Promise<AddRecord> =>
+  recordAdder(registryUrl, INPUT, {
+    "change-event": publishedSchema("change-event"),
+    "paket-entry": publishedSchema("paket-entry"),
+  });
 
 /**
  * Sends `records` as fast as it can, or with no number at a pace that can be watched, until `signal` aborts.
@@ -32,7 +23,7 @@ export async function encoder(registryUrl: string | undefined): Promise<Encode> 
 export async function feed(
   cluster: Cluster,
   topic: Topic,
-  encode: Encode,
+  add: AddRecord,
   records: number | undefined,
   signal: AbortSignal,
 ): Promise<number> {
@@ -43,10 +34,7 @@ export async function feed(
   while (sent !== records && !signal.aborted) {
     const until =
       records === undefined ? sent + RECORDS_PER_TICK : Math.min(records, sent + RECORDS_PER_TRANSACTION);
-    for (; sent < until; sent++) {
-      const event = events.next().value;
-      addRecord(writer, topic, { ...event, value: await encode(event), timestamp: Date.now() });
-    }
+    for (; sent < until; sent++) await add(writer, topic, { ...events.next().value, timestamp: Date.now() });
     await writer.commit();
     if (records === undefined) await sleep(TICK_MS);
   }

@@ -43,38 +43,59 @@ export async function ensureTopic(
 
 export const openWriter = (cluster: Cluster): Promise<Writer> => Writer.open(cluster, FEED_ID + randomUUID());
 
-export type AvroEncoder = (value: object | null) => Promise<Buffer>;
+export interface DemoRecord {
+  readonly key: string;
+  /** Text is written as it is, and an object as JSON. */
+  readonly value: object | string | null;
+  /** The Avro schema to write it with instead, where there is a registry. */
+  readonly schema?: string;
+  /** The system that it comes from. */
+  readonly sender: string;
+  readonly timestamp: number;
+}
 
-export async function avroEncoder(
-  registryUrl: string,
-  subject: string,
-  schema: string,
-): Promise<AvroEncoder> {
-  const registry = new SchemaRegistry({ host: registryUrl });
+/** Adds a record to the writer's open transaction. */
+export type AddRecord = (writer: Writer, topic: Topic, record: DemoRecord) => Promise<void>;
+
+/** Registers each of the schemas under the subject `<prefix>-<name>`, where there is a registry. */
+export async function recordAdder(
+  registryUrl: string | undefined,
+  prefix: string,
+  schemas: Readonly<Record<string, string>>,
+): Promise<AddRecord> {
+  const registry = registryUrl ? new SchemaRegistry({ host: registryUrl }) : undefined;
+  const ids = new Map<string | undefined, number>();
   try {
-    const { id } = await registry.register({ type: SchemaType.AVRO, schema }, { subject });
-    return (value) => registry.encode(id, value);
+    for (const [name, schema] of Object.entries(schemas)) {
+      const registered = await registry?.register(
+        { type: SchemaType.AVRO, schema },
+        { subject: `${prefix}-${name}` },
+      );
+      if (registered) ids.set(name, registered.id);
+    }
   } catch (error) {
     throw new CannotRun(
       `cannot register the demo's schemas at ${registryUrl} (${(error as Error).message}). Check --registry.`,
     );
   }
-}
 
-interface Sent {
-  readonly key: string;
-  readonly value: Buffer | null;
-  readonly sender: string;
-  readonly timestamp: number;
-}
+  async function encode({ value, schema }: DemoRecord): Promise<Buffer | null> {
+    if (value === null) return null;
+    // UNOC, the character set of the market's EDIFACT, is Latin-1.
+    if (typeof value === "string") return Buffer.from(value, "latin1");
+    const id = ids.get(schema);
+    return registry && id !== undefined ? registry.encode(id, value) : Buffer.from(JSON.stringify(value));
+  }
 
-export function addRecord(writer: Writer, topic: Topic, { value, sender, timestamp, ...sent }: Sent): void {
-  const key = Buffer.from(sent.key);
-  const record = WireRecord.of({ key, value, headers: [{ key: SENDER_HEADER, value: sender }] }, timestamp);
-  writer.add(topic, partitionForKey(key, topic.partitions), {
-    record,
-    added: NO_HEADERS,
-    timestamp,
-    codec: "none",
-  });
+  return async (writer, topic, sent) => {
+    const { sender, timestamp } = sent;
+    const [key, value] = [Buffer.from(sent.key), await encode(sent)];
+    const record = WireRecord.of({ key, value, headers: [{ key: SENDER_HEADER, value: sender }] }, timestamp);
+    writer.add(topic, partitionForKey(key, topic.partitions), {
+      record,
+      added: NO_HEADERS,
+      timestamp,
+      codec: "none",
+    });
+  };
 }

@@ -8,7 +8,7 @@ import type { Cluster } from "../kafka/cluster.ts";
 import { partitionsOfAll } from "../kafka/partition.ts";
 import { type Range, scan } from "../kafka/scan.ts";
 import { listOffsets } from "../kafka/topics.ts";
-import { encoder, feed } from "./feed.ts";
+import { feed, feedAdder } from "./feed.ts";
 import { dlqOf, MARKTLOKATIONEN, outputOf } from "./history/routes.ts";
 import { introduction } from "./introduction.ts";
 import { type DemoConsole, openConsole } from "./open-console.ts";
@@ -33,7 +33,7 @@ export async function show(
 ): Promise<void> {
   const config = feedConfig(servers);
   const input = await ensureTopic(cluster, INPUT);
-  const encode = await encoder(config.registry?.url);
+  const add = await feedAdder(config.registry?.url);
 
   const done = new AbortController();
   const stop = AbortSignal.any([signal, done.signal]);
@@ -65,7 +65,7 @@ export async function show(
     // With a console, the user's own records go where it looks.
     const yours = hasConsole ? [outputOf(MARKTLOKATIONEN), dlqOf(MARKTLOKATIONEN)] : [];
     inBackground(readBack(cluster, await fromNowOn(cluster, [OUTPUT, DLQ, ...yours]), config, view));
-    inBackground(feed(cluster, input, encode, records, stop));
+    inBackground(feed(cluster, input, add, records, stop));
     process.stdout.write(
       `${introduction(config, gate.port, demoConsole, records === undefined).join("\n")}\n\n`,
     );

@@ -12,7 +12,7 @@ import { withLetters } from "../../src/cleanup/letters.ts";
 import { redrive } from "../../src/cleanup/redrive/redrive.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { validate } from "../../src/config/validate.ts";
-import { pick } from "../../src/demo/identifiers.ts";
+import { pick } from "../../src/demo/random.ts";
 import { tempFolder } from "../support/cli.ts";
 import { COMPACTED, correct, revoke, stored, waive } from "../support/decisions.ts";
 import { gateFor } from "../support/gate.ts";

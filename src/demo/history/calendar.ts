@@ -1,6 +1,6 @@
 /** Times in office hours, counted back from now. */
 import { fromGermanClock, germanDay } from "../../rules/german-time.ts";
-import type { Random } from "../identifiers.ts";
+import type { Random } from "../random.ts";
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;

@@ -1,7 +1,6 @@
 /** A small grid operator's area and market partners, all made up. No German postcode begins with 43. */
-import { bdew } from "../../identifiers/check-digits.ts";
-import { pick, type Random } from "../identifiers.ts";
-import { between, digits } from "./chance.ts";
+import { withCheckDigit } from "../identifiers.ts";
+import { between, digits, pick, type Random } from "../random.ts";
 
 /** One connection to the grid. It has a Marktlokation, a Messlokation and a contract. */
 export interface Site {
@@ -16,14 +15,11 @@ export interface Site {
   readonly lieferant: string;
 }
 
-const withCheckDigit = (start: string) =>
-  start + String.fromCharCode(bdew(Buffer.from(start), 0, start.length));
+const mpId = (start: string) => withCheckDigit(`${start}0`, "mp");
 
-export const NETZBETREIBER = withCheckDigit("990843100000");
-export const MESSSTELLENBETREIBER = withCheckDigit("990843200000");
-export const LIEFERANTEN = ["990851700000", "990862400000", "990873900000", "990884600000"].map(
-  withCheckDigit,
-);
+export const NETZBETREIBER = mpId("990843100000");
+export const MESSSTELLENBETREIBER = mpId("990843200000");
+export const LIEFERANTEN = ["990851700000", "990862400000", "990873900000", "990884600000"].map(mpId);
 
 const TOWNS = [
   { postleitzahl: "43110", ort: "Musterstadt" },
@@ -39,7 +35,7 @@ const STREETS = [
   ...["Anger", "Markt", "Sportplatz", "Wasserturm"].map((name) => `Am ${name}`),
 ];
 
-export const inventMalo = (random: Random): string => withCheckDigit(`5043${digits(random, 6)}`);
+export const inventMalo = (random: Random): string => withCheckDigit(`5043${digits(random, 6)}0`, "malo");
 
 export const inventMeter = (random: Random): string => digits(random, 8);
 

@@ -2,9 +2,9 @@
 import type { Cluster } from "../../kafka/cluster.ts";
 import type { Topic } from "../../kafka/topics.ts";
 import type { Writer } from "../../kafka/writer.ts";
-import { type AvroEncoder, addRecord, ensureTopic } from "../producing.ts";
+import { ensureTopic, recordAdder } from "../producing.ts";
 import { dlqOf, type Input, MARKTLOKATIONEN, MESSLOKATIONEN, VERTRAEGE } from "./routes.ts";
-import type { Entry } from "./senders.ts";
+import { type HistoryRecord, MESSLOKATION_SCHEMA } from "./senders.ts";
 
 /** Kafka goes by the records' own times, and would delete most of these within minutes. */
 const KEEP = { "retention.ms": "-1", "message.timestamp.type": "CreateTime" };
@@ -12,10 +12,11 @@ const KEEP = { "retention.ms": "-1", "message.timestamp.type": "CreateTime" };
 export interface Producer {
   readonly topics: Readonly<Record<Input, Topic>>;
   /** Adds them to the writer's open transaction. */
-  add(writer: Writer, entries: readonly Entry[]): Promise<void>;
+  add(writer: Writer, entries: readonly HistoryRecord[]): Promise<void>;
 }
 
-export async function openProducer(cluster: Cluster, asAvro: AvroEncoder | undefined): Promise<Producer> {
+export async function openProducer(cluster: Cluster, registryUrl: string | undefined): Promise<Producer> {
+  const add = await recordAdder(registryUrl, MESSLOKATIONEN, { value: MESSLOKATION_SCHEMA });
   async function create(input: Input): Promise<Topic> {
     // A gate's output inherits the input's retention, but a dead-letter topic that it creates keeps 90 days.
     await ensureTopic(cluster, dlqOf(input), KEEP);
@@ -27,18 +28,10 @@ export async function openProducer(cluster: Cluster, asAvro: AvroEncoder | undef
     [VERTRAEGE]: await create(VERTRAEGE),
   };
 
-  async function encode({ value, isAvro }: Entry): Promise<Buffer | null> {
-    if (value === null) return null;
-    // UNOC, the character set of the market's EDIFACT, is Latin-1.
-    if (typeof value === "string") return Buffer.from(value, "latin1");
-    return isAvro && asAvro ? asAvro(value) : Buffer.from(JSON.stringify(value));
-  }
-
   return {
     topics,
     async add(writer, entries) {
-      for (const entry of entries)
-        addRecord(writer, topics[entry.topic], { ...entry, value: await encode(entry) });
+      for (const entry of entries) await add(writer, topics[entry.topic], entry);
     },
   };
 }

@@ -1,16 +1,16 @@
 /** The changes of an ordinary day, in the history and in the live trickle alike. */
-import { pick, type Random } from "../identifiers.ts";
-import { mistype, smudge } from "./chance.ts";
+import { mistype, smudge } from "../identifiers.ts";
+import { pick, type Random } from "../random.ts";
 import { inventMeter, LIEFERANTEN, type Site } from "./grid.ts";
-import { changedContract, changedSupplier, connection, installedMeter, type Send } from "./senders.ts";
+import { changedContract, changedSupplier, connection, installedMeter, type RecordMaker } from "./senders.ts";
 
 /** A site as it is after a change, and the system that reports that. */
-export interface Change {
+export interface SiteChange {
   readonly site: Site;
-  readonly send: Send;
+  readonly send: RecordMaker;
 }
 
-export const routineChange = (random: Random, site: Site): Change =>
+export const routineChange = (random: Random, site: Site): SiteChange =>
   pick(random, [
     { send: connection, site },
     { send: changedContract, site },

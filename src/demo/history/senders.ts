@@ -1,25 +1,23 @@
 /** The five systems of the grid operator, and how each of them writes a site. */
 import { germanDay } from "../../rules/german-time.ts";
+import type { DemoRecord } from "../producing.ts";
 import type { Site } from "./grid.ts";
 import { type Input, MARKTLOKATIONEN, MESSLOKATIONEN, VERTRAEGE } from "./routes.ts";
 
-export interface Entry {
+export interface HistoryRecord extends DemoRecord {
   readonly topic: Input;
-  readonly key: string;
-  readonly sender: string;
-  readonly timestamp: number;
-  /** Text is written as it is, and an object as JSON. */
-  readonly value: object | string | null;
-  /** It is written with `MESSLOKATION_SCHEMA`, where there is a registry. */
-  readonly isAvro?: boolean;
 }
 
-export type Send = (site: Site, timestamp: number) => Entry;
+export type RecordMaker = (site: Site, timestamp: number) => HistoryRecord;
 
 const KEY_PREFIXES = { [MARKTLOKATIONEN]: "MALO", [MESSLOKATIONEN]: "MELO", [VERTRAEGE]: "V" };
 
 const system =
-  (sender: string, topic: Input, write: (site: Site, timestamp: number) => Entry["value"]): Send =>
+  (
+    sender: string,
+    topic: Input,
+    write: (site: Site, timestamp: number) => HistoryRecord["value"],
+  ): RecordMaker =>
   (site, timestamp) => ({
     topic,
     key: `${KEY_PREFIXES[topic]}-${site.number}`,
@@ -115,4 +113,7 @@ export const changedSupplier = system("Marktkommunikation", VERTRAEGE, utilmd);
 export const connection = system("Netzanschlussportal", MARKTLOKATIONEN, marktlokation);
 
 const meterData = system("Zählerverwaltung", MESSLOKATIONEN, messlokation);
-export const installedMeter: Send = (site, timestamp) => ({ ...meterData(site, timestamp), isAvro: true });
+export const installedMeter: RecordMaker = (site, timestamp) => ({
+  ...meterData(site, timestamp),
+  schema: "value",
+});

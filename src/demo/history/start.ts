@@ -2,11 +2,9 @@
 import type { Config } from "../../config/schema.ts";
 import { ensureDecisionsTopic } from "../../decisions/topic.ts";
 import type { Cluster } from "../../kafka/cluster.ts";
-import { avroEncoder } from "../producing.ts";
 import { keepTrickling, waiveOnceHeldBack } from "./live.ts";
 import { openProducer } from "./producer.ts";
-import { HISTORY_SETTINGS, MESSLOKATIONEN } from "./routes.ts";
-import { MESSLOKATION_SCHEMA } from "./senders.ts";
+import { HISTORY_SETTINGS } from "./routes.ts";
 import { historyUntil } from "./story.ts";
 import { writeHistory } from "./write.ts";
 
@@ -16,9 +14,7 @@ export async function startHistory(
   config: Config,
 ): Promise<{ carryOn(signal: AbortSignal): Promise<unknown> }> {
   await ensureDecisionsTopic(cluster, HISTORY_SETTINGS.decisions, true);
-  const url = config.registry?.url;
-  const asAvro = url ? await avroEncoder(url, `${MESSLOKATIONEN}-value`, MESSLOKATION_SCHEMA) : undefined;
-  const producer = await openProducer(cluster, asAvro);
+  const producer = await openProducer(cluster, config.registry?.url);
   const history = historyUntil(Date.now());
   await writeHistory(cluster, config.limits, producer, history);
   return {

@@ -17,7 +17,7 @@ import { scan } from "../../kafka/scan.ts";
 import { listOffsets } from "../../kafka/topics.ts";
 import { Writer } from "../../kafka/writer.ts";
 import { FEED_ID, openWriter } from "../producing.ts";
-import type { Note } from "./chronicle.ts";
+import type { UnplacedDecision } from "./builder.ts";
 import type { Producer } from "./producer.ts";
 import { HISTORY_SETTINGS } from "./routes.ts";
 import type { History } from "./story.ts";
@@ -58,7 +58,7 @@ export async function writeHistory(
   const latest = new Map<string, { partition: number; offset: number }>();
   for await (const { topic, partition, record } of records("read_uncommitted"))
     latest.set(`${topic} ${record.key}`, { partition, offset: record.offset });
-  const placed = ({ about: { topic, key, timestamp }, ...note }: Note): Decision[] => {
+  const placed = ({ about: { topic, key, timestamp }, ...note }: UnplacedDecision): Decision[] => {
     const position = latest.get(`${topic} ${key}`);
     return position ? [{ ...note, topic, key, timestamp, ...position }] : [];
   };

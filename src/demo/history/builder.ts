@@ -1,10 +1,9 @@
-/** Collects what the chapters of the history tell. Every `day` is a number of working days ago. */
+/** Collects the history's records and decisions. Every `day` is a number of working days ago. */
 import { type Decision, type DecisionTo, type Draft, decide, idPrefixOf } from "../../decisions/decision.ts";
-import type { Random } from "../identifiers.ts";
+import { between, digits, type Random } from "../random.ts";
 import { type Calendar, calendarOf } from "./calendar.ts";
-import { between, digits } from "./chance.ts";
 import { type Site, sites } from "./grid.ts";
-import type { Entry, Send } from "./senders.ts";
+import type { HistoryRecord, RecordMaker } from "./senders.ts";
 
 export const TEAM = {
   stammdaten: "Team Stammdaten",
@@ -13,18 +12,18 @@ export const TEAM = {
   netzanschluss: "Team Netzanschluss",
 } as const;
 
-type Remark = Pick<Decision, "by" | "reason"> &
+type RecordAction = Pick<Decision, "by" | "reason"> &
   ({ readonly action: "dismiss" | "comment" } | { readonly action: "assign"; readonly assignee: string });
 
 /** A decision about one record. It still lacks that record's partition and offset. */
-export type Note = Remark & Pick<Decision, "id" | "at"> & { readonly about: Entry };
+export type UnplacedDecision = RecordAction & Pick<Decision, "id" | "at"> & { readonly about: HistoryRecord };
 
-export class Chronicle {
+export class HistoryBuilder {
   readonly random: Random;
   readonly calendar: Calendar;
-  readonly entries: Entry[] = [];
+  readonly entries: HistoryRecord[] = [];
   readonly decisions: Decision[] = [];
-  readonly notes: Note[] = [];
+  readonly notes: UnplacedDecision[] = [];
   private readonly sites: Generator<Site, never>;
 
   constructor(random: Random, now: number) {
@@ -33,7 +32,7 @@ export class Chronicle {
     this.sites = sites(random);
   }
 
-  /** One that no other chapter has. */
+  /** One that no other part of the history has. */
   newSite(): Site {
     return this.sites.next().value;
   }
@@ -42,17 +41,17 @@ export class Chronicle {
     return Array.from({ length: count }, () => this.newSite());
   }
 
-  add(entry: Entry): Entry {
+  add(entry: HistoryRecord): HistoryRecord {
     this.entries.push(entry);
     return entry;
   }
 
-  send(send: Send, site: Site, day: number): Entry {
+  send(send: RecordMaker, site: Site, day: number): HistoryRecord {
     return this.add(send(site, this.calendar.ago(day)));
   }
 
   /** The source puts a record right, more often soon than late. If that is yet to come, the case is still open. */
-  fixWithin(days: number, send: Send, site: Site, faultyOn: number): void {
+  fixWithin(days: number, send: RecordMaker, site: Site, faultyOn: number): void {
     const day = faultyOn - between(this.random, 1, between(this.random, 1, days));
     if (day > 0) this.send(send, site, day);
   }
@@ -63,7 +62,7 @@ export class Chronicle {
     return decision;
   }
 
-  note(about: Entry, remark: Remark, day: number): void {
+  note(about: HistoryRecord, remark: RecordAction, day: number): void {
     const at = new Date(this.calendar.ago(day)).toJSON();
     this.notes.push({ ...remark, id: this.idFor(remark.action), at, about });
   }
