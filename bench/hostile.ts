@@ -7,9 +7,9 @@ import { MALO, MP } from "../test/support/records.ts";
 /** A process of its own for each, with the heap that the gate is promised to manage with. */
 const MEASURE = `
 import { readFileSync } from "node:fs";
-import { formatFor } from "./dist/formats/registered.js";
-import { judgeSchema } from "./dist/config/schema.js";
-import { buildJudge } from "./dist/rules/judge.js";
+import { formatFor } from "../src/formats/registered.ts";
+import { judgeSchema } from "../src/config/schema.ts";
+import { buildJudge } from "../src/rules/judge.ts";
 const [avro, protobuf, repeats] = process.argv.slice(1);
 const formats = [formatFor({ schema: avro, referenced: [] }), formatFor({ schemaType: "PROTOBUF", schema: protobuf, referenced: [] })];
 const judge = buildJudge(judgeSchema.parse({}), { schemas: (id) => formats[id - 1] });

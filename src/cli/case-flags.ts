@@ -1,8 +1,6 @@
 /** What `replay` and the `dlq` commands make of the flags that they share. */
 import { extname } from "node:path";
-import type { Case } from "../cases/case.ts";
-import type { Listed } from "../cases/cases.ts";
-import type { Filter } from "../cases/filter.ts";
+import type { CaseFilter } from "../cases/model/filter.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import { type Flags, variableOf } from "../config/flags.ts";
 import { filesOf, given, loadConfig } from "../config/load.ts";
@@ -12,7 +10,7 @@ import type { Output } from "../report/output.ts";
 import { instantOf, type RangeFlags } from "./range-flags.ts";
 
 export type CaseFlags = Flags & { store?: string; lang: Language; json?: boolean };
-export type FilterFlags = RangeFlags & Pick<Filter, "type" | "code" | "value" | "sender" | "key">;
+export type FilterFlags = RangeFlags & Pick<CaseFilter, "type" | "code" | "value" | "sender" | "key">;
 
 const OTHER_FILES = [".yaml", ".yml", ".json", ".jsonl", ".csv", ".xlsx", ".html", ".txt", ".pem"];
 
@@ -45,7 +43,7 @@ export function allRoutesOf(flags: Flags, { routes }: Config): readonly RouteCon
   return loadConfig(others, environment, routes[0]?.input).routes;
 }
 
-export function filterOf({ type, code, value, sender, key, from, to }: FilterFlags): Filter {
+export function filterOf({ type, code, value, sender, key, from, to }: FilterFlags): CaseFilter {
   return {
     ...{ type, code, value, sender, key },
     from: from === undefined ? undefined : instantOf("from", from),
@@ -54,11 +52,7 @@ export function filterOf({ type, code, value, sender, key, from, to }: FilterFla
 }
 
 /** A list that can be walked several times, and is read from the store each time. */
-export const casesOf = (walk: () => Iterable<Listed>, isWanted = (_: Listed) => true): Iterable<Case> => ({
-  *[Symbol.iterator]() {
-    for (const listed of walk()) if (isWanted(listed)) yield listed.found;
-  },
-});
+export const walkable = <T>(walk: () => Iterator<T>): Iterable<T> => ({ [Symbol.iterator]: walk });
 
 const CHUNK = 1 << 16;
 

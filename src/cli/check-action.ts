@@ -1,6 +1,6 @@
 /** `makogate check`, from its flags to what it prints. */
 
-import type { Case } from "../cases/case.ts";
+import type { Case } from "../cases/model/case.ts";
 import type { Flags } from "../config/flags.ts";
 import { filesOf, loadOneRoute } from "../config/load.ts";
 import { rulesOf } from "../config/schema.ts";

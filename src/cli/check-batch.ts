@@ -1,5 +1,5 @@
 /** What `makogate check` makes of its verdicts. It is plain data, so it is the same from any thread. */
-import { type Case, findingsFor, waivable } from "../cases/case.ts";
+import { type Case, findingsFor, waivable } from "../cases/model/case.ts";
 import { type FileRecord, lineFinder } from "../files/record.ts";
 import type { JudgedRecord, RecordListener } from "../inspect/check.ts";
 import { findingLine } from "../report/findings.ts";

@@ -1,30 +1,27 @@
+import { isRevocable, type LogFilter, type Logged, logged } from "../cases/model/decided.ts";
+import { CaseService, Client, checkExemption, type Report, readableInputs } from "../cases/service.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Flags } from "../config/flags.ts";
 import { filesOf, given, loadConfig } from "../config/load.ts";
 import type { Config } from "../config/schema.ts";
 import { isTopicName } from "../config/topic-names.ts";
-import type { Action, Decision, Draft } from "../decisions/decision.ts";
-import { type Filter, history, type Logged, loggedOn } from "../decisions/history.ts";
-import type { DecisionLedger } from "../decisions/ledger.ts";
-import { readLedger } from "../decisions/snapshot.ts";
-import { replacingIn, revocationsOf } from "../decisions/standing.ts";
+import type { Decision, Draft } from "../decisions/decision.ts";
+import { missingTopic } from "../decisions/topic.ts";
 import { deciderOf } from "../decisions/who.ts";
-import { decisionsTopicOf, recordDecisions } from "../decisions/write.ts";
+import { decisionsTopicOf } from "../decisions/write.ts";
 import { examine } from "../identifiers/examine.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { Language } from "../identifiers/wording/index.ts";
-import type { Cluster } from "../kafka/cluster.ts";
 import { checkLogTarget, exportLog } from "../report/decisions/export.ts";
 import { decisionJson, decisionText } from "../report/decisions/text.ts";
 import { Output } from "../report/output.ts";
 import { jsonLine } from "../report/text.ts";
-import { connectOnce } from "../routing/connection.ts";
 import { planRoutes } from "../routing/plan.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
-import { keyNameIn } from "../rules/scope.ts";
+import { printAll, walkable } from "./case-flags.ts";
 import { instantOf, type RangeFlags } from "./range-flags.ts";
 
-type FilterFlags = Flags & RangeFlags & Omit<Filter, keyof RangeFlags>;
+type FilterFlags = Flags & RangeFlags & Omit<LogFilter, keyof RangeFlags>;
 
 interface DeciderFlags extends Flags {
   readonly reason: string;
@@ -32,73 +29,97 @@ interface DeciderFlags extends Flags {
   readonly json?: boolean;
 }
 
-interface StandingFlags extends DeciderFlags {
+interface ExemptionFlags extends DeciderFlags {
   readonly type: FieldType;
   readonly until: string;
   readonly topic?: string;
   readonly key?: string;
+  readonly acceptConflicts?: boolean;
 }
 
 /** Only a config file can name the topic, so the lack of one is told as that. */
-function configFor(flags: Flags): { config: Config; topic: string } {
+function configFor(flags: Flags): Config {
   if (!given("config", flags, process.env)) decisionsTopicOf({ decisions: undefined });
   // A variable that picks one route for other commands must not hide the rest.
   const config = loadConfig(flags, { ...process.env, MAKOGATE_INPUT: undefined });
-  return { config, topic: decisionsTopicOf(config) };
+  decisionsTopicOf(config);
+  return config;
 }
 
-async function connected<T>(config: Config, work: (cluster: Cluster) => Promise<T>): Promise<T> {
-  const cluster = await connectOnce(config);
-  return work(cluster).finally(cluster.close);
+/** Only a correction has to know the objects that it is for. */
+function withDecisions<T>(
+  config: Config,
+  { keepsLog = false, withCases = false },
+  use: (service: CaseService, hasTopic: boolean) => Promise<T>,
+): Promise<T> {
+  return Client.with(
+    keepsLog ? { ...config, lists: {}, waivers: undefined } : config,
+    new Output(),
+    async (client) => {
+      let hasTopic = false;
+      async function prepare(service: CaseService): Promise<void> {
+        hasTopic = await service.readDecisions();
+        if (service.inputs.length > 0) await service.catchUp();
+      }
+      const options = { file: undefined, hasConfig: true, keepsLog };
+      return CaseService.with(
+        client,
+        withCases ? await readableInputs(client) : [],
+        options,
+        prepare,
+        (service) => use(service, hasTopic),
+      );
+    },
+  );
 }
 
-function filterOf({ action, status, by, topic, key, value, from, to }: FilterFlags): Filter {
+/** Oldest first. */
+function withLog<T>(
+  config: Config,
+  filter: LogFilter,
+  use: (log: Iterable<Logged>) => Promise<T>,
+): Promise<T> {
+  return withDecisions(config, { keepsLog: true }, ({ cases }, hasTopic) => {
+    if (!hasTopic) throw missingTopic(decisionsTopicOf(config));
+    return use(walkable(() => cases.store.decisions.matching(filter, "oldest")));
+  });
+}
+
+function filterOf({ action, status, by, topic, key, value, from, to }: FilterFlags): LogFilter {
   return {
     action,
     status,
     by,
     topic,
     value,
-    key: key === undefined ? undefined : keyNameIn(key),
+    key,
     from: from === undefined ? undefined : instantOf("from", from),
     to: to === undefined ? undefined : instantOf("to", to),
   };
 }
 
-const shown = (logged: readonly Logged[], json: boolean | undefined) =>
-  logged.map((one) => (json ? jsonLine(decisionJson(one)) : decisionText(one))).join("");
+const shown = (one: Logged, json: boolean | undefined) =>
+  json ? jsonLine(decisionJson(one)) : decisionText(one);
 
 export async function listCommand(flags: FilterFlags & { json?: boolean }): Promise<void> {
-  const { config, topic } = configFor(flags);
-  const filter = filterOf(flags);
-  const output = new Output();
+  const [config, filter, output] = [configFor(flags), filterOf(flags), new Output()];
   let count = 0;
-  await connected(config, async (cluster) => {
-    for await (const logged of history(cluster, topic, config.limits, filter, (text) =>
-      output.notice(text),
-    )) {
-      count += logged.length;
-      await output.result(shown(logged, flags.json));
-    }
-  });
+  await withLog(config, filter, (log) =>
+    printAll(output, log, (one) => {
+      count++;
+      return shown(one, flags.json);
+    }),
+  );
   const isFiltered = Object.values(filter).some((set) => set !== undefined);
   if (!flags.json)
     await output.result(`${count.toLocaleString("en")} decision(s)${isFiltered ? " match" : ""}.\n`);
 }
 
 export async function exportCommand(file: string, flags: FilterFlags & { lang: Language }): Promise<void> {
-  const { config, topic } = configFor(flags);
-  const filter = filterOf(flags);
+  const [config, filter] = [configFor(flags), filterOf(flags)];
   checkLogTarget(file, filesOf(config, flags, process.env));
-  const output = new Output();
-  const count = await connected(config, (cluster) =>
-    exportLog(
-      file,
-      history(cluster, topic, config.limits, filter, (text) => output.notice(text)),
-      flags.lang,
-    ),
-  );
-  output.notice(`wrote ${count.toLocaleString("en")} decision(s) to "${file}".`);
+  const count = await withLog(config, filter, (log) => exportLog(file, log, flags.lang));
+  new Output().notice(`wrote ${count.toLocaleString("en")} decision(s) to "${file}".`);
 }
 
 function deciderIn({ by, reason }: DeciderFlags): Pick<Decision, "by" | "reason"> {
@@ -106,33 +127,10 @@ function deciderIn({ by, reason }: DeciderFlags): Pick<Decision, "by" | "reason"
   return { by: deciderOf(by), reason: reason.trim() };
 }
 
-/** Records and shows what `make` decides, given the earlier decisions of these actions. */
-async function record(
-  config: Config,
-  flags: DeciderFlags,
-  actions: readonly Action[],
-  make: (ledger: DecisionLedger) => readonly Decision[],
-): Promise<readonly Decision[]> {
-  const decisions = await connected(config, async (cluster) => {
-    const { ledger } = await readLedger(cluster, decisionsTopicOf(config), config.limits, [
-      ...actions,
-      "revoke",
-    ]);
-    const made = make(ledger);
-    if (made.length > 0) await recordDecisions(cluster, config, made);
-    return made;
-  });
-  const today = germanDay(Date.now());
-  await new Output().result(
-    shown(
-      decisions.map((decision) => loggedOn(today, decision)),
-      flags.json,
-    ),
-  );
-  return decisions;
-}
+const show = (decisions: readonly Decision[], { json }: DeciderFlags) =>
+  printAll(new Output(), decisions, (decision) => shown(logged(decision), json));
 
-function standingIn(config: Config, value: string, flags: StandingFlags) {
+function exemptionIn(config: Config, value: string, flags: ExemptionFlags) {
   const { type, topic, key } = flags;
   const until = parseInstant(flags.until);
   if (until === undefined)
@@ -147,47 +145,68 @@ function standingIn(config: Config, value: string, flags: StandingFlags) {
   return { ...deciderIn(flags), type, value, topic, key, until: germanDay(until) };
 }
 
-async function recordStanding(
+async function exempt(
   config: Config,
-  flags: DeciderFlags,
+  flags: ExemptionFlags,
   draft: Draft<"waive" | "correct">,
 ): Promise<void> {
-  await record(config, flags, [draft.action], (ledger) => replacingIn(ledger)(draft));
+  const { acceptConflicts = false } = flags;
+  const withCases = draft.action === "correct" && !acceptConflicts;
+  checkExemption(draft);
+  const decisions = await withDecisions(config, { withCases }, (service) =>
+    service.exempt(draft, acceptConflicts),
+  );
+  await show(decisions, flags);
   new Output().notice(
-    "recorded. Gates apply it to new records within 10 s. To send the dead letters that now pass, run makogate dlq redrive with this config.",
+    `${decisions.length > 0 ? "recorded" : "it is in force already"}. Gates apply it to new records within 10 s. To send the records that now pass, run makogate dlq redrive with this config.`,
   );
 }
 
-export async function waiveCommand(value: string, flags: StandingFlags & { code?: string }): Promise<void> {
-  const { config } = configFor(flags);
+export async function waiveCommand(value: string, flags: ExemptionFlags & { code?: string }): Promise<void> {
+  const config = configFor(flags);
   const code = flags.code ?? examine(value, flags.type).problem?.code;
   if (code === undefined)
     throw new CannotRun(
       `by itself, this value is a valid ${flags.type}. Name the finding that it has in its record with --code, such as not-listed.`,
     );
-  await recordStanding(config, flags, { action: "waive", ...standingIn(config, value, flags), code });
+  await exempt(config, flags, { action: "waive", ...exemptionIn(config, value, flags), code });
 }
 
 export async function correctCommand(
   value: string,
   to: string,
-  flags: StandingFlags & { path?: string },
+  flags: ExemptionFlags & { path?: string },
 ): Promise<void> {
-  const { config } = configFor(flags);
-  await recordStanding(config, flags, {
+  const config = configFor(flags);
+  await exempt(config, flags, {
     action: "correct",
-    ...standingIn(config, value, flags),
+    ...exemptionIn(config, value, flags),
     to,
     path: flags.path,
   });
 }
 
 export async function revokeCommand(ids: readonly string[], flags: DeciderFlags): Promise<void> {
-  const { config } = configFor(flags);
-  const who = deciderIn(flags);
-  const made = await record(config, flags, ["waive", "correct", "dismiss"], (ledger) =>
-    revocationsOf(ledger, ids, who),
-  );
+  const request = {
+    action: "revoke" as const,
+    cases: { seen: 0, ids: [], filter: {} },
+    ...deciderIn(flags),
+    decision: [...ids],
+  };
+  const made: Decision[] = [];
+  await withDecisions(configFor(flags), {}, async (service) => {
+    for (const id of ids) {
+      const decision = service.cases.store.decisions.get(id);
+      if (!decision || !isRevocable(decision))
+        throw new CannotRun(
+          `no waiver, correction or dismissal has the ID ${JSON.stringify(id)}, so nothing was revoked. makogate decisions --status in-force lists those that can be.`,
+        );
+    }
+    const report = (reports: readonly Report[]) =>
+      void made.push(...reports.flatMap(({ decisions = [] }) => decisions));
+    await service.perform(request, await service.targetsOf(request), { seen: 0, report });
+  });
+  await show(made, flags);
   const already = new Set(ids).size - made.length;
   if (already > 0) new Output().notice(`${already} of them had been revoked already.`);
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { ACTIONS, STATUSES } from "../decisions/actions.ts";
 import { SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
-import { withConfigFlags } from "./options.ts";
+import { acceptConflictsOption, withConfigFlags } from "./options.ts";
 
 const actions = () => import("./decisions-action.ts");
 
@@ -63,6 +63,7 @@ export function addDecisions(program: Command): void {
     .argument("<value>", "the faulty value, as it stands in the record")
     .argument("<corrected>", "the value that it means")
     .option("--path <path>", "only in this field, as its finding names it (default: in all)")
+    .addOption(acceptConflictsOption())
     .action(async (value, to, flags) => (await actions()).correctCommand(value, to, flags));
 
   withDecider(command("revoke", "end waivers, corrections or dismissals"))

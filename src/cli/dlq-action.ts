@@ -1,22 +1,34 @@
 /** The `dlq` commands, from their flags to what they print. */
 import { setFlagsFromString } from "node:v8";
-import type { LetterStatus } from "../cases/case.ts";
-import type { Listed } from "../cases/cases.ts";
-import { Client } from "../cases/client.ts";
-import { matches } from "../cases/filter.ts";
-import { dismiss } from "../cleanup/dismiss.ts";
-import { readFixes } from "../cleanup/fixes.ts";
-import { withLetters } from "../cleanup/letters.ts";
-import { redrive } from "../cleanup/redrive/redrive.ts";
+import type { Target } from "../cases/model/action.ts";
+import { type LetterStatus, placeIn, placeText } from "../cases/model/case.ts";
+import type { CaseFilter } from "../cases/model/filter.ts";
+import { inLanguage } from "../cases/model/findings.ts";
+import { type FaultyRecord, letterOf } from "../cases/model/record.ts";
+import {
+  type ActionRequest,
+  CaseService,
+  Client,
+  findInputs,
+  findNeighbours,
+  inputsWithLetters,
+  type Report,
+  readFixes,
+  targetsOfFixes,
+} from "../cases/service.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import { loadConfig } from "../config/load.ts";
 import { deciderOf } from "../decisions/who.ts";
-import { de, en } from "../identifiers/wording/sentence.ts";
+import { decisionsTopicOf } from "../decisions/write.ts";
+import type { Language } from "../identifiers/wording/index.ts";
+import { sentence } from "../messages/messages.ts";
 import { caseText } from "../report/cases.ts";
 import {
   dismissSummary,
   letterJson,
   listSummary,
+  type Redriven,
+  type RedriveResult,
   redrivenJson,
   redrivenText,
   redriveSummary,
@@ -25,99 +37,195 @@ import { Output } from "../report/output.ts";
 import { caseJson, type ReportOptions, writeReports } from "../report/report.ts";
 import { checkTargets } from "../report/targets.ts";
 import { jsonLine } from "../report/text.ts";
+import { redrivenTopicOf } from "../routing/plan.ts";
 import {
   allRoutesOf,
   type CaseFlags,
-  casesOf,
   type FilterFlags,
   filesUsed,
   filterOf,
   printAll,
   storeOptions,
+  walkable,
 } from "./case-flags.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
 
 type DlqFlags = CaseFlags & FilterFlags;
 type ListFlags = DlqFlags & ReportOptions & { status?: LetterStatus };
 type DecidingFlags = DlqFlags & { dryRun?: boolean; by?: string; reason?: string };
-type RedriveFlags = DecidingFlags & RepairFlags & { fixes?: string; force?: boolean };
+type RedriveFlags = DecidingFlags &
+  RepairFlags & { fixes?: string; force?: boolean; acceptConflicts?: boolean };
+
+/** A command acts on the cases as they are when it has read them. */
+const chosenBy = (filter: CaseFilter) => ({ seen: Number.POSITIVE_INFINITY, ids: [], filter });
+
+function run(
+  service: CaseService,
+  request: ActionRequest,
+  targets: readonly Target[],
+  isDryRun: boolean,
+  report: (reports: readonly Report[]) => Promise<void>,
+) {
+  return service[isDryRun ? "preview" : "perform"](request, targets, { seen: request.cases.seen, report });
+}
 
 /** True where none of those listed is open. */
 export async function listCommand(flags: ListFlags): Promise<boolean> {
   const { lang, json } = flags;
   const config = loadConfig(flags, process.env);
-  const [filter, options] = [filterOf(flags), storeOptions(flags)];
+  const [filter, { store: file, hasConfig }] = [filterOf(flags), storeOptions(flags)];
   checkTargets(flags, filesUsed(config, flags));
   const output = new Output(lang);
-  const isWanted = ({ found, key }: Listed) =>
-    found.status === (flags.status ?? found.status) && matches(filter, found, key);
 
-  return Client.with(config, output, (client) =>
-    withLetters(client, options, async (cases) => {
-      const standing = {
-        open: 0,
-        superseded: 0,
-        redriven: 0,
-        dismissed: 0,
-        ready: 0,
-        filtered: 0,
-        unread: cases.unread,
-      };
-      await printAll(output, cases.letters(lang), (listed) => {
-        const { found } = listed;
-        standing[isWanted(listed) ? (found.status as LetterStatus) : "filtered"]++;
-        if (!isWanted(listed)) return "";
-        if (found.ready) standing.ready++;
-        return json ? jsonLine(letterJson(found)) : caseText(found, lang);
-      });
-      if (!json) await output.result(listSummary(standing, lang));
-      const report = {
-        subjects: [...new Set(cases.sources.map(({ dlq }) => dlq))],
-        cases: casesOf(() => cases.letters(lang), isWanted),
-        contextNames: cases.contextNames,
-        standing,
-      };
-      for (const line of await writeReports(report, flags)) output.notice(line);
-      return standing.open === 0;
-    }),
+  async function show({ cases, inputs, unread, contextNames }: CaseService): Promise<boolean> {
+    const query = cases.query({ ...filter, letter: flags.status ?? "any" });
+    const standing = {
+      open: 0,
+      superseded: 0,
+      redriven: 0,
+      dismissed: 0,
+      ready: 0,
+      filtered: cases.query({ letter: "any" }).count(),
+      unread,
+    };
+    for (const { letter, size, isReady } of query.groups()) {
+      standing[letter as LetterStatus] += size;
+      standing.filtered -= size;
+      if (letter === "open") standing.ready += isReady * size;
+    }
+    const letters = walkable(function* () {
+      for (const record of query.byPlace()) yield letterOf(record, lang);
+    });
+    await printAll(output, letters, (letter) =>
+      json ? jsonLine(letterJson(letter)) : caseText(letter, lang),
+    );
+    if (!json) await output.result(listSummary(standing, lang));
+    const report = {
+      subjects: [...new Set(inputs.map(({ dlq }) => dlq))],
+      cases: letters,
+      contextNames,
+      standing,
+    };
+    for (const line of await writeReports(report, flags)) output.notice(line);
+    return standing.open === 0;
+  }
+
+  return Client.with(config, output, async (client) => {
+    const inputs = await inputsWithLetters(client);
+    const neighbours = await findNeighbours(client, inputs, allRoutesOf(flags, config), "if-readable");
+    const needed = inputs.flatMap(({ dlq }) => [dlq, redrivenTopicOf(dlq)]);
+    // A letter's status needs no verdict, so the list works without the registry.
+    const options = { file, hasConfig, neighbours, needed, needsNoSchemas: true };
+    return CaseService.with(client, inputs, options, (service) => service.catchUpOnLetters(), show);
+  });
+}
+
+function redrivenOf({ record, outcome }: Report, hasFixOfAnother: boolean, language: Language): Redriven {
+  const { topic, partition, offset, key, sender, context } = letterOf(
+    { ...(record as FaultyRecord), reported: undefined },
+    language,
   );
+  const { result, reason, mayBeForced, keepsFaultyKey, mayBeRepeated, repairs = [], findings = [] } = outcome;
+  return {
+    ...{ topic, partition, offset, key, sender, context, repairs },
+    result: result === "changed" ? "superseded" : (result as RedriveResult),
+    reason:
+      reason && mayBeForced
+        ? sentence((m) => m.sending.unlessForced(reason))
+        : hasFixOfAnother && result === "faulty"
+          ? sentence((m) => m.sending.fixOfAnother)
+          : reason,
+    warning:
+      keepsFaultyKey || mayBeRepeated
+        ? sentence((m) => (keepsFaultyKey ? m.sending.keyStaysFaulty : m.sending.mayBeRepeated))
+        : undefined,
+    findings: findings.map((finding) => inLanguage(finding, language)),
+  };
 }
 
 /** True where none of the chosen letters is left open. */
 export async function redriveCommand(flags: RedriveFlags): Promise<boolean> {
   // On a large machine V8 lets the heap grow to four times what is in use, and sending makes much garbage.
   setFlagsFromString("--heap-growing-percent=30");
-  const { lang, json, dryRun = false, force = false } = flags;
+  const { lang, json, dryRun = false, force = false, acceptConflicts = false } = flags;
   const config = loadConfig(flags, process.env);
-  const fixes = flags.fixes === undefined ? new Map() : await readFixes(flags.fixes, config.limits);
-  const options = {
-    ...storeOptions(flags),
-    ...{ fixes, force, dryRun, filter: filterOf(flags), repairs: repairOptions(flags) },
-    allRoutes: allRoutesOf(flags, config),
-    author: { by: () => deciderOf(flags.by), reason: flags.reason?.trim() || undefined },
+  const fixes = flags.fixes === undefined ? undefined : await readFixes(flags.fixes, config.limits);
+  const [filter, { store: file, hasConfig }, { safe, key }] = [
+    filterOf(flags),
+    storeOptions(flags),
+    repairOptions(flags),
+  ];
+  const who = {
+    by: config.decisions === undefined || dryRun ? "" : deciderOf(flags.by),
+    reason: flags.reason?.trim() ?? "",
   };
+  const request = {
+    action: "send",
+    cases: chosenBy(filter),
+    ...who,
+    repair: safe,
+    repairKey: key,
+    force,
+    acceptConflicts,
+  } as const;
   const output = new Output(lang);
 
-  return Client.with(config, output, (client) =>
-    redrive(client, options, async ({ letters, counts, filtered, unread, unusedFixes }) => {
-      const [unused] = unusedFixes;
-      const place = `${flags.fixes}:${fixes.get(unused)?.[0]?.line}`;
-      if (unused !== undefined)
-        output.notice({
-          en: en`${unusedFixes.size} fix(es) are for no open dead letter; the first is at ${place}.`,
-          de: de`Korrekturen ohne offenen Dead Letter: ${unusedFixes.size}, die erste in ${place}.`,
-        });
-      await printAll(output, letters(lang), (letter) =>
-        json ? jsonLine(redrivenJson(letter, lang)) : redrivenText(letter, lang),
+  async function send(service: CaseService): Promise<boolean> {
+    const { cases, unread } = service;
+    const open = cases.query(filter).thatCanBeSent().numbers();
+    const filtered = cases.query({}).thatCanBeSent().count() - open.length;
+    // A fix also puts right a record that has gone out.
+    const fixed = targetsOfFixes(fixes ?? new Map(), cases);
+    const matching = new Set(fixed.length > 0 ? cases.query(filter).numbers() : []);
+    const isUsable = ({ record: number, fixes: own = [] }: Target) => {
+      const { state, sent } = cases.record(number) ?? {};
+      const isSent =
+        !state?.isHeld &&
+        own.every(({ corrected }) => sent?.changes?.repairs.some(({ to }) => to === corrected));
+      return state?.status !== undefined && state.status !== "dismissed" && !state.isPredicted && !isSent;
+    };
+    const unused = fixed.filter((target) => !isUsable(target));
+    if (unused[0])
+      output.notice(
+        sentence((m) =>
+          m.actions.unusedFixes(unused.length, `${flags.fixes}:${unused[0]?.fixes?.[0]?.line}`),
+        ),
       );
-      if (!json) await output.result(redriveSummary(counts, { dryRun, filtered, unread }, lang));
-      return !counts.faulty && !counts.refused;
-    }),
-  );
+    const withFix = new Map(
+      fixed
+        .filter((target) => matching.has(target.record ?? 0) && isUsable(target))
+        .map((target) => [target.record, target]),
+    );
+    const targets = [
+      ...open.filter((record) => !withFix.has(record)).map((record) => ({ record })),
+      ...withFix.values(),
+    ];
+
+    const counts: Partial<Record<RedriveResult, number>> = {};
+    await run(service, request, targets, dryRun, (reports) =>
+      printAll(output, reports, (report) => {
+        const hasFixOfAnother =
+          fixes !== undefined && !report.target.fixes && fixes.has(placeText(report.record as FaultyRecord));
+        const letter = redrivenOf(report, hasFixOfAnother, lang);
+        counts[letter.result] = (counts[letter.result] ?? 0) + 1;
+        return json ? jsonLine(redrivenJson(letter, lang)) : redrivenText(letter, lang);
+      }),
+    );
+    if (!json) await output.result(redriveSummary(counts, { dryRun, filtered, unread }, lang));
+    return !counts.faulty && !counts.refused;
+  }
+
+  return Client.with(config, output, async (client) => {
+    const inputs = await inputsWithLetters(client);
+    const neighbours = await findNeighbours(client, inputs, allRoutesOf(flags, config));
+    const needed = inputs.flatMap(({ dlq, output }) => [dlq, redrivenTopicOf(dlq), output]);
+    const options = { file, hasConfig, neighbours, needed, sends: true };
+    return CaseService.with(client, inputs, options, (service) => service.catchUpToSend(dryRun), send);
+  });
 }
 
 export async function dismissCommand(places: readonly string[], flags: DecidingFlags): Promise<void> {
-  const { lang: language, json, dryRun = false, reason = "" } = flags;
+  const { lang, json, dryRun = false, reason = "" } = flags;
   const config = loadConfig(flags, process.env);
   const filter = filterOf(flags);
   if (reason.trim() === "") throw new CannotRun("say with --reason why the cases are given up.");
@@ -125,21 +233,46 @@ export async function dismissCommand(places: readonly string[], flags: DecidingF
     throw new CannotRun(
       "name the cases as topic:partition:offset, or choose them with a filter such as --key or --code.",
     );
-  const options = {
-    store: storeOptions(flags).store,
-    filter,
-    places,
-    by: deciderOf(flags.by),
-    reason,
-    dryRun,
-    language,
-  };
-  const output = new Output(language);
+  decisionsTopicOf(config);
+  const request = { action: "dismiss", cases: chosenBy(filter), by: deciderOf(flags.by), reason } as const;
+  const output = new Output(lang);
 
-  const { count, ...scope } = await Client.with(config, output, (client) =>
-    dismiss(client, options, (found) =>
-      output.result(json ? jsonLine(caseJson(found)) : caseText(found, language)),
-    ),
+  async function dismiss(service: CaseService): Promise<void> {
+    const { cases, unread } = service;
+    const openAt = (text: string) =>
+      [placeIn(text) ?? []]
+        .flat()
+        .flatMap((place) => cases.recordsAt(place))
+        .filter(({ state }) => state.status === "open");
+    const unknown = places.filter((place) => openAt(place).length === 0);
+    if (unknown.length > 0)
+      throw new CannotRun(
+        `no case is open at ${unknown.join(", ")}, so nothing was dismissed. makogate replay --status open lists them.`,
+      );
+    const named = new Set(places.flatMap(openAt).map(({ number }) => number));
+    const matching = Array.from(cases.query({ ...filter, status: "open" }).byPlace(), ({ number }) => number);
+    const targets = matching
+      .filter((record) => named.size === 0 || named.has(record))
+      .map((record) => ({ record }));
+    const filtered = cases.query({ status: "open" }).count() - targets.length;
+    await run(service, request, targets, dryRun, (reports) =>
+      printAll(
+        output,
+        cases.cases(
+          reports.flatMap(({ record }) => record ?? []),
+          lang,
+        ),
+        (open) => {
+          const found = dryRun ? open : { ...open, status: "dismissed" as const, ready: undefined };
+          return json ? jsonLine(caseJson(found)) : caseText(found, lang);
+        },
+      ),
+    );
+    if (!json) await output.result(dismissSummary(targets.length, { filtered, unread, dryRun }, lang));
+  }
+
+  const options = { file: storeOptions(flags).store, hasConfig: true };
+  await Client.with(config, output, async (client) =>
+    CaseService.with(client, await findInputs(client), options, (service) => service.catchUp(), dismiss),
   );
-  if (!json) await output.result(dismissSummary(count, { ...scope, dryRun }, language));
 }

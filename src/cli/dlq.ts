@@ -1,9 +1,10 @@
 import { type Command, Option } from "commander";
-import { LETTER_STATUSES } from "../cases/statuses.ts";
+import { LETTER_STATUSES } from "../cases/model/statuses.ts";
 import { SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
 import { EXIT } from "./exit.ts";
 import {
+  acceptConflictsOption,
   languageOption,
   withConfigFlags,
   withRepairFlags,
@@ -13,13 +14,13 @@ import {
 
 function withCaseFlags(command: Command): Command {
   return withStoreFlag(withConfigFlags(command, ["brokers", "input", "output", "dlq", "group", "registry"]))
-    .addOption(new Option("--type <type>", "only those with a finding of this type").choices(FIELD_TYPES))
-    .addOption(new Option("--code <code>", "only those with this finding").choices(Object.keys(SEVERITIES)))
-    .option("--value <value>", "only those with a finding about this value")
+    .addOption(new Option("--type <type>", "only those with an error of this type").choices(FIELD_TYPES))
+    .addOption(new Option("--code <code>", "only those with this error").choices(Object.keys(SEVERITIES)))
+    .option("--value <value>", "only those with an error about this value")
     .option("--key <key>", "only those of this key")
     .option("--sender <sender>", "only those from this sender, by the route's source")
-    .option("--from <when>", "only originals from this date, or a time ago such as 7d")
-    .option("--to <when>", "only originals up to this date");
+    .option("--from <when>", "only cases opened from this date, or a time ago such as 7d")
+    .option("--to <when>", "only cases opened up to this date");
 }
 
 const BY = ["--by <name>", "who decides, for the topic of decisions (default: the system's user)"] as const;
@@ -43,6 +44,7 @@ export function addDlq(program: Command): void {
     .option("--fixes <file>", "a report with corrected values filled in")
     .option("--dry-run", "show the plan, and write nothing")
     .option("--force", "send also where it cannot be known whether newer data exists")
+    .addOption(acceptConflictsOption())
     .option(...BY)
     .option("--reason <text>", "why, for the topic of decisions")
     .addOption(languageOption())

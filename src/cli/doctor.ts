@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Flags } from "../config/flags.ts";
-import { jsonLine, printable } from "../report/text.ts";
+import { printable } from "../messages/printable.ts";
+import { jsonLine } from "../report/text.ts";
 import { EXIT } from "./exit.ts";
 import { withConfigFlags } from "./options.ts";
 

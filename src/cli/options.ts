@@ -48,3 +48,9 @@ export const withStoreFlag = (command: Command): Command =>
     "--store <file>",
     "keep what was read in this database, so that the next run reads only what is new",
   );
+
+export const acceptConflictsOption = (): Option =>
+  new Option(
+    "--accept-conflicts",
+    "also where a new value changes an own ID, gives two objects one ID, or refers to no object",
+  );

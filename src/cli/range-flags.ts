@@ -1,6 +1,7 @@
 /** The values of `--from` and `--to`. */
-import type { Bound } from "../cleanup/range.ts";
+
 import { CannotRun } from "../config/cannot-run.ts";
+import type { Bound } from "../replay/range.ts";
 import { fromGermanClock, germanDay, parseInstant } from "../rules/german-time.ts";
 
 export interface RangeFlags {

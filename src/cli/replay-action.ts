@@ -1,16 +1,17 @@
 /** `makogate replay`, from its flags to what it prints. */
-import type { BacklogDay, Case, CaseStatus } from "../cases/case.ts";
-import type { Cases } from "../cases/cases.ts";
-import { Client } from "../cases/client.ts";
-import { CASE_STATUSES } from "../cases/statuses.ts";
-import type { Tasks } from "../cases/tasks.ts";
-import { Timeline } from "../cases/timeline.ts";
-import { type AuditOptions, audit } from "../cleanup/audit.ts";
-import { type Comparison, compare } from "../cleanup/compare.ts";
-import type { Copied } from "../cleanup/copy.ts";
+import type { BacklogDay, Case, CaseStatus } from "../cases/model/case.ts";
+import { faultOf, isError } from "../cases/model/findings.ts";
+import { findingsOf } from "../cases/model/record.ts";
+import type { Tasks } from "../cases/model/task.ts";
+import { Timeline } from "../cases/model/timeline.ts";
+import type { CaseService } from "../cases/service.ts";
+import { Client } from "../cases/service.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import { loadConfig } from "../config/load.ts";
 import { isTopicName } from "../config/topic-names.ts";
+import { type AuditOptions, audit } from "../replay/audit.ts";
+import { type Comparison, compare } from "../replay/compare.ts";
+import type { Copied } from "../replay/copy.ts";
 import { caseText } from "../report/cases.ts";
 import { Output } from "../report/output.ts";
 import { replayJson, replayText } from "../report/replay.ts";
@@ -21,7 +22,8 @@ import { tasksIn } from "../report/tasks.ts";
 import { jsonLine } from "../report/text.ts";
 import { hintsFor } from "../rules/coverage/hints.ts";
 import { keyName } from "../rules/scope.ts";
-import { type CaseFlags, casesOf, filesUsed, printAll, storeOptions } from "./case-flags.ts";
+import { type CaseFlags, filesUsed, printAll, storeOptions, walkable } from "./case-flags.ts";
+import { EXIT } from "./exit.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
 import { boundOf, type RangeFlags } from "./range-flags.ts";
 
@@ -52,14 +54,18 @@ function optionsOf(flags: ReplayFlags): AuditOptions {
   };
 }
 
-function* waivable(cases: Cases): Generator<Waivable> {
-  for (const { type, value, code, topic, key } of cases.unwaived())
-    yield [type, value, code, topic, key && keyName(key)];
+/** The faults of the open cases that no waiver covers yet. */
+function* waivable({ cases }: CaseService): Generator<Waivable> {
+  for (const record of cases.query({ status: "open" }).byPlace())
+    for (const [at, finding] of findingsOf(record).entries()) {
+      const fault = isError(finding) && !record.state.waived?.[at] ? faultOf(finding) : undefined;
+      if (fault) yield [fault.type, fault.value, fault.code, record.topic, record.key && keyName(record.key)];
+    }
 }
 
 /** The cases to list, and what to say about them. */
 interface Listing {
-  readonly cases: Cases;
+  readonly service: CaseService;
   readonly listed: Iterable<Case>;
   /** Whether text, too, lists them. */
   readonly isAskedFor: boolean;
@@ -69,35 +75,43 @@ interface Listing {
   readonly backlog?: () => BacklogDay[];
 }
 
-function scopeOf(cases: Cases, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
-  if (cases.hasUncheckedReferences) return "references";
+function scopeOf(service: CaseService, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
+  if (service.hasUncheckedReferences) return "references";
   if (repair && output === undefined) return "repairs";
-  return cases.isBlind ? "readable" : (from ?? to) === undefined ? undefined : "range";
+  return service.topics.some(({ isBarred }) => isBarred)
+    ? "readable"
+    : (from ?? to) === undefined
+      ? undefined
+      : "range";
 }
 
-function auditListing(cases: Cases, copied: Copied | undefined, flags: ReplayFlags): Listing {
-  const { status, lang } = flags;
+function auditListing(service: CaseService, copied: Copied | undefined, flags: ReplayFlags): Listing {
+  const { status = "open", lang } = flags;
+  const { cases } = service;
   return {
-    cases,
+    service,
     copied,
-    listed: casesOf(() => cases.cases(status === "all" ? CASE_STATUSES : [status ?? "open"], lang)),
-    isAskedFor: status !== undefined,
-    tasks: () => cases.tasks(),
-    standing: { ...cases.standing(), unread: cases.unread, scope: scopeOf(cases, flags) },
+    listed: walkable(() =>
+      cases.cases(cases.query({ status: status === "all" ? undefined : status }).byPlace(), lang),
+    ),
+    isAskedFor: flags.status !== undefined,
+    tasks: () => cases.openTasks(),
+    standing: { ...cases.countsByStatus(), unread: service.unread, scope: scopeOf(service, flags) },
     backlog: () => cases.backlog(),
   };
 }
 
-function comparisonListing({ cases, changed }: Comparison): Listing {
+function comparisonListing({ service, changed }: Comparison): Listing {
   const counts = { "newly-faulty": 0, "newly-valid": 0, ...standingOf(changed) };
-  const standing = { ...counts, unread: cases.unread, scope: "comparison" } as const;
-  return { cases, listed: changed, isAskedFor: true, tasks: () => tasksIn(changed), standing };
+  const standing = { ...counts, unread: service.unread, scope: "comparison" } as const;
+  return { service, listed: changed, isAskedFor: true, tasks: () => tasksIn(changed), standing };
 }
 
-async function show(listing: Listing, flags: ReplayFlags, output: Output): Promise<boolean> {
-  const { cases, listed, standing, copied } = listing;
+async function show(listing: Listing, flags: ReplayFlags, output: Output): Promise<number> {
+  const { service, listed, standing, copied } = listing;
+  const { cases } = service;
   const { lang, json } = flags;
-  const counts = cases.counts();
+  const counts = cases.totals();
   const totals = { ...counts, identifiers: new Map(counts.identifiers) };
   const summary = { totals, standing, copied, repaired: flags.repair ? counts.repaired : undefined };
 
@@ -108,26 +122,26 @@ async function show(listing: Listing, flags: ReplayFlags, output: Output): Promi
     if (listing.isAskedFor) await printAll(output, listed, (found) => `${caseText(found, lang)}\n`);
     await output.result(replayText(summary, listing.tasks(), lang));
   }
-  for (const source of cases.sources)
-    for (const hint of hintsFor(cases.gapsOf(source)))
-      output.notice(cases.sources.length > 1 ? `${source.name}: ${hint}` : hint);
+  for (const topic of cases.topics)
+    for (const hint of hintsFor(cases.uncheckedIn(topic)))
+      output.notice(cases.topics.length > 1 ? `${topic}: ${hint}` : hint);
 
   if (flags.report !== undefined || flags.writeWaivers !== undefined) {
     const report = {
-      ...{ totals, standing, cases: listed, waivable: waivable(cases) },
-      subjects: cases.sources.map(({ name }) => name),
-      contextNames: cases.contextNames,
-      hasReferences: cases.hints.areKept,
+      ...{ totals, standing, cases: listed, waivable: waivable(service) },
+      subjects: cases.topics,
+      contextNames: service.contextNames,
+      hasReferences: cases.references !== undefined,
       timeline: new Timeline(counts.days),
       backlog: listing.backlog?.(),
     };
     for (const line of await writeReports(report, flags)) output.notice(line);
   }
-  return !standing.open;
+  return standing.open ? EXIT.faults : standing.scope === "references" ? EXIT.cannotRun : EXIT.clean;
 }
 
-/** True where no case is open. */
-export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
+/** Gives the exit code, which says that all is well only where everything could be checked. */
+export async function replayCommand(flags: ReplayFlags): Promise<number> {
   // These three are the copy's own, and say nothing about the live route.
   const live = { ...flags, output: undefined, dlq: undefined, start: undefined };
   const config = loadConfig(live, process.env);
@@ -141,6 +155,8 @@ export async function replayCommand(flags: ReplayFlags): Promise<boolean> {
       ? compare(client, old, { bounds: options.bounds, language: flags.lang }, (comparison) =>
           show(comparisonListing(comparison), flags, output),
         )
-      : audit(client, options, (cases, copied) => show(auditListing(cases, copied, flags), flags, output)),
+      : audit(client, options, (service, copied) =>
+          show(auditListing(service, copied, flags), flags, output),
+        ),
   );
 }

@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
-import { CASE_STATUSES } from "../cases/statuses.ts";
-import { EXIT } from "./exit.ts";
+import { CASE_STATUSES } from "../cases/model/statuses.ts";
 import { withConfigFlags, withRepairFlags, withReportFlags, withStoreFlag } from "./options.ts";
 
 export function addReplay(program: Command): void {
@@ -29,8 +28,6 @@ export function addReplay(program: Command): void {
     .option("--json", "one object a case, and then the totals")
     .action(async (topic: string | undefined, flags) => {
       const { replayCommand } = await import("./replay-action.ts");
-      process.exitCode = (await replayCommand({ ...flags, input: topic ?? flags.input }))
-        ? EXIT.clean
-        : EXIT.faults;
+      process.exitCode = await replayCommand({ ...flags, input: topic ?? flags.input });
     });
 }

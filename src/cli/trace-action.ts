@@ -1,8 +1,8 @@
 /** `makogate trace`, from its flags to what it prints. */
-import { Client } from "../cases/client.ts";
-import { trace } from "../cleanup/trace/trace.ts";
+import { Client } from "../cases/service.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import { loadConfig } from "../config/load.ts";
+import { trace } from "../replay/trace/trace.ts";
 import { Output } from "../report/output.ts";
 import { jsonLine } from "../report/text.ts";
 import { tracedJson, tracedText, traceSummary } from "../report/trace.ts";

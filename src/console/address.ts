@@ -1,10 +1,10 @@
 /** Filters as they stand in an address, so that a view can be bookmarked and passed on. */
 import { z } from "zod";
-import type { Case } from "../cases/case.ts";
-import { CASE_STATUSES } from "../cases/statuses.ts";
+import type { Case } from "../cases/model/case.ts";
+import type { CaseFilter } from "../cases/model/filter.ts";
+import { CASE_STATUSES } from "../cases/model/statuses.ts";
 import { sentence } from "../messages/messages.ts";
 import { fromGermanClock, germanDay } from "../rules/german-time.ts";
-import type { CaseFilter } from "./store/worklist.ts";
 import { Refusal } from "./visit.ts";
 
 export type Query = Readonly<Record<string, string | number | undefined>>;

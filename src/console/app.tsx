@@ -20,7 +20,7 @@ import { search } from "./pages/search.tsx";
 import { standing } from "./pages/standing.tsx";
 import { worklist } from "./pages/worklist.tsx";
 import { submissions } from "./submit.ts";
-import { type Env, Picture, Refusal, type Services, Visit } from "./visit.ts";
+import { type Env, Refusal, type Services, StoreView, Visit } from "./visit.ts";
 
 const ASSETS = { "console.css": "text/css", "console.js": "text/javascript", "icon.svg": "image/svg+xml" };
 const LANGUAGE_COOKIE = "makogate_language";
@@ -31,7 +31,7 @@ const FORM_BYTES = 256 * 1024;
 function openRoutes({ follower }: Services): Hono {
   const routes = new Hono();
   const metrics = consoleMetrics(
-    () => follower.store && backlogIn(new Picture(follower.store, follower.state)),
+    () => follower.store && backlogIn(new StoreView(follower.store, follower.state)),
   );
   routes.get("/healthz", (c) => c.text("serving\n"));
   routes.get("/readyz", (c) => c.text("serving\n"));

@@ -9,12 +9,12 @@ import { createAdaptorServer } from "@hono/node-server";
 import { CannotRun } from "../config/cannot-run.ts";
 import { VERSION } from "../config/package.ts";
 import type { Config } from "../config/schema.ts";
+import { Lookup } from "../replay/lookup/lookup.ts";
 import { createLog, type Log } from "../telemetry/log.ts";
 import { accessFor } from "./access/access.ts";
 import { appFor } from "./app.tsx";
 import { FollowerHandle } from "./follower/handle.ts";
 import type { Setup } from "./follower/messages.ts";
-import { Lookup } from "./lookup/lookup.ts";
 import { refuse } from "./pages/message.tsx";
 
 export interface RunningConsole {

@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
-import { Store } from "../cases/store/store.ts";
+import { Store } from "../cases/service.ts";
 import type { Table } from "../report/table.ts";
 import { workbook } from "../report/xlsx/workbook.ts";
-import { type Call, Picture } from "./visit.ts";
+import { type Call, StoreView } from "./visit.ts";
 
 const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 
@@ -10,15 +10,15 @@ const XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
  * Streams a workbook. It reads through a connection of its own, which sees the store as it was at the start however
  * long the download takes. `name` is plain ASCII.
  */
-export function download(c: Call, name: string, tablesIn: (picture: Picture) => Table[]): Response {
+export function download(c: Call, name: string, tablesIn: (view: StoreView) => Table[]): Response {
   const { services, state, language } = c.var.visit;
   async function* bytes(): AsyncGenerator<Buffer> {
     const store = new Store(services.follower.setup.file, "read-only");
     try {
-      store.database.exec("BEGIN");
-      yield* workbook(tablesIn(new Picture(store, state)), language);
+      store.holdStill();
+      yield* workbook(tablesIn(new StoreView(store, state)), language);
     } finally {
-      store.database.close();
+      store.close();
     }
   }
   const headers = { "content-type": XLSX, "content-disposition": `attachment; filename="${name}"` };

@@ -4,7 +4,7 @@
  * It shares no metric with the gate, not even those of the process, so no query for gates can count a console.
  */
 import { Gauge, Registry } from "prom-client";
-import type { Consequence } from "../cases/case.ts";
+import type { Consequence } from "../cases/model/case.ts";
 
 /** What the store knows now. Times are in milliseconds since the epoch. */
 export interface Backlog {
@@ -17,6 +17,8 @@ export interface Backlog {
   readonly waiversExpiring: number;
   /** When all topics were last read to their ends. */
   readonly readAt: number;
+  /** The inputs have been read too. Until then, the counts would be too low. */
+  readonly isComplete: boolean;
 }
 
 const CONSEQUENCES: readonly Consequence[] = ["missing", "stale", "forwarded", "unknown"];
@@ -33,15 +35,16 @@ export function consoleMetrics(backlog: () => Backlog | undefined): Registry {
   new Gauge({
     ...named(
       "console_behind_seconds",
-      "Since the console last read all topics to their ends; until it first has, since its start.",
+      "Since the console last read the case topics and the decisions to their ends; absent until it first has.",
     ),
     collect() {
       const known = backlog();
-      this.set(known ? secondsSince(known.readAt) : process.uptime());
+      this.remove();
+      if (known) this.set(secondsSince(known.readAt));
       for (const gauge of [open, oldest, expiring]) gauge.reset();
       // Without labels, a gauge that was reset would show 0.
       expiring.remove();
-      if (known) show(known);
+      if (known?.isComplete) show(known);
     },
   });
   const open = new Gauge({

@@ -1,18 +1,13 @@
 /** What one request has at hand. */
 import type { Context } from "hono";
-import type { Store } from "../cases/store/store.ts";
+import { type ActionRequest, CaseReader, Jobs, type Reading, type Store } from "../cases/service.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
+import type { Connection, Lookup } from "../replay/lookup/lookup.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { User } from "./access/access.ts";
 import type { FollowerHandle } from "./follower/handle.ts";
 import type { State } from "./follower/messages.ts";
-import type { Line, Lookup } from "./lookup/lookup.ts";
-import { DecisionLog } from "./store/decision-log.ts";
-import { InForce } from "./store/in-force.ts";
-import { Jobs } from "./store/jobs.ts";
-import { lastRead, type Read } from "./store/read.ts";
-import { Worklist } from "./store/worklist.ts";
 
 export interface Services {
   readonly follower: FollowerHandle;
@@ -39,43 +34,41 @@ export class Refusal extends Error {
 const CURRENT_MS = 5000;
 
 /** The store as it is now, and how far it can be trusted. */
-export class Picture {
-  readonly store: Store;
+export class StoreView {
   readonly state: State;
-  readonly worklist: Worklist;
-  readonly decisions: DecisionLog;
-  readonly inForce: InForce;
-  readonly jobs: Jobs;
-  /** Undefined until the first build is through. */
-  readonly read: Read | undefined;
+  readonly cases: CaseReader;
+  readonly decisions: Store["decisions"];
+  readonly inForce: Store["inForce"];
+  readonly jobs: Jobs<ActionRequest>;
+  /** Undefined until the facts have been read once. */
+  readonly read: Reading | undefined;
   /** Taken before anything is read, so that a later change always has a higher one. */
   readonly version: number;
 
   constructor(store: Store, state: State) {
-    this.store = store;
     this.state = state;
-    this.worklist = new Worklist(store);
-    this.decisions = new DecisionLog(store.database);
-    this.inForce = new InForce(store.database);
+    this.cases = new CaseReader(store);
+    this.decisions = store.decisions;
+    this.inForce = store.inForce;
     this.jobs = new Jobs(store.database);
-    this.version = this.worklist.version;
-    const read = lastRead(store);
+    this.version = this.cases.version;
+    const read = this.cases.reading;
     this.read = read && { ...read, at: Math.max(read.at, state.readAt ?? 0) };
   }
 
   get isCurrent(): boolean {
-    return !this.state.failure && Date.now() - (this.state.readAt ?? 0) < CURRENT_MS;
+    return !this.state.failure && !this.read?.isReading && Date.now() - (this.state.readAt ?? 0) < CURRENT_MS;
   }
 
   /** Changes whenever a page may have. */
   get revision(): string {
     const { failure, progress, job, notices } = this.state;
     const { decisions, jobs } = this;
-    return `${[this.version, decisions.end, jobs.revision, this.read?.unread, this.isCurrent, failure?.of, progress?.done, job, notices.length]}`;
+    return `${[this.version, decisions.end, jobs.revision, this.read?.unread, this.read?.isReading, this.isCurrent, failure?.of, progress?.done, job, notices.length]}`;
   }
 }
 
-export class Visit extends Picture {
+export class Visit extends StoreView {
   readonly services: Services;
   readonly user: User;
   readonly language: Language;
@@ -93,7 +86,7 @@ export class Visit extends Picture {
   }
 
   /** Undefined where Kafka is away. */
-  async fromKafka<T>(work: (line: Line) => Promise<T>): Promise<T | undefined> {
+  async fromKafka<T>(work: (connection: Connection) => Promise<T>): Promise<T | undefined> {
     if (this.state.failure?.of === "kafka") return undefined;
     return this.services.lookup.use(this.read?.inputs ?? [], work);
   }

@@ -36,7 +36,7 @@ const standing = {
   until: z.iso.date(),
 };
 
-/** One record of the input. It has no `key` where the record has none. */
+/** One record of the input. It has no `key` where the record has none. `case` is the ID of its case. */
 const oneRecord = {
   ...common,
   topic,
@@ -44,6 +44,7 @@ const oneRecord = {
   partition: z.int().min(0),
   offset: z.int().min(0),
   timestamp: z.number(),
+  case: optional(z.string()),
 };
 
 const change = z.object({

@@ -15,8 +15,7 @@ import { type DecisionReader, type Entry, Flaws } from "./read.ts";
 /** All that bears on a verdict. */
 export const JUDGING: readonly Action[] = ["waive", "correct", "revoke"];
 
-export const digest = (parts: unknown): string =>
-  createHash("sha256").update(JSON.stringify(parts)).digest("hex");
+const digest = (parts: unknown): string => createHash("sha256").update(JSON.stringify(parts)).digest("hex");
 
 export class DecisionLedger {
   /** By ID, in the order of the topic. */

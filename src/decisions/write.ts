@@ -11,7 +11,7 @@ import { fitsPlain } from "../routing/fit.ts";
 import { type Decision, encodeDecision } from "./decision.ts";
 import { ensureDecisionsTopic, titleOf } from "./topic.ts";
 
-const TRANSACTIONAL_ID = "makogate.decisions.";
+export const TRANSACTIONAL_ID = "makogate.decisions.";
 
 /** Adds a decision to the writer's open transaction. Throws `CannotRun`, and adds nothing, where it does not fit. */
 export function addDecision(writer: Writer, topic: Topic, decision: Decision): void {

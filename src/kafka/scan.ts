@@ -13,6 +13,9 @@ export interface Range extends Position {
   readonly end: number;
 }
 
+export const sizeOfRanges = (ranges: readonly Range[]): number =>
+  ranges.reduce((size, { offset, end }) => size + Math.max(0, end - offset), 0);
+
 export interface ScannedSlice extends Slice, TopicPartition {
   /** The offset after the slice. */
   readonly next: number;

@@ -66,7 +66,7 @@ function valueIn(cell: unknown, type: FieldType, code: string): { value: string;
 }
 
 /** Whether any field could give this value a finding with this code. A field of a family may judge it otherwise than its type does. */
-function canMatch(value: string, type: FieldType, code: string): boolean {
+export function canMatch(value: string, type: FieldType, code: string): boolean {
   const isFoundAs = (wanted: FieldType) => {
     const { problem } = examine(value, wanted);
     if (!isAboutValue(code)) return !problem || SEVERITIES[problem.code] === "warning";

@@ -1,5 +1,5 @@
 /** The parts of a case in words, the same in the terminal, the page and the sheet. */
-import type { Case } from "../cases/case.ts";
+import type { Case } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
@@ -27,16 +27,27 @@ export function statusWords({ status, until, ready, predicted, change }: Case, l
   ].flatMap((word) => word || []);
 }
 
-export const placeText = ({
-  topic,
-  partition,
-  offset,
-}: Pick<Case, "topic" | "partition" | "offset">): string =>
-  partition === null ? `${topic}:${offset}` : `${topic}:${partition}:${offset}`;
-
 export const suggestionOf = (finding: ReportedFinding | undefined): string | undefined =>
   finding && "suggestion" in finding ? finding.suggestion : undefined;
 
 /** A field may be named `constructor`. */
 export const contextOf = ({ context }: Case, name: string): string | undefined =>
   context && Object.hasOwn(context, name) ? context[name] : undefined;
+
+/** What a case has to say beside its findings, or in their place. */
+export function remarksOn({ gap, caution, findings }: Case, language: Language): string[] {
+  const { cases, report } = MESSAGES[language];
+  const reasons: Partial<Record<string, string>> = cases.gapReasons;
+  const first = gap
+    ? [
+        cases.gap(
+          `${gap.from}`,
+          gap.to === null ? undefined : `${gap.to - 1}`,
+          reasons[gap.reason] ?? gap.reason,
+        ),
+      ]
+    : findings.length === 0
+      ? [report.noFinding]
+      : [];
+  return caution ? [...first, cases.cautions[caution]] : first;
+}

@@ -1,12 +1,14 @@
 /** Cases and tasks, for a terminal. */
-import type { Case } from "../cases/case.ts";
-import type { Tasks } from "../cases/tasks.ts";
+import type { Case } from "../cases/model/case.ts";
+import { placeText } from "../cases/model/case.ts";
+import type { Tasks } from "../cases/model/task.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
-import { consequenceText, placeText, referrersText, statusWords, suggestionOf } from "./case-words.ts";
+import { printable } from "../messages/printable.ts";
+import { consequenceText, referrersText, remarksOn, statusWords, suggestionOf } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
 import { noneOpenText, type Standing, standingLines } from "./standing.ts";
-import { printable, table } from "./text.ts";
+import { table } from "./text.ts";
 
 export type Described = Pick<
   Case,
@@ -56,7 +58,7 @@ export function caseText(found: Case, language: Language): string {
     consequenceText(found, language),
     referrersText(found, language),
   ].filter(Boolean);
-  const notes = found.findings.length === 0 ? [MESSAGES[language].report.noFinding] : [];
+  const notes = remarksOn(found, language);
   return describedText(found, outcome.join(", "), notes, language);
 }
 
@@ -75,11 +77,11 @@ export function openCaseLines(standing: Standing, tasks: Tasks, language: Langua
   const { open = 0 } = standing;
   if (open === 0) return ["", noneOpenText(standing, language), ...standingLines(standing, language)];
   const words = m.report;
-  const rows = tasks.largest.map(({ cases, type, code, value }) => [
+  const rows = tasks.largest.map(({ cases, finding }) => [
     cases,
-    type ?? words.none,
-    code ?? words.unknownCause,
-    value === null ? "" : printable(`"${value}"`),
+    finding?.type ?? words.none,
+    finding?.code ?? words.unknownCause,
+    typeof finding?.value === "string" ? printable(`"${finding.value}"`) : "",
   ]);
   const more = moreTasksText(tasks, language);
   return [

@@ -1,6 +1,6 @@
 /** What a report is made from. */
-import type { BacklogDay, Case } from "../cases/case.ts";
-import type { Timeline } from "../cases/timeline.ts";
+import type { BacklogDay, Case } from "../cases/model/case.ts";
+import type { Timeline } from "../cases/model/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
 import type { Totals } from "./findings.ts";

@@ -1,10 +1,10 @@
 /** Days and times as a report writes them, in German time. */
+import { hasDay } from "../cases/model/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { germanDay, onGermanClock } from "../rules/german-time.ts";
 
-/** Records with no time, or one in the wrong unit, have no day. */
 export const dayOf = (time: number | undefined): string | undefined =>
-  time !== undefined && time > 0 && time < 1e14 ? germanDay(time) : undefined;
+  time !== undefined && hasDay(time) ? germanDay(time) : undefined;
 
 /** In German, `2026-03-31` is `31.03.2026`, and `2026-03` is `03.2026`. */
 export const dayText = (day: string | undefined, language: Language): string =>

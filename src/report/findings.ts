@@ -3,9 +3,10 @@ import { FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
+import { printable } from "../messages/printable.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import type { FoundId } from "../rules/verdict.ts";
-import { printable, table } from "./text.ts";
+import { table } from "./text.ts";
 
 interface CauseCount {
   readonly type: FieldType | "none";

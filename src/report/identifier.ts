@@ -6,7 +6,7 @@ import type { FieldType } from "../identifiers/types.ts";
 import { nameOf } from "../identifiers/wording/catalogue.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
-import { printable } from "./text.ts";
+import { printable } from "../messages/printable.ts";
 
 /** `MaLo-ID (Marktlokation)` */
 export function typeLabel(type: FieldType): string {

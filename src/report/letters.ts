@@ -1,6 +1,6 @@
 /** What `dlq list`, `dlq redrive` and `dlq dismiss` print. */
-import type { Case } from "../cases/case.ts";
-import { LETTER_STATUSES } from "../cases/statuses.ts";
+import type { Case } from "../cases/model/case.ts";
+import { LETTER_STATUSES } from "../cases/model/statuses.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
 import { MESSAGES, type Messages } from "../messages/messages.ts";
@@ -26,8 +26,23 @@ const sum = (counts: readonly (number | undefined)[]) =>
   counts.reduce((all: number, count = 0) => all + count, 0);
 
 /** A line of `dlq list --json`. The time is the original record's. */
-export function letterJson({ firstSeen: timestamp, lastSeen: _, ...rest }: Case): object {
-  return { ...rest, timestamp };
+export function letterJson(letter: Case): object {
+  const { status, topic, partition, offset, key, findings, consequence, ready, sender, context, caution } =
+    letter;
+  return {
+    status,
+    topic,
+    partition,
+    offset,
+    key,
+    findings,
+    consequence,
+    ready,
+    sender,
+    context,
+    caution,
+    timestamp: letter.lastSeen,
+  };
 }
 
 /** `standing` counts the letters that were listed. */

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import ProgressBar from "progress";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
-import { printable } from "./text.ts";
+import { printable } from "../messages/printable.ts";
 
 const REDRAW_MS = 100;
 const BAR = { width: 20, complete: "#", incomplete: " ", clear: true, renderThrottle: REDRAW_MS };

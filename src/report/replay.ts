@@ -1,6 +1,6 @@
 /** What `replay` prints after its cases. */
 
-import type { Tasks } from "../cases/tasks.ts";
+import type { Tasks } from "../cases/model/task.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
 import { openCaseLines } from "./cases.ts";

@@ -1,6 +1,6 @@
 /** `--report FILE` and `--write-waivers FILE`. */
 import { basename, extname } from "node:path";
-import type { Case } from "../cases/case.ts";
+import type { Case } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES, sentence } from "../messages/messages.ts";
 import type { Contents, Edition } from "./contents.ts";

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { Case } from "../cases/case.ts";
+import type { Case } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { en } from "../identifiers/wording/sentence.ts";
 import { MESSAGES } from "../messages/messages.ts";

@@ -1,13 +1,11 @@
 /** A report as tables. The cases have a row for each finding, with an empty column for the corrected value. */
-import type { Case } from "../cases/case.ts";
+import type { Case } from "../cases/model/case.ts";
 import { MESSAGES, type Messages } from "../messages/messages.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
 import { consequenceText, contextOf, suggestionOf } from "./case-words.ts";
 import { type Edition, noteLines } from "./contents.ts";
 import { dayOf, timeText } from "./dates.ts";
 import type { Cell, Table } from "./table.ts";
-
-export { asPlainText } from "./table.ts";
 
 type Row = Record<keyof Messages["report"]["columns"], Cell>;
 

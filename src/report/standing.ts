@@ -1,5 +1,5 @@
 /** How the cases stand, in sentences that claim no more than is known. */
-import type { Case, Status } from "../cases/case.ts";
+import type { Case, Status } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES, type Messages } from "../messages/messages.ts";
 

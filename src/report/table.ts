@@ -1,7 +1,8 @@
 /** A table for a spreadsheet, and its form as CSV. */
+
 import type { Language } from "../identifiers/wording/index.ts";
+import { asPlainText, printable } from "../messages/printable.ts";
 import { dayText, timeText } from "./dates.ts";
-import { printable } from "./text.ts";
 
 /** A string is text, whatever it looks like. `day` is as in `2026-03-31`, and `time` in epoch milliseconds. */
 export type Cell = string | number | undefined | { readonly day: string } | { readonly time: number };
@@ -21,9 +22,6 @@ export function cellText(cell: Cell, language: Language): string {
 export function csvLine(cells: readonly string[], delimiter: string): string {
   return `${cells.map((cell) => (/[",;\s]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell)).join(delimiter)}\r\n`;
 }
-
-/** An apostrophe keeps a spreadsheet from running a cell as a formula. */
-export const asPlainText = (text: string): string => (/^\s*[=+\-@]/.test(text) ? `'${text}` : text);
 
 /** With the byte order mark and the delimiter that Excel expects in that language. */
 export function* csvLines({ head, rows }: Table, language: Language): Generator<string> {

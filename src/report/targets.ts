@@ -2,9 +2,9 @@
 import { accessSync, constants, existsSync, fstatSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname } from "node:path";
 import type { Language } from "../identifiers/wording/index.ts";
+import { printable } from "../messages/printable.ts";
 import { ReportError } from "./report-error.ts";
 import { filesFitting, fitsPattern, SENDER } from "./senders.ts";
-import { printable } from "./text.ts";
 
 export interface ReportOptions {
   readonly report?: string;

@@ -1,6 +1,6 @@
 /** The largest tasks of a list of cases that is walked and never held. */
-import type { Case } from "../cases/case.ts";
-import { causesOf, TASKS_SHOWN, type Task, type Tasks, taskOf } from "../cases/tasks.ts";
+import type { Case } from "../cases/model/case.ts";
+import { errorsIn, TASKS_SHOWN, type Task, type Tasks, taskOf } from "../cases/model/task.ts";
 
 const COUNTERS = 20_000;
 
@@ -9,13 +9,15 @@ const COUNTERS = 20_000;
  * cases than there were such rounds keeps its counter, and a second walk then counts those that are left exactly.
  */
 export function tasksIn(cases: Iterable<Pick<Case, "status" | "findings">>, counters = COUNTERS): Tasks {
-  const tasks = new Map<string, { message: Task["message"]; cases: number }>();
+  const tasks = new Map<number, { finding: Task["finding"]; cases: number }>();
   function walk(room: number, whenFull?: () => void): void {
     for (const { status, findings } of cases)
-      for (const [name, message] of status === "open" ? causesOf(findings) : []) {
+      for (const [name, finding] of status === "open"
+        ? new Map(errorsIn(findings).map((one) => [taskOf(one), one]))
+        : []) {
         const task = tasks.get(name);
         if (task) task.cases++;
-        else if (tasks.size < room) tasks.set(name, { message, cases: 1 });
+        else if (tasks.size < room) tasks.set(name, { finding, cases: 1 });
         else whenFull?.();
       }
   }
@@ -23,7 +25,7 @@ export function tasksIn(cases: Iterable<Pick<Case, "status" | "findings">>, coun
     [...tasks]
       .sort(([, a], [, b]) => b.cases - a.cases)
       .slice(0, TASKS_SHOWN)
-      .map(([name, { message, cases }]) => taskOf(name, message, cases));
+      .map(([id, task]) => ({ id, ...task }));
 
   let rounds = 0;
   walk(counters, () => {

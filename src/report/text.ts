@@ -1,10 +1,6 @@
-/** Text from records stays text: nothing in it can move the cursor, recolour a terminal or reorder a line. */
+/** Lines for a terminal. */
 import type { Language } from "../identifiers/wording/index.ts";
-
-const UNSAFE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu;
-
-/** One visible character for each that is not, so that positions still line up. */
-export const printable = (text: string): string => text.replace(UNSAFE, "\ufffd");
+import { UNSAFE } from "../messages/printable.ts";
 
 /** One line of JSON, with the characters escaped that `JSON.stringify` lets through to a terminal. */
 export function jsonLine(value: unknown): string {

@@ -1,13 +1,14 @@
 /** What `trace` prints. */
-import type { Case, Traced } from "../cases/case.ts";
+import type { Case, Traced } from "../cases/model/case.ts";
+import { placeText } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
-import { consequenceText, placeText, referrersText, statusWords } from "./case-words.ts";
+import { printable } from "../messages/printable.ts";
+import { consequenceText, referrersText, statusWords } from "./case-words.ts";
 import { factsLine } from "./cases.ts";
 import { dayOf, timeText } from "./dates.ts";
 import { findingLine } from "./findings.ts";
 import { caveatLines } from "./standing.ts";
-import { printable } from "./text.ts";
 
 function heading({ topic, key, isDeleted, case: found }: Traced, language: Language): string[] {
   const m = MESSAGES[language];

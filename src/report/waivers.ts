@@ -45,12 +45,13 @@ export async function writeWaivers(
   const today = dayText(germanDay(now), language);
   const reason = m.report.waiverReason(today);
   const until = germanDay(now + DAYS * 86_400_000);
-  let [written, leftOut] = [0, 0];
+  let [written, leftOut, placeholders] = [0, 0, 0];
 
   function* lines(): Generator<string> {
     yield csvLine(HEAD, ";");
     for (const [type, value, code, topic = "", key] of distinct(faults)) {
       if (isFormula(value) || isFormula(key ?? "")) leftOut++;
+      else if (code === "placeholder" && !key) placeholders++;
       else {
         written++;
         yield csvLine([type, value, code, reason, until, topic, key ?? ""], ";");
@@ -59,6 +60,9 @@ export async function writeWaivers(
   }
   await writeWhole(file, lines());
   const done = m.report.wroteWaivers(written, DAYS, file);
-  const formulas = m.report.formulasLeftOut(leftOut);
-  return leftOut > 0 ? [done, formulas] : [done];
+  return [
+    done,
+    leftOut > 0 && m.report.formulasLeftOut(leftOut),
+    placeholders > 0 && m.report.placeholdersLeftOut(placeholders),
+  ].flatMap((line) => line || []);
 }

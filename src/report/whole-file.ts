@@ -7,8 +7,8 @@ import { rmSync } from "node:fs";
 import { open, readdir, realpath, rename, rm, stat } from "node:fs/promises";
 import { constants } from "node:os";
 import { dirname, join } from "node:path";
+import { printable } from "../messages/printable.ts";
 import { cannotWrite } from "./report-error.ts";
-import { printable } from "./text.ts";
 
 export type Content = Iterable<string> | AsyncIterable<Buffer>;
 

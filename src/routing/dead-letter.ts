@@ -4,11 +4,9 @@ import { WireRecord } from "../kafka/codec/record.ts";
 import type { Position } from "../kafka/partition.ts";
 import { HEADER, OWN_PREFIX } from "./headers.ts";
 
-/** The timestamp and the checksum tell a record from the one at the same offset of a topic that was made again. */
-export interface Identity extends Position {
+/** The timestamp tells a record from the one at the same offset of a topic that was made again. */
+export interface Original extends Position {
   readonly timestamp: number;
-  /** 0 where a dead letter has left the value out. */
-  readonly checksum: number;
 }
 
 /** Of the key and the value, which a gate never changes unless it repairs. Never 0. */
@@ -16,7 +14,7 @@ export const checksumOf = ({ bytes, start, valueEnd }: WireRecord): number =>
   crc32c(bytes.subarray(start, valueEnd)) || 1;
 
 export interface ErrorHeaders {
-  readonly original: Identity;
+  readonly original: Original;
   /** JSON of the findings. */
   readonly findings: string;
   readonly rules: string | null;
@@ -33,35 +31,41 @@ function areFindings(text: string): boolean {
   }
 }
 
+export function placeOfOriginal(stored: WireRecord): Original | undefined {
+  const topic = stored.headerText(HEADER.topic);
+  if (!topic) return undefined;
+  const number = (name: string) => Number.parseInt(stored.headerText(name) ?? "", 10);
+  const [partition, offset, timestamp] = [
+    number(HEADER.partition),
+    number(HEADER.offset),
+    number(HEADER.timestamp),
+  ];
+  return Number.isNaN(partition + offset + timestamp) ? undefined : { topic, partition, offset, timestamp };
+}
+
 /** Undefined for a record that does not have them all. */
 export function errorHeadersOf(stored: WireRecord): ErrorHeaders | undefined {
-  const text = (name: string) => stored.header(name)?.toString();
-  const topic = text(HEADER.topic);
-  if (!topic) return undefined;
-  const [partition, offset, timestamp] = [HEADER.partition, HEADER.offset, HEADER.timestamp].map((name) =>
-    Number.parseInt(text(name) ?? "", 10),
-  ) as [number, number, number];
-  const findings = text(HEADER.findings) ?? "";
-  if (Number.isNaN(partition + offset + timestamp) || !areFindings(findings)) return undefined;
-  const omitted = text(HEADER.omitted);
+  const text = (name: string) => stored.headerText(name);
+  const [original, findings = ""] = [placeOfOriginal(stored), text(HEADER.findings)];
+  if (!original || !areFindings(findings)) return undefined;
   return {
-    original: {
-      topic,
-      partition,
-      offset,
-      timestamp,
-      checksum: omitted === undefined ? checksumOf(stored) : 0,
-    },
+    original,
     findings,
     rules: text(HEADER.rules) ?? null,
     copiedTo: text(HEADER.copy) ?? null,
-    omitted,
+    omitted: text(HEADER.omitted),
   };
 }
 
 /** The record that a letter holds, as it was in the input. */
-export const originalIn = (letter: WireRecord, { timestamp, offset }: Identity): WireRecord =>
+export const originalIn = (letter: WireRecord, { timestamp, offset }: Original): WireRecord =>
   WireRecord.of(letter.withoutHeaders(OWN_PREFIX), timestamp, offset);
 
-/** Version 0.1 did not mark the letters of a copy, so one of its letters may be a copy's or the gate's. */
-export const UNMARKED_COPIES = "0.1.";
+/** The same for a record that the case topic keeps. */
+export function keptOriginalIn(kept: WireRecord, { timestamp, offset }: Original): WireRecord {
+  const value = kept.header(HEADER.tombstone) === undefined ? kept.value : null;
+  const headers = kept.headers.filter(
+    ({ key }) => key.length < OWN_PREFIX.length || OWN_PREFIX.compare(key, 0, OWN_PREFIX.length) !== 0,
+  );
+  return WireRecord.of({ key: kept.header(HEADER.key) ?? null, value, headers }, timestamp, offset);
+}

@@ -37,6 +37,7 @@ export const HEADER = {
   copy: `${PREFIX}errors.copy`,
   key: `${PREFIX}case.key`,
   tombstone: `${PREFIX}case.tombstone`,
+  state: `${PREFIX}case.state`,
 } as const;
 
 const ENCODED = Object.fromEntries(

@@ -76,7 +76,8 @@ export interface RouteContext {
 const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
 
 const KEY_HEADER = Buffer.from(HEADER.key);
-const TOMBSTONE = headerBlock([{ key: HEADER.tombstone, value: "" }]);
+const STATE_HEADER = Buffer.from(HEADER.state);
+const TOMBSTONE = { key: HEADER.tombstone, value: "" };
 
 export class Route {
   readonly plan: Plan;
@@ -124,17 +125,19 @@ export class Route {
     return faultReport(origin, record, findings, this.rules(), verdict.findings.length);
   }
 
-  /** The record as the case topic keeps it: like a dead letter, but with its key in a header. */
+  /** The record as the case topic keeps it: like a dead letter, but with its key and its case's state in headers. */
   kept(
     origin: Origin,
     record: WireRecord,
     { headers }: FaultReport,
     key: string,
+    state: string,
   ): Outgoing | Promise<Outgoing> {
     const cases = this.topics.cases as Topic;
     // A null value would remove the entry.
     const whole = record.hasValue ? record : emptied(record);
-    const added = record.hasValue ? headers : joined(headers, TOMBSTONE);
+    const own = headerBlock([{ key: STATE_HEADER, value: state }, ...(record.hasValue ? [] : [TOMBSTONE])]);
+    const added = joined(headers, own);
     const outgoing = this.outgoing(origin, whole, added, origin.now);
     const entry = {
       record: outgoing.record.withKeyMovedTo(KEY_HEADER, key),

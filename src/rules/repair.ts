@@ -20,7 +20,7 @@ export interface Repair {
   readonly from: string;
   readonly to: string;
   /** The ID of the decision behind a `correction`. */
-  readonly decision?: string;
+  readonly decision?: string | undefined;
 }
 
 export interface RepairOptions {

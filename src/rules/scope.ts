@@ -30,9 +30,11 @@ export function keyName(key: Buffer): string {
 }
 
 /** The `keyName` of a key that a person has written, as its text or as `base64:` and its bytes. */
-export function keyNameIn(text: string): string {
+export const keyNameIn = (text: string): string => keyName(keyNamed(text));
+
+export function keyNamed(text: string): Buffer {
   const encoded = /^base64:([A-Za-z0-9+/]*={0,2})$/.exec(text)?.[1];
-  return keyName(encoded === undefined ? Buffer.from(text) : Buffer.from(encoded, "base64"));
+  return encoded === undefined ? Buffer.from(text) : Buffer.from(encoded, "base64");
 }
 
 /** A topic's name has no blank, and a `keyName` is never empty. */

@@ -4,15 +4,15 @@
  */
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Client } from "../../src/cases/client.ts";
-import { CASE_STATUSES } from "../../src/cases/statuses.ts";
-import { audit } from "../../src/cleanup/audit.ts";
-import { dismiss } from "../../src/cleanup/dismiss.ts";
+import { dismiss } from "../../src/cases/actions/dismiss.ts";
+import { CASE_STATUSES } from "../../src/cases/model/statuses.ts";
+import { Client } from "../../src/cases/sync/client.ts";
 import { withLetters } from "../../src/cleanup/letters.ts";
 import { redrive } from "../../src/cleanup/redrive/redrive.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { validate } from "../../src/config/validate.ts";
 import { pick } from "../../src/demo/random.ts";
+import { audit } from "../../src/replay/audit.ts";
 import { tempFolder } from "../support/cli.ts";
 import { COMPACTED, correct, revoke, stored, waive } from "../support/decisions.ts";
 import { gateFor } from "../support/gate.ts";

@@ -1,6 +1,6 @@
 /** The clean-up commands on a route that remembers. */
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Client } from "../../src/cases/client.ts";
+import { Client } from "../../src/cases/sync/client.ts";
 import { redrive } from "../../src/cleanup/redrive/redrive.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { Writer } from "../../src/kafka/writer.ts";

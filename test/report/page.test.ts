@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { afterAll, expect, test } from "vitest";
-import { Timeline } from "../../src/cases/timeline.ts";
+import { Timeline } from "../../src/cases/model/timeline.ts";
 import { judgeSchema } from "../../src/config/schema.ts";
 import { inventId, spoil } from "../../src/demo/identifiers.ts";
 import { writeReports } from "../../src/report/report.ts";

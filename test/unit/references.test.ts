@@ -1,9 +1,10 @@
 /** References and duplicates across topics, with no broker: what is kept step by step against a plain model. */
 import { expect, onTestFinished, test } from "vitest";
-import { Doubts, GRACE_MS } from "../../src/cases/across/doubts.ts";
+import { Doubts } from "../../src/cases/across/doubts.ts";
 import { objectOf } from "../../src/cases/across/ties-in.ts";
-import { oneTypoFrom } from "../../src/cases/across/typos.ts";
 import { Web } from "../../src/cases/across/web.ts";
+import { GRACE_MS } from "../../src/cases/model/snapshots.ts";
+import { oneTypoFrom } from "../../src/cases/model/typos.ts";
 import { Store } from "../../src/cases/store/store.ts";
 import { configSchema, rulesOf } from "../../src/config/schema.ts";
 import { inventId } from "../../src/demo/identifiers.ts";

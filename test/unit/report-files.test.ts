@@ -4,7 +4,7 @@ import { parse } from "csv-parse/sync";
 import { strFromU8, unzipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
 import { describe, expect, test } from "vitest";
-import { isForKey, readFixes } from "../../src/cleanup/fixes.ts";
+import { isForKey, readFixes } from "../../src/cases/actions/fixes.ts";
 import { judgeSchema } from "../../src/config/schema.ts";
 import { writeReports } from "../../src/report/report.ts";
 import { filesFor } from "../../src/report/senders.ts";

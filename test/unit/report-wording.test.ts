@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import readWorkbook from "read-excel-file/node";
 import { expect, test } from "vitest";
-import { Timeline } from "../../src/cases/timeline.ts";
+import { Timeline } from "../../src/cases/model/timeline.ts";
 import { identifyIn } from "../../src/identifiers/identify.ts";
 import { SEVERITIES } from "../../src/identifiers/problem.ts";
 import { FIELD_TYPES } from "../../src/identifiers/types.ts";

@@ -18,6 +18,8 @@ export interface Statement<Row> {
 /** "mako", which tells a store from another program's database. */
 const APPLICATION_ID = 0x6d616b6f;
 const CACHE_KIB = 48 * 1024;
+/** A reader waits this long for a checkpoint, and a second command for one that is just ending. */
+const BUSY_TIMEOUT_MS = 2000;
 
 const SQLITE = { BUSY: 5, READONLY: 8, IOERR: 10, CORRUPT: 11, FULL: 13, CANTOPEN: 14, NOTADB: 26 };
 
@@ -72,21 +74,21 @@ export type Use = "alone" | "beside-readers" | "read-only";
 export class Database {
   /** Whether it outlives the command. */
   readonly isKept: boolean;
+  readonly isReadOnly: boolean;
   private readonly sqlite: InstanceType<typeof DatabaseSync>;
   private readonly statements = new Map<string, unknown>();
 
   /** With no file, SQLite spills into one that has no name, and so leaves nothing behind even after a kill. */
   constructor(file: string | undefined, use: Use = "alone") {
     this.isKept = file !== undefined;
+    this.isReadOnly = use === "read-only";
     if (file !== undefined && use !== "read-only") createPrivately(file);
-    this.sqlite = new DatabaseSync(file ?? "", { readOnly: use === "read-only" });
+    this.sqlite = new DatabaseSync(file ?? "", { readOnly: use === "read-only", timeout: BUSY_TIMEOUT_MS });
     if (use === "read-only") return;
     try {
       if (file !== undefined) this.takeFile(file, use);
       else this.exec("PRAGMA journal_mode = OFF");
       this.exec("PRAGMA temp_store = FILE");
-      // A command never rolls back, and the journal of temporary tables would double the time of a redrive's plan.
-      if (use === "alone") this.exec("PRAGMA temp.journal_mode = OFF");
       this.exec(`PRAGMA cache_size = -${CACHE_KIB}; BEGIN IMMEDIATE`);
       this.exec(`PRAGMA application_id = ${APPLICATION_ID}`);
     } catch (error) {
@@ -107,6 +109,17 @@ export class Database {
 
   exec(script: string): void {
     this.sqlite.exec(script);
+  }
+
+  /** All that `read` asks for is of one moment, although another thread writes. */
+  atOneMoment<T>(read: () => T): T {
+    if (this.sqlite.isTransaction) return read();
+    this.exec("BEGIN");
+    try {
+      return read();
+    } finally {
+      this.exec("COMMIT");
+    }
   }
 
   commit(): void {

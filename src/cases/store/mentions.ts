@@ -6,13 +6,10 @@
  * gathered in buckets by their hash, and a commit appends one row to each bucket.
  */
 import type { Position, TopicPartition } from "../../kafka/partition.ts";
-import { mix } from "../../state/fingerprint.ts";
-import type { TopicRole } from "./cursors.ts";
+import { type Verdict, valueIn } from "../../rules/verdict.ts";
+import { fingerprintOf } from "../../state/fingerprint.ts";
+import { meantBy } from "../model/id-uses.ts";
 import { asBuffer, type Database } from "./database.ts";
-
-export const MENTION_TABLES = `
-CREATE TABLE partitions (id INTEGER PRIMARY KEY, role TEXT, topic TEXT, partition INT, UNIQUE (role, topic, partition));
-CREATE TABLE mentions (id INTEGER PRIMARY KEY, entries BLOB);`;
 
 /** No look-up gives more, so an MP-ID that stands in millions of records need not be noted for all of them. */
 export const MOST_MENTIONS = 100;
@@ -25,25 +22,19 @@ const ENTRY = 12;
 /** A row that is smaller is appended to, or a quiet topic would leave a row for each mention. */
 const FULL_ROW = 1500;
 
+export type SearchedRole = "input" | "dlq" | "output";
+
 export interface Mention extends Position {
-  readonly role: TopicRole;
+  readonly role: SearchedRole;
 }
-
-function hashOf(seed: number, bytes: Uint8Array, start = 0, end = bytes.length): number {
-  let hash = seed;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ (bytes[at] as number), 0x01000193);
-  return mix(hash);
-}
-
-const ID_SEED = 0x811c9dc5;
 
 export const idTerm = (bytes: Uint8Array, start?: number, end?: number): number =>
-  hashOf(ID_SEED, bytes, start, end);
+  fingerprintOf(bytes, start, end).a >>> 0;
 
 /** The terms of the keys of one topic. A dead letter counts to its input. */
 export function keyTerms(side: "input" | "output", topic: string): (key: Uint8Array) => number {
-  const seed = hashOf(ID_SEED, Buffer.from(`${side} ${topic}`));
-  return (key) => hashOf(seed, key);
+  const salt = idTerm(Buffer.from(`${side} ${topic}`));
+  return (key) => fingerprintOf(key, 0, key.length, salt).a >>> 0;
 }
 
 const bucketOf = (term: number) => term >>> (32 - BUCKET_BITS);
@@ -66,6 +57,23 @@ function packed(flat: readonly number[]): Buffer {
   return bytes.subarray(at);
 }
 
+/** A value with a stray blank or small letters is noted as the ID that it means too, since a steward looks for that. */
+export function noteIds(
+  { ids }: Verdict,
+  offset: number,
+  note: (term: number, offset: number) => void,
+): void {
+  for (const id of ids) {
+    const { bytes, start, end, text } = id.field;
+    note(
+      (id.value ?? text) === undefined ? idTerm(bytes, start, end) : idTerm(Buffer.from(valueIn(id))),
+      offset,
+    );
+    const meant = meantBy(id);
+    if (meant !== undefined) note(idTerm(Buffer.from(meant)), offset);
+  }
+}
+
 export class Mentions {
   private readonly database: Database;
   private readonly pending = new Map<number, number[]>();
@@ -75,7 +83,10 @@ export class Mentions {
   }
 
   /** Gives the function that notes a term at an offset of this partition. */
-  writerFor(role: TopicRole, { topic, partition }: TopicPartition): (term: number, offset: number) => void {
+  writerFor(
+    role: SearchedRole,
+    { topic, partition }: TopicPartition,
+  ): (term: number, offset: number) => void {
     const { database, pending } = this;
     database
       .sql("INSERT OR IGNORE INTO partitions (role, topic, partition) VALUES (?, ?, ?)")
@@ -97,10 +108,6 @@ export class Mentions {
       const entries = hasRoom ? Buffer.concat([last.entries, packed(flat)]) : packed(flat);
       this.database.sql("REPLACE INTO mentions VALUES (?, ?)").run(id, entries);
     }
-    this.pending.clear();
-  }
-
-  discard(): void {
     this.pending.clear();
   }
 

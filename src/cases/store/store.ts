@@ -1,80 +1,127 @@
-/**
- * The store: what has been read from Kafka, and how far, committed together. It holds positions and findings, and
- * only Paket entries whole.
- */
-import { Cursors } from "./cursors.ts";
+/** The store: what has been read from Kafka, and how far, committed together. It holds places and findings, and no whole record. */
+import { Backlog } from "./backlog.ts";
 import { Database, type Use } from "./database.ts";
-import { Incidents } from "./incidents.ts";
-import { MENTION_TABLES, Mentions } from "./mentions.ts";
-import { TIE_TABLES } from "./ties.ts";
+import { DecisionLog } from "./decision-log.ts";
+import { Deliveries } from "./deliveries.ts";
+import { takeOverFrom02 } from "./from-0.2.ts";
+import { IdIndex } from "./ids.ts";
+import { InForce } from "./in-force.ts";
+import { Mentions } from "./mentions.ts";
+import { Notes } from "./notes.ts";
+import { ObjectTable } from "./objects.ts";
+import { Pages } from "./pages.ts";
+import { Records } from "./records.ts";
+import { INDEXES, migrate } from "./schema.ts";
 
-const TABLES = `
-CREATE TABLE notes (name TEXT PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
+/** The parts that hold something in memory, and so are made anew when that may be out of date. */
+class Cached {
+  readonly backlog: Backlog;
+  readonly records: Records;
+  readonly mentions: Mentions;
+  readonly pages: Pages;
+  readonly objects: ObjectTable;
+  readonly ids: IdIndex;
+  readonly deliveries = new Map<string, Deliveries>();
 
-CREATE TABLE cursors (
-  role TEXT, topic TEXT, partition INT, first INT, next INT, lastOffset INT, lastTimestamp INT,
-  PRIMARY KEY (role, topic, partition)
-) WITHOUT ROWID;
-
-CREATE TABLE incidents (
-  id INTEGER PRIMARY KEY,
-  topic TEXT, partition INT, offset INT, timestamp INT, checksum INT, key BLOB, about TEXT,
-  reported TEXT, rules TEXT, copiedTo TEXT, letterPartition INT, letterOffset INT,
-  judged TEXT, changedId TEXT, duplicate TEXT, across TEXT,
-  inInput INT DEFAULT 0, isLatest INT DEFAULT 0, since INT, heldBefore INT DEFAULT 0,
-  earlierAt INT, hadEarlier INT DEFAULT 0, opens INT DEFAULT 1, closedAt INT,
-  status TEXT, consequence TEXT, isHeld INT DEFAULT 0, isPredicted INT DEFAULT 0, isReady INT DEFAULT 0, until TEXT,
-  causes TEXT, isDirty INT DEFAULT 1
-);
-CREATE UNIQUE INDEX incidents_by_position ON incidents (topic, partition, offset, timestamp, checksum);
-CREATE INDEX incidents_dirty ON incidents (topic, id) WHERE isDirty;
-CREATE INDEX incidents_predicted ON incidents (topic, partition, offset) WHERE isPredicted;
-CREATE INDEX incidents_duplicate ON incidents (topic) WHERE duplicate IS NOT NULL;
-CREATE INDEX incidents_across ON incidents (topic) WHERE across IS NOT NULL;
-
-CREATE TABLE redriven (
-  topic TEXT, partition INT, offset INT, timestamp INT, sentKey BLOB, at INT, isRepaired INT,
-  PRIMARY KEY (topic, partition, offset, timestamp)
-) WITHOUT ROWID;
-CREATE INDEX redriven_by_key ON redriven (topic, sentKey);
-
-CREATE TABLE paketEntries (
-  topic TEXT, key BLOB, timestamp INT, value BLOB, headers TEXT,
-  PRIMARY KEY (topic, key)
-);`;
+  constructor(database: Database, notes: Notes) {
+    this.backlog = new Backlog(database);
+    this.records = new Records(database, notes, this.backlog);
+    this.mentions = new Mentions(database);
+    this.pages = new Pages(database);
+    this.objects = new ObjectTable(this.pages, notes);
+    this.ids = new IdIndex(this.pages, this.objects);
+  }
+}
 
 export class Store {
   readonly database: Database;
-  readonly cursors: Cursors;
-  readonly incidents: Incidents;
-  /** Only a store that is kept has them. */
-  readonly mentions: Mentions | undefined;
+  readonly notes: Notes;
+  readonly decisions: DecisionLog;
+  readonly inForce: InForce;
+  private cached: Cached;
+  private dataVersion: unknown;
 
-  constructor(file: string | undefined, use?: Use) {
-    this.database = new Database(file, use);
-    this.mentions = file === undefined ? undefined : new Mentions(this.database);
-    this.cursors = new Cursors(this.database);
-    this.incidents = new Incidents(this.database);
-    if (this.database.isEmpty) this.database.exec(TABLES + MENTION_TABLES + TIE_TABLES);
+  /** With no file, it is a temporary one. */
+  constructor(file: string | undefined, use: Use = "alone") {
+    const database = new Database(file, use);
+    this.database = database;
+    try {
+      if (use !== "read-only") migrate(database);
+      this.notes = new Notes(database);
+      this.decisions = new DecisionLog(database);
+      this.inForce = new InForce(database);
+      this.cached = new Cached(database, this.notes);
+      if (use !== "read-only") takeOverFrom02(this);
+      if (use === "beside-readers") this.makeSearchable();
+      if (use !== "read-only") this.commit();
+    } catch (error) {
+      database.close();
+      throw error;
+    }
   }
 
-  /** A small value that is kept under a name. */
-  note<T>(name: string): T | undefined {
-    const row = this.database.sql<{ json: string }>("SELECT json FROM notes WHERE name = ?").get(name);
-    return row && JSON.parse(row.json);
+  get records(): Records {
+    return this.cached.records;
   }
 
-  setNote(name: string, value: unknown): void {
-    this.database.sql("REPLACE INTO notes VALUES (?, ?)").run(name, JSON.stringify(value));
+  get backlog(): Backlog {
+    return this.cached.backlog;
+  }
+
+  get objects(): ObjectTable {
+    return this.cached.objects;
+  }
+
+  get ids(): IdIndex {
+    return this.cached.ids;
+  }
+
+  /** Only a store that is kept has a search index. */
+  get mentions(): Mentions | undefined {
+    return this.database.isKept ? this.cached.mentions : undefined;
+  }
+
+  deliveries(output: string): Deliveries {
+    const { deliveries, pages } = this.cached;
+    const known = deliveries.get(output) ?? new Deliveries(this.database, pages, output);
+    deliveries.set(output, known);
+    return known;
+  }
+
+  /** For a reader beside the writer: within `read`, objects and IDs are those of one commit. */
+  atOneMoment<T>(read: () => T): T {
+    return this.database.atOneMoment(() => {
+      const version = this.database.sql<{ data_version: number }>("PRAGMA data_version").get()?.data_version;
+      if (this.database.isReadOnly && version !== this.dataVersion)
+        this.cached = new Cached(this.database, this.notes);
+      this.dataVersion = version;
+      return read();
+    });
+  }
+
+  /** For a reader: from now on it sees no later commit. */
+  holdStill(): void {
+    this.database.exec("BEGIN");
   }
 
   commit(): void {
-    this.mentions?.flush();
+    const { records, backlog, mentions, pages } = this.cached;
+    for (const part of [records, backlog, mentions, pages]) part.flush();
     this.database.commit();
   }
 
   rollBack(): void {
-    this.mentions?.discard();
     this.database.rollBack();
+    this.cached = new Cached(this.database, this.notes);
+  }
+
+  close(): void {
+    this.database.close();
+  }
+
+  /** Readers cannot make what they need. */
+  private makeSearchable(): void {
+    for (const name of Object.keys(INDEXES)) this.records.index(name as keyof typeof INDEXES);
+    this.records.link();
   }
 }

@@ -1,4 +1,4 @@
-import { withAdvice } from "../../cases/store/database.ts";
+import { withAdvice } from "../../cases/service.ts";
 import { CannotRun } from "../../config/cannot-run.ts";
 import type { Config } from "../../config/schema.ts";
 import { BadBatch } from "../../kafka/codec/bad-batch.ts";

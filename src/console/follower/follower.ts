@@ -1,31 +1,46 @@
 /** The one writer of the store. It follows Kafka, and between two catch-ups it takes one job at a time. */
 import { setTimeout as sleep } from "node:timers/promises";
-import { Client, type Reporter } from "../../cases/client.ts";
-import { isDamage } from "../../cases/store/database.ts";
-import type { Store } from "../../cases/store/store.ts";
-import { DecisionLedger } from "../../decisions/ledger.ts";
-import { snapshotOf } from "../../decisions/snapshot.ts";
+import {
+  CaseService,
+  Client,
+  findInputs,
+  findNeighbours,
+  isDamage,
+  JobQueue,
+  type Order,
+  type Reporter,
+  type RouteInput,
+  type Store,
+} from "../../cases/service.ts";
+import { CannotRun } from "../../config/cannot-run.ts";
 import type { Sentence } from "../../identifiers/wording/sentence.ts";
 import { type Cluster, Connector } from "../../kafka/cluster.ts";
 import { backOffMs, withReconnect } from "../../kafka/retry.ts";
 import { ReferenceKeeper } from "../../lists/keeper.ts";
+import { sentence } from "../../messages/messages.ts";
 import { clusterOptions } from "../../routing/connection.ts";
-import { Desk } from "../actions/desk.ts";
 import { failureOf } from "./failure.ts";
-import type { News, Order, Setup, State } from "./messages.ts";
-import { Outdated, Overtaken, Session } from "./session.ts";
+import type { News, Setup, State } from "./messages.ts";
 
 const POLL_MS = 250;
 const FIRST_BACK_OFF_MS = 100;
 const LONGEST_BACK_OFF_MS = 4000;
 /** A step that is over sooner shows no progress. */
 const PROGRESS_MS = 500;
+/** While there is much history to read, new facts and orders are looked at this often. */
+const HISTORY_MS = 3000;
+
+/** The routes have other inputs or other lists than those that the session began with. */
+class RoutesChanged extends Error {}
+
+const layoutOf = (inputs: readonly RouteInput[]) =>
+  `${inputs.map(({ topic }) => [topic.name, topic.id, topic.partitions])}`;
 
 export class Follower {
   private readonly setup: Setup;
   private readonly store: Store;
   private readonly tell: (news: News) => void;
-  private readonly desk: Desk;
+  private readonly jobs: JobQueue;
   private readonly orders: Order[] = [];
   private keeper: ReferenceKeeper | undefined;
   private state: State = { notices: [] };
@@ -38,8 +53,8 @@ export class Follower {
     this.setup = setup;
     this.store = store;
     this.tell = tell;
-    this.desk = new Desk(store);
-    this.desk.noteInterruption({ en: "the console was stopped.", de: "die Konsole wurde beendet." });
+    this.jobs = new JobQueue(store);
+    this.jobs.noteInterruption(sentence((m) => m.sync.consoleWasStopped));
   }
 
   take(order: Order): void {
@@ -47,7 +62,7 @@ export class Follower {
     this.nap.abort();
   }
 
-  /** It outlasts every failure but `Outdated` and a damaged store, and ends by throwing. */
+  /** It outlasts every failure but a damaged store, and ends by throwing. */
   run(stop: AbortSignal): Promise<never> {
     const connector = new Connector(clusterOptions(this.setup.config));
     return withReconnect(
@@ -60,8 +75,8 @@ export class Follower {
 
   private readonly reporter: Reporter = {
     notice: (message) => {
-      const sentence = typeof message === "string" ? { en: message, de: message } : message;
-      this.notices.set(sentence.en, sentence);
+      const both = typeof message === "string" ? { en: message, de: message } : message;
+      this.notices.set(both.en, both);
     },
     progress: (label, done, total) => {
       if (performance.now() - this.shownAt > PROGRESS_MS) this.show({ progress: { label, done, total } });
@@ -69,61 +84,76 @@ export class Follower {
     close() {},
   };
 
+  /** One session, on one set of connections. It ends at any failure. */
   private async follow(cluster: Cluster, closed: AbortSignal): Promise<never> {
-    const { config } = this.setup;
+    const { config, hasConfig, allRoutes } = this.setup;
     this.keeper ??= await ReferenceKeeper.load(config);
-    const snapshot = snapshotOf(new DecisionLedger(), this.keeper.current);
-    const client = Client.on(cluster, config, snapshot, this.reporter, closed);
-    const session = await Session.open(client, this.store, this.setup, this.keeper);
+    const { keeper } = this;
+    const client = Client.on(cluster, config, keeper, this.reporter, closed);
+    const inputs = await findInputs(client);
+    const neighbours = await findNeighbours(client, inputs, allRoutes);
+    const service = new CaseService(client, this.store, inputs, { hasConfig, neighbours, keepsLog: true });
+    const { listsHash } = keeper.current;
+    let checkedAt = performance.now();
+    // A new store shows its first cases before it reads any history.
+    let isThrough = await this.catchUp(service, service.cases.reading ? HISTORY_MS : 0);
 
     for (;;) {
       this.nap = new AbortController();
       const readAt = Date.now();
-      if (await session.hasNews()) await this.catchUp(session);
+      const isCheckDue = performance.now() - checkedAt > config.kafka.recheckIntervalMs;
+      if (isCheckDue) {
+        await keeper.refresh();
+        if (keeper.current.listsHash !== listsHash || layoutOf(await findInputs(client)) !== layoutOf(inputs))
+          throw new RoutesChanged();
+        checkedAt = performance.now();
+      }
+      if ((await service.hasNews()) || isCheckDue || !isThrough)
+        isThrough = await this.catchUp(service, HISTORY_MS);
       this.failures = 0;
-      this.show({ readAt, failure: undefined, progress: undefined });
-
-      const [order] = this.orders;
-      if (order) await this.carryOut(order, session);
-      else await sleep(POLL_MS, undefined, { signal: this.nap.signal }).catch(() => {});
+      this.show({ readAt, failure: undefined, progress: isThrough ? undefined : this.state.progress });
+      const order = this.orders.find((one) => isThrough || !this.jobs.needsHistory(one));
+      if (order) await this.carryOut(order, service);
+      else if (isThrough) await sleep(POLL_MS, undefined, { signal: this.nap.signal }).catch(() => {});
     }
   }
 
-  private async catchUp(session: Session): Promise<void> {
+  private async catchUp(service: CaseService, historyMs: number): Promise<boolean> {
     this.notices = new Map();
-    for (const { file } of session.keeper.files.filter(({ failed }) => failed))
-      this.reporter.notice({
-        en: `"${file}" cannot be read, so its earlier content stays in force.`,
-        de: `"${file}" ist nicht lesbar; daher gilt weiter sein früherer Inhalt.`,
-      });
-    this.desk.forgetOld();
-    await session.catchUp();
-    this.desk.concludeInterrupted();
+    for (const { file } of this.keeper?.files.filter(({ failed }) => failed) ?? [])
+      this.reporter.notice(sentence((m) => m.sync.fileIsUnreadable(file)));
+    const isThrough = await service.catchUp(historyMs);
+    this.jobs.tidy();
+    service.commit();
     this.state = { ...this.state, notices: [...this.notices.values()] };
+    return isThrough;
   }
 
-  /** It stays the first order until it is over, so that `waitAfter` finds it. */
-  private async carryOut(order: Order, session: Session): Promise<void> {
+  /** It stays among the orders until it is over, so that `waitAfter` finds it. */
+  private async carryOut(order: Order, service: CaseService): Promise<void> {
     this.show({ job: order.id });
-    await this.desk.carryOut(order, session);
-    this.orders.shift();
+    await this.jobs.carryOut(order, service);
+    this.orders.splice(this.orders.indexOf(order), 1);
     this.show({ job: undefined, progress: undefined });
     this.tell({ kind: "handled", id: order.id });
   }
 
   private waitAfter(error: unknown): number {
-    if (error instanceof Outdated || isDamage(error)) throw error;
+    if (isDamage(error)) throw error;
     this.store.rollBack();
     const waitMs = backOffMs(++this.failures, FIRST_BACK_OFF_MS, LONGEST_BACK_OFF_MS);
-    if (error instanceof Overtaken && this.state.job === undefined) return waitMs;
+    if (error instanceof RoutesChanged) return waitMs;
 
     const failure = failureOf(error, this.setup.config, this.setup.file);
-    const why = { en: failure.detail, de: failure.detail };
-    const orders = this.orders.splice(0);
-    this.desk.noteInterruption(why, orders);
+    const { job } = this.state;
+    // An action that is refused fails no other. A failure that lasts ends all that wait.
+    const isOwn = error instanceof CannotRun && job !== undefined;
+    const ended = this.orders.filter(({ id }) => id === job || (!isOwn && this.failures > 1));
+    for (const order of ended) this.orders.splice(this.orders.indexOf(order), 1);
+    this.jobs.noteInterruption({ en: failure.detail, de: failure.detail }, ended);
     // A broker closes idle connections and moves leaders, which the next session gets over at once.
     this.show({ failure: this.failures > 1 ? failure : undefined, job: undefined, progress: undefined });
-    for (const { id } of orders) this.tell({ kind: "handled", id });
+    for (const { id } of ended) this.tell({ kind: "handled", id });
     return waitMs;
   }
 

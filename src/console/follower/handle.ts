@@ -1,12 +1,12 @@
-/** The serving thread's side of the follower: it starts it, replaces a store that is of no use, and passes orders on. */
+/** The serving thread's side of the follower: it starts it, replaces a damaged store, and passes orders on. */
 import { EventEmitter, once } from "node:events";
 import { Worker } from "node:worker_threads";
-import { removeDatabase, setAside } from "../../cases/store/database.ts";
-import { Store } from "../../cases/store/store.ts";
+import type { Order } from "../../cases/service.ts";
+import { Store, setAside } from "../../cases/service.ts";
 import { CannotRun } from "../../config/cannot-run.ts";
 import type { Log } from "../../telemetry/log.ts";
 import { Throttle } from "../../telemetry/throttle.ts";
-import type { Ending, News, Order, Setup, State } from "./messages.ts";
+import type { Ending, News, Setup, State } from "./messages.ts";
 
 export class FollowerHandle {
   state: State = { notices: [] };
@@ -51,9 +51,6 @@ export class FollowerHandle {
       if (ending.kind === "cannot-run") throw new CannotRun(ending.why);
       if (ending.kind === "damaged")
         this.log.warn({ kept: setAside(file) }, "the store is damaged or is no store, so it is built again");
-      if (ending.kind !== "outdated") continue;
-      this.log.warn(`building the store again: ${ending.why}`);
-      removeDatabase(file);
     }
   }
 
@@ -71,7 +68,7 @@ export class FollowerHandle {
       await once(this.worker, "exit");
       return ending;
     } finally {
-      this.store?.database.close();
+      this.store?.close();
       [this.store, this.state] = [undefined, { notices: [] }];
       this.waiting.clear();
     }

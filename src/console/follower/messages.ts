@@ -1,7 +1,6 @@
 /** What the thread that serves pages and the one that follows Kafka tell each other. */
 import type { Config, RouteConfig } from "../../config/schema.ts";
 import type { Sentence } from "../../identifiers/wording/sentence.ts";
-import type { Request } from "../actions/request.ts";
 
 export interface Setup {
   readonly config: Config;
@@ -11,15 +10,6 @@ export interface Setup {
   /** With those that `--input` has left out, since they may write to the same output. */
   readonly allRoutes: readonly RouteConfig[];
 }
-
-export type Order =
-  | {
-      readonly kind: "plan";
-      readonly id: string;
-      readonly request: Request;
-      readonly upload?: Uint8Array | undefined;
-    }
-  | { readonly kind: "confirm"; readonly id: string };
 
 export interface Progress {
   /** A topic that is being read, or the name of a step. */
@@ -42,7 +32,7 @@ export interface State {
   readonly progress?: Progress | undefined;
   /** The ID of the job that is being planned or carried out. */
   readonly job?: string | undefined;
-  /** Why the picture may be incomplete, such as a topic that may not be read. */
+  /** Why the view may be incomplete, such as a topic that may not be read. */
   readonly notices: readonly Sentence[];
 }
 
@@ -51,9 +41,8 @@ export type News =
   | { readonly kind: "state"; readonly state: State }
   | { readonly kind: "handled"; readonly id: string };
 
-/** Why the thread has ended. For the first two, the store is replaced and the thread started again. */
+/** Why the thread has ended. A damaged store is replaced, and the thread started again. */
 export type Ending =
-  | { readonly kind: "outdated"; readonly why: string }
   | { readonly kind: "damaged" }
   | { readonly kind: "stopped" }
   | { readonly kind: "cannot-run"; readonly why: string };

@@ -1,11 +1,12 @@
 /** The form of an action on several cases, or on decisions. */
 import { Hono } from "hono";
 import { z } from "zod";
-import { isError } from "../../cases/judged.ts";
+import { isOfKind } from "../../cases/model/filter.ts";
+import { isError } from "../../cases/model/findings.ts";
+import { taskOf } from "../../cases/model/task.ts";
+import { ACTIONS, type ActionName } from "../../cases/service.ts";
 import { sentence } from "../../messages/messages.ts";
 import { caseFilterIn, ownPath, parsed, wholeNumber } from "../address.ts";
-import { taskOf } from "../store/names.ts";
-import { isOfKind } from "../store/worklist.ts";
 import { hindrance } from "../submit.ts";
 import { type Call, type Env, Refusal } from "../visit.ts";
 import { DecisionTable } from "./decisions.tsx";
@@ -19,36 +20,36 @@ const SHOWN = 10;
 const EXTENSION_DAYS = 90;
 
 const asked = z.object({
-  action: z.enum(["correct", "send", "waive", "dismiss", "assign", "comment", "undo", "revoke", "extend"]),
+  action: z.enum(Object.keys(ACTIONS) as ActionName[]).exclude(["import"]),
   back: ownPath,
 });
 const chosen = z.object({
   seen: wholeNumber,
-  case: z.array(wholeNumber).max(PAGE_SIZE).default([]),
+  case: z.array(z.string()).max(PAGE_SIZE).default([]),
   filter: z.string().default(""),
 });
 
 function onCases(c: Call, action: CaseAction, back: string) {
-  const { worklist, language, version } = c.var.visit;
+  const { cases, language, version } = c.var.visit;
   const { m } = WORDS[language];
-  const {
-    seen,
-    case: incidents,
-    filter: text,
-  } = parsed(chosen, { ...c.req.query(), case: c.req.queries("case") });
+  const { seen, case: ids, filter: text } = parsed(chosen, { ...c.req.query(), case: c.req.queries("case") });
   const filter = caseFilterIn(Object.fromEntries(new URLSearchParams(text)));
-  const isTicked = incidents.length > 0;
-  const count = isTicked ? incidents.length : worklist.count(filter);
-  const first = isTicked
-    ? incidents.map((incident) => ({ incident }))
-    : [...worklist.incidents(filter, "newest", PAGE_SIZE)];
-  const works = [...worklist.works(first, language)];
-  const findings = works
-    .flatMap((work) => work.findings)
+  const isTicked = ids.length > 0;
+  const count = isTicked ? ids.length : cases.query(filter).count();
+  const listed = isTicked
+    ? [
+        ...cases.cases(
+          ids.flatMap((id) => cases.recordOf(id) ?? []),
+          language,
+        ),
+      ]
+    : cases.page(filter, "newest", language, PAGE_SIZE);
+  const findings = listed
+    .flatMap((found) => found.findings)
     .filter((one) => isError(one) && isOfKind(one, filter) && (filter.task ?? taskOf(one)) === taskOf(one));
   const faults = { findings, areAll: count <= PAGE_SIZE || filter.task !== undefined };
   // All that match are those that this page counts, whatever the list showed.
-  const cases = { seen: isTicked ? seen : version, incidents, filter };
+  const selection = { seen: isTicked ? seen : version, ids, filter };
   return page(
     c,
     { title: m.terms.actions[action], screen: "worklist" },
@@ -59,15 +60,15 @@ function onCases(c: Call, action: CaseAction, back: string) {
       />
       <div class="columns wide-last">
         <section class="card">
-          {works.length > 0 ? (
-            <ActionForm action={action} cases={cases} faults={faults} back={back} />
+          {listed.length > 0 ? (
+            <ActionForm action={action} cases={selection} faults={faults} back={back} />
           ) : (
             <NoCases isFiltered />
           )}
         </section>
-        {works.length > 0 && (
+        {listed.length > 0 && (
           <Card title={count > SHOWN ? m.forms.firstChosen(SHOWN) : m.forms.chosen}>
-            <CaseTable works={works.slice(0, SHOWN)} />
+            <CaseTable listed={listed.slice(0, SHOWN)} />
           </Card>
         )}
       </div>

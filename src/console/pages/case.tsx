@@ -1,20 +1,17 @@
 import { Hono } from "hono";
 import { z } from "zod";
-import { keyText } from "../../cases/case.ts";
-import { IncidentFindings, isError } from "../../cases/judged.ts";
-import { asBuffer } from "../../cases/store/database.ts";
-import type { Incident } from "../../cases/store/incidents.ts";
-import { inLanguage } from "../../cases/wording.ts";
-import { aboutRecord } from "../../cleanup/about-record.ts";
+import type { StoredCase } from "../../cases/model/case.ts";
+import { keyText, placeText } from "../../cases/model/case.ts";
+import { inLanguage, isError } from "../../cases/model/findings.ts";
+import { type FaultyRecord, findingsOf } from "../../cases/model/record.ts";
+import { taskOf } from "../../cases/model/task.ts";
 import { sentence } from "../../messages/messages.ts";
-import { placeText, referrersText, suggestionOf } from "../../report/case-words.ts";
-import { printable } from "../../report/text.ts";
+import { printable } from "../../messages/printable.ts";
+import { type Readable, readableOf } from "../../replay/lookup/record.ts";
+import { type Found, traceKey } from "../../replay/lookup/trace.ts";
+import { referrersText, remarksOn, suggestionOf } from "../../report/case-words.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { caseHref, casesHref, href, parsed, wholeNumber } from "../address.ts";
-import { type Readable, readableOf } from "../lookup/record.ts";
-import { type Found, traceKey } from "../lookup/trace.ts";
-import { taskOf } from "../store/names.ts";
-import type { Work } from "../store/worklist.ts";
 import { type Env, Refusal } from "../visit.ts";
 import { DecisionList } from "./decisions.tsx";
 import { ActionForm, type CaseAction, isCorrectable } from "./forms.tsx";
@@ -43,19 +40,21 @@ const MOST_DECISIONS = 50;
 const place = z.object({ topic: z.string(), partition: wholeNumber, offset: wholeNumber });
 
 interface Shown {
-  readonly incident: Incident;
+  readonly faulty: FaultyRecord;
   /** Undefined where the record is no longer a case. */
-  readonly work: Work | undefined;
+  readonly found: StoredCase | undefined;
   readonly findings: readonly ReportedFinding[];
   readonly record: Readable | null | undefined;
   readonly history: Found | undefined;
 }
 
+type Known = { found: StoredCase; faulty: FaultyRecord };
+
 function Finding({ finding }: { finding: ReportedFinding }) {
   const { m } = useWords();
   const { value, path, message, waiver } = finding;
   const [task, suggestion] = [taskOf(finding), suggestionOf(finding)];
-  const alike = useVisit().worklist.count({ status: "open", task });
+  const alike = useVisit().cases.query({ status: "open", task }).count();
   return (
     <li>
       <div>
@@ -82,13 +81,13 @@ function Finding({ finding }: { finding: ReportedFinding }) {
   );
 }
 
-function Downstream({ work }: { work: Work }) {
+function Downstream({ found, faulty }: Known) {
   const { m, time, number, language } = useWords();
-  const { consequence, heldBack = 0, predicted, incident } = work;
+  const { consequence, heldBack = 0, predicted } = found;
   const missed = number(heldBack);
-  const earlier = incident.earlierAt === null ? "" : m.caseDetail.earlierFrom(time(incident.earlierAt));
+  const earlier = faulty.earlier ? m.caseDetail.earlierFrom(time(faulty.earlier.timestamp)) : "";
   const texts = {
-    missing: incident.key ? m.caseDetail.downstream.objectMissing : m.caseDetail.downstream.recordMissing,
+    missing: faulty.key ? m.caseDetail.downstream.objectMissing : m.caseDetail.downstream.recordMissing,
     stale: m.caseDetail.downstream.stale(earlier),
     forwarded: m.caseDetail.downstream.forwarded,
     unknown: m.caseDetail.downstream.unknown,
@@ -107,46 +106,54 @@ function Downstream({ work }: { work: Work }) {
         {(predicted ? predictions : texts)[consequence ?? "corrected"]}
         {heldBack > 1 && !predicted && m.caseDetail.heldBackInARow(missed)}
       </p>
-      {work.referrers !== undefined && <p>{`${referrersText(work, language)}.`}</p>}
+      {found.referrers !== undefined && <p>{`${referrersText(found, language)}.`}</p>}
     </Card>
   );
 }
 
-function Actions({ work }: { work: Work }) {
+function Actions({ found, faulty }: Known) {
   const { m } = useWords();
   const { version } = useVisit();
-  const errors = work.findings.filter(isError);
+  const errors = found.findings.filter(isError);
   const isMendable = errors.every(
     (finding) => ["whitespace", "lowercase", "number-format"].includes(finding.code) && suggestionOf(finding),
   );
-  const canSend = work.incident.letterOffset !== null;
+  const canSend = faulty.isLetter === true && faulty.state.isHeld === true;
   const onOpen: (CaseAction | false)[] = [
-    canSend && (work.ready || isMendable) && "send",
+    canSend && (found.ready || isMendable) && "send",
     errors.some(isCorrectable) && "correct",
     errors.some(({ value }) => value !== null) && "waive",
     "dismiss",
-    canSend && !(work.ready || isMendable) && "send",
+    canSend && !(found.ready || isMendable) && "send",
   ];
   const actions: CaseAction[] = [
-    ...(work.status === "open" ? onOpen.filter((action) => action !== false) : []),
-    ...(work.covers.length > 0 ? (["undo"] as const) : []),
+    ...(found.status === "open" ? onOpen.filter((action) => action !== false) : []),
+    // A value that has gone out wrong can be put right.
+    ...(["waived", "corrected"].includes(found.status) && errors.some(isCorrectable)
+      ? (["correct"] as const)
+      : []),
+    ...(faulty.state.covers ? (["undo"] as const) : []),
     "assign",
     "comment",
   ];
-  const cases = { seen: version, incidents: [work.incident.id], filter: {} };
+  const cases = { seen: version, ids: [found.id], filter: {} };
   return (
     <Card title={m.caseDetail.actions}>
-      {work.status === "open" && !work.ready && !actions.includes("correct") && (
+      {found.status === "open" && !found.ready && !actions.includes("correct") && (
         <p class="quiet">{m.forms.notCorrectable}</p>
       )}
       {actions.map((action, at) => (
-        <details class="fold" name="action" open={at === 0 && (action === "send" || action === "correct")}>
+        <details
+          class="fold"
+          name="action"
+          open={at === 0 && found.status === "open" && (action === "send" || action === "correct")}
+        >
           <summary>{m.terms.actions[action]}</summary>
           <ActionForm
             action={action}
             cases={cases}
             faults={{ findings: errors, areAll: true }}
-            back={caseHref(work)}
+            back={caseHref(found)}
           />
         </details>
       ))}
@@ -154,18 +161,17 @@ function Actions({ work }: { work: Work }) {
   );
 }
 
-function Over({ incident }: { incident: Incident }) {
+function Over({ faulty }: { faulty: FaultyRecord }) {
   const { m, time, language } = useWords();
-  const { worklist } = useVisit();
-  const { key, topic } = aboutRecord(incident);
-  const later = worklist.work((key && worklist.ofKey(topic, key)) || 0, language);
+  const { cases } = useVisit();
+  const later = cases.caseOf(cases.currentOf(faulty.topic, faulty.object), language);
   if (later)
     return (
       <Notice>
         {m.caseDetail.hasLaterCase} <a href={caseHref(later)}>{m.caseDetail.goToLaterCase}</a>
       </Notice>
     );
-  const when = incident.closedAt === null ? "" : ` (${time(incident.closedAt)})`;
+  const when = faulty.replacedAt === undefined ? "" : ` (${time(faulty.replacedAt)})`;
   return <Notice tone="good">{m.caseDetail.isOver(when)}</Notice>;
 }
 
@@ -183,36 +189,35 @@ function History({ history }: Pick<Shown, "history">) {
   );
 }
 
-function CasePage({ incident, work, findings, record, history }: Shown) {
-  const { m, time } = useWords();
+function CasePage({ faulty, found, findings, record, history }: Shown) {
+  const { m, time, language } = useWords();
   const { decisions, mayAct } = useVisit();
-  const log = decisions.about(aboutRecord(incident), work?.covers ?? [], MOST_DECISIONS);
+  const log = decisions.about(faulty, MOST_DECISIONS);
   const title = (
     <>
-      <Key text={keyText(incident.key && asBuffer(incident.key))} /> {work && <Status found={work} />}
+      <Key text={keyText(faulty.key)} /> {found && <Status found={found} />}
     </>
   );
   return (
     <div class="stack">
-      <div id="changed" class="notice warning" role="alert" data-version={work?.version ?? 0} hidden>
-        {m.caseDetail.hasChanged} <a href={caseHref(incident)}>{m.caseDetail.reload}</a>
+      <div id="changed" class="notice warning" role="alert" data-version={found ? faulty.version : 0} hidden>
+        {m.caseDetail.hasChanged} <a href={caseHref(faulty)}>{m.caseDetail.reload}</a>
       </div>
-      <Heading title={title} lead={printable(Object.values(work?.context ?? {}).join(", "))} />
-      {!work && <Over incident={incident} />}
+      <Heading title={title} lead={printable(Object.values(found?.context ?? {}).join(", "))} />
+      {!found && <Over faulty={faulty} />}
       <div class="columns wide-first">
         <div class="stack">
           <Card title={m.caseDetail.findings}>
-            {findings.length > 0 ? (
+            {findings.length > 0 && (
               <ul class="findings">
                 {findings.map((finding) => (
                   <Finding finding={finding} />
                 ))}
               </ul>
-            ) : (
-              <Empty>{m.report.noFinding}</Empty>
             )}
+            {found && remarksOn(found, language).map((remark) => <p>{remark}</p>)}
           </Card>
-          {work && <Downstream work={work} />}
+          {found && <Downstream found={found} faulty={faulty} />}
           <div id="decisions" data-live>
             <Card title={m.labels.decisions}>
               {log.length > 0 ? (
@@ -227,19 +232,19 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
           <Card title={m.caseDetail.record.title}>
             <RecordView record={record} />
           </Card>
-          {incident.key && <History history={history} />}
+          {faulty.key && <History history={history} />}
         </div>
         <div class="stack">
-          {work && mayAct && <Actions work={work} />}
+          {found && mayAct && <Actions found={found} faulty={faulty} />}
           <Card title={m.caseDetail.details}>
             <Facts
               pairs={[
-                [m.report.columns.sender, work?.sender],
-                [m.labels.assignedTo, work?.assignee],
-                [m.report.columns.firstSeen, time(work?.firstSeen ?? 0)],
-                [m.report.columns.lastSeen, time(incident.timestamp)],
-                [m.labels.topic, placeText(incident)],
-                ...Object.entries(work?.context ?? {}),
+                [m.report.columns.sender, found?.sender],
+                [m.labels.assignedTo, found?.assignee],
+                [m.report.columns.firstSeen, time(found?.firstSeen ?? 0)],
+                [m.report.columns.lastSeen, time(faulty.timestamp)],
+                [m.labels.topic, placeText(faulty)],
+                ...Object.entries(found?.context ?? {}),
               ]}
             />
           </Card>
@@ -251,31 +256,26 @@ function CasePage({ incident, work, findings, record, history }: Shown) {
 
 export const oneCase = new Hono<Env>().get("/cases/:topic/:partition/:offset", async (c) => {
   const { visit, language } = c.var;
-  const { worklist, store, read } = visit;
+  const { cases } = visit;
   const at = c.req.query("at");
-  const incident = worklist
-    .incidentsAt(parsed(place, c.req.param()))
+  const faulty = cases
+    .recordsAt(parsed(place, c.req.param()))
     .find(({ timestamp }) => at === undefined || at === `${timestamp}`);
-  if (!incident || !read?.inputs.includes(incident.topic))
+  if (!faulty)
     throw new Refusal(
       sentence((m) => m.refusals.noSuchCase),
       404,
     );
-  const work = worklist.work(incident.id, language);
-  const findings =
-    work?.findings ?? new IncidentFindings(incident).all.map((finding) => inLanguage(finding, language));
-  const { topic, key } = incident;
+  const found = cases.caseOf(faulty, language);
+  const findings = found?.findings ?? findingsOf(faulty).map((finding) => inLanguage(finding, language));
+  const { topic, key } = faulty;
   const [record, history] = await Promise.all([
-    visit.fromKafka((line) => readableOf(line, incident, findings)),
-    key
-      ? visit.fromKafka((line) =>
-          traceKey(line, { store, language, outlook: read.outlook }, topic, asBuffer(key)),
-        )
-      : undefined,
+    visit.fromKafka((connection) => readableOf(connection, faulty, findings)),
+    key ? visit.fromKafka((connection) => traceKey(connection, cases, language, topic, key)) : undefined,
   ]);
   return page(
     c,
     { title: WORDS[language].m.caseDetail.title, screen: "worklist" },
-    <CasePage {...{ incident, work, findings, record, history }} />,
+    <CasePage {...{ faulty, found, findings, record, history }} />,
   );
 });

@@ -1,15 +1,15 @@
 /** Decisions in words, for the log and for a case. */
+
+import type { Exemption, Logged } from "../../cases/model/decided.ts";
 import type { Decision } from "../../decisions/decision.ts";
-import type { Logged } from "../../decisions/history.ts";
+import { printable } from "../../messages/printable.ts";
 import { decisionWord } from "../../report/decisions/table.ts";
-import { printable } from "../../report/text.ts";
 import { caseHref } from "../address.ts";
-import type { Standing } from "../store/in-force.ts";
 import { Change, Key, Prose, Table, Tag, Value } from "./parts.tsx";
 import { codeName, typeName } from "./terms.ts";
 import { useVisit, useWords } from "./view.ts";
 
-export function Subject({ one }: { one: Standing }) {
+export function Subject({ one }: { one: Exemption }) {
   const words = useWords();
   return (
     <>
@@ -22,7 +22,7 @@ export function Subject({ one }: { one: Standing }) {
   );
 }
 
-export function Scope({ one }: { one: Pick<Standing, "topic" | "key"> }) {
+export function Scope({ one }: { one: Pick<Exemption, "topic" | "key"> }) {
   const { m } = useWords();
   return (
     <>

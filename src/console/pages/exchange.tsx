@@ -1,14 +1,15 @@
 /** The screen of export and import: a workbook for each sender, and the filled-in one that comes back. */
 import { Hono } from "hono";
+import type { CaseFilter } from "../../cases/model/filter.ts";
+import { sizeOf } from "../../cases/service.ts";
 import { sentence } from "../../messages/messages.ts";
+import { printable } from "../../messages/printable.ts";
 import { timeText } from "../../report/dates.ts";
 import { filesFor } from "../../report/senders.ts";
 import { workbookTables } from "../../report/sheet.ts";
-import { printable } from "../../report/text.ts";
 import { germanDay } from "../../rules/german-time.ts";
 import { caseFilterIn, casesHref, filterQuery, href } from "../address.ts";
 import { download } from "../download.ts";
-import { type CaseFilter, casesIn } from "../store/worklist.ts";
 import { type Call, type Env, Refusal } from "../visit.ts";
 import { Closing, SendingOptions } from "./forms.tsx";
 import { page } from "./layout.tsx";
@@ -22,8 +23,8 @@ const MOST_SENDERS = 500;
 
 function Export() {
   const { m, number } = useWords();
-  const shapes = useVisit().worklist.shapes({ status: "open" });
-  const senders = countsBy(shapes, ({ sender }) => sender);
+  const groups = useVisit().cases.query({ status: "open" }).groups();
+  const senders = countsBy(groups, ({ sender }) => sender);
   const row = (title: string, count: number, filter: CaseFilter) => (
     <tr>
       <td>
@@ -52,7 +53,7 @@ function Export() {
             {senders
               .slice(0, MOST_SENDERS)
               .map(([sender, count]) => row(sender || m.report.noSender, count, { sender }))}
-            {senders.length > 1 && row(m.exchange.allSenders, casesIn(shapes), {})}
+            {senders.length > 1 && row(m.exchange.allSenders, sizeOf(groups), {})}
           </Table>
         )}
       </Card>
@@ -91,9 +92,9 @@ function Import() {
 }
 
 function exportCases(c: Call): Response {
-  const { language, worklist, services, read, isCurrent } = c.var.visit;
+  const { language, cases, services, read, isCurrent } = c.var.visit;
   const filter = caseFilterIn(c.req.query());
-  if (worklist.count(filter) > MOST_CASES)
+  if (cases.query(filter).count() > MOST_CASES)
     throw new Refusal(sentence((m) => m.refusals.tooManyToExport(MOST_CASES)));
   const sender = filter.sender === undefined ? undefined : filter.sender || null;
   const stem = `${WORDS[language].m.exchange.fileStem}-${germanDay(Date.now())}`;
@@ -109,12 +110,12 @@ function exportCases(c: Call): Response {
     ...(isFiltered ? [sentence((m) => m.report.filtersWereSet)] : []),
     ...(isCurrent ? [] : [sentence((m, language) => m.exchange.lastRead(timeText(at, language)))]),
   ];
-  return download(c, name, ({ worklist: own }) =>
+  return download(c, name, ({ cases: own }) =>
     workbookTables({
       subjects: filter.topic === undefined ? (read?.inputs ?? []) : [filter.topic],
-      cases: own.works(own.incidents(filter, "oldest", -1), language),
+      cases: own.cases(own.records(own.query(filter).byAge("oldest")), language),
       contextNames: [...new Set(services.follower.setup.config.routes.flatMap(({ context }) => context))],
-      hasReferences: own.hints.areKept,
+      hasReferences: own.references !== undefined,
       standing: { unread: read?.unread ?? 0 },
       ...{ notes, language, sender, madeAt: Date.now() },
     }),

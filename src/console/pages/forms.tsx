@@ -2,14 +2,16 @@
 import { randomUUID } from "node:crypto";
 import { getCookie } from "hono/cookie";
 import type { Child } from "hono/jsx";
+import type { Selection } from "../../cases/model/action.ts";
+import { taskOf } from "../../cases/model/task.ts";
+import type { ActionName } from "../../cases/service.ts";
+import { ACTIONS } from "../../cases/service.ts";
 import type { Code } from "../../identifiers/problem.ts";
+import { printable } from "../../messages/printable.ts";
 import { suggestionOf } from "../../report/case-words.ts";
-import { printable } from "../../report/text.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { germanDay } from "../../rules/german-time.ts";
-import type { ActionName, Selection } from "../actions/request.ts";
 import { DAY_MS, filterQuery, href } from "../address.ts";
-import { taskOf } from "../store/names.ts";
 import { LONGEST, NAME_COOKIE } from "../submit.ts";
 import { countsBy } from "./lists.tsx";
 import { Empty, FaultyValue, Field, Hidden, Kind, Value } from "./parts.tsx";
@@ -75,6 +77,7 @@ export function SendingOptions({ withKey }: { withKey: boolean }) {
       <summary>{m.forms.moreOptions}</summary>
       {withKey && <Tick name="repairKey">{m.forms.repairKey}</Tick>}
       <Tick name="force">{m.forms.force}</Tick>
+      <Tick name="acceptConflicts">{m.forms.acceptConflicts}</Tick>
     </details>
   );
 }
@@ -82,7 +85,7 @@ export function SendingOptions({ withKey }: { withKey: boolean }) {
 /** What every form ends with. */
 export function Closing({ action, back }: { action: ActionName; back: string }) {
   const { m } = useWords();
-  const isOptional = ["send", "import", "assign"].includes(action);
+  const isOptional = !ACTIONS[action].needsReason;
   const label =
     action === "comment" ? m.log.kinds.comment : isOptional ? m.forms.optionalReason : m.labels.reason;
   return (
@@ -161,8 +164,8 @@ function Correction({ finding }: { finding: ReportedFinding }) {
 
 function Assignee() {
   const { m } = useWords();
-  const { worklist, user } = useVisit();
-  const known = countsBy(worklist.shapes({}), ({ assignee }) => assignee || []).map(([name]) => name);
+  const { cases, user } = useVisit();
+  const known = countsBy(cases.query({}).groups(), ({ assignee }) => assignee || []).map(([name]) => name);
   return (
     <Field label={m.labels.assignTo} hint={m.forms.assigneeHint}>
       <input
@@ -208,7 +211,7 @@ function Waivable({ findings, areAll }: Faults) {
   );
 }
 
-function StandingFields({
+function ExemptionFields({
   action,
   cases,
   faults,
@@ -219,7 +222,7 @@ function StandingFields({
 }) {
   const { m } = useWords();
   const { findings, areAll } = faults;
-  const isTask = cases.incidents.length === 0 && cases.filter.task !== undefined;
+  const isTask = cases.ids.length === 0 && cases.filter.task !== undefined;
   const isPlain = Object.entries(filterQuery(cases.filter)).every(
     ([name, value]) => name === "task" || value === undefined,
   );
@@ -233,7 +236,7 @@ function StandingFields({
       {action === "correct" && !areAll && <p class="quiet">{m.forms.firstValuesOnly}</p>}
       {(areAll || action === "correct") && (
         <Reach
-          isOne={cases.incidents.length === 1}
+          isOne={cases.ids.length === 1}
           isTask={isTask && isPlain && findings.every(({ code }) => code !== "placeholder")}
         />
       )}
@@ -255,21 +258,21 @@ export function ActionForm({
   back: string;
 }) {
   const { m } = useWords();
-  const isStanding = action === "correct" || action === "waive";
+  const isExemption = action === "correct" || action === "waive";
   const fitting = faults.findings.filter((finding) =>
     action === "waive" ? finding.value !== null : isCorrectable(finding),
   );
   const findings = [...new Map(fitting.map((finding) => [taskOf(finding), finding])).values()];
-  if (isStanding && findings.length === 0)
+  if (isExemption && findings.length === 0)
     return <Empty>{action === "waive" ? m.forms.nothingToWaive : m.forms.notCorrectable}</Empty>;
   return (
     <form class="action" method="post" action="/jobs">
       <Hidden values={{ seen: cases.seen, filter: href("", filterQuery(cases.filter)).slice(1) }} />
-      {cases.incidents.map((id) => (
+      {cases.ids.map((id) => (
         <Hidden values={{ case: id }} />
       ))}
       <Explanation action={action} />
-      {isStanding && <StandingFields action={action} cases={cases} faults={{ ...faults, findings }} />}
+      {isExemption && <ExemptionFields action={action} cases={cases} faults={{ ...faults, findings }} />}
       {action === "send" && <SendingOptions withKey />}
       {action === "assign" && <Assignee />}
       <Closing action={action} back={back} />

@@ -1,26 +1,26 @@
 /** The items of a job, on its page and as a sheet. */
-import { keyText } from "../../cases/case.ts";
-import { isError } from "../../cases/judged.ts";
-import { asBuffer } from "../../cases/store/database.ts";
-import { inLanguage } from "../../cases/wording.ts";
+
+import { acts, RESULTS } from "../../cases/model/action.ts";
+import { keyText } from "../../cases/model/case.ts";
+import { inLanguage, isError } from "../../cases/model/findings.ts";
+import type { ActionRequest, Item, Job } from "../../cases/service.ts";
+import { printable } from "../../messages/printable.ts";
 import type { Cell, Table as Sheet } from "../../report/table.ts";
-import { printable } from "../../report/text.ts";
 import { caseHref } from "../address.ts";
-import { type Item, type Job, RESULTS } from "../store/jobs.ts";
-import type { Picture } from "../visit.ts";
+import type { StoreView } from "../visit.ts";
 import { Scope, Subject } from "./decisions.tsx";
 import { Card, Change, Key, PAGE_SIZE, sentenceOf, Table } from "./parts.tsx";
 import { useVisit, useWords, type Words } from "./view.ts";
 
 function remarksOn(
-  job: Job,
+  job: Job<ActionRequest>,
   item: Item,
-  { decisions, store }: Picture,
+  { decisions, cases }: StoreView,
   { m, say, language }: Words,
 ): string[] {
-  const { result, acts, decision, details } = item;
-  const { reason, findings = [], mayBeForced, keepsFaultyKey, isForced } = details;
-  const isRecorded = decision !== null && decisions.get(decision) !== undefined;
+  const { made, outcome } = item;
+  const { result, reason, findings = [], mayBeForced, keepsFaultyKey, isForced, mayBeRepeated } = outcome;
+  const isRecorded = made !== undefined && decisions.get(made) !== undefined;
   const isUnsent = !["ready", "decidable", "sent", "decided"].includes(result);
   const remarks = [
     result === "changed" && m.jobs.remarks.changed,
@@ -32,29 +32,30 @@ function remarksOn(
     job.request.action === "correct" &&
       job.request.reach === "objects" &&
       !isUnsent &&
-      store.incidents.byId(item.incident ?? 0)?.key === null &&
+      cases.record(item.record)?.key === null &&
       m.jobs.remarks.hasNoKey,
     isForced && m.jobs.remarks.forced,
+    mayBeRepeated && m.sending.mayBeRepeated,
     keepsFaultyKey && m.jobs.remarks.keepsFaultyKey,
-    isUnsent && job.state === "planned" && acts === 1 && m.jobs.remarks.willBeRecorded,
+    isUnsent && job.state === "planned" && acts(outcome) && m.jobs.remarks.willBeRecorded,
     isUnsent && isRecorded && m.jobs.remarks.wasRecorded,
   ];
   return remarks.flatMap((remark) => remark || []);
 }
 
-const rowsText = ({ details: { fixes = [] } }: Item) => fixes.map(({ line }) => line).join(", ");
+const rowsText = ({ fixes = [] }: Item) => fixes.map(({ line }) => line).join(", ");
 
 /** What is or would be changed. A row of an upload shows what it asked for, even if that is refused. */
-const changesOf = ({ result, details: { repairs = [], fixes = [] } }: Item) =>
+const changesOf = ({ outcome: { result, repairs = [] }, fixes = [] }: Item) =>
   repairs.length > 0 && result !== "faulty"
     ? repairs
     : fixes.map(({ value, corrected }) => ({ from: value, to: corrected }));
 
 function About({ item }: { item: Item }) {
   const { m, number } = useWords();
-  const { store, decisions, inForce } = useVisit();
+  const { cases, decisions, inForce } = useVisit();
   const decision =
-    item.target === null ? undefined : (inForce.get(item.target) ?? decisions.get(item.target));
+    item.decision === undefined ? undefined : (inForce.get(item.decision) ?? decisions.get(item.decision));
   if (decision?.action === "waive" || decision?.action === "correct") {
     const objects = inForce.objectsUnder(decision.id);
     return (
@@ -64,12 +65,12 @@ function About({ item }: { item: Item }) {
       </>
     );
   }
-  const record = decision?.action === "dismiss" ? decision : store.incidents.byId(item.incident ?? 0);
+  const record = decision?.action === "dismiss" ? decision : cases.record(item.record);
   if (!record) return null;
   return (
     <>
       <a href={caseHref(record)}>
-        <Key text={record.key instanceof Uint8Array ? keyText(asBuffer(record.key)) : record.key} />
+        <Key text={Buffer.isBuffer(record.key) ? keyText(record.key) : record.key} />
       </a>
       <small class="topic">{record.topic}</small>
     </>
@@ -77,7 +78,7 @@ function About({ item }: { item: Item }) {
 }
 
 /** What went wrong comes first. */
-export function Items({ job }: { job: Job }) {
+export function Items({ job }: { job: Job<ActionRequest> }) {
   const words = useWords();
   const { m, number } = words;
   const visit = useVisit();
@@ -132,22 +133,22 @@ export function Items({ job }: { job: Job }) {
   );
 }
 
-export function itemSheet(job: Job, picture: Picture, words: Words): Sheet {
+export function itemSheet(job: Job<ActionRequest>, view: StoreView, words: Words): Sheet {
   const { m } = words;
   const { partition, offset, key, change } = m.report.columns;
   function* rows(): Generator<Cell[]> {
     for (const result of RESULTS.toReversed())
-      for (const item of picture.jobs.items(job, result, -1)) {
-        const record = picture.store.incidents.byId(item.incident ?? 0);
+      for (const item of view.jobs.items(job, result, -1)) {
+        const record = view.cases.record(item.record);
         yield [
           m.jobs.results[result],
           ...[record?.topic, record?.partition, record?.offset],
-          (record?.key && keyText(asBuffer(record.key))) ?? item.target ?? undefined,
+          (record?.key && keyText(record.key)) ?? item.decision ?? undefined,
           rowsText(item),
           changesOf(item)
             .map(({ from, to }) => `"${from}" → "${to}"`)
             .join(", "),
-          remarksOn(job, item, picture, words).join(" "),
+          remarksOn(job, item, view, words).join(" "),
         ];
       }
   }

@@ -1,9 +1,10 @@
 /** One action: its preview, its progress and its result. The address stays the same, so a closed tab loses nothing. */
 import { Hono } from "hono";
+import { RESULTS } from "../../cases/model/action.ts";
+import type { ActionRequest, Job } from "../../cases/service.ts";
 import { sentence } from "../../messages/messages.ts";
-import { printable } from "../../report/text.ts";
+import { printable } from "../../messages/printable.ts";
 import { download } from "../download.ts";
-import { type Job, RESULTS } from "../store/jobs.ts";
 import { type Call, type Env, Refusal } from "../visit.ts";
 import { Items, itemSheet } from "./job-items.tsx";
 import { page } from "./layout.tsx";
@@ -32,7 +33,7 @@ const TONES: Partial<Record<string, string>> = {
   decided: "ready",
 };
 
-function Counts({ job }: { job: Job }) {
+function Counts({ job }: { job: Job<ActionRequest> }) {
   const { m, number } = useWords();
   return (
     <span class="tags">
@@ -45,16 +46,16 @@ function Counts({ job }: { job: Job }) {
   );
 }
 
-function Asked({ job: { request, at, startedAt } }: { job: Job }) {
+function Asked({ job: { request, at, startedAt } }: { job: Job<ActionRequest> }) {
   const { m, day, time, language } = useWords();
-  const { worklist } = useVisit();
+  const { cases } = useVisit();
   const changes = Object.entries("to" in request ? request.to : {}).map(([task, to]) => (
     <div>
-      <Change from={worklist.findingOf(Number(task), language)?.value ?? "…"} to={to} />
+      <Change from={cases.findingOf(Number(task), language)?.value ?? "…"} to={to} />
     </div>
   ));
   const waived = ("tasks" in request ? request.tasks : []).flatMap((task) => {
-    const finding = worklist.findingOf(task, language);
+    const finding = cases.findingOf(task, language);
     return finding ? (
       <div>
         <FaultyValue finding={finding} /> <Kind finding={finding} />
@@ -99,7 +100,7 @@ function Waiting({ id }: { id: string }) {
   );
 }
 
-function Outcome({ job }: { job: Job }) {
+function Outcome({ job }: { job: Job<ActionRequest> }) {
   const { m, say, number } = useWords();
   const { mayAct } = useVisit();
   const { state, failure, counts, request } = job;
@@ -138,7 +139,7 @@ function Outcome({ job }: { job: Job }) {
   );
 }
 
-function JobPage({ id, job }: { id: string; job: Job | undefined }) {
+function JobPage({ id, job }: { id: string; job: Job<ActionRequest> | undefined }) {
   const { m } = useWords();
   const isBusy =
     !job ||
@@ -211,5 +212,5 @@ export const jobs = new Hono<Env>()
     const job = c.var.visit.jobs.get(c.req.param("id"));
     if (!job) throw new Refusal(UNKNOWN, 404);
     const words = WORDS[c.var.language];
-    return download(c, words.m.jobs.fileName, (picture) => [itemSheet(job, picture, words)]);
+    return download(c, words.m.jobs.fileName, (view) => [itemSheet(job, view, words)]);
   });

@@ -1,7 +1,7 @@
 /** The frame of every page. The script replaces each element with `data-live` when the store has changed. */
 import { raw } from "hono/html";
 import type { Child } from "hono/jsx";
-import { printable } from "../../report/text.ts";
+import { printable } from "../../messages/printable.ts";
 import type { Call } from "../visit.ts";
 import { Freshness, Notices } from "./status.tsx";
 import { CallContext, useCall, useVisit, useWords } from "./view.ts";

@@ -1,27 +1,31 @@
 /** Tables of cases and of tasks, which several screens show. */
-import { isError } from "../../cases/judged.ts";
-import { printable } from "../../report/text.ts";
+
+import type { StoredCase } from "../../cases/model/case.ts";
+import type { CaseFilter } from "../../cases/model/filter.ts";
+import { isError } from "../../cases/model/findings.ts";
+import type { Task } from "../../cases/model/task.ts";
+import type { Group } from "../../cases/service.ts";
+import { printable } from "../../messages/printable.ts";
 import { caseHref, casesHref } from "../address.ts";
-import type { CaseFilter, Shape, Task, Work } from "../store/worklist.ts";
 import { Empty, FaultyValue, Key, Kind, Status, sentenceOf, Table, TickAll } from "./parts.tsx";
 import { useIsComplete } from "./status.tsx";
 import { useWords } from "./view.ts";
 
-/** The cases under each name, the most first. A shape may have several names. */
+/** The cases under each name, the most first. A group may have several names. */
 export function countsBy(
-  shapes: readonly Shape[],
-  namesOf: (shape: Shape) => string | string[],
+  groups: readonly Group[],
+  namesOf: (group: Group) => string | string[],
 ): [string, number][] {
   const counts = new Map<string, number>();
-  for (const shape of shapes)
-    for (const name of new Set([namesOf(shape)].flat()))
-      counts.set(name, (counts.get(name) ?? 0) + shape.cases);
+  for (const group of groups)
+    for (const name of new Set([namesOf(group)].flat()))
+      counts.set(name, (counts.get(name) ?? 0) + group.size);
   return [...counts].sort(([a, few], [b, many]) => many - few || a.localeCompare(b));
 }
 
-export const kindsOf = ({ kinds }: Shape): string[] => kinds.trim().split(" ");
-export const typesOf = (shape: Shape): string[] => kindsOf(shape).map((kind) => kind.replace(/:.*/, ""));
-export const codesOf = (shape: Shape): string[] => kindsOf(shape).map((kind) => kind.replace(/.*?:/, ""));
+export const kindsOf = ({ kinds }: Group): string[] => kinds.trim().split(" ");
+export const typesOf = (group: Group): string[] => kindsOf(group).map((kind) => kind.replace(/:.*/, ""));
+export const codesOf = (group: Group): string[] => kindsOf(group).map((kind) => kind.replace(/.*?:/, ""));
 
 export function NoCases({ isFiltered }: { isFiltered: boolean }) {
   const { m } = useWords();
@@ -30,9 +34,9 @@ export function NoCases({ isFiltered }: { isFiltered: boolean }) {
   return <Empty>{isFiltered ? m.worklist.noneMatches : m.cases.noneOpen.everything}</Empty>;
 }
 
-function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
+function CaseRow({ found, canChoose }: { found: StoredCase; canChoose: boolean }) {
   const { m, day, number } = useWords();
-  const [finding, ...others] = work.findings.filter(isError);
+  const [finding, ...others] = found.findings.filter(isError);
   return (
     <tr>
       {canChoose && (
@@ -41,16 +45,16 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
             type="checkbox"
             autocomplete="off"
             name="case"
-            value={work.incident.id}
-            aria-label={`${m.labels.select} ${printable(work.key ?? m.report.noKey)}`}
+            value={found.id}
+            aria-label={`${m.labels.select} ${printable(found.key ?? m.report.noKey)}`}
           />
         </td>
       )}
       <td>
-        <a href={caseHref(work)}>
-          <Key text={work.key} />
+        <a href={caseHref(found)}>
+          <Key text={found.key} />
         </a>
-        <small>{printable(Object.values(work.context ?? {}).join(", "))}</small>
+        <small>{printable(Object.values(found.context ?? {}).join(", "))}</small>
       </td>
       <td>
         {finding && <FaultyValue finding={finding} />}
@@ -60,20 +64,26 @@ function CaseRow({ work, canChoose }: { work: Work; canChoose: boolean }) {
         </small>
       </td>
       <td>
-        {printable(work.sender ?? "")}
-        <small class="topic">{work.topic}</small>
+        {printable(found.sender ?? "")}
+        <small class="topic">{found.topic}</small>
       </td>
       <td>
-        <Status found={work} />
-        <small>{work.consequence && m.report.consequences[work.consequence]}</small>
+        <Status found={found} />
+        <small>{found.consequence && m.report.consequences[found.consequence]}</small>
       </td>
-      <td class="date">{day(work.firstSeen)}</td>
-      <td>{work.assignee}</td>
+      <td class="date">{day(found.firstSeen)}</td>
+      <td>{found.assignee}</td>
     </tr>
   );
 }
 
-export function CaseTable({ works, canChoose = false }: { works: readonly Work[]; canChoose?: boolean }) {
+export function CaseTable({
+  listed,
+  canChoose = false,
+}: {
+  listed: readonly StoredCase[];
+  canChoose?: boolean;
+}) {
   const { m } = useWords();
   const head = [
     m.worklist.object,
@@ -85,8 +95,8 @@ export function CaseTable({ works, canChoose = false }: { works: readonly Work[]
   ];
   return (
     <Table head={canChoose ? [<TickAll />, ...head] : head}>
-      {works.map((work) => (
-        <CaseRow work={work} canChoose={canChoose} />
+      {listed.map((found) => (
+        <CaseRow found={found} canChoose={canChoose} />
       ))}
     </Table>
   );

@@ -1,11 +1,11 @@
 import { Hono } from "hono";
 import type { Child } from "hono/jsx";
 import { z } from "zod";
+import type { LogFilter } from "../../cases/model/decided.ts";
 import { ACTIONS } from "../../decisions/actions.ts";
 import { decisionTable, decisionWord } from "../../report/decisions/table.ts";
 import { href, pageNumber, parsed, period, periodQuery } from "../address.ts";
 import { download } from "../download.ts";
-import type { LogFilter } from "../store/decision-log.ts";
 import type { Env } from "../visit.ts";
 import { DecisionTable } from "./decisions.tsx";
 import { page } from "./layout.tsx";
@@ -47,7 +47,7 @@ function Log({ filter, page }: { filter: LogFilter; page: number }) {
   const { decisions } = useVisit();
   const query = { action: filter.action, by: filter.by, about: filter.about, ...periodQuery(filter) };
   const isFiltered = Object.values(query).some(Boolean);
-  const log = [...decisions.matching(filter, PAGE_SIZE + 1, (page - 1) * PAGE_SIZE)];
+  const log = [...decisions.matching(filter, "newest", PAGE_SIZE + 1, (page - 1) * PAGE_SIZE)];
   const any: Option = ["", m.labels.anyOption];
   return (
     <div class="stack">
@@ -104,6 +104,6 @@ export const decisionLog = new Hono<Env>()
     const { language } = c.var;
     const filter = parsed(logFilter, c.req.query());
     return download(c, WORDS[language].m.log.fileName, ({ decisions }) => [
-      decisionTable(decisions.matching(filter, -1), language),
+      decisionTable(decisions.matching(filter, "newest", -1), language),
     ]);
   });

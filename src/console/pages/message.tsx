@@ -2,7 +2,7 @@
 import type { Context, MiddlewareHandler } from "hono";
 import type { ContentfulStatusCode } from "hono/utils/http-status";
 import type { Message } from "../../messages/messages.ts";
-import { printable } from "../../report/text.ts";
+import { printable } from "../../messages/printable.ts";
 import type { Call, Env } from "../visit.ts";
 import { page } from "./layout.tsx";
 import { ProgressBar } from "./status.tsx";
@@ -44,7 +44,7 @@ export function refuse(
   );
 }
 
-/** Until all topics have been read once, no count would be true, so every screen shows the progress instead. */
+/** Until the facts have been read once, no count would be true, so every screen shows the progress instead. */
 export const firstBuild: MiddlewareHandler<Env> = async (c, next) => {
   const { read, state } = c.var.visit;
   if (read) return next();

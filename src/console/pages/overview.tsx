@@ -1,14 +1,14 @@
 import { Hono } from "hono";
 import { raw } from "hono/html";
-import type { BacklogDay } from "../../cases/case.ts";
+import type { BacklogDay } from "../../cases/model/case.ts";
+import { endsSoon, SOON_DAYS } from "../../cases/model/decided.ts";
+import type { CaseFilter } from "../../cases/model/filter.ts";
+import { type Group, sizeOf } from "../../cases/service.ts";
+import { printable } from "../../messages/printable.ts";
 import { backlogChart } from "../../report/html/chart.ts";
-import { printable } from "../../report/text.ts";
-import type { Gaps } from "../../rules/coverage/coverage.ts";
 import { configKey } from "../../rules/coverage/hints.ts";
 import { fromGermanClock, germanDay } from "../../rules/german-time.ts";
 import { casesHref, DAY_MS } from "../address.ts";
-import { endsSoon, SOON_DAYS } from "../store/in-force.ts";
-import { type CaseFilter, casesIn, type Shape } from "../store/worklist.ts";
 import type { Env } from "../visit.ts";
 import { page } from "./layout.tsx";
 import { Bars, countsBy, NoCases, TaskTable, typesOf } from "./lists.tsx";
@@ -23,26 +23,26 @@ const TREND_DAYS = 30;
 
 const daysAgo = (days: number) => germanDay(Date.now() - days * DAY_MS);
 
-function Figures({ shapes, backlog }: { shapes: readonly Shape[]; backlog: readonly BacklogDay[] }) {
+function Figures({ groups, backlog }: { groups: readonly Group[]; backlog: readonly BacklogDay[] }) {
   const { m, number } = useWords();
-  const open = shapes.filter(({ status }) => status === "open");
+  const open = groups.filter(({ status }) => status === "open");
   const lately = backlog.filter(({ day }) => day > daysAgo(TREND_DAYS));
   const sum = (which: "opened" | "closed") => number(lately.reduce((all, day) => all + day[which], 0));
-  const figures: [string, readonly Shape[], CaseFilter][] = [
+  const figures: [string, readonly Group[], CaseFilter][] = [
     [m.report.openCases, open, {}],
-    ...(["missing", "stale", "forwarded"] as const).map((consequence): [string, Shape[], CaseFilter] => [
+    ...(["missing", "stale", "forwarded"] as const).map((consequence): [string, Group[], CaseFilter] => [
       m.report.consequences[consequence],
-      open.filter((shape) => shape.consequence === consequence),
+      open.filter((group) => group.consequence === consequence),
       { consequence },
     ]),
     [m.report.columns.ready, open.filter(({ isReady }) => isReady), { ready: true }],
-    [m.report.statuses.waived, shapes.filter(({ status }) => status === "waived"), { status: "waived" }],
+    [m.report.statuses.waived, groups.filter(({ status }) => status === "waived"), { status: "waived" }],
   ];
   return (
     <div class="figures">
       {figures.map(([title, own, filter]) => (
         <a href={casesHref(filter)}>
-          <b>{number(casesIn(own))}</b>
+          <b>{number(sizeOf(own))}</b>
           {capitalised(title)}
         </a>
       ))}
@@ -82,10 +82,10 @@ function Trend({ backlog }: { backlog: readonly BacklogDay[] }) {
   );
 }
 
-function Breakdown({ open }: { open: readonly Shape[] }) {
+function Breakdown({ open }: { open: readonly Group[] }) {
   const words = useWords();
   const { m } = words;
-  const { worklist } = useVisit();
+  const { cases } = useVisit();
   const startOf = (days: number) => fromGermanClock(Date.parse(daysAgo(days - 1)));
   const ages: [string, CaseFilter][] = [
     [m.overview.ages.today, { from: startOf(1) }],
@@ -123,7 +123,7 @@ function Breakdown({ open }: { open: readonly Shape[] }) {
         <Bars
           bars={ages.map(([title, filter]) => ({
             title,
-            count: worklist.count({ status: "open", ...filter }),
+            count: cases.query({ status: "open", ...filter }).count(),
             href: casesHref(filter),
           }))}
         />
@@ -175,9 +175,9 @@ function EndingSoon() {
 function Unchecked() {
   const words = useWords();
   const { m } = words;
-  const { store, read } = useVisit();
+  const { cases, read } = useVisit();
   const rows = (read?.inputs ?? []).flatMap((topic) => {
-    const { unchecked = [], unmatched = [] } = store.note<Gaps>(`gaps ${topic}`) ?? {};
+    const { unchecked, unmatched } = cases.uncheckedIn(topic);
     return [
       ...unchecked.map(({ path, type, settings }) => ({
         ...{ topic, path },
@@ -216,16 +216,16 @@ function Unchecked() {
 
 function Overview() {
   const { m, time, language, number } = useWords();
-  const { worklist, read } = useVisit();
-  const [shapes, backlog] = [worklist.shapes({}), worklist.backlog()];
-  const open = shapes.filter(({ status }) => status === "open");
-  const tasks = worklist.tasks({ status: "open" }, SHOWN, language);
+  const { cases, read } = useVisit();
+  const [groups, backlog] = [cases.query({}).groups(), cases.backlog()];
+  const open = groups.filter(({ status }) => status === "open");
+  const tasks = cases.sharedTasks({ status: "open" }, SHOWN, language);
   const inputs = read?.inputs ?? [];
   const topics = inputs.length > SHOWN ? `${number(inputs.length)} ${m.overview.topics}` : inputs.join(", ");
   return (
     <div id="overview" class="stack" data-live>
       <Heading title={m.labels.overview} lead={`${topics} · ${m.overview.readAt} ${time(read?.at ?? 0)}`} />
-      <Figures shapes={shapes} backlog={backlog} />
+      <Figures groups={groups} backlog={backlog} />
       <Trend backlog={backlog} />
       {open.length > 0 ? (
         <Breakdown open={open} />

@@ -1,7 +1,7 @@
 /** The small parts that all screens share. Text from records goes through `printable`, and JSX escapes it. */
 import type { Child } from "hono/jsx";
-import type { Case } from "../../cases/case.ts";
-import { printable } from "../../report/text.ts";
+import type { Case } from "../../cases/model/case.ts";
+import { printable } from "../../messages/printable.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { href, type Query } from "../address.ts";
 import { codeName, typeName } from "./terms.ts";

@@ -1,6 +1,6 @@
-import { isError } from "../../cases/judged.ts";
-import { printable } from "../../report/text.ts";
-import type { Entry, Readable } from "../lookup/record.ts";
+import { isError } from "../../cases/model/findings.ts";
+import { printable } from "../../messages/printable.ts";
+import type { Entry, Readable } from "../../replay/lookup/record.ts";
 import { Empty, Kind, Prose, positionIn, Value } from "./parts.tsx";
 import { useWords } from "./view.ts";
 

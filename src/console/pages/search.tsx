@@ -1,11 +1,11 @@
 import { Hono } from "hono";
-import type { Traced } from "../../cases/case.ts";
+import type { Traced } from "../../cases/model/case.ts";
 import { identifyIn } from "../../identifiers/identify.ts";
 import { groupBy } from "../../kafka/partition.ts";
+import { type Found, MOST_TRACED, traceId } from "../../replay/lookup/trace.ts";
 import { consequenceText } from "../../report/case-words.ts";
 import { shorten } from "../../rules/describe.ts";
 import { caseHref } from "../address.ts";
-import { type Found, MOST_TRACED, traceId } from "../lookup/trace.ts";
 import type { Env } from "../visit.ts";
 import { page } from "./layout.tsx";
 import { CaseTable } from "./lists.tsx";
@@ -49,20 +49,26 @@ function TracedObject({ records }: { records: readonly Traced[] }) {
 
 function Results({ id, given, found }: { id: string; given: string; found: Found | undefined }) {
   const { m, language, time } = useWords();
-  const { worklist, read } = useVisit();
+  const { cases, read } = useVisit();
   let objects = 0;
   const groups = groupBy(found?.records ?? [], ({ isFirst }) => (isFirst ? ++objects : objects));
-  const named = [...new Set([id, given])].flatMap((value) => worklist.withValue(value, MOST_CASES + 1));
-  const incidents = [...new Map(named.map((row) => [row.incident, row])).values()];
-  const works = [...worklist.works(incidents.slice(0, MOST_CASES), language)];
+  const filters = [...new Set([id, given])].flatMap((value) => [{ value }, { key: value }]);
+  const all = [
+    ...new Map(
+      filters
+        .flatMap((filter) => cases.page(filter, "newest", language, MOST_CASES + 1))
+        .map((one) => [one.id, one]),
+    ).values(),
+  ];
+  const listed = all.slice(0, MOST_CASES);
   return (
     <div class="stack">
       <Heading title={<Value text={shorten(id)} />} lead={<Verdict id={id} />} />
       {!found && <Notice tone="warning">{m.search.onlyCasesSearched}</Notice>}
-      {works.length > 0 && (
+      {listed.length > 0 && (
         <Card title={m.search.casesTitle}>
-          <CaseTable works={works} />
-          {incidents.length > MOST_CASES && <p class="more">{m.search.moreCases}</p>}
+          <CaseTable listed={listed} />
+          {all.length > MOST_CASES && <p class="more">{m.search.moreCases}</p>}
         </Card>
       )}
       {found?.hasMore && <Notice>{m.search.moreRecords(MOST_TRACED)}</Notice>}
@@ -90,7 +96,6 @@ export const search = new Hono<Env>().get("/search", async (c) => {
     const lead = m.search.hint;
     return page(c, { title }, <Heading title={title} lead={lead} />);
   }
-  const scene = { store: visit.store, language, outlook: visit.read?.outlook ?? new Map() };
-  const found = await visit.fromKafka((line) => traceId(line, scene, id));
+  const found = await visit.fromKafka((connection) => traceId(connection, visit.cases, language, id));
   return page(c, { title }, <Results id={id} given={given} found={found} />);
 });

@@ -1,9 +1,10 @@
 /** The screen of the waivers and corrections that are in force. */
 import { Hono } from "hono";
 import { z } from "zod";
-import { printable } from "../../report/text.ts";
+import { endsSoon } from "../../cases/model/decided.ts";
+import type { Applied } from "../../cases/service.ts";
+import { printable } from "../../messages/printable.ts";
 import { pageNumber, parsed } from "../address.ts";
-import { type Applied, endsSoon } from "../store/in-force.ts";
 import type { Env } from "../visit.ts";
 import { Scope, Subject } from "./decisions.tsx";
 import { page } from "./layout.tsx";

@@ -1,7 +1,7 @@
 /** How far the console can be trusted just now. Every page says so. */
 import type { Child } from "hono/jsx";
+import { printable } from "../../messages/printable.ts";
 import { caveatLines } from "../../report/standing.ts";
-import { printable } from "../../report/text.ts";
 import type { Progress } from "../follower/messages.ts";
 import { hindrance } from "../submit.ts";
 import { Notice } from "./parts.tsx";
@@ -108,6 +108,7 @@ export function Notices() {
   const visit = useVisit();
   const readOnly = visit.user.role === "steward" && !visit.mayAct ? hindrance(visit) : undefined;
   const doubts = [
+    ...(visit.read?.hasHistory === false ? [m.status.historyIsUnread] : []),
     ...visit.state.notices.map(say),
     ...caveatLines({ unread: visit.read?.unread ?? 0 }, language),
   ];

@@ -1,7 +1,7 @@
-import type { Traced } from "../../cases/case.ts";
-import { isError } from "../../cases/judged.ts";
-import { placeText } from "../../report/case-words.ts";
-import { printable } from "../../report/text.ts";
+import type { Traced } from "../../cases/model/case.ts";
+import { placeText } from "../../cases/model/case.ts";
+import { isError } from "../../cases/model/findings.ts";
+import { printable } from "../../messages/printable.ts";
 import { Change, FaultyValue, Kind, Table, Tag, Value } from "./parts.tsx";
 import { useWords } from "./view.ts";
 

@@ -3,8 +3,8 @@ import { createContext, useContext } from "hono/jsx";
 import type { Language } from "../../identifiers/wording/index.ts";
 import type { Sentence } from "../../identifiers/wording/sentence.ts";
 import { MESSAGES, type Messages } from "../../messages/messages.ts";
+import { printable } from "../../messages/printable.ts";
 import { dayOf, dayText, timeText } from "../../report/dates.ts";
-import { printable } from "../../report/text.ts";
 import type { Call } from "../visit.ts";
 
 export interface Words {

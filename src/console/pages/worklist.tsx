@@ -1,9 +1,9 @@
 import { Hono } from "hono";
 import type { Child } from "hono/jsx";
 import { z } from "zod";
-import { CASE_STATUSES } from "../../cases/statuses.ts";
+import type { CaseFilter } from "../../cases/model/filter.ts";
+import { CASE_STATUSES } from "../../cases/model/statuses.ts";
 import { caseFilterIn, casesHref, filterQuery, href, NOBODY, pageNumber, parsed } from "../address.ts";
-import { type CaseFilter, MOST_TASKS } from "../store/worklist.ts";
 import type { Env } from "../visit.ts";
 import { page } from "./layout.tsx";
 import { Bars, CaseTable, codesOf, countsBy, kindsOf, NoCases, TaskTable, typesOf } from "./lists.tsx";
@@ -37,14 +37,14 @@ function Filters({ filter, withPeriod }: { filter: CaseFilter; withPeriod: boole
   const { m } = words;
   const { path } = useCall().req;
   const query = filterQuery(filter);
-  const shapes = useVisit().worklist.shapes({ status: filter.status });
+  const groups = useVisit().cases.query({ status: filter.status }).groups();
   const facet = (
     name: keyof CaseFilter,
     label: string,
     names: Parameters<typeof countsBy>[1],
     titleOf: (name: string) => string,
   ) => {
-    const options = countsBy(shapes, names)
+    const options = countsBy(groups, names)
       .slice(0, MOST_OPTIONS)
       .map(([value]): Option => [value || NOBODY, titleOf(value)])
       .sort(([, a], [, b]) => a.localeCompare(b));
@@ -129,14 +129,14 @@ function Frame({ filter, children }: { filter: CaseFilter; children?: Child }) {
 
 function Tasks({ filter }: { filter: CaseFilter }) {
   const words = useWords();
-  const { m, language, number } = words;
-  const { worklist } = useVisit();
-  const kinds = countsBy(worklist.shapes(filter), kindsOf).map(([kind, count]) => {
+  const { m, language } = words;
+  const { cases } = useVisit();
+  const kinds = countsBy(cases.query(filter).groups(), kindsOf).map(([kind, count]) => {
     const [type = "", code = ""] = kind.split(":");
     const title = `${type === "none" ? "" : `${typeName(type, words)}: `}${codeName(code, words)}`;
     return { title, count, href: casesHref({ ...filter, type, code }) };
   });
-  const tasks = worklist.tasks(filter, TASKS_SHOWN, language);
+  const tasks = cases.sharedTasks(filter, TASKS_SHOWN, language);
   if (kinds.length === 0)
     return (
       <section class="card" id="tasks" data-live>
@@ -149,7 +149,7 @@ function Tasks({ filter }: { filter: CaseFilter }) {
         {tasks.length > 0 ? (
           <TaskTable tasks={tasks} filter={filter} />
         ) : (
-          <Empty>{m.worklist.noSharedTask(number(MOST_TASKS))}</Empty>
+          <Empty>{m.worklist.noSharedTask}</Empty>
         )}
         {tasks.length === TASKS_SHOWN && <p class="more">{m.worklist.largestTasks(TASKS_SHOWN)}</p>}
       </Card>
@@ -178,12 +178,10 @@ function Actions({ filter }: { filter: CaseFilter }) {
 
 function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof paging>) {
   const { m, language } = useWords();
-  const { worklist, mayAct, version } = useVisit();
-  const count = worklist.count(filter);
-  const works = [
-    ...worklist.works([...worklist.incidents(filter, first, PAGE_SIZE, (page - 1) * PAGE_SIZE)], language),
-  ];
-  const finding = filter.task === undefined ? undefined : worklist.findingOf(filter.task, language);
+  const { cases, mayAct, version } = useVisit();
+  const count = cases.query(filter).count();
+  const listed = cases.page(filter, first, language, PAGE_SIZE, (page - 1) * PAGE_SIZE);
+  const finding = filter.task === undefined ? undefined : cases.findingOf(filter.task, language);
   const query = filterQuery(filter);
   const other = first === "newest" ? "oldest" : "newest";
   return (
@@ -211,7 +209,7 @@ function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof
           </a>
         </div>
       )}
-      {works.length > 0 && <CaseTable works={works} canChoose={mayAct} />}
+      {listed.length > 0 && <CaseTable listed={listed} canChoose={mayAct} />}
       {count === 0 && <NoCases isFiltered={isFiltered(filter)} />}
       <Pager path="/cases" query={{ ...query, first }} page={page} hasMore={page * PAGE_SIZE < count} />
     </form>

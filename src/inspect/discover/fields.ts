@@ -2,7 +2,7 @@
 import { CannotRun } from "../../config/cannot-run.ts";
 import { type Config, type RouteConfig, rulesOf } from "../../config/schema.ts";
 import { FileError } from "../../files/record.ts";
-import { printable } from "../../report/text.ts";
+import { printable } from "../../messages/printable.ts";
 import { CONVINCING } from "../../rules/coverage/evidence.ts";
 import { type Candidate, Profile } from "../../rules/coverage/profile.ts";
 import { fileJudges, recordsIn } from "../inputs.ts";

@@ -184,6 +184,10 @@ export class WireRecord implements RecordParts {
     return found;
   }
 
+  headerText(name: string): string | undefined {
+    return this.header(name)?.toString();
+  }
+
   /** This record without the headers whose names begin with `prefix`; itself where it has none. */
   withoutHeaders(prefix: Buffer): WireRecord {
     if (!this.hasUnderscored && prefix[0] === UNDERSCORE) return this;

@@ -4,7 +4,7 @@ import type * as en from "../en/index.ts";
 export const cases: typeof en.cases = {
   caveats: {
     ready: (count) =>
-      de`${plural(count, "ist", "sind")} bereit zum Senden: dlq redrive würde ${count === 1 ? "ihn" : "sie"} unverändert nachsenden.`,
+      de`${plural(count, "ist", "sind")} bereit zum Senden: dlq redrive würde ${count === 1 ? "ihn" : "sie"} ohne Reparatur nachsenden.`,
     predicted: (count) =>
       de`${plural(count, "Fall ist", "Fälle sind")} nur vorhergesagt, denn von keinem Gate ist bekannt, dass es ${count === 1 ? "den Datensatz" : "die Datensätze"} verarbeitet hat.`,
     unread: (count) =>
@@ -18,6 +18,27 @@ export const cases: typeof en.cases = {
     references: "Es wurde kein offener Fall gefunden, aber nicht alle Verweise wurden geprüft.",
     repairs: "Mit diesen Reparaturen wäre kein Objekt fehlerhaft.",
     comparison: "Die neue Konfiguration macht kein Objekt fehlerhaft.",
+  },
+  gap: (first, last, why) =>
+    `Eine Lücke: makogate kann nicht sagen, was die Zielsysteme von den Offsets ${last === undefined ? `ab ${first}` : `${first} bis ${last}`} haben, denn ${why}. Lassen Sie die Quelle einen neuen Gesamtstand senden, und verwerfen Sie dann diesen Fall.`,
+  gapReasons: {
+    retention: "sie sind abgelaufen, bevor das Gate sie gelesen hat",
+    compaction: "die Kompaktierung kann Löschungen entfernt haben, bevor das Gate sie gelesen hat",
+    skipped:
+      "die Gruppe hat sie übersprungen, und weder das Ziel noch die Dead Letter enthalten eine Spur davon",
+    "input-replaced": "der Eingang wurde neu angelegt, und der alte kann ungelesene Datensätze gehabt haben",
+    "output-replaced": "das Ziel ist ein neues Topic, dem fehlt, was in das alte ging",
+    "no-topic-id":
+      "der Offset der Gruppe ist fort, und dieses Kafka zeigt nicht, ob der Eingang neu angelegt wurde",
+    "cases-lost": "das Topic der Fälle hat seine Einträge verloren",
+  },
+  cautions: {
+    overtaken:
+      "Eine spätere Änderung hat nur einige seiner Spalten gesetzt; daher lässt sich dieser Datensatz nicht senden. Die Quelle muss die ganze Zeile senden.",
+    rekeyed:
+      "Er wurde unter einem reparierten Schlüssel gesendet, den spätere Datensätze und die Löschung der Quelle nicht erreichen.",
+    unverified:
+      "Unbestätigt: Er wurde nachträglich gefunden, und ein späterer Datensatz, den Kafka nicht mehr hat, kann ihn erledigt haben.",
   },
   notOpen: (counts) => `Nicht offen: ${counts}.`,
   comparedWithOld: (counts) => `Im Vergleich zur alten Konfiguration: ${counts}.`,

@@ -1,6 +1,8 @@
 import type * as en from "../en/index.ts";
 
 export const forms: typeof en.forms = {
+  acceptConflicts:
+    "Einen neuen Wert auch annehmen, wenn er eine eigene ID ändert, zwei Objekten dieselbe ID gibt oder auf kein Objekt verweist.",
   backToList: "Zurück zur Liste",
   firstChosen: (count) => `Die ersten ${count}`,
   chosen: "Ausgewählt",

@@ -1,4 +1,5 @@
 export { access } from "./access.ts";
+export { actions } from "./actions.ts";
 export { caseDetail } from "./case-detail.ts";
 export { cases } from "./cases.ts";
 export { check } from "./check.ts";
@@ -16,6 +17,7 @@ export { report } from "./report.ts";
 export { search } from "./search.ts";
 export { sending } from "./sending.ts";
 export { status } from "./status.ts";
+export { sync } from "./sync.ts";
 export { terms } from "./terms.ts";
 export { trace } from "./trace.ts";
 export { worklist } from "./worklist.ts";

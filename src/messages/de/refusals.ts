@@ -10,9 +10,6 @@ export const refusals: typeof en.refusals = {
   noSuchPage: "Diese Seite gibt es nicht.",
   pageFailed:
     "Diese Seite konnte nicht erstellt werden. Ihre Administration findet die Ursache im Log der Konsole.",
-  lastDayIsOver: "Der letzte Tag ist vorbei. Wählen Sie heute oder einen späteren Tag.",
-  noCorrectValue: "Tragen Sie mindestens einen richtigen Wert ein.",
-  noFaultTicked: "Wählen Sie mindestens einen Fehler aus, der geduldet werden soll.",
   readOnly:
     'Die Konsole ist schreibgeschützt. Um Fälle zu bearbeiten, muss die Konfiguration von Gate und Konsole eine Zeile wie "decisions: makogate.decisions" enthalten.',
   cutOff:

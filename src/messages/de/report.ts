@@ -111,6 +111,8 @@ export const report: typeof en.report = {
   waiverReason: (day) => `bekannt am ${day}`,
   wroteWaivers: (count, days, file) =>
     de`${plural(count, "Duldung", "Duldungen")} für ${days} Tage nach ${file} geschrieben`,
+  placeholdersLeftOut: (count) =>
+    de`${plural(count, "Duldung", "Duldungen")} eines Platzhalters in Datensätzen ohne Schlüssel ausgelassen, da sie jeden neuen Datensatz damit passieren ließen`,
   formulasLeftOut: (count) =>
     de`${plural(count, "Duldung", "Duldungen")} ausgelassen, da eine Tabellenkalkulation den Wert für eine Formel hielte`,
 };

@@ -1,6 +1,8 @@
 import type * as en from "../en/index.ts";
 
 export const status: typeof en.status = {
+  historyIsUnread:
+    "Die Zahlen sind unvollständig, denn die Eingänge werden noch gelesen. Sie enthalten die Fälle, die das Gate festgehalten hat, aber noch keine Dubletten, Verweise, Vorhersagen und keine Suche.",
   live: "Aktuell",
   cutOff: "Getrennt",
   catchingUp: "Holt auf",

@@ -9,7 +9,7 @@ export const worklist: typeof en.worklist = {
   sinceFrom: "Seit, von",
   sinceTo: "bis",
   tasksTitle: "Ein fehlerhafter Wert, mehrere Fälle",
-  noSharedTask: (most) => `Unter den ${most} größten Aufgaben umfasst keine mehrere dieser Fälle.`,
+  noSharedTask: "Kein fehlerhafter Wert steht in mehreren dieser Fälle.",
   largestTasks: (count) => `Das sind die ${count} größten.`,
   allCases: "Alle",
   oldestFirst: "Älteste zuerst",

@@ -4,7 +4,7 @@ import { en, plural } from "../../identifiers/wording/sentence.ts";
 export const cases = {
   caveats: {
     ready: (count: number) =>
-      en`${plural(count, "is", "are")} ready to send: dlq redrive would send ${count === 1 ? "it as it is" : "them as they are"}.`,
+      en`${plural(count, "is", "are")} ready to send: dlq redrive would send ${count === 1 ? "it" : "them"}, with no repair or fix.`,
     predicted: (count: number) =>
       en`${plural(count, "case is", "cases are")} only predicted, because no gate is known to have passed ${count === 1 ? "its record" : "their records"}.`,
     unread: (count: number) =>
@@ -18,6 +18,25 @@ export const cases = {
     references: "No open case was found, but not all references were checked.",
     repairs: "With these repairs, no object would be faulty.",
     comparison: "The new config makes no object faulty.",
+  },
+  gap: (first: string, last: string | undefined, why: string) =>
+    `A gap: makogate cannot say what readers have of the offsets ${last === undefined ? `from ${first} on` : `${first} to ${last}`}, because ${why}. Have the source send a fresh snapshot, and then dismiss this case.`,
+  gapReasons: {
+    retention: "retention deleted them before the gate read them",
+    compaction: "compaction may have removed deletes before the gate read them",
+    skipped: "the group has passed them, and neither the output nor the dead letters have a trace of them",
+    "input-replaced": "the input was made again, and the old one may have had records that were not read",
+    "output-replaced": "the output is a new topic, which lacks what went to the old one",
+    "no-topic-id": "the group's offset is gone, and this Kafka cannot show whether the input was made again",
+    "cases-lost": "the case topic has lost its entries",
+  },
+  cautions: {
+    overtaken:
+      "A later update has set only some of its columns, so this record cannot be sent. The source has to send the whole row.",
+    rekeyed:
+      "It was sent under a repaired key, which the source's later records and its delete do not reach.",
+    unverified:
+      "Unverified: it was found afterwards, and a later record that Kafka no longer has may have settled it.",
   },
   notOpen: (counts: string) => `Not open: ${counts}.`,
   comparedWithOld: (counts: string) => `Compared with the old config: ${counts}.`,

@@ -1,5 +1,7 @@
 /** The form of each action. */
 export const forms = {
+  acceptConflicts:
+    "Accept a new value even where it changes an own ID, gives two objects one ID, or refers to no object.",
   backToList: "Back to the list",
   firstChosen: (count: number) => `The first ${count}`,
   chosen: "Chosen",

@@ -9,9 +9,6 @@ export const refusals = {
   storeIsReplaced: "The store is being replaced. One moment, please.",
   noSuchPage: "There is no such page.",
   pageFailed: "This page could not be made. Whoever runs the console finds the cause in its log.",
-  lastDayIsOver: "The last day is over. Choose today or a later one.",
-  noCorrectValue: "Fill in at least one correct value.",
-  noFaultTicked: "Tick at least one fault to waive.",
   readOnly:
     'The console is read-only. To act on cases, add a line such as "decisions: makogate.decisions" to the config of the gate and the console.',
   cutOff:

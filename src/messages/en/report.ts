@@ -105,6 +105,8 @@ export const report = {
   waiverReason: (day: string) => `known on ${day}`,
   wroteWaivers: (count: number, days: number, file: string) =>
     en`wrote ${count} waiver(s), good for ${days} days, to ${file}`,
+  placeholdersLeftOut: (count: number) =>
+    en`left out ${count} waiver(s) of a placeholder in records with no key, since they would let every new record with it pass`,
   formulasLeftOut: (count: number) =>
     en`left out ${count} waiver(s), since a spreadsheet would take the value for a formula`,
 };

@@ -1,5 +1,7 @@
 /** How far the console can be trusted just now. */
 export const status = {
+  historyIsUnread:
+    "The counts are incomplete, since the inputs are still being read. They have the cases that the gate has written down, and not yet duplicates, references, predictions or the search.",
   live: "Live",
   cutOff: "Cut off",
   catchingUp: "Catching up",

@@ -8,7 +8,7 @@ export const worklist = {
   sinceFrom: "Since, from",
   sinceTo: "to",
   tasksTitle: "One faulty value, several cases",
-  noSharedTask: (most: string) => `Among the ${most} largest tasks, none has several of these cases.`,
+  noSharedTask: "No faulty value stands in several of these cases.",
   largestTasks: (count: number) => `These are the ${count} largest.`,
   allCases: "All",
   oldestFirst: "Oldest first",

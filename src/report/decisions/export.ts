@@ -1,9 +1,8 @@
 /** `makogate decisions export FILE` */
 
-import type { Logged } from "../../decisions/history.ts";
+import type { Logged } from "../../cases/model/decided.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { ReportError } from "../report-error.ts";
-import { Spool } from "../spool.ts";
 import { writeTable } from "../table-file.ts";
 import { checkTarget, type InputFile } from "../targets.ts";
 import { jsonLine } from "../text.ts";
@@ -21,24 +20,11 @@ function* jsonLines(log: Iterable<Logged>): Generator<string> {
   for (const logged of log) yield jsonLine(decisionJson(logged));
 }
 
-/** Returns how many decisions it wrote. The log is read to its end first, so that Kafka cannot fail in the middle of a file. */
-export async function exportLog(
-  file: string,
-  log: AsyncIterable<Logged[]>,
-  language: Language,
-): Promise<number> {
-  const spool = new Spool(file);
-  const all = spool.list<Logged>();
+/** Returns how many decisions it wrote. */
+export async function exportLog(file: string, log: Iterable<Logged>, language: Language): Promise<number> {
+  if (/\.jsonl$/i.test(file)) await writeWhole(file, jsonLines(log));
+  else await writeTable(file, decisionTable(log, language), language);
   let count = 0;
-  try {
-    for await (const logged of log) {
-      count += logged.length;
-      for (const one of logged) all.push(one);
-    }
-    if (/\.jsonl$/i.test(file)) await writeWhole(file, jsonLines(all));
-    else await writeTable(file, decisionTable(all, language), language);
-    return count;
-  } finally {
-    spool.close();
-  }
+  for (const _ of log) count++;
+  return count;
 }

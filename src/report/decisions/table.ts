@@ -1,6 +1,7 @@
 /** The log of decisions as a table: a row for each decision, and for a redrive a row for each change. */
+
+import type { Logged } from "../../cases/model/decided.ts";
 import type { Action, DecisionTo } from "../../decisions/decision.ts";
-import type { Logged } from "../../decisions/history.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES, type Messages } from "../../messages/messages.ts";
 import type { Cell, Table } from "../table-file.ts";

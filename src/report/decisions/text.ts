@@ -1,9 +1,10 @@
 /** A decision for the terminal, and as JSON. */
+
+import { placeText } from "../../cases/model/case.ts";
+import type { Logged } from "../../cases/model/decided.ts";
 import type { Decision } from "../../decisions/decision.ts";
-import type { Logged } from "../../decisions/history.ts";
-import { placeText } from "../case-words.ts";
+import { printable } from "../../messages/printable.ts";
 import { timeText } from "../dates.ts";
-import { printable } from "../text.ts";
 
 /** With quotes, since a blank may be the very fault. */
 const quoted = (text: string) => JSON.stringify(text);

@@ -1,12 +1,13 @@
 /** The page's searchable list, with a row for each finding. */
-import type { Case } from "../../cases/case.ts";
+import type { Case } from "../../cases/model/case.ts";
+import { placeText } from "../../cases/model/case.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES } from "../../messages/messages.ts";
+import { printable } from "../../messages/printable.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
-import { consequenceText, placeText, referrersText, statusWords, suggestionOf } from "../case-words.ts";
+import { consequenceText, referrersText, statusWords, suggestionOf } from "../case-words.ts";
 import { dayOf, dayText } from "../dates.ts";
 import { rowCount } from "../sheet.ts";
-import { printable } from "../text.ts";
 import { type Column, paragraph, table } from "./markup.ts";
 
 /** A browser opens and searches that much in a few seconds. */

@@ -1,6 +1,6 @@
 /** The page's two charts. Nothing in them comes from a record's text. */
-import type { BacklogDay } from "../../cases/case.ts";
-import type { Timeline } from "../../cases/timeline.ts";
+import type { BacklogDay } from "../../cases/model/case.ts";
+import type { Timeline } from "../../cases/model/timeline.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES } from "../../messages/messages.ts";
 import { dayText } from "../dates.ts";

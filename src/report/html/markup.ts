@@ -1,4 +1,4 @@
-import { printable } from "../text.ts";
+import { printable } from "../../messages/printable.ts";
 
 export type Column = readonly [title: string, kind?: "number" | "value" | "name"];
 

@@ -1,6 +1,6 @@
 /** The report as one file that needs no network. Text from records is escaped here, or set as text by the script. */
 import { createHash } from "node:crypto";
-import type { Tasks } from "../../cases/tasks.ts";
+import type { Tasks } from "../../cases/model/task.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES } from "../../messages/messages.ts";
 import { moreTasksText } from "../cases.ts";
@@ -73,11 +73,11 @@ function shares({ cases, language }: Edition): { all: number; markup: string } {
 
 function taskTable(tasks: Tasks, language: Language): string {
   const { columns, ...words } = MESSAGES[language].report;
-  const rows = tasks.largest.map(({ cases, type, value, message }) => [
+  const rows = tasks.largest.map(({ cases, finding }) => [
     cases.toLocaleString(language),
-    type ? typeName(type, language) : "",
-    value ?? "",
-    message ?? words.noFinding,
+    finding?.type ? typeName(finding.type, language) : "",
+    finding?.value ?? "",
+    finding?.message ?? words.noFinding,
   ]);
   if (rows.length === 0) return "";
   const list = table(

@@ -1,10 +1,10 @@
 /** A table as the XML of one sheet, row by row. Its elements stand in the order that ECMA-376 prescribes. */
 import type { Language } from "../../identifiers/wording/index.ts";
 import { en } from "../../identifiers/wording/sentence.ts";
+import { printable } from "../../messages/printable.ts";
 import { onGermanClock } from "../../rules/german-time.ts";
 import { ReportError } from "../report-error.ts";
 import { type Cell, cellText, type Table } from "../table.ts";
-import { printable } from "../text.ts";
 
 export const MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main";
 

@@ -16,6 +16,7 @@ import {
   closedRecord,
   idOf,
   keptKey,
+  keptState,
   type OpenCase,
   openRecord,
   type Traits,
@@ -146,6 +147,7 @@ export class Casebook {
       record,
       fault.report,
       keptKey(id, traits.parts ? traits.parts.indexOf(tagOf(columns)) + 1 : 1),
+      keptState(hexOf(plain), fault.outcome, open),
     );
     return kept instanceof Promise ? kept.then(enter) : void enter(kept);
   }
@@ -234,7 +236,6 @@ export class Casebook {
         : columns?.names,
       overtaken: isStillHeld || addsTo?.overtaken,
       faultyKey: faultyKey || earlier?.faultyKey,
-      rekeyed: fault.rekeyed || earlier?.rekeyed,
       unverified: fault.unverified || addsTo?.unverified,
     };
   }

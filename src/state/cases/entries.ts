@@ -6,6 +6,8 @@ import { z } from "zod";
 import { standsAt } from "../../formats/text.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
 import type { TopicPartition } from "../../kafka/partition.ts";
+import { HEADER } from "../../routing/headers.ts";
+import { type Fingerprint, fingerprintAt, HEX_LENGTH } from "../fingerprint.ts";
 import { jsonRecord, parsed } from "../log.ts";
 
 const VERSION = 1;
@@ -75,7 +77,25 @@ export const openRecord = (home: TopicPartition, object: string, own: OpenCase |
   );
 
 /** What stands before the fingerprint in the key of an open case. */
-export const OPEN_KEY = /^open:([^:]+):(\d+):$/;
+const OPEN_KEY = /^open:([^:]+):(\d+):$/;
+
+/** The cases of one partition come in runs. */
+let lastOpen: { readonly prefix: Buffer; readonly home: TopicPartition } | undefined;
+
+/** Undefined for a record that is no open case. A run of one partition has the very same `home`. */
+export function openKeyIn({
+  bytes,
+  keyStart,
+  keyEnd,
+}: WireRecord): { home: TopicPartition; object: Fingerprint } | undefined {
+  const end = keyEnd - HEX_LENGTH;
+  if (lastOpen?.prefix.length !== end - keyStart || !standsAt(bytes, keyStart, lastOpen.prefix)) {
+    const [prefix, topic, partition] = OPEN_KEY.exec(bytes.toString("latin1", keyStart, end)) ?? [];
+    if (!prefix || !topic) return undefined;
+    lastOpen = { prefix: Buffer.from(prefix), home: { topic, partition: Number(partition) } };
+  }
+  return { home: lastOpen.home, object: fingerprintAt(bytes, end) };
+}
 
 const OPEN_VERSION = Buffer.from(`{"version":${VERSION},`);
 const [COMMA, COLON, ZERO] = [0x2c, 0x3a, 0x30];
@@ -127,7 +147,32 @@ export class OpenCaseReader {
 /** They count from 1. */
 export const keptKey = (id: string, number: number): string => `record:${id}:${number}`;
 
-export type ClosedBy = "record" | "delete" | "truncate";
+/** The ID of its case, and from the second record on also its number. Undefined for any other kind of key. */
+export function keptIn({ bytes, keyStart, keyEnd }: WireRecord): string | undefined {
+  const key = bytes.toString("latin1", keyStart, keyEnd);
+  return key.startsWith("record:")
+    ? key.slice("record:".length, key.endsWith(":1") ? -2 : undefined)
+    : undefined;
+}
+
+/** A header of a kept record, so that a reader of those needs no second partition. `outcome` is the record's own. */
+export const keptState = (object: string, outcome: Outcome, { records, traits }: OpenCase): string =>
+  `${object} ${records} ${outcome} ${traits}`;
+
+/** Most kept records have the traits of the one before. */
+export class KeptStateReader {
+  private last = { text: "", traits: {} as Traits };
+
+  read(kept: WireRecord): { object: string; records: number; outcome: Outcome; traits: Traits } | undefined {
+    const [, object, records, outcome, text] =
+      /^(\w+) (\d+) (\w+) (.+)$/s.exec(`${kept.header(HEADER.state)}`) ?? [];
+    if (!object || !text) return undefined;
+    if (text !== this.last.text) this.last = { text, traits: JSON.parse(text) };
+    return { object, records: Number(records), outcome: outcome as Outcome, traits: this.last.traits };
+  }
+}
+
+export type ClosedBy = "record" | "delete" | "truncate" | "redrive";
 
 export function closedRecord(
   home: TopicPartition,
@@ -138,6 +183,16 @@ export function closedRecord(
   const rest = JSON.stringify({ path, type, code, sender, outcome, ...closing });
   return jsonRecord(`closed:${idOf(home, own)}`, headOf(home, own) + rest.slice(1));
 }
+
+const closedSchema = z.object({
+  id: z.string(),
+  topic: z.string(),
+  firstSeen: z.number(),
+  closedAt: z.number(),
+});
+
+export const closedIn = (text: string): z.output<typeof closedSchema> | undefined =>
+  parsed(closedSchema, text);
 
 /** Why the gate cannot vouch for a stretch of the input, and what its log says then. */
 export const GAP_REASONS = {
@@ -173,6 +228,21 @@ export function gapRecord(topic: string, gap: Gap, firstSeen: number): WireRecor
 }
 
 const count = z.int().min(0);
+
+const gapSchema = z.object({
+  topic: z.string(),
+  partition: count,
+  from: count,
+  to: count.nullable(),
+  reason: z.string(),
+  topicId: z.string().optional(),
+  firstSeen: z.number(),
+});
+
+export type StoredGap = z.output<typeof gapSchema>;
+
+export const gapIn = (text: string): StoredGap | undefined => parsed(gapSchema, text);
+
 const topicId = z.string().optional();
 
 const progressSchema = z.object({

@@ -12,7 +12,6 @@ import type { Cause, Outcome } from "./entries.ts";
 export interface Fault {
   readonly outcome: Outcome;
   readonly report: FaultReport;
-  readonly rekeyed?: true | undefined;
   readonly unverified?: true | undefined;
 }
 

@@ -1,45 +1,76 @@
 /**
  * The ledger, the compacted topic `<dlq>.redriven`: one record for each dead letter that was sent on, written in the
  * same transaction. Its key is the original's `topic:partition:offset:timestamp`, where the timestamp tells it from the
- * record at the same offset of a topic that was made again. Its value is JSON, `{key, at, repaired, from}`, with the sent
- * key in base64, and in `from` the original's where that was another. Format 1 has no `repaired`, and format 2 no `from`.
+ * record at the same offset of a topic that was made again. Its value is JSON with the time `at`, the sent `key` in base64,
+ * in `from` the original's where that was another, and the details below. Format 2 has of those only `repaired`, and format 1 none.
  */
+
+import { z } from "zod";
 import type { Cluster } from "../../kafka/cluster.ts";
 import { WireRecord } from "../../kafka/codec/record.ts";
 import { CODE, refusal } from "../../kafka/errors.ts";
-import type { Position } from "../../kafka/partition.ts";
+import type { Original } from "../../routing/dead-letter.ts";
 import { redrivenTopicOf } from "../../routing/plan.ts";
-import { fingerprintOf } from "../fingerprint.ts";
 import { ABSENT, KeyTable } from "../key-table.ts";
 import { StateLog, unreadable } from "../log.ts";
-
-export interface Original extends Position {
-  readonly timestamp: number;
-}
 
 const nameOf = ({ topic, partition, offset, timestamp }: Original) =>
   `${topic}:${partition}:${offset}:${timestamp}`;
 
+/** What an entry has beyond its keys. */
+const detailsSchema = z.object({
+  repaired: z.boolean(),
+  output: z.string(),
+  /** The offset at which the case topic kept the record. */
+  keptAt: z.number().optional(),
+  changes: z.object({
+    repairs: z
+      .array(
+        z.object({
+          path: z.string(),
+          code: z.string(),
+          from: z.string(),
+          to: z.string(),
+          decision: z.string().optional(),
+        }),
+      )
+      .readonly(),
+    ownIds: z.array(z.string()).readonly(),
+  }),
+});
+
+export type LedgerDetails = z.output<typeof detailsSchema>;
+
 export function ledgerRecord(
-  original: Original & { readonly key: Uint8Array | null },
+  original: Original & { readonly key: Buffer | null },
   sentKey: Buffer | null,
-  repaired: boolean,
+  details: LedgerDetails,
   now: number,
 ): WireRecord {
-  const [key, from] = [sentKey, original.key].map((bytes) => bytes && Buffer.from(bytes).toString("base64"));
-  const entry = { key, at: new Date(now).toJSON(), repaired, ...(from !== key && { from }) };
+  const [key, from] = [sentKey?.toString("base64"), original.key?.toString("base64")];
+  const entry = { key, at: new Date(now).toJSON(), from: from === key ? undefined : from, ...details };
   return WireRecord.of({ key: nameOf(original), value: JSON.stringify(entry), headers: [] }, now);
 }
 
+/** Undefined for a key that names no record. */
+export function originalNamed(name: string): Original | undefined {
+  const [, topic, ...numbers] = /^(.+):(\d+):(\d+):(-?[\d.e+]+)$/.exec(name) ?? [];
+  const [partition = 0, offset = 0, timestamp = 0] = numbers.map(Number);
+  return topic === undefined ? undefined : { topic, partition, offset, timestamp };
+}
+
 /** An entry whose value cannot be read still says that its letter was sent. */
-export function ledgerEntryIn(value: Buffer): { key?: Buffer; from?: Buffer; repaired?: boolean } {
+export function ledgerEntryIn(
+  value: Buffer,
+): Partial<LedgerDetails & { key: Buffer | undefined; from: Buffer | undefined }> {
   try {
-    const { key, from, repaired } = JSON.parse(`${value}`);
+    const entry = JSON.parse(`${value}`);
     const bytes = (text: unknown) => (typeof text === "string" ? Buffer.from(text, "base64") : undefined);
+    const repaired = entry.repaired === undefined ? {} : { repaired: Boolean(entry.repaired) };
     return {
-      key: bytes(key),
-      from: bytes(from),
-      repaired: repaired === undefined ? undefined : Boolean(repaired),
+      key: bytes(entry.key),
+      from: bytes(entry.from),
+      ...(detailsSchema.safeParse(entry).data ?? repaired),
     };
   } catch {
     return {};
@@ -49,20 +80,17 @@ export function ledgerEntryIn(value: Buffer): { key?: Buffer; from?: Buffer; rep
 /** Undefined where the entry does not say whether it was repaired. */
 export interface Sending {
   readonly repaired: boolean | undefined;
-  readonly rekeyed: boolean;
 }
 
-const WORD = { state: 0, key: 1 };
 const STATES = [undefined, "sent", "as it was", "repaired"] as const;
 
-const checksumOf = (key: Buffer | null | undefined) => (key ? fingerprintOf(key).a >>> 0 : 0);
 const keyOfInput = (topic: string, key: Buffer) => Buffer.concat([Buffer.from(`${topic}:`), key]);
 
 /** What the gate needs of one ledger. It is read only when a case depends on it. */
 export class Redrives {
   private readonly name: string;
   private readonly batchBytes: number;
-  private readonly sent = new KeyTable({ words: 2, numbers: 0 });
+  private readonly sent = new KeyTable({ words: 1, numbers: 0 });
   private readonly rekeyed = new KeyTable({ words: 0, numbers: 0 });
   private next = 0;
 
@@ -83,22 +111,19 @@ export class Redrives {
       const state =
         entry && (entry.repaired === undefined ? "sent" : entry.repaired ? "repaired" : "as it was");
       const slot = this.sent.slotOf(key, true);
-      this.sent.setWord(slot, WORD.state, STATES.indexOf(state ?? undefined));
-      this.sent.setWord(slot, WORD.key, checksumOf(entry?.key));
+      this.sent.setWord(slot, 0, STATES.indexOf(state ?? undefined));
       if (entry?.from)
         this.rekeyed.slotOf(keyOfInput(key.toString("latin1", 0, key.indexOf(":")), entry.from), true);
     });
     this.next = range.end;
   }
 
-  sendingOf(original: Original, key: Buffer | null): Sending | undefined {
+  sendingOf(original: Original): Sending | undefined {
     const slot = this.sent.slotOf(Buffer.from(nameOf(original)), false);
-    const state = slot === ABSENT ? undefined : STATES[this.sent.word(slot, WORD.state)];
+    const state = slot === ABSENT ? undefined : STATES[this.sent.word(slot, 0)];
     if (!state) return undefined;
-    const sentKey = this.sent.word(slot, WORD.key);
     return {
       repaired: state === "sent" ? undefined : state === "repaired",
-      rekeyed: sentKey !== 0 && sentKey !== checksumOf(key),
     };
   }
 

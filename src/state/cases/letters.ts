@@ -43,7 +43,7 @@ export async function indexLetters(history: History): Promise<LetterIndex> {
 const isOf = ({ topic, partition }: TopicPartition, other: TopicPartition) =>
   topic === other.topic && partition === other.partition;
 
-/** Those of a cleaned copy are left out. */
+/** Those of a cleaned copy are left out, unless it is the route's own output that the copy wrote. */
 export async function* lettersOf(
   history: History,
   index: LetterIndex,
@@ -62,7 +62,8 @@ export async function* lettersOf(
     for await (const letters of history.records([...places.values()])) {
       for (const letter of letters) {
         const headers = errorHeadersOf(letter);
-        if (!headers || headers.copiedTo !== null) continue;
+        if (!headers || (headers.copiedTo ?? history.route.plan.output) !== history.route.plan.output)
+          continue;
         const { original } = headers;
         if (isOf(stretch, original) && original.offset >= from && original.offset < to)
           found.set(`${original.offset} ${original.timestamp}`, {

@@ -1,17 +1,15 @@
 /** Restores the open cases and the progress from a case topic, which several inputs and groups may share. */
 
-import { standsAt } from "../../formats/text.ts";
 import type { Cluster } from "../../kafka/cluster.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
-import type { TopicPartition } from "../../kafka/partition.ts";
+import { keyOf, type TopicPartition } from "../../kafka/partition.ts";
 import { PARTITION } from "../../routing/case-topic.ts";
 import { Obstacle } from "../../routing/obstacle.ts";
-import { fingerprintAt, HEX_LENGTH } from "../fingerprint.ts";
 import { FOREIGN, StateLog } from "../log.ts";
 import {
   GAP_PREFIX,
-  OPEN_KEY,
   OpenCaseReader,
+  openKeyIn,
   PROGRESS_PREFIX,
   type Progress,
   progressIn,
@@ -58,32 +56,25 @@ export async function readCases(
     });
 
   const cases = new OpenCaseReader();
-  /** The cases of one partition come in runs. */
-  let last: { readonly prefix: Buffer; readonly table: CaseTable | false } | undefined;
+  let last: { readonly home: TopicPartition; readonly table: CaseTable | false } | undefined;
 
-  /** Undefined for a record that is no open case, and false for one that is not wanted. */
-  function tableOf({ bytes, keyStart, keyEnd }: WireRecord): CaseTable | false | undefined {
-    const end = keyEnd - HEX_LENGTH;
-    if (last?.prefix.length === end - keyStart && standsAt(bytes, keyStart, last.prefix)) return last.table;
-    const [prefix, topic, partition] = OPEN_KEY.exec(bytes.toString("latin1", keyStart, end)) ?? [];
-    if (!prefix || !topic) return undefined;
-    const home = { topic, partition: Number(partition) };
-    last = {
-      prefix: Buffer.from(prefix),
-      table: tables.get(prefix) ?? (isWanted(home) && new CaseTable(home)),
-    };
-    tables.set(prefix, last.table);
+  /** False for a partition that is not wanted. */
+  function tableOf(home: TopicPartition): CaseTable | false {
+    if (last?.home === home) return last.table;
+    last = { home, table: tables.get(keyOf(home)) ?? (isWanted(home) && new CaseTable(home)) };
+    tables.set(keyOf(home), last.table);
     return last.table;
   }
 
   function visit(record: WireRecord): void {
-    const { bytes, keyEnd, hasValue } = record;
-    const table = tableOf(record);
+    const { hasValue } = record;
+    const open = openKeyIn(record);
+    const table = open && tableOf(open.home);
     if (table) {
       const own = hasValue ? cases.read(record) : undefined;
       if (hasValue && !own) throw foreign();
-      table.set(fingerprintAt(bytes, keyEnd - HEX_LENGTH), own);
-    } else if (table === undefined) {
+      table.set(open.object, own);
+    } else if (!open) {
       const key = `${record.key}`;
       if (key.startsWith(PROGRESS_PREFIX)) progress.set(key, `${record.value ?? ""}`);
       else if (key.startsWith(GAP_PREFIX)) gaps[hasValue ? "add" : "delete"](key);

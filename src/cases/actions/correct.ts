@@ -1,0 +1,57 @@
+/** Has the gate replace faulty values up to a last day, and sends the records with the right ones, also those that went out. */
+import { z } from "zod";
+import type { FieldType } from "../../identifiers/types.ts";
+import { faultOf, isError } from "../model/findings.ts";
+import { findingsOf } from "../model/record.ts";
+import { taskOf } from "../model/task.ts";
+import { action, exemptionFields, refusal, scopeOf, withWholeTasks } from "./action.ts";
+
+/** A form has a field `to-<task>` for each faulty value. */
+const newValuesIn = (fields: Record<string, unknown>): Record<number, string> =>
+  Object.fromEntries(
+    Object.entries(fields).flatMap(([name, value]) => {
+      const task = /^to-(\d+)$/.exec(name)?.[1];
+      return task && typeof value === "string" && value.trim() ? [[task, value.trim()]] : [];
+    }),
+  );
+
+export const correct = action({
+  form: z.preprocess(
+    (fields: Record<string, unknown>) => ({ ...fields, to: newValuesIn(fields) }),
+    z.object({ ...exemptionFields, to: z.record(z.string(), z.string()) }),
+  ),
+  needsReason: true,
+
+  targets(request, cases) {
+    const tasks = Object.keys(request.to).map(Number);
+    if (tasks.length === 0) throw refusal((m) => m.noCorrectValue);
+    return withWholeTasks(request, tasks, cases);
+  },
+
+  onCase(request, record, sync) {
+    if (record.state.status === "dismissed") throw refusal((m) => m.notOpen);
+    const asFixes = request.reach === "objects" && !record.key;
+    // The gate corrects only what it finds faulty itself.
+    const unseen = [
+      ...(record.ofOthers ?? []),
+      ...(sync.input(record.topic)?.rules.remember ? [] : (record.ofHistory ?? [])),
+    ];
+    const drafts = findingsOf(record).flatMap((finding) => {
+      const [fault, to] = [faultOf(finding), request.to[taskOf(finding)]];
+      if (!fault || !to || !isError(finding) || unseen.includes(finding)) return [];
+      const path = asFixes ? (finding.path ?? "") : undefined;
+      return {
+        action: "correct" as const,
+        ...scopeOf(request, record),
+        type: fault.type as FieldType,
+        value: fault.value,
+        to,
+        path,
+      };
+    });
+    if (drafts.length === 0) throw refusal((m) => m.nothingToCorrect);
+    return { drafts, asFixes };
+  },
+
+  sending: ({ force, acceptConflicts }) => ({ repairs: { safe: false, key: false }, force, acceptConflicts }),
+});

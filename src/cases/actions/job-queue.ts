@@ -1,0 +1,141 @@
+/** Takes the console's jobs from state to state. Each state is committed before anything is written to Kafka. */
+import { CannotRun } from "../../config/cannot-run.ts";
+import type { Sentence } from "../../identifiers/wording/sentence.ts";
+import type { Target } from "../model/action.ts";
+import { type Item, type Job, type JobRequest, Jobs } from "../store/jobs.ts";
+import type { Store } from "../store/store.ts";
+import { type ActionRequest, actionOf } from "./all.ts";
+import type { RunOptions } from "./run.ts";
+
+export type Order =
+  | {
+      readonly kind: "plan";
+      readonly id: string;
+      readonly request: ActionRequest & JobRequest;
+      readonly upload?: Uint8Array | undefined;
+    }
+  /** The log names the person who confirms. */
+  | { readonly kind: "confirm"; readonly id: string; readonly by: string };
+
+/** What a job needs of the service. */
+export interface Actor {
+  readonly version: number;
+  catchUpFor(request: ActionRequest): Promise<void>;
+  targetsOf(request: ActionRequest, upload?: Uint8Array): Promise<Target[]>;
+  preview(
+    request: ActionRequest,
+    targets: readonly Target[],
+    options: Pick<RunOptions, "seen" | "report">,
+  ): Promise<void>;
+  perform(
+    request: ActionRequest,
+    targets: readonly Target[],
+    options: Omit<RunOptions, "prepareSending">,
+  ): Promise<void>;
+  commit(): void;
+}
+
+export class JobQueue {
+  private readonly store: Store;
+  private readonly jobs: Jobs<ActionRequest>;
+
+  constructor(store: Store) {
+    this.store = store;
+    this.jobs = new Jobs(store.database);
+  }
+
+  /** Whether the order has to wait until the inputs have been read. */
+  needsHistory(order: Order): boolean {
+    const request = order.kind === "plan" ? order.request : this.jobs.get(order.id)?.request;
+    return request !== undefined && actionOf(request).sending !== undefined;
+  }
+
+  /** An order that comes a second time does nothing. After a failure, call `noteInterruption`. */
+  async carryOut(order: Order, actor: Actor): Promise<void> {
+    const job = this.jobs.get(order.id);
+    if (order.kind === "plan") return job ? undefined : this.plan(order, actor);
+    if (job?.state === "planned")
+      await this.perform({ ...job, request: { ...job.request, by: order.by } }, actor);
+  }
+
+  /** For the job that was under way when a session or the process ended, and for orders that will not be taken. */
+  noteInterruption(why: Sentence, orders: readonly Order[] = []): void {
+    const { jobs } = this;
+    for (const order of orders) if (order.kind === "plan" && !jobs.get(order.id)) jobs.add(order.request, 0);
+    for (const job of jobs.inStates(["planning"], -1)) jobs.setState(job, "failed", why);
+    for (const job of jobs.inStates(["running"], -1)) jobs.setState(job, "interrupted", why);
+    for (const job of orders.flatMap(({ id }) => jobs.get(id) ?? []))
+      if (job.state === "planned") jobs.setState(job, "failed", why);
+    this.store.commit();
+  }
+
+  /** For a store that is caught up, which has waited for an interrupted job's last transaction to end. */
+  tidy(): void {
+    this.jobs.forgetOld();
+    for (const job of this.jobs.inStates(["interrupted"], -1)) {
+      this.jobs.conclude(job);
+      this.jobs.setState(job, "stopped");
+    }
+  }
+
+  private async plan({ request, upload }: Order & { kind: "plan" }, actor: Actor): Promise<void> {
+    await actor.catchUpFor(request);
+    const job = this.jobs.add(request, actor.version);
+    try {
+      const targets = await actor.targetsOf(request, upload);
+      await actor.preview(request, targets, { seen: request.cases.seen, report: this.reportTo(job) });
+      this.jobs.setState(job, "planned");
+    } catch (error) {
+      this.fail(job, error);
+    }
+    actor.commit();
+  }
+
+  /** It does no more than the preview has shown. */
+  private async perform(job: Job<ActionRequest>, actor: Actor): Promise<void> {
+    const { jobs } = this;
+    const { request, version: seen } = job;
+    const report = this.reportTo(job);
+    const targets = (): Item[] =>
+      jobs.acting(job).map((item) => ({ ...item, staysBack: item.outcome.result !== "ready" }));
+    await actor.catchUpFor(request);
+    try {
+      // A correction outlives its case, so none is recorded that would be refused by now.
+      if (request.action === "correct")
+        await actor.preview(request, targets(), { seen, report: this.reportTo(job) });
+    } catch (error) {
+      this.fail(job, error);
+      return actor.commit();
+    }
+    jobs.setState(job, "running");
+    actor.commit();
+    await actor.perform(request, targets(), {
+      seen,
+      report,
+      beforeRecording(reports) {
+        for (const { target, decisions } of reports)
+          jobs.setOutcome(job, target, (target as Item).outcome, decisions?.[0]?.id);
+        actor.commit();
+      },
+    });
+    await actor.catchUpFor(request);
+    jobs.conclude(job);
+    jobs.setState(job, "done");
+    actor.commit();
+  }
+
+  /** An item that stays back keeps what the preview has said about it. */
+  private reportTo(job: Job<ActionRequest>): RunOptions["report"] {
+    return (reports) => {
+      for (const { target, outcome } of reports) {
+        const earlier = target.staysBack && outcome.decides ? (target as Item).outcome : undefined;
+        this.jobs.setOutcome(job, target, earlier && earlier.result !== "decidable" ? earlier : outcome);
+      }
+    };
+  }
+
+  private fail(job: Job<ActionRequest>, error: unknown): void {
+    if (!(error instanceof CannotRun)) throw error;
+    this.jobs.setState(job, "failed", error.sentence ?? { en: error.message, de: error.message });
+  }
+}

@@ -1,0 +1,204 @@
+/** The one query builder. Every list, count, export and action finds its cases here, so a filter means the same in all. */
+import { printable } from "../../messages/printable.ts";
+import { shorten } from "../../rules/describe.ts";
+import { keyNameIn } from "../../rules/scope.ts";
+import { type CaseFilter, isOfKind } from "../model/filter.ts";
+import type { FaultyRecord } from "../model/record.ts";
+import { faultOfKind, taskOf } from "../model/task.ts";
+import type { Value } from "./database.ts";
+import type { Group } from "./groups.ts";
+import { COLUMNS, type Row, recordIn } from "./records.ts";
+import type { Store } from "./store.ts";
+
+type Condition = readonly [sql: string, ...values: Value[]];
+
+type Conditions = {
+  readonly [Name in keyof CaseFilter]-?: (
+    value: NonNullable<CaseFilter[Name]>,
+    query: CaseQuery,
+  ) => Condition;
+};
+
+/** The filters that a group answers for all its records. */
+const ON_GROUPS: Omit<Conditions, keyof typeof ON_RECORDS> = {
+  status: (status) => ["status = ?", status],
+  letter: (status) => (status === "any" ? ["letter != ''"] : ["letter = ?", status]),
+  topic: (topic) => ["topic = ?", topic],
+  sender: (sender) => ["sender = ?", printable(sender)],
+  assignee: (assignee) => ["assignee = ?", printable(assignee)],
+  consequence: (consequence) => ["consequence = ?", consequence],
+  ready: () => ["isReady"],
+  type: (type, { filter }) => [
+    "instr(kinds, ?)",
+    ` ${type}:${filter.code === undefined ? "" : `${filter.code} `}`,
+  ],
+  code: (code) => ["instr(kinds, ?)", `:${code} `],
+};
+
+/** The others. They name only what both `records` and `faults` have. */
+const ON_RECORDS: Pick<Conditions, "from" | "to" | "task" | "key" | "value"> = {
+  from: (time) => ["firstSeen >= ?", time],
+  to: (time) => ["firstSeen < ?", time],
+  task: (task) => ["task = ?", task],
+  key: (key) => ["number IN (SELECT number FROM records WHERE key = ?)", keyNameIn(key)],
+  value: (value, query) => [
+    "number IN (SELECT number FROM faults WHERE task IN (SELECT value FROM json_each(?)))",
+    JSON.stringify(query.tasksOf(value)),
+  ],
+};
+
+const ORDERS = {
+  newest: "firstSeen DESC, number DESC",
+  oldest: "firstSeen, number",
+};
+
+const allOf = (conditions: readonly Condition[]): Condition => [
+  conditions.map(([sql]) => sql).join(" AND "),
+  ...conditions.flatMap(([, ...values]) => values),
+];
+
+export class CaseQuery {
+  readonly filter: CaseFilter;
+  private readonly store: Store;
+  private readonly topics: readonly string[];
+  private readonly more: readonly Condition[];
+
+  /** Only the cases of these inputs are seen, in this order. */
+  constructor(store: Store, topics: readonly string[], filter: CaseFilter, more: readonly Condition[] = []) {
+    this.store = store;
+    this.topics = topics;
+    this.filter = filter;
+    this.more = more;
+    store.records.flush();
+    if ((filter.task ?? filter.value) !== undefined) store.records.link();
+  }
+
+  /** Only those of which a redrive might send something. */
+  thatWouldPass(): CaseQuery {
+    return new CaseQuery(this.store, this.topics, this.filter, [["wouldPass"]]);
+  }
+
+  /** Only those that a redrive looks at: held back, or with a correction that readers lack. */
+  thatCanBeSent(): CaseQuery {
+    return new CaseQuery(this.store, this.topics, this.filter, [
+      ["status = 'open' AND (wouldPass OR letter = 'open')"],
+    ]);
+  }
+
+  /** Each with the number of its records that match. */
+  groups(): Group[] {
+    const [condition, ...values] = this.onGroups;
+    const groups = this.sql<Group>(`SELECT * FROM groups WHERE ${condition}`).all(...values);
+    if (this.given(ON_RECORDS).length === 0) return groups;
+    const [rows, ...given] = this.rows;
+    const counted = this.sql<Pick<Group, "id" | "size">>(
+      `SELECT groupId AS id, count(*) AS size FROM ${rows} GROUP BY +groupId`,
+    );
+    const sizes = new Map(counted.all(...given).map(({ id, size }) => [id, size]));
+    return groups.flatMap((group) =>
+      sizes.has(group.id) ? { ...group, size: sizes.get(group.id) ?? 0 } : [],
+    );
+  }
+
+  count(): number {
+    if (this.given(ON_RECORDS).length === 0) return sizeOf(this.groups());
+    const [rows, ...values] = this.rows;
+    return this.sql<{ count: number }>(`SELECT count(*) AS count FROM ${rows}`).get(...values)?.count ?? 0;
+  }
+
+  /** With -1 for `most`, all. */
+  byAge(order: keyof typeof ORDERS, most = -1, skipped = 0): number[] {
+    const [rows, ...values] = this.rows;
+    return this.numbersOf(`SELECT number FROM ${rows} ORDER BY ${ORDERS[order]} LIMIT ? OFFSET ?`, [
+      ...values,
+      most,
+      skipped,
+    ]);
+  }
+
+  /** In no order. */
+  numbers(): number[] {
+    const [rows, ...values] = this.rows;
+    return this.count() === 0 ? [] : this.numbersOf(`SELECT number FROM ${rows}`, values);
+  }
+
+  /** By input, partition and offset. They are walked and never held, so the store must not change meanwhile. */
+  *byPlace(): Generator<FaultyRecord> {
+    const [rows, ...values] = this.wholeRows;
+    const query = this.sql<Row>(
+      `SELECT ${COLUMNS} FROM ${rows} AND topic = ? ORDER BY partition, offset, timestamp`,
+    );
+    for (const topic of this.topics) for (const row of query.iterate(...values, topic)) yield recordIn(row);
+  }
+
+  /** The tasks with the most cases that match, each with the number of its first. `sharedOnly` leaves out those with one. */
+  tasks(most: number, sharedOnly: boolean): { id: number; cases: number; first: number; all: number }[] {
+    this.store.records.link();
+    const [condition, ...values] = allOf([this.inGroups, ...this.given(ON_RECORDS)]);
+    return this.sql<{ id: number; cases: number; first: number; all: number }>(
+      `SELECT task AS id, count(*) AS cases, min(number) AS first, count(*) OVER () AS "all" FROM faults
+       WHERE ${sharedOnly ? "task IN (SELECT task FROM sharedTasks WHERE task > 0)" : "task > 0"} AND ${condition}
+       GROUP BY task HAVING count(*) > ? ORDER BY cases DESC, first LIMIT ?`,
+    ).all(...values, Number(sharedOnly), most);
+  }
+
+  /** The tasks that a value can be in, by the kinds of fault that there are. */
+  tasksOf(value: string): number[] {
+    const all = this.sql<Pick<Group, "kinds">>("SELECT DISTINCT kinds FROM groups").all();
+    const kinds = new Set(all.flatMap(({ kinds }) => kinds.trim().split(" ")));
+    return [...kinds]
+      .map((kind) => faultOfKind(kind, shorten(value)))
+      .filter((fault) => isOfKind(fault, this.filter))
+      .map((fault) => taskOf(fault));
+  }
+
+  private given(conditions: Partial<Conditions>): Condition[] {
+    return Object.entries(conditions).flatMap(([name, condition]) => {
+      const value = this.filter[name as keyof CaseFilter];
+      return value === undefined ? [] : [condition(value as never, this)];
+    });
+  }
+
+  private get onGroups(): Condition {
+    return allOf([
+      [this.filter.letter ? "size > 0" : "size > 0 AND status != ''"],
+      ["topic IN (SELECT value FROM json_each(?))", JSON.stringify(this.topics)],
+      ...this.given(ON_GROUPS),
+      ...this.more,
+    ]);
+  }
+
+  /** The plus keeps SQLite from looking records up by their group, which would lose their order. */
+  private get inGroups(): Condition {
+    const [condition, ...values] = this.onGroups;
+    return [`+groupId IN (SELECT id FROM groups WHERE ${condition})`, ...values];
+  }
+
+  /** From a narrow index, with a record's `number`, `firstSeen` and `groupId`. */
+  private get rows(): Condition {
+    const { task, letter } = this.filter;
+    const [condition, ...values] = allOf([this.inGroups, ...this.given(ON_RECORDS)]);
+    const table = task !== undefined ? "faults WHERE" : letter ? "records WHERE" : "records WHERE isCase AND";
+    return [`${table} ${condition}`, ...values];
+  }
+
+  private get wholeRows(): Condition {
+    const [rows, ...values] = this.rows;
+    return this.filter.task === undefined
+      ? this.rows
+      : [`records WHERE number IN (SELECT number FROM ${rows})`, ...values];
+  }
+
+  private numbersOf(select: string, values: readonly Value[]): number[] {
+    const row = this.sql<{ numbers: string }>(
+      `SELECT json_group_array(number) AS numbers FROM (${select})`,
+    ).get(...values);
+    return JSON.parse(row?.numbers ?? "[]");
+  }
+
+  private sql<Row>(text: string) {
+    return this.store.database.sql<Row>(text);
+  }
+}
+
+export const sizeOf = (groups: readonly Group[]): number => groups.reduce((sum, { size }) => sum + size, 0);

@@ -1,0 +1,43 @@
+/** Why an action is refused, as a whole or for one of its targets. */
+import type { Language } from "../../identifiers/wording/index.ts";
+import { en, type Sentence } from "../../identifiers/wording/sentence.ts";
+import { report } from "./report.ts";
+
+export const actions = {
+  notOpen: "the case is not open",
+  noSuchCase:
+    "its topic, partition, offset and key name no case. Those columns have to stay as they were exported",
+  notInForce: "it is no longer in force",
+  fromTheFile: "it is a row of the waiver file, and can only be changed there",
+  noFaultTicked: "tick at least one fault to waive.",
+  noCorrectValue: "fill in at least one correct value.",
+  nothingToCorrect: "it has none of the values to correct, or that fault shows only in its history",
+  nothingToWaive: "it has no such fault in an identifier, or that is waived or corrected already",
+  noKey:
+    "the record has no key, so a waiver cannot be limited to its object. Waive the value wherever it stands",
+  lastDayIsOver: (day: string) => `the last day, ${day}, is over.`,
+  sameValue: "the new value is the same as the faulty one.",
+  faultyValue: (why: (language: Language) => string) => `the new value is faulty itself: ${why("en")}`,
+  correctsPlaceholder:
+    "a placeholder means something else in each object, so it can only be corrected for one. Name its key.",
+  oneValueForPlaceholders: (to: string) =>
+    `a placeholder means something else in each object, so ${to} cannot replace it in several. Correct each object by itself, or import a workbook.`,
+  waivesPlaceholder:
+    "a waiver of a placeholder would let every new object with it pass too, so it has to name one object.",
+  matchesNothing: (code: string) =>
+    `this waiver can never match, since no field gives that value the finding ${code}. Write the value exactly as the record has it; there are no wildcards.`,
+  conflictEverywhere: (conflict: Sentence) =>
+    en`the correction would hold for every object with that value, and for one of them ${conflict}. Correct each object by itself.`,
+  tooManyDecisions: (most: number) =>
+    en`this would take more than ${most} decisions, which every gate has to hold. Choose fewer cases, or decide for the value wherever it stands.`,
+  caseTopicIsReadOnly: (topic: string) =>
+    `cannot write to "${topic}", so it goes on keeping these records, although their cases are settled. Grant Write on it.`,
+
+  tooManyRows: (file: string, most: number) => en`"${file}" has more than ${most} rows.`,
+  unreadableRow: (file: string, line: number) => `${file}:${line}: this row cannot be read.`,
+  unreadableFile: (file: string, why: string) => `cannot read "${file}": ${why}.`,
+  noCorrectedValue: (file: string) =>
+    `"${file}" has no corrected value. Fill in the column "${report.columns.corrected}" of a report.`,
+  unusedFixes: (count: number, place: string) =>
+    en`${count} fix(es) are for no open case; the first is at ${place}.`,
+};

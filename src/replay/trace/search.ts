@@ -1,0 +1,106 @@
+/** Looks for one ID, or for one key, in the records of inputs, dead letters and outputs that it is shown. */
+import { keyText } from "../../cases/model/case.ts";
+import { meantBy } from "../../cases/model/id-uses.ts";
+import type { Arrival, RouteInput, SearchedRole, Sighting, Sightings } from "../../cases/service.ts";
+import type { WireRecord } from "../../kafka/codec/record.ts";
+import type { TopicPartition } from "../../kafka/partition.ts";
+import { checksumOf, errorHeadersOf } from "../../routing/dead-letter.ts";
+import { HEADER } from "../../routing/headers.ts";
+import { repairsIn } from "../../routing/repairing.ts";
+import { describeId } from "../../rules/describe.ts";
+import { type FoundId, valueIn } from "../../rules/verdict.ts";
+
+const MOST_MENTIONS = 20;
+
+/** Outputs come last, so that each of their records finds its original. */
+export const SEARCH_ORDER = ["input", "dlq", "output"] as const satisfies SearchedRole[];
+
+/** The inputs whose topic it is. */
+type Owners = { readonly inputs: readonly RouteInput[] };
+
+const isSpellingOf = (id: string, found: FoundId) => valueIn(found) === id || meantBy(found) === id;
+
+/** As a word of its own, so that a MaLo-ID is not found within a longer number. */
+function standsIn(id: Buffer, bytes: Buffer): boolean {
+  const isPartOfId = (at: number) => /[0-9A-Z]/.test(String.fromCharCode(bytes[at] ?? 0));
+  for (let at = bytes.indexOf(id); at >= 0; at = bytes.indexOf(id, at + 1))
+    if (!isPartOfId(at - 1) && !isPartOfId(at + id.length)) return true;
+  return false;
+}
+
+export class Search {
+  private readonly sightings: Sightings;
+  /** Undefined where it looks for a key. */
+  private readonly id: string | undefined;
+  private readonly bytes: Buffer;
+
+  /** `sought` is an ID, or the bytes of a key. */
+  constructor(sightings: Sightings, sought: string | Buffer) {
+    this.sightings = sightings;
+    this.id = typeof sought === "string" ? sought : undefined;
+    this.bytes = Buffer.from(sought);
+  }
+
+  input({ inputs }: Owners, { topic, partition }: TopicPartition, record: WireRecord): void {
+    const mentions = this.mentionsIn(inputs.slice(0, 1), record);
+    if (mentions.length === 0) return;
+    const { offset, timestamp, key } = record;
+    const checksum = checksumOf(record);
+    this.sightings.add({ topic, partition, offset, timestamp, checksum, key, mentions, arrival: undefined });
+  }
+
+  /** A letter stands for its original, which the input may have lost. */
+  dlq({ inputs }: Owners, _: TopicPartition, record: WireRecord): void {
+    const original = errorHeadersOf(record)?.original;
+    const mentions = this.mentionsIn(
+      inputs.filter(({ name }) => name === original?.topic),
+      record,
+    );
+    if (original && mentions.length > 0)
+      this.sightings.add({
+        ...original,
+        checksum: checksumOf(record),
+        key: record.key,
+        mentions,
+        arrival: undefined,
+      });
+  }
+
+  output({ inputs }: Owners, { topic, partition }: TopicPartition, record: WireRecord): void {
+    const repairs = repairsIn(record);
+    const mentions = this.mentionsIn(inputs, record);
+    if (mentions.length === 0 && !repairs.some(({ from }) => from === this.id)) return;
+
+    const { offset, timestamp, key } = record;
+    const [, input, ...numbers] = /^(.+):(\d+):(\d+)$/.exec(`${record.header(HEADER.redriven)}`) ?? [];
+    const arrival: Arrival = { topic, partition, offset, isRedriven: input !== undefined, repairs };
+    const own = { key, timestamp, checksum: checksumOf(record) };
+    const hasOriginal = input
+      ? this.sightings.arriveAt(
+          { topic: input, partition: Number(numbers[0]), offset: Number(numbers[1]) },
+          arrival,
+        )
+      : inputs.some(({ name }) => this.sightings.arriveFrom(name, own, arrival));
+    if (!hasOriginal && mentions.length > 0)
+      this.sightings.add({ topic, partition, offset, ...own, mentions, arrival });
+  }
+
+  /** By the rules of the first of the inputs that finds it. */
+  private mentionsIn(inputs: readonly RouteInput[], record: WireRecord): Sighting["mentions"] {
+    const { id } = this;
+    const { key, value } = record;
+    if (id === undefined)
+      return inputs.length > 0 && key?.equals(this.bytes)
+        ? [{ path: "(key)", value: keyText(key) ?? "" }]
+        : [];
+    for (const input of inputs) {
+      const verdict = input.judge(record);
+      const found = verdict.ids.filter((one) => isSpellingOf(id, one)).slice(0, MOST_MENTIONS);
+      if (found.length > 0)
+        return found.map((one) => describeId(one, verdict)).map(({ path, value }) => ({ path, value }));
+    }
+    if (inputs.length === 0) return [];
+    if (key && standsIn(this.bytes, key)) return [{ path: "(key)", value: id }];
+    return value && standsIn(this.bytes, value) ? [{ path: null, value: id }] : [];
+  }
+}
