@@ -11,7 +11,7 @@ import { BAD_MALO, MALO, MP, seeded, times } from "../support/records.ts";
 const BAD_MP = "9900357000004";
 
 test("from a year of dirty history to no open case", async () => {
-  const page = readFileSync("docs/cleanup.md", "utf8");
+  const page = readFileSync("docs/fix/terminal.md", "utf8");
   const commands = [...page.matchAll(/^makogate (.*)$/gm)].map(([, line]) =>
     [...line.matchAll(/"(.*?)"|\S+/g)].map(([word, quoted]) => quoted ?? word),
   );

@@ -166,7 +166,7 @@ test("a sender's workbook comes back filled in, and a wrong one changes nothing"
       ),
     ).toBuffer();
 
-  await upload("picture.xlsx", readFileSync("docs/report.png").subarray(0, 5000));
+  await upload("picture.xlsx", readFileSync("docs/fix/report.png").subarray(0, 5000));
   await steward.shows(/picture\.xlsx[\s\S]*Nothing was changed/);
   await upload("other.csv", "name;street\nA;B\n");
   await steward.shows(/column[\s\S]*Nothing was changed/);

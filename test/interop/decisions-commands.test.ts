@@ -11,7 +11,7 @@ import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, MALO, MP } from "../support/records.ts";
 
 const BAD_MP = "9900357000004";
-const manual = readFileSync("docs/decisions.md", "utf8");
+const manual = readFileSync("docs/fix/decisions.md", "utf8");
 
 function folderFor(decisions, input = "in") {
   const cwd = tempFolder();

@@ -1,4 +1,4 @@
-/** The HTML report in headless Chromium. With PICTURE=docs/report.png, it also takes the manual's picture. */
+/** The HTML report in headless Chromium. With PICTURE=docs/fix/report.png, it also takes the manual's picture. */
 import { execSync } from "node:child_process";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";

@@ -62,7 +62,7 @@ describe("the stored form", () => {
   });
 
   test("the manual's example is one", () => {
-    const [example] = /^\{"version".*/m.exec(readFileSync("docs/decisions.md", "utf8"));
+    const [example] = /^\{"version".*/m.exec(readFileSync("docs/fix/decisions.md", "utf8"));
     expect(decodeDecision(JSON.parse(example).id, example)).toMatchObject({ action: "waive", key: "ort-7" });
   });
 
