@@ -131,7 +131,7 @@ console:
   # The volume of its store. docs/reference/performance.md says how large that gets.
   storage:
     size: 5Gi
-    # By default the cluster's.
+    # By default the cluster's. It has to give a block device: the store is SQLite, which is not safe on a network file system.
     className: ""
     # A PersistentVolumeClaim of yours, in place of one that comes and goes with the console.
     existingClaim: ""
