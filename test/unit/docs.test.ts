@@ -11,6 +11,7 @@ import { GAP_REASONS } from "../../src/state/cases/entries.ts";
 
 const read = (path) => readFileSync(path, "utf8");
 const files = referenceFiles();
+const tables = [...read("src/cases/store/schema.ts").matchAll(/CREATE TABLE (\w+)/g)].map(([, name]) => name);
 
 test.each([...files.keys()])("%s is up to date (npm run docs)", (path) => {
   expect(read(path)).toBe(files.get(path));
@@ -21,6 +22,7 @@ test.each([
   ["docs/reference/topics.md", Object.values(HEADER)],
   ["docs/run/operations.md", PAUSE_REASONS],
   ["docs/reference/case-topic.md", Object.keys(GAP_REASONS)],
+  ["docs/contribute/store.md", tables],
 ])("%s leaves no name out", (page, names) => {
   expect(names.filter((name) => !read(page).includes(`\`${name}\``))).toEqual([]);
 });
