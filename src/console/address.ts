@@ -66,7 +66,7 @@ export const period = {
     .optional(),
 };
 
-export const periodQuery = ({ from, to }: Pick<CaseFilter, "from" | "to">): Query => ({
+export const periodQuery = ({ from, to }: Pick<CaseFilter, "from" | "to">) => ({
   from: from === undefined ? undefined : germanDay(from),
   to: to === undefined ? undefined : germanDay(to - 1),
 });
@@ -98,7 +98,7 @@ const caseFilter = z.object({
 export const caseFilterIn = (query: Readonly<Record<string, unknown>>): CaseFilter =>
   parsed(caseFilter, query);
 
-export function filterQuery(filter: CaseFilter): Query {
+export function filterQuery(filter: CaseFilter): Record<keyof typeof caseFilter.shape, Query[string]> {
   const { status = "all", topic, type, code, sender, assignee, consequence, ready, task } = filter;
   return {
     status: status === "open" ? undefined : status,

@@ -33,7 +33,7 @@ const common = z.object({
 });
 
 const chosen = z.object({
-  seen: wholeNumber.default(0),
+  seen: wholeNumber.optional(),
   case: z.preprocess((given) => [given ?? []].flat(), z.array(text(400))),
   filter: z.string().default(""),
 });
@@ -60,7 +60,8 @@ function mayGoOn(visit: Visit): void {
 async function plan(c: Call, action: ActionName, form: Form, upload?: Uint8Array): Promise<Response> {
   const { visit } = c.var;
   const { nonce, back, reason, by: typed } = parsed(common, form);
-  const { seen, case: ids, filter } = parsed(chosen, form);
+  // A filled-in file names its records itself, and comes from no list.
+  const { seen = visit.cases.version, case: ids, filter } = parsed(chosen, form);
   const cases = { seen, ids, filter: caseFilterIn(Object.fromEntries(new URLSearchParams(filter))) };
   const asked = { ...(parsed(ACTIONS[action].form, form) as object), action, cases };
   const by = visit.user.name ?? typed;

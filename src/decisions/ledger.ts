@@ -97,13 +97,15 @@ export class DecisionLedger {
 
   private targets(): Reference["targets"] {
     const revoked = this.revocations();
-    const all = this.all("correct").map(({ id, topic, key, type, to, until }) => ({
-      about: targetKey(type, to),
-      topic,
-      key,
-      lastDay: until,
-      isRevoked: revoked.has(id),
-    }));
+    const all = this.all("correct").flatMap(({ id, topic, key, type, value, to, until }) =>
+      [targetKey(type, to), targetKey(type, to, value)].map((about) => ({
+        about,
+        topic,
+        key,
+        lastDay: until,
+        isRevoked: revoked.has(id),
+      })),
+    );
     const inDoubt = new Set(all.filter(({ isRevoked }) => isRevoked).map(({ about }) => about));
     return targetTable(all.filter(({ about }) => inDoubt.has(about)));
   }

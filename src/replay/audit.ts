@@ -3,7 +3,7 @@ import { CaseService, type Client, findInputs, RouteInput } from "../cases/servi
 import { CannotRun } from "../config/cannot-run.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { type Copied, type CopyTarget, copy, copyGroupOf } from "./copy.ts";
-import { type Bounds, rangesOfAll } from "./range.ts";
+import { type Bounds, nothingToReplay, rangesOfAll } from "./range.ts";
 
 export interface AuditOptions {
   readonly store: string | undefined;
@@ -32,7 +32,8 @@ export async function audit<T>(
   show: (service: CaseService, copied: Copied | undefined) => Promise<T>,
 ): Promise<T> {
   let inputs = await findInputs(client);
-  const ranges = await rangesOfAll(client, inputs, bounds);
+  const isRange = bounds.from !== undefined || bounds.to !== undefined || copyTo !== undefined;
+  const ranges = isRange ? await rangesOfAll(client, inputs, bounds) : undefined;
   let copied: Copied | undefined;
   if (copyTo) {
     const input = onlyInput(inputs, copyTo);
@@ -43,17 +44,16 @@ export async function audit<T>(
       (service) => service.readDecisions(),
       async () => {},
     );
-    copied = await copy(client, input, ranges.get(input.name) ?? [], copyTo, repairs);
+    copied = await copy(client, input, ranges?.get(input.name) ?? [], copyTo, repairs);
     // The copy stands in the gate's place, so the cases are those of its readers.
     const route = { ...input.route, output: copyTo.output, dlq: copyTo.dlq, mode: "enforce" as const };
     inputs = [new RouteInput(client, route, input.topic, copyGroupOf(client, copyTo))];
   }
 
-  const isRange = bounds.from !== undefined || bounds.to !== undefined || copyTo !== undefined;
   const options = {
     file,
     hasConfig,
-    ranges: isRange ? ranges : undefined,
+    ranges,
     repairs: repairs.safe ? repairs : undefined,
     // With no copy, `--repair` asks what would be.
     onlyPredicts: repairs.safe && !copyTo,
@@ -64,6 +64,12 @@ export async function audit<T>(
     inputs,
     options,
     (service) => service.catchUp(),
-    (service) => show(service, copied),
+    (service) => {
+      // The case topic may know of cases whose records the input has lost.
+      const { valid, faulty } = service.cases.totals();
+      if (valid + faulty + service.unread + service.cases.query({}).count() === 0)
+        throw nothingToReplay(inputs[0]?.name ?? "");
+      return show(service, copied);
+    },
   );
 }

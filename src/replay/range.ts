@@ -14,6 +14,9 @@ export interface Bounds {
   readonly to: Bound | undefined;
 }
 
+export const nothingToReplay = (topic: string): CannotRun =>
+  new CannotRun(`"${topic}" holds no record, so there is nothing to replay.`);
+
 /** An offset applies to every partition. A time is the first record that is stamped at or after it. */
 async function rangesOf(
   cluster: Cluster,
@@ -22,8 +25,7 @@ async function rangesOf(
   notice: (message: Sentence) => void,
 ): Promise<Range[]> {
   const whole = await wholeTopic(cluster, topic);
-  if (sizeOfRanges(whole) === 0)
-    throw new CannotRun(`"${topic.name}" holds no record, so there is nothing to replay.`);
+  if (sizeOfRanges(whole) === 0) throw nothingToReplay(topic.name);
 
   async function edge(bound: Bound): Promise<number[]> {
     const found = "time" in bound ? await listOffsets(cluster, whole, bound.time) : [];

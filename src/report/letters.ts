@@ -41,6 +41,8 @@ export function letterJson(letter: Case): object {
     sender,
     context,
     caution,
+    id: letter.id,
+    assignee: letter.assignee,
     timestamp: letter.lastSeen,
   };
 }

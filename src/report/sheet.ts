@@ -2,7 +2,7 @@
 import type { Case } from "../cases/model/case.ts";
 import { MESSAGES, type Messages } from "../messages/messages.ts";
 import type { ReportedFinding } from "../rules/describe.ts";
-import { consequenceText, contextOf, suggestionOf } from "./case-words.ts";
+import { consequenceText, contextOf, remarksOn, suggestionOf } from "./case-words.ts";
 import { type Edition, noteLines } from "./contents.ts";
 import { dayOf, timeText } from "./dates.ts";
 import type { Cell, Table } from "./table.ts";
@@ -15,7 +15,7 @@ const dayCell = (day: string | undefined): Cell => (day === undefined ? undefine
 export const rowCount = ({ findings }: Case): number => Math.max(1, findings.length);
 
 function rowOf(found: Case, finding: ReportedFinding | undefined, { language, madeAt }: Edition): Row {
-  const { statuses, severities, changes, yes, noFinding, waived } = MESSAGES[language].report;
+  const { statuses, severities, changes, yes, waived } = MESSAGES[language].report;
   return {
     status: statuses[found.status],
     topic: found.topic,
@@ -29,9 +29,13 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, { language, ma
     suggestion: suggestionOf(finding),
     code: finding?.code,
     severity: finding && severities[finding.severity],
-    message: finding?.waiver
-      ? `${finding.message} ${waived}: ${finding.waiver}`
-      : (finding?.message ?? noFinding),
+    message: [
+      finding?.message,
+      finding?.waiver && `${waived}: ${finding.waiver}`,
+      ...remarksOn(found, language),
+    ]
+      .filter(Boolean)
+      .join(" "),
     firstSeen: dayCell(dayOf(found.firstSeen)),
     lastSeen: dayCell(dayOf(found.lastSeen)),
     heldBack: found.heldBack,

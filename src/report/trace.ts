@@ -54,14 +54,14 @@ export function tracedJson({
   case: found,
   ...rest
 }: Traced): object {
-  const { status, consequence, until, predicted, ready, referrers, sender, context } = (found ??
+  const { id, status, consequence, until, predicted, ready, referrers, sender, context } = (found ??
     {}) as Partial<Case>;
   return {
     ...rest,
     timestamp: new Date(timestamp).toJSON(),
     latest: isLatest,
     deleted: isDeleted,
-    case: found ? { status, consequence, until, predicted, ready, referrers, sender, context } : null,
+    case: found ? { status, consequence, until, predicted, ready, referrers, sender, context, id } : null,
   };
 }
 

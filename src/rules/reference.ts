@@ -95,14 +95,24 @@ export function correctionsFor({ corrections }: Reference, subject: Subject): Co
       .sort((a, b) => narrowness(b) - narrowness(a))[0];
 }
 
-export const targetKey = (type: string, to: string): string => `${type} ${to}`;
+export const targetKey = (type: string, to: string, from?: string): string =>
+  from === undefined ? `${type} ${to}` : `${type} ${to} ${from}`;
 
 export const targetTable = (targets: Iterable<CorrectionTarget>): ScopedTable<CorrectionTarget> =>
   new ScopedTable(targets, (later) => !later.isRevoked);
 
-/** Whether corrections to this value have covered the subject, and all of them are revoked. To expire is not that. */
-export function isWithdrawn({ targets }: Reference, subject: Subject, type: string, to: string): boolean {
-  const covering = targets.find(targetKey(type, to), subject);
+/**
+ * Whether corrections to this value have covered the subject, and all of them are revoked. To expire is not that. With
+ * `from`, only those of that faulty value count.
+ */
+export function isWithdrawn(
+  { targets }: Reference,
+  subject: Subject,
+  type: string,
+  to: string,
+  from?: string,
+): boolean {
+  const covering = targets.find(targetKey(type, to, from), subject);
   return covering.length > 0 && covering.every(({ isRevoked }) => isRevoked);
 }
 

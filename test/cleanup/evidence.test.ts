@@ -110,7 +110,7 @@ test("within a partition the offsets tell older from newer, whatever the clocks 
   expect(brief(await site.cases())).toEqual(["k corrected"]);
 });
 
-test("a letter does not follow a later one of the same time that went out under its key", async () => {
+test("a repaired key that another object has is refused, even with --force", async () => {
   const timestamp = Date.now();
   const state = (key, malo, n) => ({ key, value: { malo, n }, timestamp });
   const input = await topicWith([
@@ -120,9 +120,11 @@ test("a letter does not follow a later one of the same time that went out under 
   ]);
   const site = estate({ input });
   await site.pass();
-  await site.redrive("--repair", "--repair-key", "--force", "--key", `${MALO} `);
-  expect(await site.redrive("--repair")).toMatchObject([{ offset: 1, result: "superseded" }]);
-  expect((await java.read(`${input}.valid`)).map(({ value }) => JSON.parse(value).n)).toEqual([1, 3]);
+  expect(await site.redrive("--repair", "--repair-key", "--force", "--key", `${MALO} `)).toMatchObject([
+    { result: "refused", reason: "another object already has its repaired key" },
+  ]);
+  expect(await site.redrive("--repair", "--key", MALO)).toMatchObject([{ offset: 1, result: "sent" }]);
+  expect((await java.read(`${input}.valid`)).map(({ value }) => JSON.parse(value).n)).toEqual([1, 2]);
 });
 
 test("a copy's letter with no key is not sent after the gate has forwarded its record", async () => {
@@ -132,8 +134,6 @@ test("a copy's letter with no key is not sent after the gate has forwarded its r
   const decisions = await decisionsWith(waive());
   await site.pass([input], { decisions });
   site.configure({ decisions });
-  expect(await site.redrive()).toMatchObject([
-    { result: "refused", reason: expect.stringContaining("may have forwarded") },
-  ]);
+  expect(await site.redrive("--force")).toEqual([]);
   expect(await java.keys(`${input}.valid`)).toEqual([null]);
 });

@@ -4,26 +4,21 @@
  */
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { dismiss } from "../../src/cases/actions/dismiss.ts";
-import { CASE_STATUSES } from "../../src/cases/model/statuses.ts";
-import { Client } from "../../src/cases/sync/client.ts";
-import { withLetters } from "../../src/cleanup/letters.ts";
-import { redrive } from "../../src/cleanup/redrive/redrive.ts";
+import { letterOf } from "../../src/cases/model/record.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { validate } from "../../src/config/validate.ts";
 import { pick } from "../../src/demo/random.ts";
-import { audit } from "../../src/replay/audit.ts";
 import { tempFolder } from "../support/cli.ts";
 import { COMPACTED, correct, revoke, stored, waive } from "../support/decisions.ts";
 import { gateFor } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { MALO, seeded, times } from "../support/records.ts";
+import { perform, redrive, withService } from "../support/service.ts";
 
 const { HISTORIES = "4", FIRST_HISTORY = "1" } = process.env;
 const STEPS = 36;
 const KEYS = times(7, (n) => `k${n}`);
 const WRONG = ["41373559242", "41373559243", "41373559244"];
-const SILENT = { notice() {}, progress() {}, close() {} };
 
 const stateIn = ({ value }) => value && JSON.parse(value);
 const asLine = ({ topic, key, status, consequence, predicted }) =>
@@ -48,13 +43,9 @@ class World {
     return this.inputs.map((input) => ({ input, output: this.output, mode: this.mode }));
   }
 
-  command(work) {
+  get config() {
     const kafka = { brokers: java.brokers, group: this.group };
-    return Client.with(
-      validate(configSchema, { kafka, routes: this.routes, decisions: this.decisions }),
-      SILENT,
-      work,
-    );
+    return validate(configSchema, { kafka, routes: this.routes, decisions: this.decisions });
   }
 
   /** Every value has its own number, by which it is known in the output. */
@@ -94,15 +85,8 @@ class World {
   }
 
   async redrive(alwaysRepairs = false) {
-    const options = {
-      store: this.random() < 0.5 ? this.store : undefined,
-      repairs: { safe: this.random() < 0.7 || alwaysRepairs, key: false },
-      author: { by: () => "steward" },
-      ...{ hasConfig: true, filter: {}, fixes: new Map(), force: false, dryRun: false },
-    };
-    await this.command((client) =>
-      redrive(client, { ...options, allRoutes: client.context.config.routes }, async () => {}),
-    );
+    const file = this.random() < 0.5 ? this.store : undefined;
+    await redrive(this.config, { file, repair: this.random() < 0.7 || alwaysRepairs });
   }
 
   /** Chance seldom leaves a letter that would pass behind a later record of the other route, so every history ends so. */
@@ -123,17 +107,10 @@ class World {
   }
 
   async dismiss() {
-    const options = {
-      filter: { key: pick(this.random, KEYS) },
-      places: [],
-      by: "steward",
-      reason: "given up",
-    };
-    await this.command((client) =>
-      dismiss(client, { ...options, language: "en" }, async ({ lastSeen }) => {
-        this.dismissed.add(lastSeen - this.began);
-      }),
-    );
+    const filter = { key: pick(this.random, KEYS), status: "open" };
+    const request = { action: "dismiss", reason: "given up" };
+    for (const { record } of await perform(this.config, request, (cases) => cases.query(filter)))
+      this.dismissed.add(record.timestamp - this.began);
   }
 
   /** From the inputs, the group's offsets and the output alone, as Java reads them. */
@@ -147,16 +124,20 @@ class World {
         const sent = stateIn(record);
         if (!sent || sent.malo === MALO) continue;
         const ofKey = output.filter((other) => `${other.key}` === key).map(stateIn);
-        const arrived = ofKey.find((other) => other?.n === sent.n);
-        const isWaived = this.decided.some(
-          (one) =>
-            one.action === "waive" &&
-            one.value === sent.malo &&
-            (one.key ?? key) === key &&
-            (one.topic ?? topic) === topic,
-        );
+        const arrived = ofKey.findLast((other) => other?.n === sent.n);
+        const isUnder = (action) =>
+          this.decided.some(
+            (one) =>
+              one.action === action &&
+              one.value === sent.malo &&
+              (one.key ?? key) === key &&
+              (one.topic ?? topic) === topic,
+          );
+        // A correction that readers lack, or that was revoked after they got it, leaves the case open.
+        const isCorrected = arrived?.malo === MALO && (isUnder("correct") || !WRONG.includes(sent.malo));
+        const isWaived = arrived?.malo === sent.malo && isUnder("waive") && !isUnder("correct");
         const open = this.dismissed.has(sent.n) ? "dismissed" : "open";
-        const status = arrived?.malo === MALO ? "corrected" : arrived && isWaived ? "waived" : open;
+        const status = isCorrected ? "corrected" : isWaived ? "waived" : open;
         const readers = ofKey.at(-1);
         const has = !readers ? "missing" : readers.n === sent.n ? "forwarded" : "stale";
         const predicted = record.offset >= positions[record.partition][0];
@@ -171,18 +152,22 @@ class World {
     for (const input of this.gate ? this.inputs : []) await this.gate.caughtUp(input);
     const expected = await this.expected();
     for (const store of this.count > 0 ? [undefined, this.store] : []) {
-      const options = { store, hasConfig: true, bounds: {}, repairs: {} };
-      const cases = await this.command((client) =>
-        audit(client, options, async (all) => [...all.cases(CASE_STATUSES, "en")]),
+      const cases = await withService(
+        this.config,
+        { file: store },
+        (service) => service.catchUp(),
+        async ({ cases }) => cases.page({}, "oldest", "en", -1),
       );
-      expect(cases.map(({ found }) => asLine(found)).sort()).toEqual(expected.map(asLine).sort());
+      expect(cases.map(asLine).sort()).toEqual(expected.map(asLine).sort());
 
-      const letters = await this.command((client) =>
-        withLetters(client, options, async (all) => [...all.letters("en")]),
+      const letters = await withService(
+        this.config,
+        { file: store },
+        (service) => service.catchUpOnLetters(),
+        async ({ cases }) =>
+          Array.from(cases.query({ letter: "any" }).byPlace(), (one) => letterOf(one, "en")),
       );
-      const held = letters
-        .map(({ found }) => found)
-        .filter(({ status }) => ["open", "dismissed"].includes(status));
+      const held = letters.filter(({ status }) => ["open", "dismissed"].includes(status));
       expect(held.map(asLine).sort()).toEqual(
         expected
           .filter(({ isHeld }) => isHeld)
@@ -218,11 +203,13 @@ test.each(times(Number(HISTORIES), (n) => Number(FIRST_HISTORY) + n))("history %
   await world.check();
 
   const output = (await java.read(world.output)).map((record) => ({ ...record, key: `${record.key}` }));
-  expect(new Set(output.map(({ timestamp }) => timestamp)).size).toBe(output.length);
+  // A record that is put right goes out a second time, with another value.
+  expect(new Set(output.map(({ timestamp, value }) => `${timestamp} ${value}`)).size).toBe(output.length);
   for (const [at, { key, timestamp, header }] of output.entries()) {
     if (!header("__makogate.redriven")) continue;
     const outOfOrder = output.filter(
-      (other, place) => other.key === key && place < at !== other.timestamp < timestamp,
+      (other, place) =>
+        other.key === key && other.timestamp !== timestamp && place < at !== other.timestamp < timestamp,
     );
     expect(outOfOrder).toEqual([]);
   }

@@ -118,7 +118,7 @@ test("a second run, a parallel run and a killed run send nothing twice", async (
   const secondCommit = hold(API.EndTxn, "request");
   const overtaken = start();
   const release = await secondCommit;
-  expect(await redrive()).toHaveLength(300);
+  expect(await redrive()).toHaveLength(450);
   release();
   expect(await overtaken.ended).toMatchObject({
     code: 2,
@@ -167,30 +167,17 @@ test("a repaired key does not overwrite what came later under the clean one", as
   expect(keysOf(await output())).toEqual([MALO, other]);
 });
 
-test("what cannot be known is refused with the reason, unless it is forced", async () => {
+test("the gate vouches for a record whose original has expired, and for a key that has moved", async () => {
   const gone = await deadLettered([blank("gone"), good("other")]);
   await client.call("deleteRecords", { topic: gone.input, before: 1 });
-  expect(await gone.redrive()).toMatchObject([
-    { result: "refused", reason: expect.stringContaining("the original is gone") },
-  ]);
-  expect(results(await gone.redrive("--force"))).toEqual(["gone sent"]);
+  expect(results(await gone.redrive())).toEqual(["gone sent"]);
 
   const moved = await deadLettered(
     times(20, (n) => blank(`${n}`)),
     { partitions: 2 },
   );
   await client.call("addPartitions", { topic: moved.input, partitions: 5 });
-  const twin = await client.createTopic({ partitions: 5 });
-  await client.produce(
-    twin,
-    times(20, (n) => good(`${n}`)),
-  );
-  const now = new Map((await client.read(twin)).map(({ key, partition }) => [`${key}`, partition]));
-  const steps = await moved.redrive("--dry-run");
-  expect(steps.map(({ result }) => result)).toEqual(
-    steps.map(({ key, partition }) => (now.get(key) === partition ? "ready" : "refused")),
-  );
-  expect(steps.find(({ reason }) => reason).reason).toContain("partition has changed");
+  expect((await moved.redrive("--dry-run")).map(({ result }) => result)).toEqual(times(20, () => "ready"));
 });
 
 test("a letter with no value is sent from its original", async () => {

@@ -152,7 +152,7 @@ test("a home that was not read, or only in part, gives no case, and the command 
   expect(faults(await site.cases(...STORE))).toEqual(["c dangling-reference"]);
   const unchecked = async (reason, ...args) =>
     expect(await site.run("replay", ...args)).toMatchObject({
-      code: 0,
+      code: 2,
       stdout: expect.stringContaining("No open case was found, but not all references were checked."),
       stderr: expect.stringMatching(new RegExp(`MaLo-ID are not checked, since .*${reason}`)),
     });

@@ -170,14 +170,14 @@ test("a copy's letter goes to the copy's output however far behind the gate is",
   ]);
 });
 
-test("a letter waits for an older record under its repaired key", async () => {
+test("a letter waits until the object under its repaired key is deleted for readers", async () => {
   const input = await topicWith([blank(`${MALO} `, { partition: 0 })], { partitions: 2 });
   const site = estate({ input });
+  const earlier = (ms) => ({ partition: 1, timestamp: Date.now() - ms });
+  const results = async () => brief(await site.redrive("--repair", "--repair-key"));
   await site.pass();
-  await java.produce(input, [good(MALO, { partition: 1, timestamp: Date.now() - 60_000 })]);
-  expect(await site.redrive("--repair", "--repair-key")).toMatchObject([
-    { result: "refused", reason: expect.stringContaining("has yet to pass the gate") },
-  ]);
+  await java.produce(input, [good(MALO, earlier(60_000)), { key: MALO, value: null, ...earlier(50_000) }]);
+  expect(await results()).toEqual([`${MALO}  refused`]);
   await site.pass();
-  expect(await site.redrive("--repair", "--repair-key")).toMatchObject([{ result: "sent" }]);
+  expect(await results()).toEqual([`${MALO}  sent`]);
 });

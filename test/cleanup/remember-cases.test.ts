@@ -1,7 +1,5 @@
 /** The clean-up commands on a route that remembers. */
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Client } from "../../src/cases/sync/client.ts";
-import { redrive } from "../../src/cleanup/redrive/redrive.ts";
 import { configSchema } from "../../src/config/schema.ts";
 import { Writer } from "../../src/kafka/writer.ts";
 import { jsonLines } from "../support/cli.ts";
@@ -11,6 +9,7 @@ import { findingsOf, gateFor } from "../support/gate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { A, B, C, gone, ort, paket, update } from "../support/objects.ts";
 import { BAD_MALO, times } from "../support/records.ts";
+import { redrive } from "../support/service.ts";
 
 const held = async (dlq) =>
   (await java.read(dlq)).map((letter) => `${letter.key} ${findingsOf(letter)[0].code}`);
@@ -148,45 +147,28 @@ async function race(step, meanwhile) {
     return original.call(this);
   });
   onTestFinished(() => spy.mockRestore());
-  const options = {
-    ...{
-      hasConfig: true,
-      allRoutes: config.routes,
-      filter: {},
-      fixes: new Map(),
-      force: false,
-      dryRun: false,
-    },
-    repairs: { safe: true, key: false },
-    author: { by: () => "test", reason: undefined },
-  };
-  const counts = await Client.with(config, { notice() {}, progress() {}, close() {} }, (client) =>
-    redrive(client, options, async ({ counts }) => counts),
-  );
-  return { input, gate, counts };
+  const results = (await redrive(config)).map(({ outcome }) => outcome.result);
+  return { input, gate, results };
 }
 
 test("a record that comes before the handover stops the redrive, even if it never reaches the output", async () => {
-  const { input, gate, counts } = await race("flush", async (input, gate) => {
+  const { input, gate, results } = await race("flush", async (input, gate) => {
     await java.produce(input, [ort("k", BAD_MALO)]);
     await gate.caughtUp();
   });
   await java.produce(input, [ort("k", B)]);
   await gate.caughtUp();
-  expect([counts, await held(`${input}.dlq`)]).toEqual([
-    { superseded: 1 },
-    ["k whitespace", "k check-digit"],
-  ]);
+  expect([results, await held(`${input}.dlq`)]).toEqual([["superseded"], ["k whitespace", "k check-digit"]]);
 });
 
 test("a record that comes after the redrive's last look is judged by what the redrive commits", async () => {
-  const { input, gate, counts } = await race("commit", async (input, gate) => {
+  const { input, gate, results } = await race("commit", async (input, gate) => {
     await java.produce(input, [ort("k", B), gone("k"), ort("k", C)]);
     // It has fetched them.
     await expect.poll(() => gate.metric("consumer_lag_records")).toBe(3);
   });
   await gate.caughtUp();
-  expect([counts, await held(`${input}.dlq`)]).toEqual([{ sent: 1 }, ["k whitespace", "k id-changed"]]);
+  expect([results, await held(`${input}.dlq`)]).toEqual([["sent"], ["k whitespace", "k id-changed"]]);
 });
 
 test("a cleaned copy remembers too, also when it goes on later, and its letters stay held back", async () => {

@@ -57,7 +57,6 @@ test("an audit works with the right to read the input, and the dlq commands with
   });
 
   const names = { input, group, output: `${input}.valid`, dlq: `${input}.dlq` };
-  await grant(documented("docs/run/security.md", names, ["<findings>", "<group>."]));
   await grant(documented("docs/fix/terminal.md", names, []));
   expect(await run("dlq", "redrive", "--repair")).toMatchObject({ code: 0, stderr: "" });
   expect(await run("dlq", "list")).toMatchObject({ code: 0, stdout: expect.stringContaining("1 redriven") });

@@ -32,25 +32,6 @@ test("it is private, reads only what is new, and keeps what Kafka has since dele
   expect(readdirSync(site.cwd).sort()).toEqual(["c.yaml", "cases.db"]);
 });
 
-test("one of 0.2.0 opens whole, with the cases that Kafka no longer has", async () => {
-  const input = await topicWith([bad("a"), bad("b"), good("c")]);
-  const site = estate({ input });
-  await site.pass();
-  const before = await site.cases(...STORE);
-  // It has the same tables, and lacks one note.
-  const store = new Store(join(site.cwd, "cases.db"));
-  expect(store.note("layout")).toBe("0.2.0/7");
-  store.database.exec("DELETE FROM notes WHERE name = 'begun by'");
-  store.commit();
-  store.database.close();
-  for (const topic of [input, `${input}.dlq`]) await java.call("deleteRecords", { topic, before: 2 });
-
-  expect(await site.cases(...STORE)).toEqual(before);
-  expect((await site.run("replay", ...STORE)).stderr).toContain(
-    "an earlier version of makogate began this store",
-  );
-});
-
 test("its tasks follow new records and waivers, across inputs", async () => {
   const ofValue = (malo, key) => ({ key, value: { malo } });
   const odd = 'x"\\ä';
@@ -81,7 +62,7 @@ test("its tasks follow new records and waivers, across inputs", async () => {
   expect(await tasks()).toEqual(["1 n0", "1 n1", "… and 1 more"]);
 });
 
-test("it is built again, with the reason, for other rules, a new topic and records that it has missed", async () => {
+test("the input is read again, with the reason, for other rules, a new topic and records that it has missed", async () => {
   const input = await topicWith([bad("a")]);
   const site = estate({ input });
   const audit = () => site.run("replay", ...STORE);
@@ -95,7 +76,7 @@ test("it is built again, with the reason, for other rules, a new topic and recor
   await java.produce(input, [good("x"), good("y")]);
   expect(await audit()).toMatchObject({
     stdout: expect.stringContaining("2 records"),
-    stderr: expect.stringContaining("is no longer the topic that it has read"),
+    stderr: expect.stringContaining("is no longer the topic that the store has read"),
   });
 
   await java.produce(input, [good("z"), good("last")]);

@@ -23,7 +23,7 @@ test("no correction is recorded by which the gate would give two objects one ID"
   await steward.open(caseAt(0), "They have nothing");
   await steward.page.locator("form.action:visible").getByLabel("wherever it stands").check();
   await steward.preview({ "Correct value": MALO, Reason: "asked" });
-  await steward.shows(`This would give several objects the own ID ${MALO}.`);
+  await steward.shows(new RegExp(`already has the own ID ${MALO}[\\s\\S]*Nothing was changed`));
 
   await steward.open(caseAt(2));
   await steward.preview({ "Correct value": OTHER, Reason: "asked" });
@@ -74,7 +74,7 @@ test("in a topic that was made again, a link and a row of a file find their own 
 
   const steward = await visitor((await consoleProcess(config)).link);
   for (const key of ["old", "new"]) {
-    await steward.open("/cases", "All 2 cases");
+    await steward.open("/cases", "All 3 cases");
     await steward.click(new RegExp(`^${key}$`));
     await steward.shows(new RegExp(`^${key}\\s+open`));
   }

@@ -2,10 +2,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
-import { readSnapshot } from "../../src/decisions/snapshot.ts";
+import { readLedger } from "../../src/decisions/snapshot.ts";
 import { recordDecisions } from "../../src/decisions/write.ts";
 import { connectOnce } from "../../src/routing/connection.ts";
-import { NO_REFERENCE } from "../../src/rules/reference.ts";
 import { guardedBroker } from "../support/authorizer.ts";
 import { COMPACTED, redrive, revoke, stored, waive } from "../support/decisions.ts";
 import { gateFor } from "../support/gate.ts";
@@ -76,7 +75,8 @@ test("the documented rights are enough to follow and to decide, and none can be 
   const cluster = await connectOnce(config);
   await eachIsNeeded(toDecide, () => recordDecisions(cluster, config, [waive()]));
   await recordDecisions(cluster, config, [waive({ key: "a" })]);
-  expect((await readSnapshot(cluster, config, NO_REFERENCE)).reference.waivers.size).toBe(1);
+  const { ledger } = await readLedger(cluster, config.decisions, config.limits, ["waive"]);
+  expect(ledger.inForce("waive", "2020-01-01").map(({ key }) => key)).toContain("a");
   cluster.close();
 });
 

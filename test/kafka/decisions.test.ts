@@ -1,11 +1,10 @@
 /** A gate that follows the topic of decisions. Java's producer writes them, as another program might. */
 import { expect, test } from "vitest";
 import { configSchema } from "../../src/config/schema.ts";
-import { readSnapshot } from "../../src/decisions/snapshot.ts";
+import { readLedger } from "../../src/decisions/snapshot.ts";
 import { recordDecisions } from "../../src/decisions/write.ts";
 import { doctor } from "../../src/inspect/doctor.ts";
 import { connectOnce } from "../../src/routing/connection.ts";
-import { NO_REFERENCE } from "../../src/rules/reference.ts";
 import { tempFile } from "../support/cli.ts";
 import { COMPACTED, correct, dismiss, redrive, revoke, stored, waive } from "../support/decisions.ts";
 import { decisionsWith } from "../support/estate.ts";
@@ -104,25 +103,23 @@ test.each([
   expect.unreachable();
 });
 
-test("a snapshot has what was committed a moment ago, and its stamp follows what is in force", async () => {
+test("a command reads what was committed a moment ago, and decisions are recorded all or none", async () => {
   const config = configWith({ decisions: uniqueName() });
   const cluster = await connectOnce(config);
-  const snapshot = (now) => readSnapshot(cluster, config, NO_REFERENCE, now);
-  const after = (...decisions) => recordDecisions(cluster, config, decisions).then(() => snapshot());
+  const read = () => readLedger(cluster, config.decisions, config.limits, ["waive", "correct", "revoke"]);
+  const inForce = async () => {
+    const { ledger } = await read();
+    return [...ledger.inForce("waive", "2020-01-01"), ...ledger.inForce("correct", "2020-01-01")];
+  };
   try {
-    const none = await snapshot();
-    expect(none.notices).toEqual([expect.stringContaining("does not exist")]);
-    expect((await after(redrive())).stamp).toBe(none.stamp);
-    const dismissal = dismiss();
-    const dismissed = await after(dismissal);
-    expect([dismissed.dismissals, dismissed.reference]).toEqual([[dismissal], NO_REFERENCE]);
-    const waived = await after(revoke(dismissal), waive());
-    expect([waived.dismissals, waived.reference.waivers.size]).toEqual([[], 1]);
-    const later = await snapshot(Date.UTC(3000, 1));
-    expect(new Set([none, dismissed, waived, later].map(({ stamp }) => stamp)).size).toBe(4);
+    expect((await read()).notices).toEqual([expect.stringContaining("does not exist")]);
+    const [revoked, kept] = [waive(), waive({ key: "a" })];
+    await recordDecisions(cluster, config, [redrive(), dismiss(), revoked, revoke(revoked), kept]);
+    expect(await inForce()).toEqual([kept]);
 
-    await expect(after(correct(), correct({ reason: "x".repeat(2e6) }))).rejects.toThrow("does not fit");
-    expect((await snapshot()).stamp).toBe(waived.stamp);
+    const tooLarge = [correct(), correct({ reason: "x".repeat(2e6) })];
+    await expect(recordDecisions(cluster, config, tooLarge)).rejects.toThrow("does not fit");
+    expect(await inForce()).toEqual([kept]);
   } finally {
     cluster.close();
   }

@@ -8,7 +8,6 @@ import { validate } from "../../src/config/validate.ts";
 import { ACTIONS } from "../../src/decisions/actions.ts";
 import { decodeDecision, encodeDecision } from "../../src/decisions/decision.ts";
 import { DecisionLedger } from "../../src/decisions/ledger.ts";
-import { replacingIn, revocationsOf } from "../../src/decisions/standing.ts";
 import { createJudge } from "../../src/index.ts";
 import { ReferenceKeeper } from "../../src/lists/keeper.ts";
 import { planRoutes } from "../../src/routing/plan.ts";
@@ -40,7 +39,7 @@ describe("the stored form", () => {
     waive({ topic: "in" }),
     correct({ path: "p" }),
     dismiss(),
-    assign(),
+    assign({ case: "in:0:7:1700000000000" }),
     comment(),
     redrive(),
     revoke(waive()),
@@ -253,34 +252,6 @@ describe("a correction", () => {
       after: { marktlokationsId: MALO },
       valid: true,
     });
-  });
-});
-
-describe("before it is recorded", () => {
-  test.each([
-    [correct({ to: BAD_MALO }), "the same as the faulty one"],
-    [correct({ to: "41373559243" }), "faulty itself: the check digit"],
-    [correct({ value: "00000000000" }), "only be corrected for one"],
-    [waive({ until: "2020-01-01" }), "is over"],
-  ])("a decision that could do no good is refused: %#", (draft, message) => {
-    expect(() => replacingIn(ledgerOf())(draft)).toThrow(message);
-  });
-
-  test("the same fault in the same scope replaces the earlier decision, and no other", () => {
-    const earlier = waive({ key: "a" });
-    const ledger = ledgerOf(earlier, waive(), waive({ key: "a", code: "length" }), correct({ key: "a" }));
-    const [made, ...revocations] = replacingIn(ledger)(waive({ key: "a", until: "2998-01-01" }));
-    expect(revocations).toMatchObject([{ revokes: earlier.id, reason: `replaced by ${made.id}` }]);
-  });
-
-  test("only a waiver, a correction or a dismissal is revoked, and only once", () => {
-    const [first, second, sent] = [waive(), dismiss(), redrive()];
-    const ledger = ledgerOf(first, second, sent, revoke(first));
-    const who = { by: "b", reason: "r" };
-    expect(revocationsOf(ledger, [first.id, second.id, second.id], who)).toMatchObject([
-      { revokes: second.id },
-    ]);
-    expect(() => revocationsOf(ledger, [second.id, sent.id], who)).toThrow("nothing was revoked");
   });
 });
 

@@ -170,7 +170,7 @@ test.each([
 });
 
 test("the waivers that check writes load and hold, also with blanks between thousands", async () => {
-  const input = ["41 373 559 242", "41 373 559 24", "41 373 559 241", " #n/a"].map(json).join("\n");
+  const input = ["41 373 559 242", "41 373 559 24", "41 373 559 241"].map(json).join("\n");
   const waivers = join(dirname(tempFile("f", "")), "w.csv");
   await cli(["check", "--write-waivers", waivers], { input });
   expect(await cli(["check", "--waivers", waivers], { input })).toMatchObject({

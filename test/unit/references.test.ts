@@ -1,16 +1,16 @@
 /** References and duplicates across topics, with no broker: what is kept step by step against a plain model. */
 import { expect, onTestFinished, test } from "vitest";
-import { Doubts } from "../../src/cases/across/doubts.ts";
-import { objectOf } from "../../src/cases/across/ties-in.ts";
-import { Web } from "../../src/cases/across/web.ts";
+import { idUsesIn } from "../../src/cases/model/id-uses.ts";
 import { GRACE_MS } from "../../src/cases/model/snapshots.ts";
 import { oneTypoFrom } from "../../src/cases/model/typos.ts";
 import { Store } from "../../src/cases/store/store.ts";
+import { Comparison } from "../../src/cases/sync/across-objects.ts";
 import { configSchema, rulesOf } from "../../src/config/schema.ts";
 import { inventId } from "../../src/demo/identifiers.ts";
 import { pick } from "../../src/demo/random.ts";
 import { isFlawless } from "../../src/identifiers/examine.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
+import { fingerprintOf } from "../../src/state/fingerprint.ts";
 import { seeded, times } from "../support/records.ts";
 
 const config = configSchema.parse({ kafka: { brokers: ["localhost:9092"] }, routes: [{ input: "any" }] });
@@ -21,27 +21,33 @@ const TOPICS = ["orte", "gas", "crm"];
 function estate(outputOf = (name) => name) {
   const store = new Store(undefined);
   onTestFinished(() => store.database.close());
-  const web = new Web(store, { malo: "orte" });
-  const found = new Map();
+  const homes = { malo: "orte" };
+  store.ids.homes = homes;
   return {
     put(topic, key, { own = undefined, refers = undefined }, at = 0) {
       const row = { boTyp: "MARKTLOKATION", marktlokationsId: own, vertrag: { malo: refers } };
       const verdict = judge({ value: own || refers ? Buffer.from(JSON.stringify(row)) : null });
-      const sighted = { topic, verdict, ownIds: own ? [`malo:${own}`] : [], isHeld: false };
-      const holder = web.holderOf(topic, objectOf(Buffer.from(key), undefined));
-      web.add(holder, sighted, at, false);
-      if (found.get(`${topic} ${key}`)?.length > 0) web.askForReview(holder);
+      const bytes = Buffer.from(key);
+      const slot = store.objects.add(topic, fingerprintOf(bytes), undefined, {
+        bytes,
+        start: 0,
+        end: bytes.length,
+      });
+      store.ids.setUses(slot, idUsesIn(verdict, own ? [`malo:${own}`] : [], topic, homes), at);
     },
-    /** Only those objects are looked at again that it asks for. */
+    /** It commits twice, after which the pages have to be fetched from the store again. */
     findings(horizon = Number.POSITIVE_INFINITY) {
-      const sights = TOPICS.map((name) => ({ name, output: outputOf(name), hasAll: true, horizon }));
-      const doubts = new Doubts(store, web, sights);
-      Array.from(doubts.ripen());
-      for (const holder of store.database.sql("DELETE FROM unreviewed RETURNING *").all()) {
-        const topic = TOPICS.find((name) => web.numberOf(name) === holder.topic);
-        found.set(`${topic} ${Buffer.from(holder.object.subarray(1))}`, doubts.about(holder));
-      }
-      return [...found].flatMap(([name, all]) => all.map(({ problem }) => `${name} ${problem.code}`)).sort();
+      const { objects } = store;
+      const inputs = new Map(TOPICS.map((name) => [name, { output: outputOf(name), hasAll: true, horizon }]));
+      const comparison = new Comparison(store, inputs, homes);
+      store.commit();
+      store.commit();
+      Array.from(comparison.run());
+      return [...comparison.problems]
+        .flatMap(([slot, all]) =>
+          all.map(({ problem }) => `${objects.topicOf(slot)} ${objects.keyOf(slot)} ${problem.code}`),
+        )
+        .sort();
     },
   };
 }
@@ -65,9 +71,7 @@ test.each([1, 2, 3])("after every few changes, the findings are those of a plain
     const expected = [...rows].flatMap(([name, one]) => {
       const isMet =
         one.refers === one.own || all.some(({ topic, own }) => topic === "orte" && own === one.refers);
-      const isTwice = all.some(
-        ({ topic, key, own }) => own === one.own && topic !== one.topic && key !== one.key,
-      );
+      const isTwice = all.some(({ key, own }) => own === one.own && key !== one.key);
       return [
         ...(one.refers && !isMet ? [`${name} dangling-reference`] : []),
         ...(one.own && isTwice ? [`${name} duplicate`] : []),
@@ -105,8 +109,8 @@ test("a young reference waits its time, also where an old delete is read after i
   const site = estate();
   const id = inventId(seeded(6), "malo");
   site.put("crm", "young", { refers: id }, 5000);
-  site.put("orte", "old", { own: id }, 10);
-  site.put("orte", "old", {}, 20);
+  site.put("orte", "old", { own: id }, 1000);
+  site.put("orte", "old", {}, 2000);
   expect(site.findings(GRACE_MS + 4999)).toEqual([]);
   expect(site.findings(GRACE_MS + 5000)).toEqual(["crm young dangling-reference"]);
 });

@@ -61,9 +61,9 @@ test("with too few counters, the tasks that are shown are exact, and no large on
         12,
       );
       const exact = (value) => all.filter((other) => other === Number(value)).length;
-      expect(largest.map(({ cases }) => cases)).toEqual(largest.map(({ value }) => exact(value)));
+      expect(largest.map(({ cases }) => cases)).toEqual(largest.map(({ finding }) => exact(finding.value)));
       expect(largest.length).toBe(Math.min(10, new Set(all).size));
-      const missed = all.filter((value) => !largest.some((task) => task.value === `${value}`));
+      const missed = all.filter((value) => !largest.some((task) => task.finding.value === `${value}`));
       expect(Math.max(0, ...missed.map(exact))).toBeLessThanOrEqual(
         Math.max(unsure ?? 0, largest.at(-1)?.cases ?? 0),
       );

@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { CannotRun } from "../../config/cannot-run.ts";
 import type { Draft } from "../../decisions/decision.ts";
+import type { Language } from "../../identifiers/wording/index.ts";
 import { type Messages, sentence } from "../../messages/messages.ts";
 import type { RepairOptions } from "../../rules/repair.ts";
 import { keyName } from "../../rules/scope.ts";
@@ -49,8 +50,8 @@ export interface Upload {
 /** Lets the type of an action's own fields follow from its form. */
 export const action = <Own>(definition: Action<Own>): Action<Own> => definition;
 
-export const refusal = (why: (words: Messages["actions"]) => string): CannotRun =>
-  new CannotRun(sentence((m) => why(m.actions)));
+export const refusal = (why: (words: Messages["actions"], language: Language) => string): CannotRun =>
+  new CannotRun(sentence((m, language) => why(m.actions, language)));
 
 /** Where a person has given no reason, the decision repeats the name of its action. */
 export const authorOf = ({ by, reason, action }: CommonRequest) => ({ by, reason: reason || action });

@@ -55,7 +55,7 @@ export function checkExemption(draft: ExemptionDraft, isForOne = draft.key !== u
   if (draft.to === value) throw refusal((m) => m.sameValue);
   const { problem } = examine(draft.to, type);
   if (problem && SEVERITIES[problem.code] === "error")
-    throw refusal((m) => m.faultyValue((language) => explain(problem, reportedType(type), language)));
+    throw refusal((m, language) => m.faultyValue(explain(problem, reportedType(type), language)));
   if (!isForOne && isPlaceholder(draft)) throw refusal((m) => m.correctsPlaceholder);
 }
 

@@ -269,5 +269,7 @@ export function letterOf(record: FaultyRecord, language: Language): Case {
     sender: about?.sender,
     context: about?.context,
     caution: state.isHeld && cautionOf(record),
+    id: state.isHeld && record.id,
+    assignee: state.assignee,
   };
 }

@@ -23,6 +23,8 @@ export interface Circumstances {
   readonly route: { readonly output: string; readonly marks: boolean; readonly remembers: boolean };
   /** Whether a gate is known to have passed the record. */
   readonly isPassed: boolean;
+  /** It lies before the offset at which the gate began, so no gate is going to pass it. */
+  readonly isBeforeStart: boolean;
   /** Only a range of the input is looked at, so a record may be its object's latest although its case is closed. */
   readonly isRange: boolean;
   /** The output's latest record of the key. Null where it has never had one, and unset where that is not known. */
@@ -128,7 +130,8 @@ class Assessment {
         (correction && known.decidedAt(correction.decision) > (sent?.at ?? 0));
       if (correction && correction.to !== repair.to && isNewer) return "correctable";
       const isRevoked =
-        repair.code === "correction" && isWithdrawn(known.reference, record, fault.type, repair.to);
+        repair.code === "correction" &&
+        isWithdrawn(known.reference, record, fault.type, repair.to, repair.from);
       return isRevoked ? "withdrawn" : "corrected";
     }
     // An earlier version did not note what it changed.
@@ -177,7 +180,7 @@ function earlierState(record: FaultyRecord, known: Circumstances, isPredicted: b
   // Earlier records may still be on their way, so the output does not show yet what readers will have.
   if (isPredicted) return byInput ?? (delivered && !delivered.isDelete ? "stale" : "missing");
   if (delivered === null || delivered?.isDelete) return "missing";
-  // The output is not judged, so only the input and the gate show that an event is a delete.
+  // Only the input shows that an event is a delete, if it went out before the object had a case.
   if (delivered) return earlier?.isDelete && earlier.timestamp === delivered.timestamp ? "missing" : "stale";
   return byInput ?? gate?.consequence ?? (earlier === null && known.hasWholeInput ? "missing" : "unknown");
 }
@@ -189,6 +192,7 @@ function consequenceOf(
   known: Circumstances,
 ): Consequence {
   const { delivered } = known;
+  if (isPredicted && known.isBeforeStart) return earlierState({ ...record, earlier: null }, known, false);
   if (fate === "held") return earlierState(record, known, isPredicted);
   if (fate === "unknown") return "unknown";
   // Another route into the same output may have written since.
@@ -224,7 +228,7 @@ export function stateOf(record: FaultyRecord, known: Circumstances): CaseState {
   if (status === "dismissed" && dismissal) assessment.covers.add(dismissal.id);
 
   const isTodays = (finding: StoredFinding) =>
-    todaysFindings(record).some((other) => isSameFault(finding, other));
+    todaysFindings(record).some((other) => isError(other) && isSameFault(finding, other));
   const stays = findingsOf(record).some(
     (finding, at) =>
       (assessment.needs[at] === "faulty" || assessment.needs[at] === "withdrawn") &&

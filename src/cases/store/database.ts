@@ -101,6 +101,11 @@ export class Database {
     return this.sql("SELECT 1 FROM sqlite_schema").get() === undefined;
   }
 
+  /** It changes whenever another connection has committed. */
+  get dataVersion(): number | undefined {
+    return this.sql<{ data_version: number }>("PRAGMA data_version").get()?.data_version;
+  }
+
   /** Each text is compiled once. `Row` is the caller's word for what the query gives. */
   sql<Row = unknown>(text: string): Statement<Row> {
     if (!this.statements.has(text)) this.statements.set(text, this.sqlite.prepare(text));
@@ -123,7 +128,11 @@ export class Database {
   }
 
   commit(): void {
+    const before = this.dataVersion;
     this.exec("COMMIT; BEGIN IMMEDIATE");
+    // Between the two, a second console can get the lock.
+    if (this.dataVersion !== before)
+      throw Object.assign(new Error("another has written"), { errcode: SQLITE.BUSY });
   }
 
   /** Only `beside-readers`. After some errors SQLite has done it already. */

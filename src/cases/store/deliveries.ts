@@ -57,6 +57,12 @@ export class Deliveries {
     return watched !== 0;
   }
 
+  setDelete(key: Fingerprint, isDelete: boolean): void {
+    const slot = this.table.find(key, true);
+    const flags = this.table.word(slot, WORD.flags) & ~FLAG.isDelete;
+    this.table.setWord(slot, WORD.flags, flags | (isDelete ? FLAG.isDelete : 0));
+  }
+
   /** For an output that was made again. */
   clear(): void {
     for (let slot = 0; slot < this.table.size; slot++)

@@ -91,7 +91,7 @@ export class Store {
   /** For a reader beside the writer: within `read`, objects and IDs are those of one commit. */
   atOneMoment<T>(read: () => T): T {
     return this.database.atOneMoment(() => {
-      const version = this.database.sql<{ data_version: number }>("PRAGMA data_version").get()?.data_version;
+      const version = this.database.dataVersion;
       if (this.database.isReadOnly && version !== this.dataVersion)
         this.cached = new Cached(this.database, this.notes);
       this.dataVersion = version;

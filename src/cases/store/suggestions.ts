@@ -67,9 +67,10 @@ export class Suggestions {
       const suggested = found.status !== "corrected" && this.suggest(finding, object, uses);
       if (!suggested) return finding;
       const { suggestion, suggestedBy } = suggested;
+      const topics = new Intl.ListFormat(language).format(suggestedBy.topics.map((name) => `"${name}"`));
       const reason = suggestedBy.referrers
-        ? words.suggestedByReferrers(suggestion, suggestedBy.topics, suggestedBy.referrers)
-        : words.suggestedByObject(suggestion, suggestedBy.topics);
+        ? words.suggestedByReferrers(suggestion, topics, suggestedBy.referrers)
+        : words.suggestedByObject(suggestion, topics);
       // Two valid IDs are one typo apart, so no check digit says which of them is right.
       const doubt = finding.code === "dangling-reference" ? [words.typoMayBeThere] : [];
       return { ...finding, ...suggested, message: [finding.message, reason, ...doubt].join(" ") };

@@ -34,6 +34,13 @@ function progressOf(sync: Sync, input: RouteInput): Progress[] {
   return all.filter(({ group }) => group === latest?.group);
 }
 
+/** Only a cleaned copy has written to these topics, so the group is that of a gate which writes elsewhere. */
+const isOfCopy = (sync: Sync, input: RouteInput) =>
+  !input.isCopy &&
+  !sync.topicOf("cases", input).topic &&
+  Object.keys(lettersEndOf(sync, input)).length > 0 &&
+  !sync.store.notes.get(`has gate letters ${input.name}`);
+
 /** The group's offset, as far as it says more than the progress, which was read after it. */
 function offsetOf(
   sync: Sync,
@@ -41,14 +48,14 @@ function offsetOf(
   range: Range,
   stored: Progress | undefined,
 ): GroupOffset | undefined {
-  const committed =
-    input.route.mode === "observe" ? undefined : sync.extent.committed.get(input.name)?.get(range.partition);
+  const offsets = !stored && isOfCopy(sync, input) ? undefined : sync.extent.committed.get(input.name);
+  const committed = input.route.mode === "observe" ? undefined : offsets?.get(range.partition);
   if (stored && (!committed || noteIn(committed.metadata).keepsCases))
     return { ...range, offset: stored.offset, metadata: stored.note };
   if (committed)
     return sync.topicOf("cases", input).isBarred ? { ...range, offset: committed.offset } : committed;
   const offset = Math.min(range.end, lettersEndOf(sync, input)[range.partition] ?? 0);
-  return offset > 0 && !sync.extent.committed.get(input.name)?.size ? { ...range, offset } : undefined;
+  return offset > 0 && !offsets?.size ? { ...range, offset } : undefined;
 }
 
 async function findProgress(sync: Sync, input: RouteInput, logs: readonly Range[]) {
@@ -57,8 +64,7 @@ async function findProgress(sync: Sync, input: RouteInput, logs: readonly Range[
   const partitions: Record<number, PassedStretch> = {};
   const gaps: FoundGap[] = [];
   const topicIds = { input: input.topic.id, output: sync.topicOf("output", input).topic?.id };
-  if (all.length === 0 && !sync.extent.committed.get(input.name)?.size)
-    await readLetters(sync, sync.topicOf("dlq", input));
+  if (all.length === 0) await readLetters(sync, sync.topicOf("dlq", input));
 
   for (const log of logs) {
     const { topic, partition } = log;

@@ -37,6 +37,7 @@ export async function readLetters(sync: Sync, extent: TopicExtent): Promise<bool
   const { store } = sync;
   const updaters = new Map(extent.inputs.map((input) => [input.name, new CaseUpdater(sync, input)]));
   const ends = new Map(extent.inputs.map((input) => [input.name, lettersEndOf(sync, input)]));
+  const hasGateLetters = new Set<string>();
   const foreign: { count: number; first?: [partition: number, offset: number] } = { count: 0 };
 
   async function add(
@@ -51,6 +52,10 @@ export async function readLetters(sync: Sync, extent: TopicExtent): Promise<bool
     const record = store.records.at(original) ?? newRecord(original, null);
     const end = ends.get(input.name) as Record<number, number>;
     if (!copiedTo) end[original.partition] = Math.max(end[original.partition] ?? 0, original.offset + 1);
+    if (headers.copiedTo === null && !hasGateLetters.has(input.name)) {
+      hasGateLetters.add(input.name);
+      store.notes.set(`has gate letters ${input.name}`, true);
+    }
     // The gate's own letter beats a copy's.
     if (copiedTo && (record.gate || (record.letter && !record.letter.copiedTo))) return;
     if (!record.gate) setReport(record, findings, rules ?? undefined);

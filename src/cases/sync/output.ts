@@ -55,8 +55,17 @@ export function readOutput(sync: Sync, extent: TopicExtent): Promise<boolean> {
     if (isFollowed && record.key) store.records.touchKey(keyName(record.key));
   }
 
+  /** A delete event has a value, so only its verdict shows that readers have nothing. */
+  async function noteDeletes(records: readonly WireRecord[]): Promise<void> {
+    const input = extent.inputs[0] as RouteInput;
+    if (records.length === 0 || !(await sync.prepare(input, records))) return;
+    for (const record of records)
+      deliveries.setDelete(nameInOutput(record), input.judge(record).noRow !== undefined);
+  }
+
   return sync.follow(extent, async (slice) => {
     const mention = store.mentions?.writerFor("output", slice);
+    const watched: WireRecord[] = [];
     for (const record of slice.records) {
       const { timestamp, hasValue } = record;
       const isWatched = deliveries.set(nameInOutput(record), keepsAll, () => ({
@@ -64,10 +73,12 @@ export function readOutput(sync: Sync, extent: TopicExtent): Promise<boolean> {
         checksum: checksumOf(record),
         isDelete: !hasValue,
       }));
+      if (isWatched) watched.push(record);
       const key = isWatched || mention ? record.key : null;
       if (key && isWatched && isFollowed) store.records.touchKey(keyName(key));
       if (key) mention?.(keyTerm(key), record.offset);
       if (record.header(HEADER.repairs)) await addChanged(record, mention);
     }
+    await noteDeletes(watched);
   });
 }

@@ -108,6 +108,7 @@ export class CaseUpdater {
       knowsRules: options.hasConfig || input.hasRulesOf(record.rules),
       route: this.route,
       isPassed: hasPassed(gate, record),
+      isBeforeStart: record.offset < (gate.partitions[record.partition]?.began ?? 0),
       isRange: options.ranges !== undefined,
       delivered: this.deliveredOf(record),
       hasWholeInput: this.hasWholeInput,

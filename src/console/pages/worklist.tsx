@@ -39,7 +39,7 @@ function Filters({ filter, withPeriod }: { filter: CaseFilter; withPeriod: boole
   const query = filterQuery(filter);
   const groups = useVisit().cases.query({ status: filter.status }).groups();
   const facet = (
-    name: keyof CaseFilter,
+    name: keyof typeof query,
     label: string,
     names: Parameters<typeof countsBy>[1],
     titleOf: (name: string) => string,

@@ -18,7 +18,7 @@ export const actions: typeof en.actions = {
     "der Datensatz hat keinen Schlüssel, daher lässt sich eine Duldung nicht auf sein Objekt beschränken. Dulden Sie den Wert, wo immer er steht",
   lastDayIsOver: (day) => `der letzte Tag, ${day.split("-").reverse().join(".")}, ist vorbei.`,
   sameValue: "der neue Wert ist derselbe wie der fehlerhafte.",
-  faultyValue: (why) => `der neue Wert ist selbst fehlerhaft: ${why("de")}`,
+  faultyValue: (why) => `der neue Wert ist selbst fehlerhaft: ${why}`,
   correctsPlaceholder:
     "ein Platzhalter bedeutet in jedem Objekt etwas anderes und lässt sich daher nur für ein einzelnes korrigieren.",
   oneValueForPlaceholders: (to) =>

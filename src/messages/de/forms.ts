@@ -8,14 +8,15 @@ export const forms: typeof en.forms = {
   chosen: "Ausgewählt",
   explanations: {
     extend: "Trifft dieselbe Entscheidung mit einem neuen letzten Tag noch einmal, anstelle der alten.",
-    revoke: "Beendet die Entscheidung ab sofort. Was gesendet wurde, bleibt, wie es ist.",
+    revoke:
+      "Beendet die Entscheidung ab sofort. Was gesendet wurde, bleibt, wie es ist, und ein Fall, dessen Leser eine widerrufene Korrektur haben, öffnet sich wieder.",
     correct:
-      "Sendet den Datensatz, falls er zurückgehalten ist, mit dem richtigen Wert. Bis zum letzten Tag nimmt das Gate dieselbe Änderung an späteren Datensätzen vor.",
+      "Sendet den Datensatz mit dem richtigen Wert, auch wenn er schon mit dem fehlerhaften weitergeleitet wurde. Bis zum letzten Tag nimmt das Gate dieselbe Änderung an späteren Datensätzen vor.",
     send: "Bereinigt Leerzeichen, Kleinbuchstaben und Spuren einer Tabellenkalkulation, wo das sicher ist, und sendet jeden zurückgehaltenen Datensatz, der dann besteht.",
     waive:
       "Lässt den Fehler bis zum letzten Tag passieren und sendet den Datensatz unverändert, falls er zurückgehalten ist. Danach öffnet sich der Fall wieder.",
     dismiss:
-      "Gibt den Fall auf. Es wird nichts gesendet, und ein neuer fehlerhafter Datensatz öffnet ihn wieder.",
+      "Gibt den Fall auf. Es wird nichts gesendet, sein Datensatz wird nicht länger aufbewahrt, und ein neuer fehlerhafter Datensatz öffnet ihn wieder.",
     undo: "Beendet die Duldungen, Korrekturen und Verwerfungen, die für den Fall gelten, auch für andere Objekte darunter. Was gesendet wurde, bleibt, wie es ist.",
     assign: "Hält fest, wer sich um den Fall kümmert. Kein Datensatz ändert sich.",
     comment: "Fügt dem Fall und dem Protokoll eine Notiz hinzu.",

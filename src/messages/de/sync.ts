@@ -1,12 +1,5 @@
-import { listOf } from "../../identifiers/wording/catalogue.ts";
 import { de, plural } from "../../identifiers/wording/sentence.ts";
 import type * as en from "../en/index.ts";
-
-const named = (topics: readonly string[]) =>
-  listOf(
-    topics.map((name) => `"${name}"`),
-    "und",
-  );
 
 export const sync: typeof en.sync = {
   needsRegistry:
@@ -48,8 +41,8 @@ export const sync: typeof en.sync = {
     `kein Datensatz in "${home}" hat eine solche ID als eigene. Steht sie dort in einem Feld, geben Sie diesem own: true`,
 
   suggestedByObject: (id, topics) =>
-    `Gemeint ist vielleicht ${id}: Nur diese ID in ${named(topics)} ist einen Tippfehler entfernt.`,
+    `Gemeint ist vielleicht ${id}: Nur diese ID in ${topics} ist einen Tippfehler entfernt.`,
   suggestedByReferrers: (id, topics, count) =>
-    de`Gemeint ist vielleicht ${id}, einen Tippfehler entfernt: In ${named(topics)} ${count === 1 ? "verweist" : "verweisen"} ${plural(count, "Datensatz", "Datensätze")} darauf, und kein anderes Objekt hat diese ID.`,
+    de`Gemeint ist vielleicht ${id}, einen Tippfehler entfernt: In ${topics} ${count === 1 ? "verweist" : "verweisen"} ${plural(count, "Datensatz", "Datensätze")} darauf, und kein anderes Objekt hat diese ID.`,
   typoMayBeThere: "Der Tippfehler kann auch in der ID dieses Objekts liegen.",
 };

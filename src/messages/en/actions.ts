@@ -1,5 +1,4 @@
 /** Why an action is refused, as a whole or for one of its targets. */
-import type { Language } from "../../identifiers/wording/index.ts";
 import { en, type Sentence } from "../../identifiers/wording/sentence.ts";
 import { report } from "./report.ts";
 
@@ -17,7 +16,7 @@ export const actions = {
     "the record has no key, so a waiver cannot be limited to its object. Waive the value wherever it stands",
   lastDayIsOver: (day: string) => `the last day, ${day}, is over.`,
   sameValue: "the new value is the same as the faulty one.",
-  faultyValue: (why: (language: Language) => string) => `the new value is faulty itself: ${why("en")}`,
+  faultyValue: (why: string) => `the new value is faulty itself: ${why}`,
   correctsPlaceholder:
     "a placeholder means something else in each object, so it can only be corrected for one. Name its key.",
   oneValueForPlaceholders: (to: string) =>

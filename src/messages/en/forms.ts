@@ -7,13 +7,15 @@ export const forms = {
   chosen: "Chosen",
   explanations: {
     extend: "Makes the same decision again with a new last day, in place of the old one.",
-    revoke: "Ends the decision from now on. What was sent stays as it is.",
+    revoke:
+      "Ends the decision from now on. What was sent stays as it is, and a case whose readers have a revoked correction opens again.",
     correct:
-      "If the record is held back, sends it with the correct value. Up to the last day, the gate makes the same change to later records.",
+      "Sends the record with the correct value, also if it has gone out with the faulty one. Up to the last day, the gate makes the same change to later records.",
     send: "Mends blanks, small letters and a spreadsheet's marks where that is safe, and sends each held-back record that then passes.",
     waive:
       "Lets the fault pass up to the last day, and sends the record as it is if it is held back. After that day the case opens again.",
-    dismiss: "Gives the case up. Nothing is sent, and a new faulty record opens it again.",
+    dismiss:
+      "Gives the case up. Nothing is sent, the case topic no longer keeps its record, and a new faulty record opens it again.",
     undo: "Ends the waivers, corrections and dismissals that hold for the case, also for other objects under them. What was sent stays as it is.",
     assign: "Says who sees to the case. No record changes.",
     comment: "Adds a note to the case and to the log.",

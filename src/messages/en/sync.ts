@@ -1,12 +1,5 @@
 /** What the case service says while it reads the topics, and what other records suggest. */
-import { listOf } from "../../identifiers/wording/catalogue.ts";
 import { en, plural } from "../../identifiers/wording/sentence.ts";
-
-const named = (topics: readonly string[]) =>
-  listOf(
-    topics.map((name) => `"${name}"`),
-    "and",
-  );
 
 export const sync = {
   needsRegistry: "some records name a schema, and are undecodable without it. Give --registry URL.",
@@ -46,9 +39,9 @@ export const sync = {
   noOwnIds: (home: string) =>
     `no record of "${home}" has one as its own ID. If a field there holds it, give that field own: true`,
 
-  suggestedByObject: (id: string, topics: readonly string[]) =>
-    `It may be meant as ${id}, the only ID in ${named(topics)} that is one typo away.`,
-  suggestedByReferrers: (id: string, topics: readonly string[], count: number) =>
-    en`It may be meant as ${id}, which is one typo away: ${plural(count, "record refers", "records refer")} to it in ${named(topics)}, and no other object has it.`,
+  suggestedByObject: (id: string, topics: string) =>
+    `It may be meant as ${id}, the only ID in ${topics} that is one typo away.`,
+  suggestedByReferrers: (id: string, topics: string, count: number) =>
+    en`It may be meant as ${id}, which is one typo away: ${plural(count, "record refers", "records refer")} to it in ${topics}, and no other object has it.`,
   typoMayBeThere: "The typo may also be in that object's ID.",
 };

@@ -5,7 +5,7 @@ import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES } from "../../messages/messages.ts";
 import { printable } from "../../messages/printable.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
-import { consequenceText, referrersText, statusWords, suggestionOf } from "../case-words.ts";
+import { consequenceText, referrersText, remarksOn, statusWords, suggestionOf } from "../case-words.ts";
 import { dayOf, dayText } from "../dates.ts";
 import { rowCount } from "../sheet.ts";
 import { type Column, paragraph, table } from "./markup.ts";
@@ -31,7 +31,7 @@ function columnsOf(language: Language): Column[] {
 
 /** A cell's further lines are drawn small, below its first. */
 function rowOf(found: Case, finding: ReportedFinding | undefined, language: Language): string[] {
-  const { columns, severities, noFinding, waived } = MESSAGES[language].report;
+  const { columns, severities, waived } = MESSAGES[language].report;
   const suggestion = suggestionOf(finding);
   const cells = [
     [found.key, ...Object.entries(found.context ?? {}).map(([name, value]) => `${name}: ${value}`)],
@@ -42,8 +42,9 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, language: Lang
           finding.message,
           `${severities[finding.severity]} ${finding.code}`,
           finding.waiver && `${waived}: ${finding.waiver}`,
+          ...remarksOn(found, language),
         ]
-      : [noFinding],
+      : remarksOn(found, language),
     [found.sender],
     [
       statusWords(found, language).join(", "),
