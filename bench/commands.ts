@@ -19,7 +19,10 @@ import { MAKOGATE, malo, peakMegabytes } from "./common.ts";
 export const INPUT = "history";
 const PARTITIONS = 6;
 
-/** Writes the records with the numbers from `first` to `last`. */
+/** A prime, so that its multiples meet every number once. */
+const STRIDE = 1_299_709;
+
+/** Writes the records with the numbers from `first` to `last`, in scattered order. */
 async function fill(
   cluster: Cluster,
   first: number,
@@ -28,12 +31,13 @@ async function fill(
 ): Promise<void> {
   const topic = (await describeTopics(cluster, [INPUT])).get(INPUT) as Topic;
   const writer = await Writer.open(cluster, "feed");
-  for (let n = first; n <= last; n++) {
+  for (let at = first; at <= last; at++) {
+    const n = first + (((at - first) * STRIDE) % (last - first + 1));
     const timestamp = Date.now();
     const value = Buffer.from(JSON.stringify({ boTyp: "MARKTLOKATION", ...rowOf(n) }));
     const record = WireRecord.of({ key: Buffer.from(malo(n)), value, headers: [] }, timestamp);
     writer.add(topic, n % PARTITIONS, { record, added: NO_HEADERS, timestamp, codec: "none" });
-    if (n % 20_000 === 0 || n === last) await writer.commit();
+    if (at % 20_000 === 0 || at === last) await writer.commit();
   }
 }
 

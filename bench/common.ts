@@ -1,10 +1,13 @@
 import { bdew } from "../src/identifiers/check-digits.ts";
 
-/** Node's arguments for the built command, which then ends with its peak memory on standard error. */
+/**
+ * Node's arguments for the built command, which then ends with its peak memory on standard error. `BUILD=FOLDER` runs the
+ * one that is built in another checkout.
+ */
 export const MAKOGATE = [
   "--import",
   'data:text/javascript,process.on("exit", () => console.error("peak", process.resourceUsage().maxRSS))',
-  "dist/cli/main.js",
+  `${process.env.BUILD ?? "."}/dist/cli/main.js`,
 ];
 
 export const peakMegabytes = (stderr: string): number =>

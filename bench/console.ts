@@ -131,10 +131,10 @@ await withTopic(objects, estateRow, async (bench) => {
   await bench.measureGate();
   let began = performance.now();
   const first = await startConsole(bench);
+  while (!(await first.get("/cases")).includes('href="/cases/')) await sleep(250);
+  show("the first worklist", `${secondsSince(began).toFixed(1)} s`);
   while (!(await isCurrent(first.get))) await sleep(500);
-  const took = secondsSince(began);
-  // Each record is read in the input, and again in the output or as a dead letter.
-  show("the first build", `${took.toFixed()} s, ${((2 * objects) / took).toFixed()} records read a second`);
+  show("the first build", `${secondsSince(began).toFixed()} s`);
   show("open cases", `${/All ([\d,]+) cases/.exec(await first.get("/cases"))?.[1]}`);
   const screens = await screensOf(first.get);
   await timeScreens("at rest", first.get, screens, async (round) => round < ROUNDS);

@@ -157,7 +157,7 @@ export class CaseService implements Actor {
   /** As much as the dead letters need. Only a kept store, an inferred case or a record that may be ready needs all of the inputs. */
   async catchUpOnLetters(): Promise<void> {
     const { sync } = this;
-    const hasInferred = await readFacts(sync, true);
+    const hasInferred = await readFacts(sync, "letters");
     const mayBeReady = wouldPassIn(sync, this.inputs).count() > 0;
     await readHistory(sync, !(hasInferred || mayBeReady || sync.store.database.isKept));
     await this.findReady();
@@ -168,7 +168,7 @@ export class CaseService implements Actor {
   async catchUpToSend(isDryRun: boolean): Promise<void> {
     const { sync } = this;
     if (!isDryRun) this.writers = await takeOverSending(sync, this.inputs);
-    await readFacts(sync, true);
+    await readFacts(sync, "letters");
     await readHistory(sync);
     this.noteReading(true);
   }

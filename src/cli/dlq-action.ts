@@ -1,7 +1,7 @@
 /** The `dlq` commands, from their flags to what they print. */
 import { setFlagsFromString } from "node:v8";
 import type { Target } from "../cases/model/action.ts";
-import { type LetterStatus, placeIn, placeText } from "../cases/model/case.ts";
+import { keyText, type LetterStatus, placeIn, placeText } from "../cases/model/case.ts";
 import type { CaseFilter } from "../cases/model/filter.ts";
 import { inLanguage } from "../cases/model/findings.ts";
 import { type FaultyRecord, letterOf } from "../cases/model/record.ts";
@@ -121,13 +121,16 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
 }
 
 function redrivenOf({ record, outcome }: Report, hasFixOfAnother: boolean, language: Language): Redriven {
-  const { topic, partition, offset, key, sender, context } = letterOf(
-    { ...(record as FaultyRecord), reported: undefined },
-    language,
-  );
+  const { topic, partition, offset, key, about } = record as FaultyRecord;
   const { result, reason, mayBeForced, keepsFaultyKey, mayBeRepeated, repairs = [], findings = [] } = outcome;
   return {
-    ...{ topic, partition, offset, key, sender, context, repairs },
+    topic,
+    partition,
+    offset,
+    key: keyText(key),
+    sender: about?.sender,
+    context: about?.context,
+    repairs,
     result: result === "changed" ? "superseded" : (result as RedriveResult),
     reason:
       reason && mayBeForced

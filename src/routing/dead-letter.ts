@@ -43,11 +43,11 @@ export function placeOfOriginal(stored: WireRecord): Original | undefined {
   return Number.isNaN(partition + offset + timestamp) ? undefined : { topic, partition, offset, timestamp };
 }
 
-/** Undefined for a record that does not have them all. */
-export function errorHeadersOf(stored: WireRecord): ErrorHeaders | undefined {
+/** Undefined for a record that does not have them all. Only a gate writes to a topic that `isTrusted`. */
+export function errorHeadersOf(stored: WireRecord, isTrusted = false): ErrorHeaders | undefined {
   const text = (name: string) => stored.headerText(name);
   const [original, findings = ""] = [placeOfOriginal(stored), text(HEADER.findings)];
-  if (!original || !areFindings(findings)) return undefined;
+  if (!original || !(isTrusted || areFindings(findings))) return undefined;
   return {
     original,
     findings,

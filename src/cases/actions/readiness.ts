@@ -18,13 +18,13 @@ export const wouldPassIn = ({ store }: Sync, inputs: readonly RouteInput[]): Cas
 
 export async function findReady(sync: Sync, input: RouteInput): Promise<void> {
   const { records } = sync.store;
-  const numbers = records.inOrderOfSending(wouldPassIn(sync, [input]).numbers());
+  const numbers = wouldPassIn(sync, [input]).numbers();
   if (numbers.length === 0) return;
   const ready = new Set<number>();
   await sendRecords(
     sync,
     input,
-    numbers.map((record) => ({ record })),
+    records.inOrderOfSending(numbers.map((record) => ({ record }))),
     AS_IT_IS,
     (steps) => {
       for (const { record, outcome } of steps) if (outcome.result === "ready") ready.add(record.number);

@@ -2,7 +2,6 @@
 import { CannotRun } from "../../config/cannot-run.ts";
 import { type Decision, decide } from "../../decisions/decision.ts";
 import { recordDecisions } from "../../decisions/write.ts";
-import { groupBy } from "../../kafka/partition.ts";
 import { germanDay } from "../../rules/german-time.ts";
 import { NO_REFERENCE } from "../../rules/reference.ts";
 import type { Outcome, Target } from "../model/action.ts";
@@ -191,13 +190,15 @@ export class ActionRun {
   }
 
   private inOrder({ name }: RouteInput): Target[] {
-    const byRecord = new Map(groupBy(this.toSend.get(name) ?? [], ({ record }) => record ?? 0));
-    return this.sync.store.records.inOrderOfSending([...byRecord.keys()]).map((number) => {
-      const [first, ...others] = byRecord.get(number) as [Target];
-      return others.length === 0
-        ? first
-        : { ...first, fixes: [first, ...others].flatMap(({ fixes = [] }) => fixes) };
-    });
+    const ordered: Target[] = [];
+    for (const target of this.sync.store.records.inOrderOfSending(this.toSend.get(name) ?? [])) {
+      const last = ordered.at(-1);
+      // A record that several rows name is sent once, with the fixes of all.
+      if (!last || last.record !== target.record) ordered.push(target);
+      else
+        ordered[ordered.length - 1] = { ...last, fixes: [last, target].flatMap(({ fixes = [] }) => fixes) };
+    }
+    return ordered;
   }
 
   private reportOfStep({ target: sent, record, outcome }: Step): Report {

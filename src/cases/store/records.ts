@@ -1,6 +1,8 @@
 /** The table of faulty records. `save` is its one way in, and keeps the counts and the links in step. */
+
 import type { Position } from "../../kafka/partition.ts";
 import { keyName, keyNamed } from "../../rules/scope.ts";
+import type { Target } from "../model/action.ts";
 import type { Place } from "../model/case.ts";
 import { isError } from "../model/findings.ts";
 import { type FaultyRecord, findingsOf, newKeyOf, shownFindings } from "../model/record.ts";
@@ -97,6 +99,8 @@ interface Listing {
 }
 
 const BATCH = 1000;
+const SAVE = `REPLACE INTO records (${COLUMNS}, groupId, isCase, isLive, keptAt, newKey, hasOthers, settledAt, links, pending)
+  VALUES (${"?, ".repeat(20)}?)`;
 
 export class Records {
   private readonly database: Database;
@@ -192,14 +196,14 @@ export class Records {
   }
 
   /** In the order in which the gate has come to them, which is that of the case topic. */
-  inOrderOfSending(numbers: readonly number[]): number[] {
+  inOrderOfSending<T extends Target>(targets: readonly T[]): T[] {
     const row = this.database
-      .sql<{ numbers: string }>(
-        `SELECT json_group_array(number ORDER BY keptAt, partition, offset) AS numbers
-         FROM (SELECT value FROM json_each(?)) CROSS JOIN records ON number = value`,
+      .sql<{ order: string }>(
+        `SELECT json_group_array(at ORDER BY keptAt, partition, offset, number, at) AS "order"
+        FROM (SELECT key AS at, value FROM json_each(?)) CROSS JOIN records ON number = value`,
       )
-      .get(JSON.stringify(numbers));
-    return JSON.parse(row?.numbers ?? "[]");
+      .get(JSON.stringify(targets.map(({ record }) => record)));
+    return JSON.parse(row?.order ?? "[]").map((at: number) => targets[at]);
   }
 
   /** In the order that is given. */
@@ -221,7 +225,7 @@ export class Records {
       firstSeen: record.firstSeen,
       isCase: Number(state.status !== undefined),
       settledAt: state.settledAt ?? null,
-      links: this.hasLinks && groupId > 0 ? linksOf(record) : null,
+      links: groupId > 0 ? linksOf(record) : null,
     };
     const old = record.number
       ? database
@@ -235,7 +239,7 @@ export class Records {
       record.version = this.version;
 
     const { lastInsertRowid } = database
-      .sql(`REPLACE INTO records VALUES (${"?, ".repeat(20)}?)`)
+      .sql(SAVE)
       .run(
         record.number || null,
         topic,
@@ -312,15 +316,9 @@ export class Records {
   /** Fills the tables that lead from a faulty value or a decision to its records. From then on, `save` keeps them. */
   link(): void {
     if (this.hasLinks) return;
-    const next = this.database.sql<Row & Listing>(
-      `SELECT ${COLUMNS}, groupId FROM records WHERE number > ? AND groupId > 0 ORDER BY number LIMIT ${BATCH}`,
-    );
-    for (let rows = next.all(0); rows.length > 0; rows = next.all(rows.at(-1)?.number ?? 0))
-      for (const row of rows) {
-        const links = linksOf(recordIn(row));
-        this.database.sql("UPDATE records SET links = ? WHERE number = ?").run(links, row.number);
-        this.setLinks(row.number, { groupId: row.groupId, firstSeen: row.firstSeen, links }, 1);
-      }
+    this.database.exec(`
+      INSERT INTO faults SELECT value, firstSeen, number, groupId FROM records, json_each(links) WHERE type = 'integer' ORDER BY 1, 2, 3;
+      INSERT INTO covers SELECT value, number FROM records, json_each(links) WHERE type = 'text' AND instr(links, '"')`);
     this.hasLinks = true;
     this.notes.set("has links", true);
   }
@@ -339,7 +337,7 @@ export class Records {
   private list({ number, topic }: FaultyRecord, listing: Listing, step: 1 | -1, isRelinked: boolean): void {
     this.groups.count(listing.groupId, step);
     if (listing.isCase) this.backlog.count(topic, listing.firstSeen, listing.settledAt, step);
-    if (isRelinked) this.setLinks(number, listing, step);
+    if (isRelinked && this.hasLinks) this.setLinks(number, listing, step);
   }
 
   private setLinks(

@@ -107,7 +107,7 @@ export class Store {
   commit(): void {
     const { records, backlog, mentions, pages } = this.cached;
     for (const part of [records, backlog, mentions, pages]) part.flush();
-    this.database.commit();
+    if (this.database.isKept) this.database.commit();
   }
 
   rollBack(): void {

@@ -1,6 +1,8 @@
 /** Reads the facts that a gate has written to its case topic. `state/cases/entries.ts` has their forms. */
+
 import { CannotRun } from "../../config/cannot-run.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
+import type { Position } from "../../kafka/partition.ts";
 import { PARTITION } from "../../routing/case-topic.ts";
 import { errorHeadersOf, keptOriginalIn } from "../../routing/dead-letter.ts";
 import { HEADER } from "../../routing/headers.ts";
@@ -97,11 +99,15 @@ class CaseRecords {
   /** Then only the topic's own earlier records can bear on a case. */
   private readonly isFirstReading: boolean;
 
+  /** By input and partition, the offset after the last record that was saved. Unset where the store had records before. */
+  private readonly ends: ReadonlyMap<string, number[]> | undefined;
+
   constructor(sync: Sync, extent: TopicExtent) {
     this.sync = sync;
     this.extent = extent;
     this.updaters = new Map(extent.inputs.map((input) => [input.name, new CaseUpdater(sync, input)]));
     this.isFirstReading = sync.cursors.of(extent).partitions[PARTITION.records] === undefined;
+    if (sync.store.records.isEmpty) this.ends = new Map(extent.inputs.map(({ name }) => [name, []]));
   }
 
   /** A store that was away for long has missed the tombstones, but a closed case stays for ever. */
@@ -147,14 +153,15 @@ class CaseRecords {
   /** It gives no promise where the record need not be judged. */
   private add(id: string, kept: WireRecord): Promise<void> | undefined {
     const { sync } = this;
-    const [headers, state] = [errorHeadersOf(kept), this.states.read(kept)];
+    const [headers, state] = [errorHeadersOf(kept, true), this.states.read(kept)];
     if (!headers || !state) throw foreign(this.extent);
     const { original, findings, rules, omitted } = headers;
     const [input, updater] = [sync.input(original.topic) as RouteInput, this.updaters.get(original.topic)];
     if (!updater) return undefined;
 
     const { traits, outcome } = state;
-    const record = sync.store.records.at(original) ?? newRecord(original, null);
+    const record =
+      (this.isNew(original) ? undefined : sync.store.records.at(original)) ?? newRecord(original, null);
     record.table = traits.table;
     if (!this.isFirstReading || state.records > 1) this.replaceEarlier(id, record, state.object);
     record.key = kept.header(HEADER.key) ?? null;
@@ -180,6 +187,14 @@ class CaseRecords {
       else record.isUnjudged = !isAlike || undefined;
       updater.save(record);
     });
+  }
+
+  /** It spares a look-up for each case of a flood. */
+  private isNew({ topic, partition, offset }: Position): boolean {
+    const ends = this.ends?.get(topic);
+    if (!ends || offset < (ends[partition] ?? 0)) return false;
+    ends[partition] = offset + 1;
+    return true;
   }
 
   /** A case has one record under each ID. What was only predicted or inferred of its object gives way too. */

@@ -2,7 +2,8 @@
  * Brings a store up to date, in two parts. The facts come from the case topic and the decisions, and take a time that
  * grows with the cases. The history comes from the other topics, and may be read a little at a time.
  */
-import { wholeTopic } from "../../kafka/scan.ts";
+import { sizeOfRanges, wholeTopic } from "../../kafka/scan.ts";
+import { PARTITION } from "../../routing/case-topic.ts";
 import { CaseQuery } from "../store/query.ts";
 import { readCases, readEntries } from "./case-topic.ts";
 import { judgeKeptAgain, noteChanges } from "./changes.ts";
@@ -21,11 +22,22 @@ async function savePending(sync: Sync): Promise<void> {
   for (const input of sync.inputs) await new CaseUpdater(sync, input).savePending();
 }
 
+/** Reading so many records of an output takes as long as saving a case again. */
+const RECORDS_PER_SAVE = 20;
+
+/** If a command reads the output before the cases, each of them is saved only once. */
+function isSmallBeside(sync: Sync, output: TopicExtent, caseTopics: readonly TopicExtent[]): boolean {
+  if (sync.client.isSupervised || sync.options.endsEarly) return false;
+  const kept = caseTopics.flatMap(({ ranges }) =>
+    ranges.filter(({ partition }) => partition === PARTITION.records),
+  );
+  return sizeOfRanges(output.ranges) < RECORDS_PER_SAVE * sizeOfRanges(kept);
+}
+
 /**
- * Returns whether some cases had to be inferred. For a list that will read no history, `outputFirst` has each case saved
- * only once, and leaves out the closed ones.
+ * Returns whether some cases had to be inferred. The `letters` need no closed cases, and neither does sending.
  */
-export async function readFacts(sync: Sync, outputFirst = false): Promise<boolean> {
+export async function readFacts(sync: Sync, purpose: "cases" | "letters" = "cases"): Promise<boolean> {
   const { client, store, options } = sync;
   [sync.hasHistory, sync.deadline] = [false, Number.POSITIVE_INFINITY];
   await sync.decisions.catchUp();
@@ -34,8 +46,10 @@ export async function readFacts(sync: Sync, outputFirst = false): Promise<boolea
   const caseTopics = sync.topics("cases").filter(({ inputs }) => !inputs.some(({ isCopy }) => isCopy));
   for (const extent of caseTopics) await readEntries(sync, extent);
   for (const extent of sync.topics("redriven")) await readLedger(sync, extent);
-  for (const extent of outputFirst ? sync.topics("output") : []) await readOutput(sync, extent);
-  for (const extent of caseTopics) await readCases(sync, extent, !outputFirst || store.database.isKept);
+  for (const extent of sync.topics("output"))
+    if (purpose === "letters" || isSmallBeside(sync, extent, caseTopics)) await readOutput(sync, extent);
+  for (const extent of caseTopics)
+    await readCases(sync, extent, purpose === "cases" || store.database.isKept);
 
   let hasInferred = false;
   for (const input of options.onlyPredicts ? [] : sync.inputs) {

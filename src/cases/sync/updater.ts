@@ -77,7 +77,7 @@ export class CaseUpdater {
     if (isFact || sync.hasHistory || record.state.status) record.state = stateOf(record, known);
     if (!record.state.wouldPass) record.isReady = undefined;
     const awaitsHistory = isFact
-      ? record.state.status !== undefined && !output.isRead
+      ? record.state.status !== undefined && !output.isRead && !record.inInput
       : record.replacedAt === undefined && (record.inInput || gate || record.gap);
     sync.store.records.save(record, awaitsHistory && !sync.hasHistory ? PENDING.afterHistory : PENDING.no);
   }

@@ -84,6 +84,9 @@ const UNDERSCORE = 0x5f;
 const bitsOf = (length: number, first: number) =>
   (1 << (length % 15)) | (1 << (15 + (length > 0 ? (first & 31) % 15 : 0)));
 
+/** The length and the end of each header's name, for the record that was asked last. A dead letter is asked ten times in a row. */
+const indexed = { record: undefined as WireRecord | undefined, names: [] as number[] };
+
 /** A record as it lies in its batch, so that forwarding it is a copy of its bytes. */
 export class WireRecord implements RecordParts {
   readonly offset: number;
@@ -171,21 +174,37 @@ export class WireRecord implements RecordParts {
 
   /** The value of the last header of that name, which is ASCII. */
   header(name: string, inAnyCase = false): Buffer | null | undefined {
-    if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return undefined;
-    if ((~this.nameBits & bitsOf(name.length, name.charCodeAt(0))) !== 0) return undefined;
-    const reader = new VarintReader(this.bytes, this.headersStart);
-    let found: Buffer | null | undefined;
-    for (let header = 0; header < this.headerCount; header++) {
-      const length = reader.skipBytes();
-      if (length === name.length && spells(this.bytes, reader.at - length, name, inAnyCase))
-        found = reader.nullableBytes();
-      else reader.skipBytes();
-    }
-    return found;
+    const at = this.findHeader(name, inAnyCase);
+    return at < 0 ? undefined : new VarintReader(this.bytes, at).nullableBytes();
   }
 
   headerText(name: string): string | undefined {
-    return this.header(name)?.toString();
+    const at = this.findHeader(name, false);
+    if (at < 0) return undefined;
+    const reader = new VarintReader(this.bytes, at);
+    const length = reader.skipBytes();
+    return length < 0 ? undefined : this.bytes.toString("utf8", reader.at - length, reader.at);
+  }
+
+  /** Where its value begins, or -1. */
+  private findHeader(name: string, inAnyCase: boolean): number {
+    if (!this.hasUnderscored && name.charCodeAt(0) === UNDERSCORE) return -1;
+    if ((~this.nameBits & bitsOf(name.length, name.charCodeAt(0))) !== 0) return -1;
+    const { names } = indexed;
+    if (indexed.record !== this) {
+      const reader = new VarintReader(this.bytes, this.headersStart);
+      for (let at = 0; at < 2 * this.headerCount; at += 2) {
+        names[at] = reader.skipBytes();
+        names[at + 1] = reader.at;
+        reader.skipBytes();
+      }
+      indexed.record = this;
+    }
+    for (let at = 2 * this.headerCount - 2; at >= 0; at -= 2) {
+      const end = names[at + 1] as number;
+      if (names[at] === name.length && spells(this.bytes, end - name.length, name, inAnyCase)) return end;
+    }
+    return -1;
   }
 
   /** This record without the headers whose names begin with `prefix`; itself where it has none. */

@@ -16,7 +16,7 @@ import { type Candidate, Planner, type Step } from "./planner.ts";
 import { type Author, Transmitter } from "./transmitter.ts";
 
 /** A batch's records are in memory. The first is small, since their size is not known yet. */
-const BATCH = { first: 50, most: 6400, bytes: 16 << 20 };
+const BATCH = { first: 50, most: 1600, bytes: 16 << 20 };
 
 /** By dead-letter topic. */
 export type Writers = ReadonlyMap<string, Writer>;

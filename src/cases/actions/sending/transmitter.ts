@@ -39,7 +39,7 @@ import { TopicWatcher } from "./topic-watcher.ts";
 
 /** The size of the first transaction. It doubles while transactions are quick, and halves when one is slow. */
 const FIRST = { records: 200, bytes: 1 << 20 };
-const MOST = { factor: 32, bytes: 8 << 20 };
+const MOST = { factor: 8, bytes: 8 << 20 };
 
 export interface Author {
   /** Asked only where there is a topic of decisions. */
