@@ -3,8 +3,9 @@ import { expect, test } from "vitest";
 import { tempFile } from "../support/cli.ts";
 import { consoleProcess, gated, visitor, workplace } from "../support/console.ts";
 import { brief, makeAgain } from "../support/estate.ts";
+import { expire } from "../support/installation.ts";
 import { java } from "../support/java.ts";
-import { BAD_MALO, bad, MALO } from "../support/records.ts";
+import { BAD_MALO, bad, good, MALO } from "../support/records.ts";
 
 const OTHER = "51238696781";
 const BAD_MP = "9900357000004";
@@ -82,6 +83,27 @@ test("in a topic that was made again, a link and a row of a file find their own 
   await steward.page.getByLabel("File").setInputFiles(tempFile("f.csv", csv("new")));
   await steward.act({});
   expect(await output()).toEqual([`new {"marktlokationsId":"${MALO}"}`]);
+});
+
+test("a comment that was typed before the store was built again lands on its own case", async () => {
+  const { input, config, commands, caseAt } = await gated([bad("closes"), bad("meant"), bad("other")]);
+  const first = await consoleProcess(config);
+  const steward = await visitor(first.link);
+  await steward.open(caseAt(1), "They have nothing");
+  await steward.unfold("Comment");
+  const form = await steward.page.locator("form.action:visible").evaluate((one) => [...new FormData(one)]);
+  await java.produce(input, [good("closes"), bad("meant")]);
+  await expire(input, 3);
+
+  const second = await visitor((await consoleProcess(config)).link);
+  await second.open(caseAt(4), "They have nothing");
+  await second.unfold("Comment");
+  await second.page.locator("form.action:visible").evaluate((one, fields) => {
+    for (const [name, value] of fields)
+      if (name === "case" || name === "seen") one.elements[name].value = value;
+  }, form);
+  await second.act({ Comment: "asked the sender" });
+  expect(await commands.json("decisions")).toMatchObject([{ action: "comment", key: "meant" }]);
 });
 
 test("it does not say what readers have of a record that no gate has passed, or what was decided elsewhere", async () => {

@@ -22,8 +22,8 @@ export async function makeAgain(topic) {
   await expect.poll(() => java.createTopic({ name: topic, ...KEPT })).toBe(topic);
 }
 
-export function estate(routes, settings = {}) {
-  const [cwd, group] = [tempFolder(), uniqueName("g")];
+export function estate(routes, settings = {}, group = uniqueName("g")) {
+  const cwd = tempFolder();
   const run = (...args) =>
     cli(args, { cwd, env: { MAKOGATE_BROKERS: java.brokers.join(), MAKOGATE_GROUP: group } });
   const json = async (...args) => {

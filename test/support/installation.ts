@@ -1,6 +1,6 @@
 /** One route over time: its gate comes and goes, and things happen to its topics in between. */
 import { expect } from "vitest";
-import { topicWith } from "./estate.ts";
+import { estate, topicWith } from "./estate.ts";
 import { findingsOf, gateFor } from "./gate.ts";
 import { java, uniqueName } from "./java.ts";
 
@@ -15,6 +15,8 @@ export async function installation(records, { topic = {}, route = {}, kafka = {}
     group,
     output: `${input}.valid`,
     start,
+    /** The commands, with the gate's config. */
+    commands: () => estate({ input, ...route }, settings, group),
     produce,
     async pass(more = [], changes = {}, other = {}) {
       await produce(more);

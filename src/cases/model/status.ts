@@ -192,7 +192,9 @@ function consequenceOf(
   known: Circumstances,
 ): Consequence {
   const { delivered } = known;
-  if (isPredicted && known.isBeforeStart) return earlierState({ ...record, earlier: null }, known, false);
+  // The input says nothing about what readers have of a stretch that was left out.
+  if (isPredicted && known.isBeforeStart)
+    return earlierState({ ...record, earlier: undefined }, known, false);
   if (fate === "held") return earlierState(record, known, isPredicted);
   if (fate === "unknown") return "unknown";
   // Another route into the same output may have written since.

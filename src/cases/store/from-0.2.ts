@@ -87,7 +87,7 @@ function recordOf(old: Incident): FaultyRecord {
     reported: old.reported ?? undefined,
     rules: old.rules ?? undefined,
     gate:
-      old.status && !old.isPredicted && (isHeld || isCorrected || !old.inInput)
+      old.status && !old.isPredicted
         ? {
             outcome: isHeld ? "held" : isCorrected ? "corrected" : "forwarded",
             consequence,
