@@ -10,6 +10,7 @@ import { missingTopic } from "../decisions/topic.ts";
 import { deciderOf } from "../decisions/who.ts";
 import { decisionsTopicOf } from "../decisions/write.ts";
 import { examine } from "../identifiers/examine.ts";
+import type { RepairCode } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { checkLogTarget, exportLog } from "../report/decisions/export.ts";
@@ -30,12 +31,14 @@ interface DeciderFlags extends Flags {
 }
 
 interface ExemptionFlags extends DeciderFlags {
-  readonly type: FieldType;
   readonly until: string;
   readonly topic?: string;
   readonly key?: string;
+  readonly path?: string;
   readonly acceptConflicts?: boolean;
 }
+
+type ValueFlags = ExemptionFlags & { readonly type: FieldType };
 
 /** Only a config file can name the topic, so the lack of one is told as that. */
 function configFor(flags: Flags): Config {
@@ -130,8 +133,8 @@ function deciderIn({ by, reason }: DeciderFlags): Pick<Decision, "by" | "reason"
 const show = (decisions: readonly Decision[], { json }: DeciderFlags) =>
   printAll(new Output(), decisions, (decision) => shown(logged(decision), json));
 
-function exemptionIn(config: Config, value: string, flags: ExemptionFlags) {
-  const { type, topic, key } = flags;
+function scopeIn(config: Config, flags: ExemptionFlags) {
+  const { topic, key, path } = flags;
   const until = parseInstant(flags.until);
   if (until === undefined)
     throw new CannotRun(`--until: "${flags.until}" is no day such as 2027-03-31 or 31.03.2027.`);
@@ -142,13 +145,15 @@ function exemptionIn(config: Config, value: string, flags: ExemptionFlags) {
     throw new CannotRun(`--topic: no route of the config reads "${topic}". Name an input topic.`);
   // An unset shell variable must not widen a decision to every key.
   if (key === "") throw new CannotRun("--key must not be empty. Leave it out to decide for every key.");
-  return { ...deciderIn(flags), type, value, topic, key, until: germanDay(until) };
+  if (path?.trim() === "")
+    throw new CannotRun("--path must not be empty. Leave it out to decide for every field.");
+  return { ...deciderIn(flags), topic, key, path, until: germanDay(until) };
 }
 
 async function exempt(
   config: Config,
   flags: ExemptionFlags,
-  draft: Draft<"waive" | "correct">,
+  draft: Draft<"waive" | "correct" | "repair">,
 ): Promise<void> {
   const { acceptConflicts = false } = flags;
   const withCases = draft.action === "correct" && !acceptConflicts;
@@ -162,28 +167,32 @@ async function exempt(
   );
 }
 
-export async function waiveCommand(value: string, flags: ExemptionFlags & { code?: string }): Promise<void> {
+export async function waiveCommand(value: string, flags: ValueFlags & { code?: string }): Promise<void> {
   const config = configFor(flags);
   const code = flags.code ?? examine(value, flags.type).problem?.code;
   if (code === undefined)
     throw new CannotRun(
       `by itself, this value is a valid ${flags.type}. Name the finding that it has in its record with --code, such as not-listed.`,
     );
-  await exempt(config, flags, { action: "waive", ...exemptionIn(config, value, flags), code });
+  await exempt(config, flags, { action: "waive", ...scopeIn(config, flags), type: flags.type, value, code });
 }
 
-export async function correctCommand(
-  value: string,
-  to: string,
-  flags: ExemptionFlags & { path?: string },
-): Promise<void> {
+export async function correctCommand(value: string, to: string, flags: ValueFlags): Promise<void> {
   const config = configFor(flags);
-  await exempt(config, flags, {
-    action: "correct",
-    ...exemptionIn(config, value, flags),
-    to,
-    path: flags.path,
-  });
+  await exempt(config, flags, { action: "correct", ...scopeIn(config, flags), type: flags.type, value, to });
+}
+
+export async function repairCommand(
+  flags: ExemptionFlags & { topic: string; code?: RepairCode },
+): Promise<void> {
+  const { topic, code } = flags;
+  const config = configFor(flags);
+  const scope = scopeIn(config, flags);
+  if (planRoutes(config, [topic]).some(({ input, output }) => input === topic && output === undefined))
+    throw new CannotRun(
+      `the route of "${topic}" only observes, so it writes no record that it could repair. Set its mode to enforce or mark first.`,
+    );
+  await exempt(config, flags, { action: "repair", ...scope, topic, key: undefined, code });
 }
 
 export async function revokeCommand(ids: readonly string[], flags: DeciderFlags): Promise<void> {
@@ -199,7 +208,7 @@ export async function revokeCommand(ids: readonly string[], flags: DeciderFlags)
       const decision = service.cases.store.decisions.get(id);
       if (!decision || !isRevocable(decision))
         throw new CannotRun(
-          `no waiver, correction or dismissal has the ID ${JSON.stringify(id)}, so nothing was revoked. makogate decisions --status in-force lists those that can be.`,
+          `no waiver, correction, repair or dismissal has the ID ${JSON.stringify(id)}, so nothing was revoked. makogate decisions --status in-force lists those that can be.`,
         );
     }
     const report = (reports: readonly Report[]) =>

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { ACTIONS, STATUSES } from "../decisions/actions.ts";
-import { SEVERITIES } from "../identifiers/problem.ts";
+import { REPAIR_CODES, SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
 import { acceptConflictsOption, withConfigFlags } from "./options.ts";
 
@@ -10,7 +10,9 @@ const withFilters = (command: Command) =>
   command
     .addOption(new Option("--action <action>", "only these").choices(ACTIONS))
     .addOption(
-      new Option("--status <status>", "only such waivers, corrections and dismissals").choices(STATUSES),
+      new Option("--status <status>", "only such waivers, corrections, repairs and dismissals").choices(
+        STATUSES,
+      ),
     )
     .option("--by <name>", "only those of this person")
     .option("--topic <topic>", "only those that name this input topic")
@@ -25,17 +27,19 @@ const withDecider = (command: Command) =>
     .option("--by <name>", "who decides (default: the system's user)")
     .option("--json", "one object for each decision that was recorded");
 
+const UNTIL = ["--until <day>", "the last day, such as 2027-03-31 or 31.03.2027"] as const;
+
 const withScope = (command: Command) =>
   command
     .addOption(new Option("--type <type>", "the finding's type").choices(FIELD_TYPES).makeOptionMandatory())
-    .requiredOption("--until <day>", "the last day, such as 2027-03-31 or 31.03.2027")
+    .requiredOption(...UNTIL)
     .option("--topic <topic>", "only in this input topic (default: in all)")
     .option("--key <key>", "only in the records of this key (default: in all)");
 
 export function addDecisions(program: Command): void {
   const decisions = program
     .command("decisions")
-    .description("waive or correct a fault, and see who decided what, when and why");
+    .description("waive, correct or repair a fault, and see who decided what, when and why");
   const command = (name: string, description: string) =>
     withConfigFlags(decisions.command(name, { isDefault: name === "list" }).description(description), [
       "brokers",
@@ -66,7 +70,14 @@ export function addDecisions(program: Command): void {
     .addOption(acceptConflictsOption())
     .action(async (value, to, flags) => (await actions()).correctCommand(value, to, flags));
 
-  withDecider(command("revoke", "end waivers, corrections or dismissals"))
+  withDecider(command("repair", "have the gate make the safe repairs of --repair, up to a last day"))
+    .requiredOption("--topic <topic>", "the input topic")
+    .requiredOption(...UNTIL)
+    .option("--path <path>", "only in this field, as its finding names it (default: in all)")
+    .addOption(new Option("--code <code>", "only this finding (default: all three)").choices(REPAIR_CODES))
+    .action(async (flags) => (await actions()).repairCommand(flags));
+
+  withDecider(command("revoke", "end waivers, corrections, repairs or dismissals"))
     .argument("<id...>", "their IDs, as the list shows them")
     .action(async (ids, flags) => (await actions()).revokeCommand(ids, flags));
 }

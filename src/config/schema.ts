@@ -1,6 +1,6 @@
 /** Every setting, declared once. Validation, the JSON Schema for editors and the reference page come from here. */
 import { z } from "zod";
-import { type Code, SEVERITIES } from "../identifiers/problem.ts";
+import { type Code, REPAIR_CODES, SEVERITIES } from "../identifiers/problem.ts";
 import { FIELD_TYPES, ID_TYPES } from "../identifiers/types.ts";
 import { FORMATS, type RuleOptions } from "../rules/options.ts";
 import { consoleSchema } from "./console-schema.ts";
@@ -92,23 +92,21 @@ const registry = z
   })
   .superRefine(complete(registryNeeds));
 
-const limits = z
-  .strictObject({
-    recordBytes: positive(16 * MIB, "A larger record is `too-large`."),
-    depth: z
-      .int()
-      .min(1)
-      .max(1000)
-      .default(64)
-      .describe("A record with more levels of nesting is `too-large`."),
-    values: positive(
-      5_000_000,
-      "A record with more values is `too-large`. One that the rules look at counts twice.",
-    ),
-    findings: positive(100_000, "A record with more doubtful or faulty identifiers is `too-large`."),
-    batchBytes: positive(256 * MIB, "A batch that may inflate past this pauses its partition."),
-  })
-  .prefault({});
+const limits = z.strictObject({
+  recordBytes: positive(16 * MIB, "A larger record is `too-large`."),
+  depth: z
+    .int()
+    .min(1)
+    .max(1000)
+    .default(64)
+    .describe("A record with more levels of nesting is `too-large`."),
+  values: positive(
+    5_000_000,
+    "A record with more values is `too-large`. One that the rules look at counts twice.",
+  ),
+  findings: positive(100_000, "A record with more doubtful or faulty identifiers is `too-large`."),
+  batchBytes: positive(256 * MIB, "A batch that may inflate past this pauses its partition."),
+});
 
 const fieldType = z.enum([...FIELD_TYPES, "ignore"]);
 
@@ -203,6 +201,10 @@ const route = z.strictObject({
     .enum(["dead-letter", "stop"])
     .default("dead-letter")
     .describe("`stop` pauses the partition at a faulty record, for streams of deltas."),
+  repair: z
+    .array(z.enum(REPAIR_CODES))
+    .default([])
+    .describe("The safe repairs that the gate makes itself, such as `[whitespace]`."),
   breaker: z
     .strictObject({
       share: z
@@ -230,7 +232,7 @@ const route = z.strictObject({
         .string()
         .regex(/^[ -~]+$/, "must be a header's name, in ASCII")
         .optional()
-        .describe("A header that names the sender. Faulty records are then counted by its value."),
+        .describe("A header that names the sender. Records are then counted by its value."),
       field: z
         .string()
         .min(1)
@@ -312,7 +314,16 @@ const settings = z.strictObject({
     .describe(
       "Create a missing output, dead-letter, findings, case or memory topic to match the input, and the topic of decisions.",
     ),
-  limits,
+  limits: limits
+    .extend({
+      listShrink: z
+        .number()
+        .min(0)
+        .max(1)
+        .default(0.2)
+        .describe("The share of its entries by which a list may shrink in one reload. With 1, by any."),
+    })
+    .prefault({}),
   lists: z
     .partialRecord(z.enum(ID_TYPES), z.string().min(1))
     .default({})
@@ -353,7 +364,7 @@ const isCollection = (given: unknown) =>
 /** What `createJudge` takes: a route's rules, the limits, a language, and lists and waivers as data. */
 export const judgeSchema = z.strictObject({
   ...rules,
-  limits,
+  limits: limits.prefault({}),
   language: z.enum(["en", "de"]).default("en"),
   lists: z
     .partialRecord(
@@ -371,8 +382,9 @@ export type ConfigInput = z.input<typeof configSchema>;
 export type Config = z.output<typeof configSchema>;
 export type RouteConfig = Config["routes"][number];
 
+/** They hold only what bears on a verdict, since their hash tells whether two records were judged alike. */
 export function rulesOf(
-  { limits }: Config,
+  { limits: { listShrink: _, ...limits } }: Config,
   { format, envelope, key, fields, severity, identity, remember }: RouteConfig,
 ): RuleOptions {
   return {

@@ -3,7 +3,9 @@ import { randomBytes } from "node:crypto";
 import { z } from "zod";
 import { CannotRun } from "../config/cannot-run.ts";
 import { isTopicName } from "../config/topic-names.ts";
+import { REPAIR_CODES } from "../identifiers/problem.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
+import { generalPath } from "../rules/general-path.ts";
 import { keyNameIn } from "../rules/scope.ts";
 
 const VERSION = 1;
@@ -58,6 +60,16 @@ const change = z.object({
 const schema = z.discriminatedUnion("action", [
   z.object({ action: z.literal("waive"), ...standing, code: text }),
   z.object({ action: z.literal("correct"), ...standing, path: optional(z.string()), to: text }),
+  z.object({
+    action: z.literal("repair"),
+    ...common,
+    topic,
+    /** It holds for every key, so one that names a key is refused rather than widened. */
+    key: optional(z.never()),
+    path: optional(text.transform(generalPath)),
+    code: optional(z.enum(REPAIR_CODES)),
+    until: z.iso.date(),
+  }),
   z.object({ action: z.literal("dismiss"), ...oneRecord }),
   z.object({ action: z.literal("assign"), ...oneRecord, assignee: optional(text) }),
   z.object({ action: z.literal("comment"), ...oneRecord }),

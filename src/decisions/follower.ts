@@ -136,11 +136,7 @@ export class DecisionFollower {
     const day = germanDay(Date.now());
     if (!hasChanged && ledger === this.ledger && day === this.day) return;
     [this.ledger, this.day, this.merged] = [ledger, day, undefined];
-    const [waivers, corrections] = [
-      ledger.inForce("waive", day).length,
-      ledger.inForce("correct", day).length,
-    ];
-    this.log.info({ waivers, corrections }, "decisions in force");
+    this.log.info(ledger.counts(day), "decisions in force");
   }
 
   private waitAfter(error: unknown, began: number): number {

@@ -13,7 +13,7 @@ import type { Action, Decision, DecisionTo } from "./decision.ts";
 import { type DecisionReader, type Entry, Flaws } from "./read.ts";
 
 /** All that bears on a verdict. */
-export const JUDGING: readonly Action[] = ["waive", "correct", "revoke"];
+export const JUDGING: readonly Action[] = ["waive", "correct", "repair", "revoke"];
 
 const digest = (parts: unknown): string => createHash("sha256").update(JSON.stringify(parts)).digest("hex");
 
@@ -65,11 +65,24 @@ export class DecisionLedger {
     );
   }
 
-  /** Where no waiver or correction is in force, its hash is that of `files`. */
+  /** Of those in force. */
+  counts(day: string): Record<"waivers" | "corrections" | "repairs", number> {
+    const count = (action: Action) => this.inForce(action, day).length;
+    return { waivers: count("waive"), corrections: count("correct"), repairs: count("repair") };
+  }
+
+  /** Where no waiver, correction or repair is in force, its hash is that of `files`. */
   mergedInto(files: Reference, day: string): Reference {
     const [waived, corrected] = [this.inForce("waive", day), this.inForce("correct", day)];
     const targets = this.targets();
-    if (waived.length + corrected.length === 0) return targets.size === 0 ? files : { ...files, targets };
+    const repairs = this.inForce("repair", day).map(({ id, topic, path, code }) => ({
+      topic,
+      path,
+      code,
+      decision: id,
+    }));
+    if (waived.length + corrected.length + repairs.length === 0)
+      return targets.size === 0 ? files : { ...files, targets };
     const waivers = waived.map(({ id, topic, key, type, value, code, reason, until }) => ({
       about: waiverKey(type, value, code),
       topic,
@@ -90,7 +103,8 @@ export class DecisionLedger {
       ...files,
       waivers: waiverTable([...files.waivers, ...waivers]),
       corrections: new ScopedTable(corrections),
-      hash: `${files.hash},${digest([waivers, corrections])}`,
+      repairs,
+      hash: `${files.hash},${digest([waivers, corrections, ...repairs])}`,
       targets,
     };
   }

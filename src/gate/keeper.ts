@@ -10,6 +10,7 @@ import { tableOf } from "../rules/objects.ts";
 import type { Reference } from "../rules/reference.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { Casebook } from "../state/cases/casebook.ts";
+import type { Progress } from "../state/cases/entries.ts";
 import { faultOf } from "../state/cases/fault.ts";
 import type { Resumption } from "../state/cases/resume.ts";
 import type { CaseTable } from "../state/cases/table.ts";
@@ -36,6 +37,7 @@ export class Keeper {
   private readonly remembering: Remembering | undefined;
   private resumption: Resumption | undefined;
   private caughtUpAt: number;
+  private repaired: Progress["repaired"];
 
   constructor(state: PartitionState, resumption: Resumption, around: KeeperSurroundings) {
     const { route, input, background } = around;
@@ -43,6 +45,7 @@ export class Keeper {
     this.transaction = around.transaction;
     this.resumption = resumption;
     this.caughtUpAt = resumption.progress.caughtUpAt;
+    this.repaired = resumption.progress.repaired;
     const keeping = new Keeping(state, resumption.progress, around);
     this.keeping = keeping;
     this.remembering = route.topics.memory && new Remembering(keeping);
@@ -55,7 +58,7 @@ export class Keeper {
     this.casebook =
       route.topics.cases && new Casebook([own, ...others], { route, sink: keeping, wasRekeyed });
     state.beforeSeal = () => {
-      keeping.update({ caughtUpAt: this.caughtUpAt });
+      keeping.update({ caughtUpAt: this.caughtUpAt, repaired: this.repaired });
       keeping.seal(this.remembering?.seal());
     };
   }
@@ -122,6 +125,11 @@ export class Keeper {
     if (!casebook && !remembering) return undefined;
     const verdict = placement.corrected?.verdict ?? placement.verdict;
     if (verdict.noRow?.kind === "truncate" && !placement.deadLettered) return this.truncate(record, verdict);
+
+    if (placement.corrected?.repairs.some(({ code }) => code !== "correction")) {
+      const { from = record.offset, to = 0 } = this.repaired ?? {};
+      this.repaired = { from: Math.min(from, record.offset), to: Math.max(to, record.offset + 1) };
+    }
 
     const isFlawless = verdict.findings.length === 0;
     const fault =

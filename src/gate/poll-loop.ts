@@ -56,7 +56,7 @@ export function pollLoop(
       const corrected =
         verdict.findings.length > 0 ? correct(route, judge, record, verdict, reference()) : undefined;
       if (corrected) return placeCorrected(route, round, record, verdict, corrected);
-      return route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
+      return route.place(round, record, verdict);
     },
     admit(round, record, placement) {
       round.state.breaker?.count(record.offset, placement.deadLettered);

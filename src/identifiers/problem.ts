@@ -34,6 +34,11 @@ export const SEVERITIES = {
 
 export type Code = keyof typeof SEVERITIES;
 
+/** The findings whose suggestion may be put in with nobody looking at it. */
+export const REPAIR_CODES = ["whitespace", "lowercase", "number-format"] as const;
+
+export type RepairCode = (typeof REPAIR_CODES)[number];
+
 /** Whether a value has this finding by itself, whatever its record holds. These come first in the list. */
 export const isAboutValue = (code: string): boolean =>
   Object.keys(SEVERITIES).indexOf(code) <= Object.keys(SEVERITIES).indexOf("foreign-form");

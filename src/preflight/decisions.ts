@@ -17,10 +17,10 @@ export async function* checkDecisions(cluster: Cluster, config: Config): AsyncGe
     return yield ok("decisions", `"${name}" does not exist yet, and will be created`);
   }
   const { ledger, notices } = await readLedger(cluster, name, config.limits, JUDGING);
-  const count = (action: "waive" | "correct") => ledger.inForce(action, germanDay(Date.now())).length;
+  const { waivers, corrections, repairs } = ledger.counts(germanDay(Date.now()));
   yield ok(
     "decisions",
-    `"${name}" has ${count("waive")} waiver(s) and ${count("correct")} correction(s) in force`,
+    `"${name}" has ${waivers} waiver(s) and ${corrections} correction(s) in force${repairs > 0 ? `, and ${repairs} repair(s)` : ""}`,
   );
   for (const notice of notices) yield warning("decisions", notice);
 }

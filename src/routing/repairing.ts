@@ -5,7 +5,7 @@ import { partitionForKey } from "../kafka/murmur2.ts";
 import type { Topic } from "../kafka/topics.ts";
 import { markCorrected } from "../rules/across/known.ts";
 import type { Judge } from "../rules/judge.ts";
-import { correctionsFor, type Reference } from "../rules/reference.ts";
+import { correctionsFor, type Reference, repairsFor } from "../rules/reference.ts";
 import { type Repair, type Repaired, type RepairOptions, repair } from "../rules/repair.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { HEADER } from "./headers.ts";
@@ -44,7 +44,7 @@ export function repairsIn(record: WireRecord): Repair[] {
 export function judgeAndRepair(record: WireRecord, judge: Judge, options: RepairOptions): RepairedRecord {
   const verdict = judge(record);
   const repaired =
-    options.safe || options.fixes || options.corrections
+    options.safe || options.standing || options.fixes || options.corrections
       ? repair(record, verdict, judge, options)
       : undefined;
   if (!repaired?.verdict.valid)
@@ -60,7 +60,7 @@ export function judgeAndRepair(record: WireRecord, judge: Judge, options: Repair
 }
 
 /**
- * The gate's use of standing corrections. Undefined where none makes the record pass, so that it goes on as it
+ * The gate's use of standing corrections and repairs. Undefined where they do not make the record pass, so that it goes on as it
  * came. The key is never changed, since later records and the delete of the object will have the old one.
  */
 export function correct(
@@ -71,9 +71,11 @@ export function correct(
   reference: Reference,
 ): Repaired | undefined {
   // A route that only observes writes no record, so the fault stays with whoever reads the input.
-  if (reference.corrections.size === 0 || plan.output === undefined) return undefined;
+  if (plan.output === undefined) return undefined;
   const corrections = correctionsFor(reference, { topic: plan.input, key: record.key });
-  const repaired = repair(record, verdict, judge, { safe: false, key: false, corrections });
+  const standing = repairsFor(reference, plan.input, plan.config.repair);
+  if (!corrections && !standing) return undefined;
+  const repaired = repair(record, verdict, judge, { safe: false, key: false, standing, corrections });
   if (!repaired?.verdict.valid) return undefined;
   return { ...repaired, verdict: markCorrected(repaired.verdict, repaired.repairs) };
 }
@@ -84,35 +86,30 @@ export function placeCorrected(
   record: WireRecord,
   verdict: Verdict,
   repaired: Repaired,
-): Promise<Placement> {
-  return (
-    route
-      .place(origin, rebuilt(record, repaired), repaired.verdict, [repairsHeader(repaired.repairs)])
-      // A dead letter holds the original, also where the output will not take the corrected record.
-      .then((placement) =>
-        placement.verdict.valid
-          ? { ...placement, corrected: { verdict, repairs: repaired.repairs } }
-          : route.place(origin, record, verdict),
-      )
-  );
+): Placement | Promise<Placement> {
+  const { repairs } = repaired;
+  // A dead letter holds the original, also where the output will not take the corrected record.
+  const unlessRefused = ({ verdict: after, writes }: Placement) =>
+    after.valid
+      ? { verdict: after, writes, deadLettered: false, corrected: { verdict, repairs } }
+      : route.place(origin, record, verdict);
+  const placed = route.place(origin, rebuilt(record, repaired), repaired.verdict, [repairsHeader(repairs)]);
+  return placed instanceof Promise ? placed.then(unlessRefused) : unlessRefused(placed);
 }
 
 /** As the gate would, with each repair named in a header. A new key goes where Java's producer would put it. */
-export async function placeRepaired(
+export function placeRepaired(
   route: Route,
   input: Topic,
   origin: Origin,
   repaired: RepairedRecord,
   marks: readonly Header[] = [],
-): Promise<Placement> {
+): Placement | Promise<Placement> {
   const { record, verdict, repairs, hasNewKey } = repaired;
   const headers = repairs.length > 0 ? [...marks, repairsHeader(repairs)] : marks;
   const from =
     hasNewKey && record.key
       ? { ...origin, partition: partitionForKey(record.key, input.partitions) }
       : origin;
-  return (
-    (headers.length === 0 && route.placeAtOnce(from, record, verdict)) ||
-    route.place(from, record, verdict, headers)
-  );
+  return route.place(from, record, verdict, headers);
 }

@@ -61,7 +61,7 @@ export interface Placement {
   readonly deadLettered: boolean;
   /** What its error headers say, where it has them. */
   readonly report?: FaultReport | undefined;
-  /** Where it goes out with a standing correction: the verdict on it as it came, and what was changed. */
+  /** Where it goes out with a standing correction or repair: the verdict on it as it came, and what was changed. */
   readonly corrected?: { readonly verdict: Verdict; readonly repairs: readonly Repair[] };
 }
 
@@ -75,6 +75,7 @@ export interface RouteContext {
 
 const STRONG_CODECS: readonly Codec[] = ["gzip", "zstd"];
 
+const NO_MARKS: readonly Header[] = [];
 const KEY_HEADER = Buffer.from(HEADER.key);
 const STATE_HEADER = Buffer.from(HEADER.state);
 const TOMBSTONE = { key: HEADER.tombstone, value: "" };
@@ -148,17 +149,33 @@ export class Route {
     return fitsPlain(cases, entry) ? entry : letterIn(cases, entry);
   }
 
-  /** The usual cases, with no waiting: a record with no finding, or a dead letter, that fits. Otherwise ask `place`. */
-  placeAtOnce(origin: Origin, record: WireRecord, verdict: Verdict): Placement | undefined {
-    if (!verdict.valid) return this.deadLetterAtOnce(origin, record, verdict);
+  /**
+   * Gives no promise in the usual cases: a record with no finding, or a dead letter, that fits. Throws an `Obstacle`
+   * where the record can go nowhere. `marks` are headers for a valid one.
+   */
+  place(
+    origin: Origin,
+    record: WireRecord,
+    verdict: Verdict,
+    marks: readonly Header[] = NO_MARKS,
+  ): Placement | Promise<Placement> {
+    const usual = verdict.valid
+      ? this.forwardAtOnce(origin, record, verdict, marks)
+      : this.deadLetterAtOnce(origin, record, verdict);
+    return usual ?? this.placeAnyhow(origin, record, verdict, marks);
+  }
+
+  private forwardAtOnce(
+    origin: Origin,
+    record: WireRecord,
+    verdict: Verdict,
+    marks: readonly Header[],
+  ): Placement | undefined {
     const { output } = this.topics;
     if (!output || verdict.findings.length > 0 || refusalOf(output, record, origin.now)) return undefined;
-    const outgoing = this.outgoing(
-      origin,
-      record,
-      annotationBlock(verdict, this.plan.config.annotate),
-      record.timestamp,
-    );
+    const annotated = annotationBlock(verdict, this.plan.config.annotate);
+    const added = marks.length > 0 ? joined(annotated, headerBlock(marks)) : annotated;
+    const outgoing = this.outgoing(origin, record, added, record.timestamp);
     return fitsPlain(output, outgoing)
       ? { verdict, writes: [this.write(output, origin, record, outgoing)], deadLettered: false }
       : undefined;
@@ -175,12 +192,11 @@ export class Route {
     return { verdict, writes, deadLettered: true, report };
   }
 
-  /** Throws an `Obstacle` where the record can go nowhere. `marks` are headers for a valid one. */
-  async place(
+  private async placeAnyhow(
     origin: Origin,
     record: WireRecord,
     judged: Verdict,
-    marks: readonly Header[] = [],
+    marks: readonly Header[],
   ): Promise<Placement> {
     const { output, dlq } = this.topics;
     const { mode, onFault } = this.plan.config;

@@ -1,6 +1,8 @@
 /** What the user knows beyond the rules: which identifiers exist, which faults may pass for now, and what some of them mean. */
 import { isCellError, removeBlanks, toCapitals } from "../identifiers/cleaning.ts";
+import type { RepairCode } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
+import { generalPath } from "./general-path.ts";
 import type { IdSet } from "./id-set.ts";
 import { type Scoped, ScopedTable, type Subject } from "./scope.ts";
 
@@ -21,13 +23,24 @@ export interface CorrectionTarget extends Scoped {
   readonly isRevoked: boolean;
 }
 
-/** Its waivers and corrections are only those whose last day is not over. */
+/** The safe repairs that the gate makes in one topic. With no `path` in every field, and with no `code` all of them. */
+export interface StandingRepair {
+  readonly topic: string;
+  /** A `generalPath`. */
+  readonly path?: string | undefined;
+  readonly code?: RepairCode | undefined;
+  /** Unset where the route's config asks for it. */
+  readonly decision?: string;
+}
+
+/** Its waivers, corrections and repairs are only those whose last day is not over. */
 export interface Reference {
   /** Of `listKey`s. */
   readonly lists: ReadonlyMap<FieldType, IdSet>;
   readonly waivers: ScopedTable<Waiver>;
   readonly corrections: ScopedTable<Correction>;
-  /** Changes whenever any of those three does. */
+  readonly repairs: readonly StandingRepair[];
+  /** Changes whenever any of those four does. */
   readonly hash: string;
   /** Only of the values that some revoked correction has put in. */
   readonly targets: ScopedTable<CorrectionTarget>;
@@ -39,6 +52,7 @@ export const NO_REFERENCE: Reference = {
   lists: new Map(),
   waivers: new ScopedTable(),
   corrections: new ScopedTable(),
+  repairs: [],
   hash: "",
   targets: new ScopedTable(),
   listsHash: "",
@@ -93,6 +107,22 @@ export function correctionsFor({ corrections }: Reference, subject: Subject): Co
     [path, undefined]
       .flatMap((where) => corrections.find(correctionKey(type, value, where), subject))
       .sort((a, b) => narrowness(b) - narrowness(a))[0];
+}
+
+export type StandingRepairs = (code: string, path: string) => Pick<StandingRepair, "decision"> | undefined;
+
+/** Those that the route's config and the decisions ask for. Undefined where there are none at all. */
+export function repairsFor(
+  { repairs }: Reference,
+  topic: string,
+  configured: readonly string[],
+): StandingRepairs | undefined {
+  const decided = repairs.filter((repair) => repair.topic === topic);
+  if (decided.length + configured.length === 0) return undefined;
+  return (code, path) =>
+    configured.includes(code)
+      ? {}
+      : decided.find((one) => (one.code ?? code) === code && (!one.path || one.path === generalPath(path)));
 }
 
 export const targetKey = (type: string, to: string): string => `${type} ${to}`;

@@ -6,11 +6,13 @@ import { pathOf, textOf } from "../formats/field.ts";
 import type { Edit } from "../formats/format.ts";
 import { definitionOf } from "../identifiers/catalogue.ts";
 import { trimBlanks } from "../identifiers/cleaning.ts";
-import { type Examination, examine } from "../identifiers/examine.ts";
+import { examine } from "../identifiers/examine.ts";
+import { type Problem, REPAIR_CODES } from "../identifiers/problem.ts";
+import type { FieldType } from "../identifiers/types.ts";
 import type { InputRecord, Judge } from "./judge.ts";
 import { KEY_PATH } from "./key.ts";
 import type { Field } from "./meaning.ts";
-import type { Corrections } from "./reference.ts";
+import type { Corrections, StandingRepairs } from "./reference.ts";
 import { type Verdict, valueIn } from "./verdict.ts";
 
 export interface Repair {
@@ -19,12 +21,15 @@ export interface Repair {
   readonly code: string;
   readonly from: string;
   readonly to: string;
-  /** The ID of the decision behind a `correction`. */
+  /** The ID of the decision behind a `correction`, or of the one that has asked for a safe repair. */
   readonly decision?: string | undefined;
 }
 
 export interface RepairOptions {
+  /** Every safe repair. */
   readonly safe: boolean;
+  /** Otherwise those that the gate makes, from `repairsFor`. */
+  readonly standing?: StandingRepairs | undefined;
   /** Also a key that is the very text that was repaired. */
   readonly key: boolean;
   /** Corrected values by path. */
@@ -41,8 +46,11 @@ export interface Repaired {
 }
 
 /** Where a check digit confirms the result, or blanks are merely trimmed from the ends. */
-function safeRepair(value: string, { type, problem }: Examination): Omit<Repair, "path"> | undefined {
-  if (problem?.code !== "whitespace" && problem?.code !== "lowercase" && problem?.code !== "number-format")
+export function safeRepair(
+  value: string,
+  { type, problem }: { readonly type: FieldType; readonly problem?: Problem | undefined },
+): Omit<Repair, "path"> | undefined {
+  if (!problem || !("suggestion" in problem) || !REPAIR_CODES.some((code) => code === problem.code))
     return undefined;
   const { code, suggestion: to } = problem;
   const isConfirmed = (definitionOf(type)?.check ?? "none") !== "none";
@@ -51,18 +59,23 @@ function safeRepair(value: string, { type, problem }: Examination): Omit<Repair,
     : undefined;
 }
 
-function wanted(verdict: Verdict, { safe, fixes, corrections }: RepairOptions): [Field, Repair][] {
+function wanted(verdict: Verdict, { safe, standing, fixes, corrections }: RepairOptions): [Field, Repair][] {
   return verdict.ids.flatMap((id): [Field, Repair][] => {
     if (id.result === "valid") return [];
     const [path, from] = [pathOf(id.field, verdict.row?.top), valueIn(id)];
     // A report that was made before the envelope was known has the path from the top of the record.
     const to = fixes?.get(fixKey(path, from)) ?? fixes?.get(fixKey(pathOf(id.field, undefined), from));
     if (to !== undefined) return [[id.field, { path, code: "fix", from, to }]];
-    const standing = corrections?.(id.type, from, path);
-    if (standing)
-      return [[id.field, { path, code: "correction", from, to: standing.to, decision: standing.decision }]];
-    const repair = safe && id.examination ? safeRepair(from, id.examination) : undefined;
-    return repair ? [[id.field, { path, ...repair }]] : [];
+    const known = corrections?.(id.type, from, path);
+    if (known)
+      return [[id.field, { path, code: "correction", from, to: known.to, decision: known.decision }]];
+    const repair = (safe || standing) && id.examination && safeRepair(from, id.examination);
+    if (!repair) return [];
+    // A place that is too unsure to hold a record back is too unsure to be changed with nobody looking.
+    const asked = id.lenient ? undefined : standing?.(repair.code, path);
+    return asked || safe
+      ? [[id.field, { path, code: repair.code, from, to: repair.to, decision: asked?.decision }]]
+      : [];
   });
 }
 

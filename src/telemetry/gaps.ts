@@ -2,8 +2,8 @@
 import type { FieldType } from "../identifiers/types.ts";
 import { evidenceText, uncheckedHint, unmatchedHint } from "../rules/coverage/hints.ts";
 import type { Candidate } from "../rules/coverage/profile.ts";
+import { MAP_KEY } from "../rules/general-path.ts";
 import type { TopicObservation } from "./coverage-watch.ts";
-import { MAP_KEY } from "./labels.ts";
 import type { Log } from "./log.ts";
 
 export interface TopicGaps {

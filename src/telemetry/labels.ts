@@ -1,12 +1,11 @@
 /** Labels whose values come from records. They are kept short, few and free of identifiers. */
+import { MAP_KEY } from "../rules/general-path.ts";
 import { KEY_PATH } from "../rules/key.ts";
 import type { Finding } from "../rules/verdict.ts";
 
 const NONE = "none";
 const OTHER = "other";
 const LONGEST = 64;
-/** Stands for a name that is, or may be, the key of a map. */
-export const MAP_KEY = "(map)";
 
 function tidy(text: string): string {
   if (text.length <= LONGEST && /^[!-~]*$/.test(text)) return text;

@@ -1,4 +1,4 @@
-/** The checks of a waiver and of a correction, and the decisions that they become. */
+/** The checks of a waiver, a correction and a repair, and the decisions that they become. */
 import { CannotRun } from "../../config/cannot-run.ts";
 import { type Decision, type Draft, decide } from "../../decisions/decision.ts";
 import { examine } from "../../identifiers/examine.ts";
@@ -9,6 +9,7 @@ import type { Sentence } from "../../identifiers/wording/sentence.ts";
 import { groupBy } from "../../kafka/partition.ts";
 import { canMatch } from "../../lists/waiver.ts";
 import { describeId } from "../../rules/describe.ts";
+import { generalPath } from "../../rules/general-path.ts";
 import { germanDay } from "../../rules/german-time.ts";
 import { valueIn } from "../../rules/verdict.ts";
 import { isOwnIn } from "../model/id-uses.ts";
@@ -20,32 +21,31 @@ import type { Sync } from "../sync/sync.ts";
 import { refusal } from "./action.ts";
 import { Conflicts } from "./conflicts.ts";
 
-export type ExemptionDraft = Draft<"waive" | "correct">;
+export type ExemptionDraft = Draft<"waive" | "correct" | "repair">;
 
 /** Every gate holds each waiver and correction in its memory. */
 const MOST = 20_000;
 const BATCH = 10_000;
 
-export const isExemption = (draft: Draft): draft is ExemptionDraft =>
-  draft.action === "waive" || draft.action === "correct";
+export const isExemption = (draft: Draft): draft is ExemptionDraft => "until" in draft;
 
 const subjectOf = (one: ExemptionDraft) =>
   JSON.stringify([
     one.action,
     one.topic,
     one.key,
-    one.type,
-    one.value,
-    one.action === "waive" ? one.code : one.path,
+    one.action === "repair" ? one.path && generalPath(one.path) : [one.type, one.value],
+    one.action === "correct" ? one.path : one.code,
   ]);
 
-const isPlaceholder = ({ value, type }: ExemptionDraft) =>
+const isPlaceholder = ({ value, type }: Draft<"correct">) =>
   examine(value, type).problem?.code === "placeholder";
 
 /** Throws `CannotRun` for one that could do no good. `isForOne` where it is limited to one object or record. */
 export function checkExemption(draft: ExemptionDraft, isForOne = draft.key !== undefined): void {
-  const { type, value, until } = draft;
-  if (until < germanDay(Date.now())) throw refusal((m) => m.lastDayIsOver(until));
+  if (draft.until < germanDay(Date.now())) throw refusal((m) => m.lastDayIsOver(draft.until));
+  if (draft.action === "repair") return;
+  const { type, value } = draft;
   if (draft.action === "waive") {
     if (!canMatch(value, type, draft.code) || (value.includes("*") && !isForOne))
       throw refusal((m) => m.matchesNothing(draft.code));
@@ -71,11 +71,16 @@ export class Exemptions {
 
   constructor(sync: Sync, acceptsConflicts: boolean) {
     const { ledger } = sync.decisions;
+    const today = germanDay(Date.now());
     this.sync = sync;
     this.conflicts = acceptsConflicts ? undefined : new Conflicts(sync);
     this.inForce = new Map(
       groupBy(
-        [...ledger.inForce("waive", germanDay(Date.now())), ...ledger.inForce("correct", "")],
+        [
+          ...ledger.inForce("waive", today),
+          ...ledger.inForce("repair", today),
+          ...ledger.inForce("correct", ""),
+        ],
         subjectOf,
       ),
     );

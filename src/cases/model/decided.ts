@@ -8,7 +8,7 @@ import type { Waiver } from "../../rules/reference.ts";
 
 export interface Logged {
   readonly decision: Decision;
-  /** Only for what can be revoked: a waiver, a correction or a dismissal. */
+  /** Only for what can be revoked: a waiver, a correction, a repair or a dismissal. */
   readonly status?: (typeof STATUSES)[number];
   readonly revocation?: DecisionTo<"revoke">;
 }
@@ -29,8 +29,10 @@ export interface LogFilter {
   readonly about?: string | undefined;
 }
 
-export const isRevocable = (decision: Decision): decision is DecisionTo<"waive" | "correct" | "dismiss"> =>
-  decision.action === "waive" || decision.action === "correct" || decision.action === "dismiss";
+export const isRevocable = (
+  decision: Decision,
+): decision is DecisionTo<"waive" | "correct" | "repair" | "dismiss"> =>
+  "until" in decision || decision.action === "dismiss";
 
 export function logged(decision: Decision, revocation?: DecisionTo<"revoke">): Logged {
   if (!isRevocable(decision)) return { decision };
@@ -47,9 +49,10 @@ export function valuesIn(decision: Decision): string[] {
   return decision.action === "waive" ? [decision.value] : [];
 }
 
-/** A waiver or a correction. A row of the waiver file has nobody who decided it. */
+/** A waiver, a correction or a repair. A row of the waiver file has nobody who decided it. */
 export type Exemption =
-  DecisionTo<"waive" | "correct"> | (Omit<DecisionTo<"waive">, "by" | "at"> & { by?: never; at?: never });
+  | DecisionTo<"waive" | "correct" | "repair">
+  | (Omit<DecisionTo<"waive">, "by" | "at"> & { by?: never; at?: never });
 
 const FROM_FILE = "file-";
 

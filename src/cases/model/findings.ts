@@ -5,8 +5,10 @@ import { type Problem, SEVERITIES } from "../../identifiers/problem.ts";
 import type { FieldType } from "../../identifiers/types.ts";
 import { explain, type Language, ONLY_A_WARNING } from "../../identifiers/wording/index.ts";
 import { describeFinding, type ReportedFinding } from "../../rules/describe.ts";
+import { KEY_PATH } from "../../rules/key.ts";
 import type { RuleOptions } from "../../rules/options.ts";
 import type { Fault } from "../../rules/reference.ts";
+import { safeRepair } from "../../rules/repair.ts";
 import { type Finding, type Verdict, valueIn } from "../../rules/verdict.ts";
 
 export type StoredFinding = ReportedFinding & {
@@ -37,6 +39,11 @@ export const reportedIn = (header: string): StoredFinding[] =>
 /** Undefined where the finding is about no identifier, and so can be neither waived nor corrected. */
 export const faultOf = ({ type, value, idValue, code }: StoredFinding): Fault | undefined =>
   typeof value === "string" ? { type: type ?? "any", value: idValue ?? value, code } : undefined;
+
+/** Whether the gate has a safe repair for it. A key has none. */
+export const isRepairable = (problem: StoredFinding): boolean =>
+  problem.path !== KEY_PATH &&
+  safeRepair(problem.idValue ?? problem.value ?? "", { type: problem.type ?? "any", problem }) !== undefined;
 
 export const isSameFault = (one: StoredFinding, other: StoredFinding): boolean =>
   one.code === other.code && one.value === other.value;

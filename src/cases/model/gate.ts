@@ -7,6 +7,8 @@ export interface PassedStretch {
   readonly offset: number;
   /** The group's offset, where someone has set it back since. */
   readonly setBackTo?: number | undefined;
+  /** The offsets between which it has made safe repairs. */
+  readonly repaired?: { readonly from: number; readonly to: number } | undefined;
 }
 
 export interface DatedGap extends Gap {
@@ -43,6 +45,11 @@ export function hasPassed(gate: GateProgress, position: Position): boolean {
   const stretch = gate.partitions[position.partition];
   if (!stretch || position.offset < stretch.began || position.offset >= stretch.offset) return false;
   return gate.gaps.length === 0 || !gapAt(gate, position);
+}
+
+export function isAmongRepaired({ partitions }: GateProgress, { partition, offset }: Position): boolean {
+  const { from = 0, to = 0 } = partitions[partition]?.repaired ?? {};
+  return from <= offset && offset < to;
 }
 
 /** Whether a gap may hold a later record of the same object. */

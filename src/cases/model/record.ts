@@ -110,6 +110,8 @@ export interface FaultyRecord extends Place {
   /** By today's rules. Unset where they find what the gate found, or `isUnjudged`. */
   judged?: readonly StoredFinding[] | undefined;
   isUnjudged?: true | undefined;
+  /** Its safe repairs cannot be written into its format, or give a value with another fault. */
+  resistsRepair?: true | undefined;
   /** What only the object's earlier records show, and what only other objects do. */
   ofHistory?: readonly StoredFinding[] | undefined;
   ofOthers?: readonly StoredFinding[] | undefined;

@@ -1,9 +1,15 @@
 /** How a record's case stands, and what readers have of its object. It reads nothing itself. */
-import { correctionsFor, isWithdrawn, type Reference, waiverFor } from "../../rules/reference.ts";
+import {
+  correctionsFor,
+  isWithdrawn,
+  type Reference,
+  type StandingRepairs,
+  waiverFor,
+} from "../../rules/reference.ts";
 import type { Repair } from "../../rules/repair.ts";
 import type { Consequence } from "./case.ts";
 import { idOfWaiver } from "./decided.ts";
-import { faultOf, isError, isSameFault, type StoredFinding } from "./findings.ts";
+import { faultOf, isError, isRepairable, isSameFault, type StoredFinding } from "./findings.ts";
 import {
   type CaseState,
   type FaultyRecord,
@@ -34,6 +40,10 @@ export interface Circumstances {
   readonly hasWholeInput: boolean;
   /** The output would show it if the gate had corrected the record. */
   readonly hasWholeOutput: boolean;
+  /** The safe repairs that the gate makes today. */
+  readonly standingRepairs: StandingRepairs | undefined;
+  /** The gate made safe repairs at the time, and the output does not show what became of this record. */
+  readonly mayBeRepaired: boolean;
   /** When the output was found to be a new topic that lacks the record's stretch. */
   readonly outputLostAt: number | undefined;
   readonly dismissal: { readonly id: string; readonly at: number } | undefined;
@@ -46,7 +56,7 @@ type Fate = "held" | "out" | "unknown";
 /**
  * What has to happen about one error.
  * - `faulty`: nothing covers it.
- * - `correctable`: a correction covers it that readers do not have yet.
+ * - `correctable`: a correction or a repair covers it that readers do not have yet.
  * - `withdrawn`: readers have a value from a correction that was revoked.
  */
 type Need = "faulty" | "correctable" | "withdrawn" | "waived" | "corrected" | "none";
@@ -121,6 +131,9 @@ class Assessment {
     const waiver = waiverFor(known.reference.waivers, record, fault);
     if (correction) this.covers.add(correction.decision);
     if (waiver) this.covers.add(idOfWaiver(waiver));
+    const canRepair = !record.resistsRepair && isRepairable(finding);
+    const standing = canRepair ? known.standingRepairs?.(finding.code, finding.path ?? "") : undefined;
+    if (standing?.decision) this.covers.add(standing.decision);
 
     if (repair) {
       const isNewer =
@@ -134,7 +147,10 @@ class Assessment {
     // An earlier version did not note what it changed.
     const isChangedSomehow = sent ? sent.isRepaired !== false : record.gate?.outcome === "corrected";
     if (isChangedSomehow && isOwn && !this.repairs && !waiver) return "corrected";
-    if (correction) return "correctable";
+    // Had the gate held it back or marked it, it would have opened a case.
+    if (canRepair && known.mayBeRepaired && fate === "out" && !sent && !record.gate && !waiver)
+      return "corrected";
+    if (correction || (standing && !waiver)) return "correctable";
     if (waiver) {
       this.waived = { ...this.waived, [at]: waiver.reason };
       if (this.until === undefined || waiver.lastDay < this.until) this.until = waiver.lastDay;

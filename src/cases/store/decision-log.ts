@@ -9,7 +9,7 @@ import type { Database, Value } from "./database.ts";
 type Row = { json: string };
 
 const REVOKED = "EXISTS (SELECT 1 FROM decisions AS later WHERE later.revokes = decisions.id)";
-const REVOCABLE = "action IN ('waive', 'correct', 'dismiss')";
+const REVOCABLE = "action IN ('waive', 'correct', 'repair', 'dismiss')";
 
 /** What a decision is about. A revocation is about whatever the decision that it ends is about. */
 const ABOUT: Partial<Record<keyof LogFilter, string>> = {

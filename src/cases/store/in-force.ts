@@ -1,4 +1,4 @@
-/** The waivers and corrections that hold today, whether a decision or a row of the waiver file made them. */
+/** The waivers, corrections and repairs that hold today, whether a decision or a row of the waiver file made them. */
 import { type Exemption, soon } from "../model/decided.ts";
 import type { Database } from "./database.ts";
 
@@ -48,11 +48,11 @@ export class InForce {
   }
 
   /** Those that end first come first. */
-  list(action: Exemption["action"], most: number, skipped = 0): Applied[] {
+  list<A extends Exemption["action"]>(action: A, most: number, skipped = 0): (Applied & { action: A })[] {
     return this.database
       .sql<Row>("SELECT json FROM inForce WHERE action = ? ORDER BY until LIMIT ? OFFSET ?")
       .all(action, most, skipped)
-      .map(({ json }): Exemption => JSON.parse(json))
+      .map(({ json }): Exemption & { action: A } => JSON.parse(json))
       .map((one) => ({ ...one, objects: this.objectsUnder(one.id) }));
   }
 

@@ -75,6 +75,7 @@ function factsOf(record: FaultyRecord): string {
     isOvertaken,
     state,
     isReady,
+    resistsRepair: record.resistsRepair,
   };
   return JSON.stringify(facts);
 }

@@ -48,13 +48,14 @@ export async function readFacts(sync: Sync, outputFirst = false): Promise<boolea
   return hasInferred;
 }
 
-/** An input that has every record, of a gate that has passed them all and corrected none, shows what readers have. */
+/** An input that has every record, of a gate that has passed them all and changed none, shows what readers have. */
 function needsOutput(sync: Sync, output: TopicExtent): boolean {
   const input = output.inputs[0] as RouteInput;
   const { partitions, gaps } = sync.gateOf(input);
   const { notes } = sync.store;
   if (sync.options.endsEarly) return false;
   if (keepsAllKeys(sync, output) || sync.decisions.has.correct) return true;
+  if (input.standingRepairs || Object.values(partitions).some((stretch) => stretch?.repaired)) return true;
   if (notes.get("has sendings without changes") || notes.get(`has inferred cases ${input.name}`)) return true;
   if (new CaseQuery(sync.store, [input.name], {}).thatWouldPass().count() > 0) return true;
   const isFromTheStart =

@@ -111,6 +111,7 @@ function noteRuleChange(sync: Sync, input: RouteInput): void {
       sync.options.hasConfig,
       config.waivers,
       config.decisions,
+      ...route.repair,
     ])
   )
     store.records.touchAll();

@@ -58,6 +58,7 @@ export class DecisionSync {
     const all = [
       ...ledger.inForce("waive", day),
       ...ledger.inForce("correct", day),
+      ...ledger.inForce("repair", day),
       ...[...files.waivers].map(exemptionFromFile),
     ];
     for (const changed of store.inForce.update(all)) this.touchCovered(changed);
@@ -113,7 +114,8 @@ export class DecisionSync {
   private touchCovered(exemption: Exemption): void {
     const { store } = this;
     if (store.records.isEmpty) return;
-    if (exemption.key !== undefined) store.records.touchKey(exemption.key);
+    if (exemption.action === "repair") store.records.touchAll();
+    else if (exemption.key !== undefined) store.records.touchKey(exemption.key);
     // A finding on a Paket entry shows the field at fault, while its waiver names the entry's ID.
     else if (exemption.action === "waive" && exemption.code === "paket-state") store.records.touchAll();
     else store.records.touchLinked(new CaseQuery(store, [], {}).tasksOf(exemption.value), exemption.id);

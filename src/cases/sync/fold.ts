@@ -12,7 +12,7 @@ import { correctionsFor, NO_REFERENCE, waiverFor } from "../../rules/reference.t
 import { type Finding, type Verdict, valueIn } from "../../rules/verdict.ts";
 import { type Fingerprint, fingerprintOf, hexOf } from "../../state/fingerprint.ts";
 import { keyIn } from "../../state/memory/known-keys.ts";
-import { isError, storedFindings } from "../model/findings.ts";
+import { isError, isRepairable, type StoredFinding, storedFindings } from "../model/findings.ts";
 import { hasPassed } from "../model/gate.ts";
 import { type Homes, idOf, idUsesIn, ROLE } from "../model/id-uses.ts";
 import { carryOn, type FaultyRecord, newRecord } from "../model/record.ts";
@@ -259,10 +259,12 @@ class Fold {
       { topic, key: wire.key },
       { type: id.type, value: valueIn(id), code: problem.code },
     ];
-    const path = () => storedFindings(verdict, [finding])[0]?.path ?? "";
+    const stored = () => storedFindings(verdict, [finding])[0] as StoredFinding;
+    const path = () => stored().path ?? "";
     return !!(
       waiverFor(reference.waivers, subject, fault) ??
-      correctionsFor(reference, subject)?.(fault.type, fault.value, path())
+      correctionsFor(reference, subject)?.(fault.type, fault.value, path()) ??
+      (this.input.standingRepairs?.(fault.code, path()) && isRepairable(stored()))
     );
   }
 }

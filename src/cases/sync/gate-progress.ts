@@ -89,9 +89,10 @@ async function findProgress(sync: Sync, input: RouteInput, logs: readonly Range[
     const seen = await unseen.enter(progress);
     const isSetBack =
       stored && progress.offset < stored.offset && !pending.some(({ reason }) => reason === "input-replaced");
-    partitions[partition] = isSetBack
+    const passed = isSetBack
       ? { began: stored.began ?? 0, offset: stored.offset, setBackTo: progress.offset }
       : seen.passed;
+    partitions[partition] = { ...passed, repaired: progress.repaired };
     gaps.push(...pending, ...seen.gaps);
     if (progress.offset < log.offset && input.route.mode !== "observe" && !input.topic.compacted)
       gaps.push({ partition, from: progress.offset, to: log.offset, reason: "retention" });

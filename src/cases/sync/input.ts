@@ -16,9 +16,10 @@ import { shorten } from "../../rules/describe.ts";
 import { buildJudge, type Judge } from "../../rules/judge.ts";
 import { Objects } from "../../rules/objects.ts";
 import type { RuleOptions, SchemasByTopic } from "../../rules/options.ts";
-import { NO_REFERENCE } from "../../rules/reference.ts";
+import { NO_REFERENCE, repairsFor, type StandingRepairs } from "../../rules/reference.ts";
+import { repair } from "../../rules/repair.ts";
 import type { Verdict } from "../../rules/verdict.ts";
-import { storedFindings } from "../model/findings.ts";
+import { isError, isRepairable, storedFindings } from "../model/findings.ts";
 import type { FaultyRecord } from "../model/record.ts";
 import type { Client } from "./client.ts";
 
@@ -70,6 +71,11 @@ export class RouteInput {
     return this.topic.name;
   }
 
+  /** Those that its gate makes today. */
+  get standingRepairs(): StandingRepairs | undefined {
+    return repairsFor(this.client.reference, this.name, this.route.repair);
+  }
+
   get hasAbout(): boolean {
     return this.sender !== undefined || this.context.length > 0;
   }
@@ -92,6 +98,12 @@ export class RouteInput {
     faulty.judged = JSON.stringify(findings) === faulty.reported ? undefined : findings;
     faulty.isUnjudged = undefined;
     faulty.about = this.about(record, verdict);
+    const others = findings.filter((one) => !isRepairable(one));
+    const resists = () => {
+      const after = repair(record, verdict, this.judge, { safe: true, key: false })?.verdict.findings;
+      return !after || after.filter(isError).length > others.filter(isError).length;
+    };
+    faulty.resistsRepair = (others.length < findings.length && resists()) || undefined;
   }
 
   /** Whether a gate with this label can have had the rules of a command that has only the defaults. */

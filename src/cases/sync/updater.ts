@@ -3,7 +3,7 @@ import type { Keyed } from "../../rules/across/recall.ts";
 import { type Fingerprint, fingerprintOf, hexOf } from "../../state/fingerprint.ts";
 import { keyIn } from "../../state/memory/known-keys.ts";
 import { keepsTimestamps } from "../../state/memory/learn.ts";
-import { gapAt, hasPassed } from "../model/gate.ts";
+import { gapAt, hasPassed, isAmongRepaired } from "../model/gate.ts";
 import { type FaultyRecord, newKeyOf } from "../model/record.ts";
 import { type Circumstances, sendingOf, stateOf } from "../model/status.ts";
 import { PENDING } from "../store/records.ts";
@@ -102,6 +102,8 @@ export class CaseUpdater {
     const gate = sync.gateOf(input);
     const gap = gapAt(gate, record);
     const dismissal = decisions.has.dismiss ? store.decisions.dismissalOf(record) : undefined;
+    const delivered = this.deliveredOf(record);
+    const isInOutput = delivered !== undefined || (this.output.isRead && this.output.isWhole);
     return {
       reference: client.reference,
       knowsWaivers: (waivers ?? topic) !== undefined,
@@ -109,9 +111,11 @@ export class CaseUpdater {
       route: this.route,
       isPassed: hasPassed(gate, record),
       isRange: options.ranges !== undefined,
-      delivered: this.deliveredOf(record),
+      delivered,
       hasWholeInput: this.hasWholeInput,
       hasWholeOutput: this.output.isWhole,
+      standingRepairs: input.standingRepairs,
+      mayBeRepaired: !isInOutput && isAmongRepaired(gate, record),
       outputLostAt: gap?.reason === "output-replaced" ? gap.firstSeen : undefined,
       dismissal: dismissal && { id: dismissal.id, at: Date.parse(dismissal.at) },
       assignee: decisions.has.assign ? store.decisions.assigneeOf(record) : undefined,

@@ -11,6 +11,13 @@ import { useVisit, useWords } from "./view.ts";
 
 export function Subject({ one }: { one: Exemption }) {
   const words = useWords();
+  if (one.action === "repair")
+    return (
+      <>
+        {one.code ? codeName(one.code, words) : words.m.log.everyRepair}
+        <small>{one.path ? printable(one.path) : words.m.log.everyField}</small>
+      </>
+    );
   return (
     <>
       {one.action === "correct" ? <Change from={one.value} to={one.to} /> : <Value text={one.value} />}
@@ -44,6 +51,7 @@ function What({ decision }: { decision: Decision }) {
   switch (decision.action) {
     case "waive":
     case "correct":
+    case "repair":
       return <Subject one={decision} />;
     case "assign":
       return <>{`→ ${printable(decision.assignee ?? m.labels.nobody)}`}</>;

@@ -56,7 +56,7 @@ function About({ item }: { item: Item }) {
   const { cases, decisions, inForce } = useVisit();
   const decision =
     item.decision === undefined ? undefined : (inForce.get(item.decision) ?? decisions.get(item.decision));
-  if (decision?.action === "waive" || decision?.action === "correct") {
+  if (decision && "until" in decision) {
     const objects = inForce.objectsUnder(decision.id);
     return (
       <>

@@ -1,4 +1,4 @@
-/** The screen of the waivers and corrections that are in force. */
+/** The screen of the waivers, corrections and repairs that are in force. */
 import { Hono } from "hono";
 import { z } from "zod";
 import { endsSoon } from "../../cases/model/decided.ts";
@@ -12,7 +12,8 @@ import { Empty, Hidden, PAGE_SIZE, Pager, Prose, Table, Tabs, Tag, TickAll } fro
 import { NoDecisions } from "./status.tsx";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
-const asked = z.object({ of: z.enum(["waive", "correct"]).default("waive"), page: pageNumber });
+const KINDS = ["waive", "correct", "repair"] as const;
+const asked = z.object({ of: z.enum(KINDS).default("waive"), page: pageNumber });
 
 function Row({ one }: { one: Applied }) {
   const { m, day, number } = useWords();
@@ -26,7 +27,7 @@ function Row({ one }: { one: Applied }) {
               autocomplete="off"
               name="decision"
               value={one.id}
-              aria-label={`${m.labels.select} ${printable(one.value)}`}
+              aria-label={`${m.labels.select} ${printable(one.action === "repair" ? (one.path ?? one.topic) : one.value)}`}
             />
           )}
         </td>
@@ -56,13 +57,12 @@ function Row({ one }: { one: Applied }) {
 function Standing({ of, page }: z.output<typeof asked>) {
   const { m, number } = useWords();
   const { inForce, mayAct } = useVisit();
-  const counts = { waive: inForce.count("waive"), correct: inForce.count("correct") };
   const rows = inForce.list(of, PAGE_SIZE, (page - 1) * PAGE_SIZE);
   const title = m.labels.waiversAndCorrections;
-  const tabs = [
-    [`${m.inForce.waivers} (${number(counts.waive)})`, "/standing", of === "waive"],
-    [`${m.inForce.corrections} (${number(counts.correct)})`, "/standing?of=correct", of === "correct"],
-  ] as const;
+  const tabs = KINDS.map((kind) => {
+    const label = `${m.inForce.tabs[kind]} (${number(inForce.count(kind))})`;
+    return [label, kind === "waive" ? "/standing" : `/standing?of=${kind}`, kind === of] as const;
+  });
   const head = [
     m.report.columns.value,
     m.labels.scope,
@@ -100,10 +100,10 @@ function Standing({ of, page }: z.output<typeof asked>) {
           </Table>
         ) : (
           <Empty>
-            <NoDecisions>{of === "waive" ? m.inForce.noWaiver : m.inForce.noCorrection}</NoDecisions>
+            <NoDecisions>{m.inForce.none[of]}</NoDecisions>
           </Empty>
         )}
-        <Pager path="/standing" query={{ of }} page={page} hasMore={page * PAGE_SIZE < counts[of]} />
+        <Pager path="/standing" query={{ of }} page={page} hasMore={page * PAGE_SIZE < inForce.count(of)} />
       </form>
     </div>
   );

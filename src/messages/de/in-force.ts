@@ -3,10 +3,13 @@ import type * as en from "../en/index.ts";
 export const inForce: typeof en.inForce = {
   endsSoon: "endet bald",
   fromWaiverFile: "aus der Duldungsdatei",
-  waivers: "Duldungen",
-  corrections: "Korrekturen",
+  tabs: { waive: "Duldungen", correct: "Korrekturen", repair: "Reparaturen" },
   objectsNow: "Objekte derzeit",
   selectRows: "Zeilen auswählen, dann",
-  noWaiver: "Keine Duldung ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
-  noCorrection: "Keine Korrektur ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
+  none: {
+    waive: "Keine Duldung ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
+    correct: "Keine Korrektur ist in Kraft. Sie entsteht aus einem Fall oder einer ganzen Aufgabe.",
+    repair:
+      "Keine Entscheidung zur Reparatur ist in Kraft. Reparaturen aus der Konfiguration einer Route stehen nicht hier.",
+  },
 };

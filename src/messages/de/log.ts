@@ -27,10 +27,13 @@ export const log: typeof en.log = {
   },
   sheetName: "Entscheidungen",
   everyObject: "jedes Objekt",
+  everyField: "jedes Feld",
+  everyRepair: "jede sichere Reparatur",
   inAllTopics: "in allen Topics",
   kinds: {
     waive: "Duldung",
     correct: "Korrektur",
+    repair: "Reparatur",
     dismiss: "Verwerfung",
     assign: "Zuweisung",
     comment: "Kommentar",
@@ -53,6 +56,7 @@ export const log: typeof en.log = {
   words: {
     waive: "dulden",
     correct: "korrigieren",
+    repair: "reparieren",
     dismiss: "verwerfen",
     assign: "zuweisen",
     comment: "kommentieren",

@@ -1,11 +1,13 @@
-/** The screen of the waivers and corrections that are in force. */
+/** The screen of the waivers, corrections and repairs that are in force. */
 export const inForce = {
   endsSoon: "ends soon",
   fromWaiverFile: "from the waiver file",
-  waivers: "Waivers",
-  corrections: "Corrections",
+  tabs: { waive: "Waivers", correct: "Corrections", repair: "Repairs" },
   objectsNow: "Objects now",
   selectRows: "Select rows to",
-  noWaiver: "No waiver is in force. One is made from a case, or from a whole task.",
-  noCorrection: "No correction is in force. One is made from a case, or from a whole task.",
+  none: {
+    waive: "No waiver is in force. One is made from a case, or from a whole task.",
+    correct: "No correction is in force. One is made from a case, or from a whole task.",
+    repair: "No decision to repair is in force. The repairs in a route's config are not listed here.",
+  },
 };

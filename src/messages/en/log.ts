@@ -26,10 +26,13 @@ export const log = {
   },
   sheetName: "decisions",
   everyObject: "every object",
+  everyField: "every field",
+  everyRepair: "every safe repair",
   inAllTopics: "in all topics",
   kinds: {
     waive: "Waiver",
     correct: "Correction",
+    repair: "Repair",
     dismiss: "Dismissal",
     assign: "Assignment",
     comment: "Comment",
@@ -52,6 +55,7 @@ export const log = {
   words: {
     waive: "waive",
     correct: "correct",
+    repair: "repair",
     dismiss: "dismiss",
     assign: "assign",
     comment: "comment",

@@ -3,6 +3,7 @@
 import { placeText } from "../../cases/model/case.ts";
 import type { Logged } from "../../cases/model/decided.ts";
 import type { Decision } from "../../decisions/decision.ts";
+import { REPAIR_CODES } from "../../identifiers/problem.ts";
 import { printable } from "../../messages/printable.ts";
 import { timeText } from "../dates.ts";
 
@@ -14,6 +15,11 @@ const when = ({ at }: Decision) => timeText(Date.parse(at), "en");
 function whatLines(decision: Decision): string[] {
   if (decision.action === "revoke") return [`ends ${decision.revokes}`];
   const { topic, key } = decision;
+  if (decision.action === "repair")
+    return [
+      `repairs ${decision.code ?? REPAIR_CODES.join(", ")}`,
+      `in ${topic}, ${decision.path === undefined ? "in every field" : `at ${decision.path}`}, last day ${decision.until}`,
+    ];
   if (decision.action === "waive" || decision.action === "correct") {
     const path = decision.action === "correct" && decision.path !== undefined ? `, at ${decision.path}` : "";
     return [

@@ -278,6 +278,8 @@ const progressSchema = z.object({
       missing: z.tuple([count, count]).optional(),
     })
     .optional(),
+  /** The offsets between which the gate has made safe repairs. Those leave no case, and the output may lose them. */
+  repaired: z.object({ from: count, to: count }).optional(),
 });
 
 /** How far one group has come in one partition. */

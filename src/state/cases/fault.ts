@@ -3,10 +3,11 @@ import { decodeText } from "../../formats/text.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
 import type { FaultReport } from "../../routing/headers.ts";
 import type { Origin, Placement, Route } from "../../routing/route.ts";
+import { generalPath } from "../../rules/general-path.ts";
 import { KEY_PATH } from "../../rules/key.ts";
 import { correctionsFor, type Reference, waiverFor } from "../../rules/reference.ts";
 import { type Verdict, valueIn } from "../../rules/verdict.ts";
-import { MAP_KEY, sourceLabel } from "../../telemetry/labels.ts";
+import { sourceLabel } from "../../telemetry/labels.ts";
 import type { Cause, Outcome } from "./entries.ts";
 
 export interface Fault {
@@ -57,16 +58,6 @@ export function faultOf(
   return (
     outcome && { outcome, report: report ?? route.report(origin, record, corrected?.verdict ?? verdict) }
   );
-}
-
-const LOOKS_LIKE_DATA = /\d{4}|@/;
-
-/** A cause outlives its case. So it has no index of a list, and no step that looks like data rather than a name. */
-function generalPath(path: string): string {
-  if (/^[a-z_.]*$/i.test(path)) return path;
-  return path
-    .replace(/\[\d+\]/g, "[]")
-    .replace(/[^.[\]]+/g, (step) => (LOOKS_LIKE_DATA.test(step) ? MAP_KEY : step));
 }
 
 export function causeOf(

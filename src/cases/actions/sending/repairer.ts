@@ -67,6 +67,7 @@ export class Repairer {
     return judgeAndRepair(record, judge, {
       safe: this.repairs.safe,
       key: this.repairs.key,
+      standing: this.input.standingRepairs,
       fixes,
       corrections,
     });
@@ -80,7 +81,7 @@ export class Repairer {
     return known && key && { partition: this.partitionOf(faulty, repaired), key, known };
   }
 
-  place(faulty: FaultyRecord, repaired: RepairedRecord): Promise<Placement> {
+  async place(faulty: FaultyRecord, repaired: RepairedRecord): Promise<Placement> {
     const origin = {
       topic: faulty.topic,
       partition: faulty.partition,
