@@ -15,8 +15,8 @@ export interface Contestant {
   command(servers: Servers, stage: Stage, workload: Workload): string[];
 }
 
-/** The command that is built in `checkout`, with no setting but where things are, and those in `kafka`. */
-export const gateIn = (checkout: string, name: string, kafka: object = {}): Contestant => ({
+/** The command that is built in `checkout`, with no setting but where things are, and those in `kafka` and `own`. */
+export const gateIn = (checkout: string, name: string, kafka: object = {}, own: object = {}): Contestant => ({
   name,
   command({ brokers, registry, folder }, { group, ...route }) {
     const file = join(folder, `${group}.yaml`);
@@ -24,7 +24,7 @@ export const gateIn = (checkout: string, name: string, kafka: object = {}): Cont
       kafka: { brokers: [brokers], group, ...kafka },
       registry: { url: registry },
       http: { host: "127.0.0.1", port: 0 },
-      routes: [route],
+      routes: [{ ...route, ...own }],
     };
     writeFileSync(file, JSON.stringify(config));
     return [process.execPath, join(checkout, "dist/cli/main.js"), "run", "-c", file];

@@ -1,6 +1,7 @@
 export interface Workload {
   readonly name: string;
-  readonly format: "json" | "avro" | "debezium" | "edifact";
+  /** `padded` is JSON whose MaLo-ID has leading zeros. */
+  readonly format: "json" | "avro" | "debezium" | "edifact" | "padded";
   readonly codec: "none" | "lz4";
   readonly faultyEvery: number;
   /** Of `--records`, so that a slow workload takes no longer than the others. */

@@ -20,11 +20,10 @@ export interface RepairedRecord {
   readonly despite?: Verdict;
 }
 
-const rebuilt = ({ headers, timestamp, offset }: WireRecord, { key, value }: Repaired) =>
-  WireRecord.of({ key, value, headers }, timestamp, offset);
+const KEY_OF_REPAIRS = Buffer.from(HEADER.repairs);
 
 const repairsHeader = (repairs: readonly Repair[]): Header => ({
-  key: HEADER.repairs,
+  key: KEY_OF_REPAIRS,
   value: JSON.stringify(repairs),
 });
 
@@ -49,10 +48,10 @@ export function judgeAndRepair(record: WireRecord, judge: Judge, options: Repair
       : undefined;
   if (!repaired?.verdict.valid)
     return { record, verdict, repairs: [], hasNewKey: false, despite: repaired?.verdict };
-  const { key, repairs } = repaired;
+  const { key, value, repairs } = repaired;
   const hasNewKey = key !== null && !record.key?.equals(key);
   return {
-    record: rebuilt(record, repaired),
+    record: WireRecord.of({ key, value, headers: record.headers }, record.timestamp, record.offset),
     verdict: repaired.verdict,
     repairs,
     hasNewKey,
@@ -77,7 +76,8 @@ export function correct(
   if (!corrections && !standing) return undefined;
   const repaired = repair(record, verdict, judge, { safe: false, key: false, standing, corrections });
   if (!repaired?.verdict.valid) return undefined;
-  return { ...repaired, verdict: markCorrected(repaired.verdict, repaired.repairs) };
+  const { key, value, repairs } = repaired;
+  return { key, value, verdict: markCorrected(repaired.verdict, repairs), repairs };
 }
 
 export function placeCorrected(
@@ -93,7 +93,9 @@ export function placeCorrected(
     after.valid
       ? { verdict: after, writes, deadLettered: false, corrected: { verdict, repairs } }
       : route.place(origin, record, verdict);
-  const placed = route.place(origin, rebuilt(record, repaired), repaired.verdict, [repairsHeader(repairs)]);
+  const placed = route.place(origin, record.withValue(repaired.value as Buffer), repaired.verdict, [
+    repairsHeader(repairs),
+  ]);
   return placed instanceof Promise ? placed.then(unlessRefused) : unlessRefused(placed);
 }
 

@@ -13,7 +13,7 @@ import type { InputRecord, Judge } from "./judge.ts";
 import { KEY_PATH } from "./key.ts";
 import type { Field } from "./meaning.ts";
 import type { Corrections, StandingRepairs } from "./reference.ts";
-import { type Verdict, valueIn } from "./verdict.ts";
+import { type FoundId, type Verdict, valueIn } from "./verdict.ts";
 
 export interface Repair {
   readonly path: string;
@@ -59,24 +59,27 @@ export function safeRepair(
     : undefined;
 }
 
-function wanted(verdict: Verdict, { safe, standing, fixes, corrections }: RepairOptions): [Field, Repair][] {
-  return verdict.ids.flatMap((id): [Field, Repair][] => {
-    if (id.result === "valid") return [];
-    const [path, from] = [pathOf(id.field, verdict.row?.top), valueIn(id)];
-    // A report that was made before the envelope was known has the path from the top of the record.
-    const to = fixes?.get(fixKey(path, from)) ?? fixes?.get(fixKey(pathOf(id.field, undefined), from));
-    if (to !== undefined) return [[id.field, { path, code: "fix", from, to }]];
-    const known = corrections?.(id.type, from, path);
-    if (known)
-      return [[id.field, { path, code: "correction", from, to: known.to, decision: known.decision }]];
-    const repair = (safe || standing) && id.examination && safeRepair(from, id.examination);
-    if (!repair) return [];
-    // A place that is too unsure to hold a record back is too unsure to be changed with nobody looking.
-    const asked = id.lenient ? undefined : standing?.(repair.code, path);
-    return asked || safe
-      ? [[id.field, { path, code: repair.code, from, to: repair.to, decision: asked?.decision }]]
-      : [];
-  });
+function repairOf(id: FoundId, { row }: Verdict, options: RepairOptions): Repair | undefined {
+  const { safe, standing, fixes, corrections } = options;
+  const path = pathOf(id.field, row?.top);
+  const from = valueIn(id);
+  // A report that was made before the envelope was known has the path from the top of the record.
+  const to = fixes?.get(fixKey(path, from)) ?? fixes?.get(fixKey(pathOf(id.field, undefined), from));
+  if (to !== undefined) return { path, code: "fix", from, to };
+  const known = corrections?.(id.type, from, path);
+  if (known) return { path, code: "correction", from, to: known.to, decision: known.decision };
+  const repair = (safe || standing) && id.examination && safeRepair(from, id.examination);
+  if (!repair) return undefined;
+  // A place that is too unsure to hold a record back is too unsure to be changed with nobody looking.
+  const asked = id.lenient ? undefined : standing?.(repair.code, path);
+  return asked || safe
+    ? { path, code: repair.code, from, to: repair.to, decision: asked?.decision }
+    : undefined;
+}
+
+interface Change {
+  readonly field: Field;
+  readonly repair: Repair;
 }
 
 /** A list in one field may hold several faulty values, so the value is part of what names a fix. */
@@ -86,27 +89,44 @@ export const fixKey = (path: string, value: string): string => `${path}\n${value
 const isSameMemory = (a: Buffer, b: Buffer): boolean =>
   a.buffer === b.buffer && a.byteOffset === b.byteOffset && a.length === b.length;
 
-function edited(value: Buffer, { format }: Verdict, changes: readonly [Field, Repair][]): Buffer | undefined {
+function edited(value: Buffer, { format }: Verdict, changes: readonly Change[]): Buffer | undefined {
   const texts = new Map<Field, string>();
-  for (const [field, { from, to }] of changes) {
+  for (const { field, repair } of changes) {
+    const { from, to } = repair;
     // A number is reported as what it denotes, which need not be how it is written.
-    texts.set(
-      field,
-      field.kind === "number" ? to : (texts.get(field) ?? textOf(field)).replace(from, () => to),
-    );
+    const text = field.kind === "number" ? from : (texts.get(field) ?? textOf(field));
+    texts.set(field, text === from ? to : text.replace(from, () => to));
   }
-  const edits = [...texts].map(([field, text]) =>
-    isSameMemory(field.bytes, value) ? format?.rewrite?.(field, text) : undefined,
-  );
-  if (!edits.every((edit): edit is Edit => edit !== undefined)) return undefined;
+  const edits: Edit[] = [];
+  let length = value.length;
+  for (const [field, text] of texts) {
+    const edit = isSameMemory(field.bytes, value) ? format?.rewrite?.(field, text) : undefined;
+    if (!edit) return undefined;
+    edits.push(edit);
+    length += edit.bytes.length - (edit.end - edit.start);
+  }
 
-  const parts: Buffer[] = [];
-  let at = 0;
+  const result = Buffer.allocUnsafe(length);
+  let read = 0;
+  let written = 0;
   for (const { start, end, bytes } of edits.sort((a, b) => a.start - b.start)) {
-    parts.push(value.subarray(at, start), bytes);
-    at = end;
+    written += value.copy(result, written, read, start);
+    written += bytes.copy(result, written);
+    read = end;
   }
-  return Buffer.concat([...parts, value.subarray(at)]);
+  value.copy(result, written, read);
+  return result;
+}
+
+/** The proof that the bytes are right: each new value is read back where the old one was. An empty one is not. */
+function isReadBack(changes: readonly Change[], { ids, row }: Verdict): boolean {
+  let read = 0;
+  // Both are in the order in which the judge meets the fields.
+  for (const id of ids) {
+    const next = changes[read]?.repair;
+    if (next && next.path === pathOf(id.field, row?.top) && next.to === valueIn(id)) read++;
+  }
+  return read === changes.length;
 }
 
 /** The record with its repairs and its new verdict, which may still be faulty. Undefined where nothing can be changed. */
@@ -126,10 +146,15 @@ export function repair(
   }
   if (value === null || verdict.findings.length === 0) return undefined;
 
-  const changes = wanted(verdict, options);
-  const inValue = changes.filter(([, { path }]) => path !== KEY_PATH);
-  const ofKey = changes.find(([, { from }]) => from === keyText)?.[1];
-  const repairs = [...inValue.map(([, made]) => made), ...(ofKey ? [{ ...ofKey, path: KEY_PATH }] : [])];
+  const inValue: Change[] = [];
+  let ofKey: Repair | undefined;
+  for (const id of verdict.ids) {
+    const made = id.result === "valid" ? undefined : repairOf(id, verdict, options);
+    if (made && made.path !== KEY_PATH) inValue.push({ field: id.field, repair: made });
+    if (made && made.from === keyText) ofKey ??= made;
+  }
+  const repairs = inValue.map((change) => change.repair);
+  if (ofKey) repairs.push({ ...ofKey, path: KEY_PATH });
   const newValue = repairs.length > 0 ? edited(value, verdict, inValue) : undefined;
   if (!newValue) return undefined;
 
@@ -140,9 +165,5 @@ export function repair(
     timestamp: record.timestamp,
     header: (name, inAnyCase) => record.header?.(name, inAnyCase),
   });
-  // The proof that the bytes are right: each new value is read back where the old one was. An empty one is not.
-  const read = new Set(after.ids.map((id) => fixKey(pathOf(id.field, after.row?.top), valueIn(id))));
-  return inValue.every(([, { path, to }]) => read.has(fixKey(path, to)))
-    ? { key: newKey, value: newValue, verdict: after, repairs }
-    : undefined;
+  return isReadBack(inValue, after) ? { key: newKey, value: newValue, verdict: after, repairs } : undefined;
 }

@@ -8,6 +8,8 @@ const record = { ...who, topic: "in", key: "a", partition: 0, offset: 7, timesta
 export const waive = (fields = {}) =>
   decide({ action: "waive", ...standing, code: "check-digit", ...fields });
 export const correct = (fields = {}) => decide({ action: "correct", ...standing, to: MALO, ...fields });
+export const repair = (fields = {}) =>
+  decide({ action: "repair", ...who, topic: "in", until: "2999-12-31", ...fields });
 export const dismiss = (fields = {}) => decide({ action: "dismiss", ...record, ...fields });
 export const assign = (fields = {}) =>
   decide({ action: "assign", ...record, assignee: "clearing", ...fields });

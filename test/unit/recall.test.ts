@@ -156,7 +156,7 @@ describe("a corrected ID", () => {
     const surroundings = { rules, topic: "in", reference: () => referenceOf(decisions) };
     const plain = buildJudge(rules, { ...surroundings, schemas: () => "no-registry" });
     const judge = recalling(plain, () => writes.at(-1) ?? [], surroundings);
-    const route = { plan: { input: "in", output: "out" } };
+    const route = { plan: { config: { repair: [] }, input: "in", output: "out" } };
     for (const step of steps) {
       if (step.action) {
         decisions.push(step);

@@ -203,6 +203,21 @@ export class WireRecord implements RecordParts {
     return this;
   }
 
+  /** The record with another value. Key and headers are copied as they lie, which is faster than encoding them again. */
+  withValue(value: Buffer): WireRecord {
+    const { bytes: own, start, keyEnd, valueEnd, end } = this;
+    const bytes = Buffer.allocUnsafe(
+      keyEnd - start + varintSize(value.length) + value.length + end - valueEnd,
+    );
+    let at = 0;
+    for (let from = start; from < keyEnd; from++) bytes[at++] = own[from] as number;
+    at = writeVarint(bytes, at, value.length);
+    bytes.set(value, at);
+    at += value.length;
+    for (let from = valueEnd; from < end; from++) bytes[at++] = own[from] as number;
+    return new WireRecord(new VarintReader(bytes, 0), memoryOf(bytes), at, this.offset, this.timestamp);
+  }
+
   /** The record under another key, which is ASCII. Its own becomes the value of one more header. */
   withKeyMovedTo(header: Buffer, key: string): WireRecord {
     const { bytes: own, start, keyEnd, valueEnd, headersStart, end } = this;
