@@ -289,7 +289,7 @@ const settings = z.strictObject({
   metrics: z
     .strictObject({
       maxFields: cap(50, "Field names"),
-      maxSources: cap(100, "Senders"),
+      maxSources: cap(100, "Senders with a fault, and as many without one,"),
     })
     .prefault({}),
   log: z

@@ -40,13 +40,17 @@ async function keepCurrent(
     const warning = keeper.warning("log");
     if (warning) log.warn(warning);
   };
+  const show = () => {
+    metrics.showReloads(keeper.files);
+    metrics.showLists(keeper.listsInForce);
+  };
   warn();
-  metrics.showReloads(keeper.files);
+  show();
   while (await sleep(config.kafka.recheckIntervalMs, true, { signal: stop }).catch(() => false)) {
     const before = keeper.current;
     const reloads = await keeper.refresh();
     if (keeper.current !== before) members.referenceChanged?.();
-    metrics.showReloads(keeper.files);
+    show();
     for (const { file, error } of reloads) {
       if (error) log.error({ file }, `the old file stays in force: ${error}`);
       else log.info({ file }, "reloaded");

@@ -62,10 +62,11 @@ export function pollLoop(
       round.state.breaker?.count(record.offset, placement.deadLettered);
       return round.keeper.admit(round, record, placement);
     },
-    count({ route, state }, record, { verdict }, tally) {
+    count({ route, state }, record, { verdict, corrected }, tally) {
       state.undecodable.count(record, verdict);
       route.coverage?.add(record, verdict);
-      if (!verdict.valid) tally.blame(verdict, route.sender?.of(record, verdict));
+      tally.blame(verdict, route.sender?.of(record, verdict));
+      if (corrected) tally.addRepairs(corrected.repairs);
     },
     onObstacle({ state }, obstacle) {
       if (!(obstacle instanceof NeedsMerge)) fetcher.pause(state, obstacle);

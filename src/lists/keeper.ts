@@ -6,6 +6,7 @@ import type { IdType } from "../identifiers/types.ts";
 import { germanDay } from "../rules/german-time.ts";
 import type { IdSet } from "../rules/id-set.ts";
 import { NO_REFERENCE, type Reference, waiverTable } from "../rules/reference.ts";
+import { refuseIfShrunk } from "./list.ts";
 import { loadList } from "./list-file.ts";
 import type { Loaded } from "./load.ts";
 import { inForceOn, spreadsheetWarning, type Waiver } from "./waiver.ts";
@@ -13,36 +14,41 @@ import { loadWaivers } from "./waiver-file.ts";
 
 export interface Reload {
   readonly file: string;
-  /** Set where the new file is broken, and the old one stays in force. */
+  /** Set where the new file is refused, and the old one stays in force. */
   readonly error?: string;
 }
+
+/** Throws `CannotRun` for a file that cannot take the place of `inForce`. */
+type Load<T> = (inForce: T | undefined) => Promise<Loaded<T>>;
 
 class Watched<T> {
   loaded: Loaded<T> | undefined;
   /** The file as it is now was refused, or is missing. */
   failed = false;
+  /** When the version in force was written. */
+  modifiedAt = 0;
   readonly file: string;
-  private readonly load: (file: string) => Promise<Loaded<T>>;
+  private readonly load: Load<T>;
   private stamp: string | undefined;
   private lastSeen: string | undefined;
 
-  constructor(file: string, load: (file: string) => Promise<Loaded<T>>) {
+  constructor(file: string, load: Load<T>) {
     this.file = file;
     this.load = load;
   }
 
   async refresh(): Promise<Reload[]> {
     const { file } = this;
-    const stamp = await this.stampNow();
+    const { stamp, modifiedAt } = await this.look();
     // Half a list would fail good records, so a file has to stay the same from one look to the next.
     const isSettled = !this.loaded || stamp === this.lastSeen;
     this.lastSeen = stamp;
     if (stamp === this.stamp || !isSettled) return [];
     try {
-      const loaded = await this.load(file);
-
-      if (this.loaded && stamp !== (await this.stampNow())) return [];
+      const loaded = await this.load(this.loaded?.content);
+      if (this.loaded && stamp !== (await this.look()).stamp) return [];
       this.loaded = loaded;
+      this.modifiedAt = modifiedAt;
       this.stamp = stamp;
       this.failed = false;
       return [{ file }];
@@ -56,10 +62,13 @@ class Watched<T> {
     }
   }
 
-  private stampNow(): Promise<string> {
+  private look(): Promise<{ stamp: string; modifiedAt: number }> {
     return stat(this.file).then(
-      ({ ino, size, mtimeMs, ctimeMs }) => `${ino} ${size} ${mtimeMs} ${ctimeMs}`,
-      () => "absent",
+      ({ ino, size, mtimeMs, ctimeMs }) => ({
+        stamp: `${ino} ${size} ${mtimeMs} ${ctimeMs}`,
+        modifiedAt: mtimeMs,
+      }),
+      () => ({ stamp: "absent", modifiedAt: 0 }),
     );
   }
 }
@@ -74,7 +83,11 @@ export class ReferenceKeeper {
   private constructor({ lists, waivers, limits }: Pick<Config, "lists" | "waivers" | "limits">) {
     this.lists = (Object.entries(lists) as [IdType, string][]).map(([type, file]) => [
       type,
-      new Watched(file, () => loadList(file, type, limits)),
+      new Watched<IdSet>(file, async (inForce) => {
+        const loaded = await loadList(file, type, limits);
+        if (inForce) refuseIfShrunk(file, inForce.size, loaded.content.size, limits.listShrink);
+        return loaded;
+      }),
     ]);
     this.waivers =
       waivers === undefined ? undefined : new Watched(waivers, () => loadWaivers(waivers, limits));
@@ -95,8 +108,16 @@ export class ReferenceKeeper {
     return spreadsheetWarning(this.inForce, reader);
   }
 
-  get files(): readonly Watched<unknown>[] {
+  get files(): readonly (Watched<IdSet> | Watched<Waiver[]>)[] {
     return [...this.lists.map(([, list]) => list), ...(this.waivers ? [this.waivers] : [])];
+  }
+
+  get listsInForce(): { type: IdType; entries: number; modifiedAt: number }[] {
+    return this.lists.map(([type, { loaded, modifiedAt }]) => ({
+      type,
+      entries: loaded?.content.size ?? 0,
+      modifiedAt,
+    }));
   }
 
   async refresh(now = Date.now()): Promise<Reload[]> {

@@ -1,4 +1,4 @@
-/** Who sent a record, by the route's `source`. It is asked only of faulty records, and becomes a metric's label. */
+/** Who sent a record, by the route's `source`. It becomes a metric's label. */
 import type { RouteConfig } from "../config/schema.ts";
 import { textOf } from "../formats/field.ts";
 import { decodeText } from "../formats/text.ts";

@@ -1,5 +1,7 @@
 /** The Prometheus metrics. No label holds a value from a record, but for the `source` that a route may ask for. */
+import { LRUCache } from "lru-cache";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { REPAIR_CODES } from "../identifiers/problem.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
 import type { TopicGaps } from "./gaps.ts";
 import { type Cap, capped } from "./labels.ts";
@@ -10,9 +12,11 @@ export interface Commit {
   readonly seconds: number;
 }
 
+type CountedTally = Omit<Tally, "add" | "absorb" | "addFindings" | "addRepairs" | "blame">;
+
 /** As much of a commit as the metrics read. It is plain data, and so can come from another thread. */
 export interface CountedCommit {
-  readonly tallies: ReadonlyMap<string, Omit<Tally, "add" | "absorb" | "addFindings" | "blame">>;
+  readonly tallies: ReadonlyMap<string, CountedTally>;
   readonly seconds: number;
 }
 
@@ -41,6 +45,9 @@ interface Caps {
   readonly maxFields: number;
   readonly maxSources: number;
 }
+
+/** Fields, codes and senders multiply, so only the causes that were seen last keep their series. A flood is among them. */
+const MOST_CAUSES = 2000;
 
 /** Gauges with a counter's suffix, which `promtool check metrics` refuses. */
 const MISNAMED = ["handles", "requests", "resources"].map((name) => `nodejs_active_${name}_total`);
@@ -78,6 +85,26 @@ export class Metrics {
     "source_faults_total",
     "Faulty records by sender, on routes with a `source`.",
     ["topic", "source"],
+  );
+  private readonly sourceRecords = this.counter(
+    "source_records_total",
+    "All records by sender, on routes with a `source`.",
+    ["topic", "source"],
+  );
+  private readonly causeFaults = this.counter(
+    "cause_faults_total",
+    "Faulty records by the field and the code of their first error, and by sender on routes with a `source`.",
+    ["topic", "field", "code", "source"],
+  );
+  private readonly causes = new LRUCache<string, Record<string, string>>({
+    max: MOST_CAUSES,
+    noDisposeOnSet: true,
+    dispose: (labels) => this.causeFaults.remove(labels),
+  });
+  private readonly repairs = this.counter(
+    "repairs_total",
+    "Values that the gate has changed, by the code of the finding, or `correction` for a standing correction.",
+    ["topic", "code"],
   );
   private readonly deadLetters = this.counter(
     "dead_letters_total",
@@ -122,9 +149,20 @@ export class Metrics {
   private readonly reloadFailed = new Gauge({
     ...this.named(
       "reload_failed",
-      "1 while a list or waiver file is broken or missing, and an older version is in force; else 0.",
+      "1 while a list or waiver file is broken, missing or too short, and an older version is in force; else 0.",
     ),
     labelNames: ["file"],
+  });
+  private readonly listEntries = new Gauge({
+    ...this.named("list_entries", "The identifiers in the list that is in force."),
+    labelNames: ["id_type"],
+  });
+  private readonly listModified = new Gauge({
+    ...this.named(
+      "list_modified_timestamp_seconds",
+      "When the file of the list that is in force was written.",
+    ),
+    labelNames: ["id_type"],
   });
   private readonly partitions: GateStatus["partitions"];
   private readonly uncheckedField: Cap;
@@ -205,6 +243,7 @@ export class Metrics {
       for (const result of ["valid", "warning", "invalid"])
         this.identifiers.inc({ topic, id_type, result }, 0);
     }
+    for (const code of [...REPAIR_CODES, "correction"]) this.repairs.inc({ topic, code }, 0);
     for (const counter of [this.deadLetters, this.withoutIdentifiers, this.lost]) counter.inc({ topic }, 0);
   }
 
@@ -223,8 +262,8 @@ export class Metrics {
         this.findings.inc({ topic, id_type: type, code, severity }, count);
       for (const { type, field, count } of tally.fields)
         this.fieldFaults.inc({ topic, field: this.field(topic, field), id_type: type }, count);
-      for (const { source, count } of tally.sources)
-        this.sourceFaults.inc({ topic, source: this.source(topic, source) }, count);
+      for (const { code, count } of tally.repairs) this.repairs.inc({ topic, code }, count);
+      this.addSenders(topic, tally);
     }
     this.transactions.inc();
     this.duration.observe(seconds);
@@ -248,6 +287,28 @@ export class Metrics {
     // One file may be the list of several types, and be refused for only one of them.
     for (const { file } of files) this.reloadFailed.set({ file }, 0);
     for (const { file, failed } of files) if (failed) this.reloadFailed.set({ file }, 1);
+  }
+
+  showLists(lists: readonly { type: string; entries: number; modifiedAt: number }[]): void {
+    for (const { type: id_type, entries, modifiedAt } of lists) {
+      this.listEntries.set({ id_type }, entries);
+      this.listModified.set({ id_type }, modifiedAt / 1000);
+    }
+  }
+
+  /** Senders with no fault have a cap of their own, so that they never take the place of one with a fault. */
+  private addSenders(topic: string, { sources, faults }: CountedTally): void {
+    const faulty = new Set(faults.map(({ source }) => source));
+    const labelOf = (source: string) => this.source(topic, source, faulty.has(source) ? "faulty" : "clean");
+    for (const { source, count } of sources)
+      this.sourceRecords.inc({ topic, source: labelOf(source) }, count);
+    for (const { field, code, source, count } of faults) {
+      const sender = source === undefined ? undefined : { source: labelOf(source) };
+      if (sender) this.sourceFaults.inc({ topic, ...sender }, count);
+      const cause = { topic, field: this.field(topic, field), code, ...sender };
+      this.causes.set(JSON.stringify(cause), cause);
+      this.causeFaults.inc(cause, count);
+    }
   }
 
   private named(name: string, help: string) {

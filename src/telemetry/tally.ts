@@ -1,5 +1,6 @@
 import type { Problem, Severity } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
+import type { Repair } from "../rules/repair.ts";
 import type { FoundId, Verdict } from "../rules/verdict.ts";
 import { fieldLabel, sourceLabel } from "./labels.ts";
 
@@ -14,6 +15,13 @@ export interface Cause {
 export interface FaultyField {
   readonly type: FieldType | "none";
   readonly field: string;
+}
+
+/** A faulty record's first error, and its sender where the route has a `source`. */
+export interface FaultyRecords {
+  readonly field: string;
+  readonly code: Problem["code"];
+  readonly source: string | undefined;
 }
 
 export type Counted<Row> = Row & { count: number };
@@ -41,6 +49,8 @@ export class Tally {
   private readonly byCause = new Map<string, Counted<Cause>>();
   private readonly byField = new Map<string, Counted<FaultyField>>();
   private readonly bySource = new Map<string, Counted<{ readonly source: string }>>();
+  private readonly byFault = new Map<string, Counted<FaultyRecords>>();
+  private readonly byRepair = new Map<string, Counted<Pick<Repair, "code">>>();
   /** The next record mostly has the same types in the same order. */
   private readonly lastRecord: { type: FieldType; counts: Counts }[] = [];
 
@@ -53,9 +63,17 @@ export class Tally {
     return [...this.byField.values()];
   }
 
-  /** Faulty records, by the label of their sender. */
+  /** All records, by the label of their sender. */
   get sources(): readonly Counted<{ readonly source: string }>[] {
     return [...this.bySource.values()];
+  }
+
+  get faults(): readonly Counted<FaultyRecords>[] {
+    return [...this.byFault.values()];
+  }
+
+  get repairs(): readonly Counted<Pick<Repair, "code">>[] {
+    return [...this.byRepair.values()];
   }
 
   add(verdict: Verdict, deadLettered: boolean): void {
@@ -87,6 +105,8 @@ export class Tally {
     absorbRows(this.byCause, other.byCause);
     absorbRows(this.byField, other.byField);
     absorbRows(this.bySource, other.bySource);
+    absorbRows(this.byFault, other.byFault);
+    absorbRows(this.byRepair, other.byRepair);
   }
 
   private countsOf(type: FieldType, at: number): Counts {
@@ -101,15 +121,26 @@ export class Tally {
       count(this.byCause, `${type} ${problem.code} ${severity}`, { type, code: problem.code, severity });
   }
 
-  /** Counts where a faulty record's errors are, and who sent it if the route has a `source`. */
-  blame({ findings }: Verdict, sender: string | undefined): void {
-    for (const finding of findings) {
+  addRepairs(repairs: readonly Repair[]): void {
+    for (const { code } of repairs) count(this.byRepair, code, { code });
+  }
+
+  /** Counts who sent a record, if the route has a `source`, and where its errors are. */
+  blame(verdict: Verdict, sender: string | undefined): void {
+    const source = sender === undefined ? undefined : sourceLabel(sender);
+    if (source !== undefined) count(this.bySource, source, { source });
+    if (verdict.valid) return;
+    let isFirst = true;
+    for (const finding of verdict.findings) {
       if (finding.severity !== "error") continue;
-      const row: FaultyField = { type: finding.type ?? "none", field: fieldLabel(finding) };
-      count(this.byField, `${row.type} ${row.field}`, row);
+      const [type, field, { code }] = [
+        finding.type ?? "none",
+        fieldLabel(finding, verdict),
+        finding.problem,
+      ] as const;
+      count(this.byField, `${type} ${field}`, { type, field });
+      if (isFirst) count(this.byFault, `${code} ${field}\n${source}`, { field, code, source });
+      isFirst = false;
     }
-    if (sender === undefined) return;
-    const source = sourceLabel(sender);
-    count(this.bySource, source, { source });
   }
 }

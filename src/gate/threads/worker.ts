@@ -19,9 +19,9 @@ const metrics: Counters = {
     // A message would leave a tally's getters behind.
     const plain = [...tallies].map(([topic, tally]) => {
       const { valid, faulty, deadLetters, withoutIdentifiers, lost } = tally;
-      const { identifiers, findings, fields, sources } = tally;
+      const { identifiers, findings, fields, sources, faults, repairs } = tally;
       const totals = { valid, faulty, deadLetters, withoutIdentifiers, lost };
-      return [topic, { ...totals, identifiers, findings, fields, sources }] as const;
+      return [topic, { ...totals, identifiers, findings, fields, sources, faults, repairs }] as const;
     });
     report({ kind: "commit", commit: { tallies: new Map(plain), seconds } });
   },

@@ -32,7 +32,8 @@ export const sync: typeof en.sync = {
     `"${topic}" ist nicht mehr das Topic, das der Speicher gelesen hat, und wird daher von vorn gelesen. Die Fälle des Gates bleiben.`,
   hasMissed: (topic) =>
     `Kafka kann ungelesene Datensätze aus "${topic}" gelöscht haben; es wird daher von vorn gelesen. Die Fälle des Gates bleiben.`,
-  fileIsUnreadable: (file) => `"${file}" ist nicht lesbar; daher gilt weiter sein früherer Inhalt.`,
+  fileIsUnreadable: (file) =>
+    `"${file}" ist nicht lesbar oder zu stark geschrumpft; daher gilt weiter sein früherer Inhalt.`,
   consoleWasStopped: "die Konsole wurde beendet.",
   pastTheEnd: (bound, topic) =>
     `--to ${bound} liegt nicht vor dem letzten Datensatz, also wird "${topic}" bis zum Ende gelesen.`,

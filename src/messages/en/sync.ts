@@ -31,7 +31,8 @@ export const sync = {
     `"${topic}" is no longer the topic that the store has read, so it is read from its start. The gate's cases stay.`,
   hasMissed: (topic: string) =>
     `Kafka may have deleted records of "${topic}" that the store has not read, so it is read from its start. The gate's cases stay.`,
-  fileIsUnreadable: (file: string) => `"${file}" cannot be read, so its earlier content stays in force.`,
+  fileIsUnreadable: (file: string) =>
+    `"${file}" cannot be read or has shrunk too much, so its earlier content stays in force.`,
   consoleWasStopped: "the console was stopped.",
   pastTheEnd: (bound: string, topic: string) =>
     `--to ${bound} is at or past the last record, so the replay of "${topic}" goes to the end.`,
