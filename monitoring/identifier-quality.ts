@@ -3,7 +3,7 @@ import { FAMILIES } from "../src/identifiers/types.ts";
 import { backlog } from "./backlog.ts";
 import { framed } from "./frame.ts";
 import { bars, figure, graph, rows } from "./panels.ts";
-import { counted, perSecond, RANGE, RECENT, share, sum, topics } from "./promql.ts";
+import { counted, perSecond, RANGE, RECENT, STEP, share, sum, topics, type Window } from "./promql.ts";
 
 const INVALID = 'result="invalid"';
 /** Only a value that fits no type counts under a family, so a family's rate would always be 100%. */
@@ -16,6 +16,9 @@ const checked = counted(identifiers(), RANGE, "id_type");
 const records = topics("records_total");
 const faulty = topics("records_total", 'verdict="faulty"');
 const withoutIdentifiers = topics("records_without_identifiers_total");
+const SENDER = "topic, source";
+const faultsOf = (window: Window) => counted(topics("source_faults_total"), window, SENDER);
+const recordsOf = (window: Window) => counted(topics("source_records_total"), window, SENDER);
 
 export const identifierQuality = framed({
   uid: "makogate-identifier-quality",
@@ -141,17 +144,38 @@ export const identifierQuality = framed({
     rows({
       title: "Senders at fault",
       description:
-        "Faulty records in the time range, by the route's `source`. `none` is a record that names no sender, and `other` the senders past `metrics.maxSources`.",
+        "Senders with faulty records in the time range, by the route's `source`. `none` is a record that names no sender, and `other` the senders past `metrics.maxSources`.",
       width: 12,
       empty: "no faulty records, or no route has a source",
       labels: { topic: "Topic", source: "Sender" },
       columns: [
-        {
-          heading: "Faulty records",
-          unit: "locale",
-          query: `${counted(topics("source_faults_total"), RANGE, "topic, source")} > 0`,
-        },
+        { heading: "Faulty records", unit: "locale", query: `${faultsOf(RANGE)} > 0` },
+        { heading: "Records", unit: "locale", query: `${recordsOf(RANGE)} and ${faultsOf(RANGE)} > 0` },
+        { heading: "Share", unit: "percentunit", query: share(`(${faultsOf(RANGE)} > 0)`, recordsOf(RANGE)) },
       ],
+    }),
+
+    graph({
+      title: "Fault share by field",
+      description:
+        "The errors in a field for each record of its topic. A field has a line from its first error on.",
+      width: 12,
+      unit: "percentunit",
+      empty: "no errors",
+      lines: {
+        "{{topic}} {{field}}": `${counted(topics("field_faults_total"), STEP, "topic, field")} / on (topic) group_left () (${counted(records, STEP, "topic")} > 0)`,
+      },
+    }),
+    graph({
+      title: "Fault share by sender",
+      description:
+        "A sender's faulty records, among all of its records. A record that the gate has repaired is not faulty. A gap means that it sent nothing.",
+      width: 12,
+      unit: "percentunit",
+      empty: "no records, or no route has a source",
+      lines: {
+        "{{topic}} {{source}}": share(`(${faultsOf(STEP)} or 0 * ${recordsOf(STEP)})`, recordsOf(STEP)),
+      },
     }),
 
     rows({
@@ -184,7 +208,7 @@ export const identifierQuality = framed({
     graph({
       title: "Share of faulty records",
       description: "Records with at least one error, among all. It includes those that could not be read.",
-      width: 12,
+      width: 8,
       unit: "percentunit",
       empty: "no records",
       lines: { "{{topic}}": share(perSecond(faulty, "topic"), perSecond(records, "topic")) },
@@ -193,10 +217,19 @@ export const identifierQuality = framed({
       title: "Share of records with no identifier",
       description:
         "Records in which nothing was found, among all. A step up often means a renamed field, which `makogate discover` finds.",
-      width: 12,
+      width: 8,
       unit: "percentunit",
       empty: "no records",
       lines: { "{{topic}}": share(perSecond(withoutIdentifiers, "topic"), perSecond(records, "topic")) },
+    }),
+    graph({
+      title: "Repairs a second",
+      description:
+        "Values that the gate has repaired or corrected. Their records count as valid, so only this shows whether a source still sends the fault.",
+      width: 8,
+      unit: "cps",
+      empty: "none",
+      lines: { "{{topic}} {{code}}": `${perSecond(topics("repairs_total"), "topic, code")} > 0` },
     }),
 
     ...backlog,

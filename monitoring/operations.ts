@@ -129,16 +129,36 @@ export const operations = framed({
       title: "Blocked partitions",
       description:
         "Offsets behind an open transaction in the input, which the lag leaves out. With a transactional producer, a row that comes and goes is normal.",
-      width: 12,
+      width: 8,
       empty: "none reported",
       labels: { topic: "Topic", partition: "Partition" },
       columns: [{ heading: "Blocked", unit: "locale", query: `max by (topic, partition) (${blocked}) > 0` }],
     }),
     rows({
+      title: "Lists in force",
+      description:
+        "Each list's size, and the time since its file was written. Where instances differ, the smallest and the oldest.",
+      width: 8,
+      empty: "none configured",
+      labels: { id_type: "Type" },
+      columns: [
+        {
+          heading: "Entries",
+          unit: "locale",
+          query: `min by (id_type) (${installation("makogate_list_entries")})`,
+        },
+        {
+          heading: "Age",
+          unit: "s",
+          query: `time() - min by (id_type) (${installation("makogate_list_modified_timestamp_seconds")})`,
+        },
+      ],
+    }),
+    rows({
       title: "Lists and waivers not in force",
       description:
-        "Files that are broken or missing, whatever the topic. The instances counted here go on with an older version, and could not start again.",
-      width: 12,
+        "Files that are broken, missing or too short, whatever the topic. The instances counted here go on with an older version. Their log says why.",
+      width: 8,
       empty: "none reported",
       labels: { file: "File" },
       columns: [

@@ -7,6 +7,8 @@ export interface Window {
 
 /** The dashboard's time range. */
 export const RANGE: Window = { duration: "$__range", seconds: "$__range_s" };
+/** One point of a graph. */
+export const STEP: Window = { duration: "$__rate_interval", seconds: "$__rate_interval_ms / 1000" };
 /** "Now": as long as the alerts look back. */
 export const RECENT: Window = { duration: "15m", seconds: "900" };
 

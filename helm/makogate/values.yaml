@@ -86,6 +86,8 @@ serviceMonitor:
   interval: 30s
 prometheusRule:
   enabled: false
+  # Where whoever is paged can read docs/run/runbook.md. Each alert gets it, with its section, as runbook_url.
+  runbookUrl: ""
   labels: {}
 
 # A ConfigMap for Grafana's dashboard sidecar.

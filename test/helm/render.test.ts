@@ -103,6 +103,23 @@ test("the dashboards and the alerts are the files as they are", () => {
   });
 });
 
+test("with the runbook's address, each alert links to its section", async () => {
+  const runbookUrl = "https://git.example/makogate/runbook.md?at=main";
+  const { spec } = ofKind(
+    "PrometheusRule",
+    await render({ ...LEAST, prometheusRule: { enabled: true, runbookUrl } }),
+  );
+  const rules = spec.groups.flatMap((group) => group.rules);
+  expect(rules.map(({ alert }) => alert)).toEqual(
+    expect.arrayContaining(["MakogateFlood", "MakogateOldCases"]),
+  );
+  for (const { alert, annotations } of rules)
+    expect(annotations.runbook_url).toBe(`${runbookUrl}#${alert.toLowerCase()}`);
+  await expect(render({ ...LEAST, prometheusRule: { runbookUrl: "docs/runbook.md" } })).rejects.toThrow(
+    "runbookUrl",
+  );
+});
+
 test("the ServiceMonitor finds the Service and its port", () => {
   const [{ spec }, service] = [ofKind("ServiceMonitor"), ofKind("Service")];
   expect(service.metadata.labels).toMatchObject({

@@ -43,8 +43,79 @@ const DAY = 86_400;
 const oldest = (values, labels = {}) => metric("oldest_open_case_seconds", values, labels);
 const behind = (values, labels = {}) => ["makogate_console_behind_seconds", labels, values];
 
+const CAUSE = { field: "malo_id", code: "number-format" };
+const ISU = { source: "ISU" };
+const cause = (values, labels = ISU) => metric("cause_faults_total", values, { ...CAUSE, ...labels });
+const sent = (values, labels = ISU) => metric("source_records_total", values, labels);
+const written = (values, labels = {}) => [
+  "makogate_list_modified_timestamp_seconds",
+  { id_type: "malo", ...labels },
+  values,
+];
+const flood = (count, who = " from ISU") =>
+  `In two minutes, about ${count} records${who} in stammdaten had the fault number-format in the field malo_id.`;
+
 /** A case with `says` fires once, with that description and `labels`. One without stays quiet. */
 const CASES = {
+  MakogateFlood: {
+    "a small sender turns faulty beside a large one, two minutes ago": {
+      series: [
+        cause("0x28 300 600"),
+        sent(perMinute(300)),
+        sent(perMinute(90_000), { source: "CRM" }),
+        records("valid", 90_000),
+        alive("1x40"),
+      ],
+      labels: { topic, ...CAUSE, sender: "ISU" },
+      says: flood(600),
+    },
+    "a burst between two scrapes, which begins the series": {
+      series: [cause("_x30 20000"), sent("50x29 20050"), alive("1x40")],
+      labels: { topic, ...CAUSE, sender: "ISU" },
+      says: flood(20000),
+    },
+    "the same burst, eight minutes later": {
+      series: [cause("_x22 20000x20"), sent("50x21 20050x20"), alive("1x40")],
+      labels: { topic, ...CAUSE, sender: "ISU" },
+      says: flood(20000),
+    },
+    "a backlog from before an instance's first scrape": {
+      series: [
+        cause("_x30 900"),
+        sent("_x30 900"),
+        alive("_x30 1"),
+        ["process_start_time_seconds", {}, "_x30 1780"],
+      ],
+      labels: { topic, ...CAUSE, sender: "ISU" },
+      says: flood(900),
+    },
+    "a route with no source": {
+      series: [cause(perMinute(300), {}), records("faulty", 300), records("valid", 300), alive("1x40")],
+      labels: { topic, ...CAUSE },
+      says: flood(600, ""),
+    },
+    "1% of a busy sender": { series: [cause(perMinute(1000)), sent(perMinute(100_000)), alive("1x40")] },
+    "1% of a backlog from before the first scrape": {
+      series: [
+        cause("_x30 900"),
+        sent("_x30 90000"),
+        alive("_x30 1"),
+        ["process_start_time_seconds", {}, "_x30 1780"],
+      ],
+    },
+    "all of 80 records": { series: [cause(perMinute(40)), sent(perMinute(40)), alive("1x40")] },
+    "old faults, after a scrape has failed": {
+      series: [
+        cause("900x27 stale 900x9"),
+        sent("900x27 stale 900x9"),
+        alive("1x27 stale 1x9"),
+        startedAt(-9000),
+      ],
+    },
+    "a flood that ended a quarter of an hour ago": {
+      series: [cause("0+300x15 4500x20"), sent(perMinute(300)), alive("1x40")],
+    },
+  },
   MakogateIdentifierErrorRate: {
     "10% of one type, on one instance of two": {
       series: [
@@ -192,10 +263,20 @@ const CASES = {
     "on one instance of two": {
       series: [reload("0x20 1x20"), reload("0x40", second), reload("0x40", { file: "waivers.csv" })],
       labels: { file: "malo.txt" },
-      says: "malo.txt is broken or missing. Instances that go on with an older version: 1.",
+      says: "malo.txt is broken, missing or too short. Instances that go on with an older version: 1.",
     },
     "for three minutes so far": { series: [reload("0x26 1x10")] },
     "a file that has been corrected": { series: [reload("1x27 0x10")] },
+  },
+  MakogateListStale: {
+    "one instance of two has a list of four days ago": {
+      series: [written(`${5400 - 4 * DAY}x100`), written("0x100", second)],
+      minute: 90,
+      labels: { id_type: "malo" },
+      says: "The list of the type malo that is in force was written 4d 0h 0m 0s ago.",
+    },
+    "two days": { series: [written(`${-2 * DAY}x100`)], minute: 90 },
+    "an old list that has been renewed": { series: [written(`${-4 * DAY}x80 4800x20`)], minute: 90 },
   },
   MakogateAbsent: {
     "gone, while another installation runs": {
@@ -272,11 +353,11 @@ test("promtool accepts the rules", () => {
 });
 
 test("each alert of the console has its section in the runbook, and its row in the table of alerts", () => {
-  const sections = [...read("docs/runbook.md").matchAll(/^### (\w+)$/gm)].map(([, name]) => name);
+  const sections = [...read("docs/run/runbook.md").matchAll(/^### (\w+)$/gm)].map(([, name]) => name);
   expect(sections).toEqual(consoleRules.map(({ alert }) => alert));
   for (const { alert, annotations } of consoleRules) {
-    expect(annotations.runbook).toBe(`docs/runbook.md#${alert.toLowerCase()}`);
-    expect(read("docs/monitoring.md")).toContain(`[${alert}](runbook.md#${alert.toLowerCase()})`);
+    expect(annotations.runbook).toBe(`docs/run/runbook.md#${alert.toLowerCase()}`);
+    expect(read("docs/run/monitoring.md")).toContain(`[${alert}](runbook.md#${alert.toLowerCase()})`);
   }
 });
 

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { utimesSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { inventId } from "../../src/demo/identifiers.ts";
 import { freePort } from "../../src/sandbox/ports.ts";
@@ -25,7 +25,7 @@ const [enforced, marked, observed, blind, stopped, expired, cut] = [
 
 const ROUTES = [
   { input: enforced, source: { header: "sender" } },
-  { input: marked, mode: "mark", source: { field: "von" } },
+  { input: marked, mode: "mark", source: { field: "von" }, repair: ["whitespace"] },
   { input: observed, mode: "observe", fields: { "netz.code": "mp" } },
   { input: blind },
   { input: stopped, onFault: "stop" },
@@ -62,7 +62,8 @@ const FEED = {
     ...copies(140, null),
   ],
   [marked]: [
-    ...copies(130, { marktlokationsId: MALO, von: "ost" }),
+    ...copies(120, { marktlokationsId: MALO, von: "ost" }),
+    ...copies(10, { marktlokationsId: `${MALO} `, von: "sauber" }),
     ...copies(70, { marktlokationsId: BAD_MALO, von: "ost" }),
   ],
   [observed]: [
@@ -74,6 +75,16 @@ const FEED = {
   [expired]: [bad("stop"), ...times(6, (n) => good(`${n}`))],
 };
 const RECORDS = 1758;
+/** Each with its faulty records, and all its records. */
+const SENDERS = [
+  [`${enforced} nord`, 80, 720],
+  [`${enforced} süd`, 50, 50],
+  [`${enforced} west`, 5, 5],
+  [`${enforced} none`, 15, 225],
+  [`${marked} ost`, 70, 190],
+  [`${marked} sauber`, 0, 10],
+];
+const LIST_WRITTEN = 1_700_000_000;
 
 /** `total` and `share` match the figures of the time range, which are exact where it holds the gates' whole life. */
 function feedFigures({ total, share, near, perSecond }, waivers) {
@@ -115,13 +126,26 @@ function feedFigures({ total, share, near, perSecond }, waivers) {
       [`${marked} marktlokationsId malo`]: 70,
       [`${observed} rollencodenummer mp`]: 12,
     },
-    "Senders at fault": {
-      [`${enforced} nord`]: 80,
-      [`${enforced} süd`]: 50,
-      [`${enforced} west`]: 5,
-      [`${enforced} none`]: 15,
-      [`${marked} ost`]: 70,
+    "Senders at fault": Object.fromEntries(
+      SENDERS.filter(([, faulty]) => faulty > 0).flatMap(([sender, faulty, all]) => [
+        [`${sender}: Faulty records`, faulty],
+        [`${sender}: Records`, all],
+        [`${sender}: Share`, faulty / all],
+      ]),
+    ),
+    "Fault share by sender": Object.fromEntries(
+      SENDERS.map(([sender, faulty, all]) => [sender, faulty / all]),
+    ),
+    "Fault share by field": {
+      [`${enforced} marktlokationsId`]: near(35 / 1000),
+      [`${enforced} malo_id`]: near(25 / 1000),
+      [`${enforced} rollencodenummer`]: near(80 / 1000),
+      [`${enforced} lokationsId`]: near(5 / 1000),
+      [`${enforced} none`]: near(15 / 1000),
+      [`${marked} marktlokationsId`]: near(70 / 200),
+      [`${observed} rollencodenummer`]: near(12 / 400),
     },
+    "Repairs a second": { [`${marked} whitespace`]: perSecond(10) },
     "Fields that go unchecked": { [`${blind} zz_lok malo`]: 1 },
     "Configured fields that records lack": { [`${observed} netz.code`]: 1 },
     "Share of faulty records": {
@@ -194,6 +218,7 @@ async function processFigures(prometheus, window, ports) {
   const lastCommits = Object.values(await each("makogate_last_commit_timestamp_seconds", latest));
   return {
     "Since the last commit": expect.closeTo(window.to / 1000 - Math.max(...lastCommits), 3),
+    "Lists in force": { "melo: Entries": 2, "melo: Age": expect.closeTo(window.to / 1000 - LIST_WRITTEN, 3) },
     "Commit time": { median: quantile(0.5), "99th percentile": quantile(0.99) },
     "Commits a second": await each("makogate_transactions_total", growth),
     Memory: {
@@ -226,7 +251,9 @@ test("every panel shows the right figure for two instances under a known feed", 
   const waivers = tempFile("waivers.yaml", "[]");
   const start = (routes, port, settings = {}) =>
     gateProcess(routes, { ...settings, http: { host: "127.0.0.1", port } });
-  const shared = { kafka: { group }, waivers };
+  const melo = tempFile("melo.txt", `${MELO}\n${MELO.replace("DE", "AT")}`);
+  utimesSync(melo, LIST_WRITTEN, LIST_WRITTEN);
+  const shared = { kafka: { group }, waivers, lists: { melo } };
   const gates = [await start(ROUTES, ports[0], shared), await start(ROUTES, ports[1], shared)];
   const staging = await start({ input: marked, mode: "observe" }, stagingPort);
   const both = (read) => Promise.all(gates.map(read));
@@ -304,7 +331,8 @@ test("every panel shows the right figure for two instances under a known feed", 
   expect(await view(prometheus, life)).toMatchObject({ "Records in": RECORDS + 200, Instances: 3 });
   expect(await view(prometheus, life, { namespace: ["staging"] })).toMatchObject({
     "Records in": 200,
-    "Error rate": 0.35,
+    // It observes, and so does not repair the ten that have a blank.
+    "Error rate": 0.4,
     Instances: 1,
   });
   expect(await view(prometheus, life, { ...gateOnly, topic: [marked, observed] })).toMatchObject({
@@ -331,6 +359,9 @@ test("every panel shows the right figure for two instances under a known feed", 
     "Causes",
     "Fields at fault",
     "Senders at fault",
+    "Fault share by field",
+    "Fault share by sender",
+    "Repairs a second",
     "Commit time",
   ];
   for (const title of empty) expect.soft(idle[title], title).toEqual({});
@@ -348,6 +379,7 @@ test("every panel shows the right figure for two instances under a known feed", 
       `MakogateIdentifierErrorRate gate ${enforced} mp`,
       `MakogateIdentifierErrorRate gate ${marked} malo`,
       `MakogateIdentifierErrorRate release-makogate ${marked} malo`,
+      "MakogateListStale gate melo",
       `MakogateNoIdentifiers gate ${blind}`,
       `MakogatePartitionPaused gate ${cut} log-cut`,
       `MakogatePartitionPaused gate ${stopped} fault`,

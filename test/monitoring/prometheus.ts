@@ -25,12 +25,12 @@ export const instanceAt = (port) => `127.0.0.1:${port}`;
  * Scrapes `jobs` ({ job, ports, labels }) and evaluates the alert rules until the test is over. It also scrapes
  * itself under the first job, as a program that is not the gate but has process metrics. Times are milliseconds.
  */
-export async function prometheusFor(jobs) {
+export async function prometheusFor(jobs, rules = RULES) {
   expect(run("prometheus", ["--version"]).status).toBe(0);
   const address = instanceAt(await freePort());
   const config = {
     global: { scrape_interval: "500ms", evaluation_interval: "1s" },
-    rule_files: RULES,
+    rule_files: rules,
     scrape_configs: jobs.map(({ job, ports, labels = {} }, index) => ({
       job_name: job,
       static_configs: [{ targets: [...ports.map(instanceAt), ...(index === 0 ? [address] : [])], labels }],

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { DASHBOARDS } from "../../monitoring/dashboards.ts";
+import { tablesOf } from "../support/grafana.ts";
 
 const dashboards = [...DASHBOARDS.keys()].map((path) => JSON.parse(readFileSync(path, "utf8")));
 
@@ -27,19 +28,44 @@ async function variablesOf(dashboard, prometheus, chosen) {
   return { offers, values };
 }
 
-/** A line's legend, or a table cell's row and column. */
-function nameOf(panel, target, labels) {
-  if (panel.type !== "table")
-    return target.legendFormat.replace(/{{(\w+)}}/g, (_, label) => labels[label] ?? "?");
-  const headings = panel.transformations.find(({ id }) => id === "organize").options.renameByName;
-  const columns = Object.keys(headings).filter((name) => !name.startsWith("Value"));
-  expect(Object.keys(labels).sort(), `the columns of "${panel.title}"`).toEqual(columns.toSorted());
-  const row = columns.map((label) => labels[label]).join(" ");
-  return panel.targets.length === 1 ? row : `${row}: ${headings[`Value #${target.refId}`]}`;
+/** Each cell by its row, and by its column where there are several, as Grafana's transformations leave them. */
+async function cellsOf(panel, prometheus, variables, to) {
+  const answers = [];
+  for (const { refId, expr } of panel.targets)
+    answers.push({
+      refId,
+      ...(await prometheus.api("query", { query: fill(expr, variables), time: to / 1000 })),
+    });
+  const [table, ...others] = await tablesOf(panel, answers);
+  expect(others, `the queries of "${panel.title}" make one table`).toEqual([]);
+  if (!table) return {};
+
+  // Each column has its unit by its heading. One whose query has no answer may be left out.
+  const headings = panel.fieldConfig.overrides.map(({ matcher }) => matcher.options);
+  const labels = headings.length - panel.targets.length;
+  const isShown = (heading, at) =>
+    at < labels || answers[at - labels].result.length > 0 || table.head.includes(heading);
+  expect(table.head, `the columns of "${panel.title}"`).toEqual(headings.filter(isShown));
+  expect(table.head).toContain(panel.options.sortBy[0].displayName);
+
+  const names = table.rows.map((row) => row.slice(0, labels).join(" "));
+  expect(names, `the rows of "${panel.title}"`).toEqual([...new Set(names)]);
+  const cells = table.rows.flatMap((row, at) =>
+    row.flatMap((cell, column) => {
+      const name = panel.targets.length === 1 ? names[at] : `${names[at]}: ${table.head[column]}`;
+      return column < labels || cell === undefined || cell === null ? [] : [[name, cell]];
+    }),
+  );
+  expect(
+    cells.filter(([, cell]) => !Number.isFinite(cell)),
+    panel.title,
+  ).toEqual([]);
+  return Object.fromEntries(cells);
 }
 
 /** A graph's figures are its last points. No point of any panel may be NaN or infinite. */
 async function figuresOf(panel, prometheus, variables, to) {
+  if (panel.type === "table") return cellsOf(panel, prometheus, variables, to);
   const figures = {};
   for (const target of panel.targets) {
     const query = fill(target.expr, variables);
@@ -47,7 +73,7 @@ async function figuresOf(panel, prometheus, variables, to) {
       ? await prometheus.api("query", { query, time: to / 1000 })
       : await prometheus.api("query_range", { query, start: (to - 60_000) / 1000, end: to / 1000, step: 1 });
     for (const { metric, value, values = [value] } of result) {
-      const name = nameOf(panel, target, metric);
+      const name = target.legendFormat.replace(/{{(\w+)}}/g, (_, label) => metric[label] ?? "?");
       const where = `"${name}" in "${panel.title}"`;
       expect(figures, `${where} comes twice`).not.toHaveProperty([name]);
       expect(
@@ -63,7 +89,12 @@ async function figuresOf(panel, prometheus, variables, to) {
 
 /** Every panel's figures by its title. Rates are taken over `rateMs`, by default the whole range. */
 export async function view(prometheus, { from, to, rateMs = to - from }, chosen = {}) {
-  const times = { __range: `${to - from}ms`, __range_s: (to - from) / 1000, __rate_interval: `${rateMs}ms` };
+  const times = {
+    __range: `${to - from}ms`,
+    __range_s: (to - from) / 1000,
+    __rate_interval: `${rateMs}ms`,
+    __rate_interval_ms: rateMs,
+  };
   const panels = {};
   for (const dashboard of dashboards) {
     const { values } = await variablesOf(dashboard, prometheus, chosen);

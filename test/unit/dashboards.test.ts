@@ -76,15 +76,15 @@ test("the alerts use only metrics that the gate has", () => {
 });
 
 test("each alert points to its section of the runbook, and is in the table of alerts", () => {
-  const sections = [...read("docs/runbook.md").matchAll(/^## (\w+)$/gm)].map(([, name]) => name);
+  const sections = [...read("docs/run/runbook.md").matchAll(/^## (\w+)$/gm)].map(([, name]) => name);
   expect(sections).toEqual(rules.map(({ alert }) => alert));
   for (const { alert, annotations } of rules) {
-    expect(annotations.runbook).toBe(`docs/runbook.md#${alert.toLowerCase()}`);
-    expect(read("docs/monitoring.md")).toContain(`[${alert}](runbook.md#${alert.toLowerCase()})`);
+    expect(annotations.runbook).toBe(`docs/run/runbook.md#${alert.toLowerCase()}`);
+    expect(read("docs/run/monitoring.md")).toContain(`[${alert}](runbook.md#${alert.toLowerCase()})`);
   }
 });
 
-test.each(["docs/monitoring.md", "docs/runbook.md"])("every link in %s leads to a file", (page) => {
+test.each(["docs/run/monitoring.md", "docs/run/runbook.md"])("every link in %s leads to a file", (page) => {
   const links = [...read(page).matchAll(/\]\(([^)#:]+)(?:#.*?)?\)/g)].map(([, to]) =>
     join(dirname(page), to),
   );

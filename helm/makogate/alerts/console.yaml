@@ -1,4 +1,4 @@
-# Prometheus rules for `makogate console`. docs/runbook.md has a section for each.
+# Prometheus rules for `makogate console`. docs/run/runbook.md has a section for each.
 # Where no console has been scraped, they all stay quiet.
 groups:
   - name: makogate-console
@@ -11,7 +11,7 @@ groups:
         annotations:
           summary: A case has been open for over a week.
           description: "The oldest open case of {{ $labels.topic }} has been open for {{ $value | humanizeDuration }}."
-          runbook: docs/runbook.md#makogateoldcases
+          runbook: docs/run/runbook.md#makogateoldcases
 
       # It leaves time for a first build, during which the figure counts from the console's start.
       - alert: MakogateConsoleBehind
@@ -22,7 +22,7 @@ groups:
         annotations:
           summary: The console shows an old state.
           description: "The console has not read its topics to their ends for {{ $value | humanizeDuration }}."
-          runbook: docs/runbook.md#makogateconsolebehind
+          runbook: docs/run/runbook.md#makogateconsolebehind
 
       # The two alerts above end when the console does, which would look like good news.
       - alert: MakogateConsoleAbsent
@@ -35,4 +35,4 @@ groups:
         annotations:
           summary: The console is no longer being scraped.
           description: "Prometheus has no metrics from the console{{ with $labels.job }} (job {{ . }}){{ end }}."
-          runbook: docs/runbook.md#makogateconsoleabsent
+          runbook: docs/run/runbook.md#makogateconsoleabsent

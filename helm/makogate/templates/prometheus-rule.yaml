@@ -13,6 +13,14 @@ spec:
   groups:
     {{- /* Also with no console in this release, since the rules cover every installation. */}}
     {{- range list "makogate" "console" }}
-    {{- ($.Files.Get (printf "alerts/%s.yaml" .) | fromYaml).groups | toYaml | nindent 4 }}
+    {{- $groups := ($.Files.Get (printf "alerts/%s.yaml" .) | fromYaml).groups }}
+    {{- with $url := $.Values.prometheusRule.runbookUrl }}
+    {{- range $groups }}
+    {{- range .rules }}
+    {{- $_ := set .annotations "runbook_url" (replace "docs/run/runbook.md" $url .annotations.runbook) }}
+    {{- end }}
+    {{- end }}
+    {{- end }}
+    {{- toYaml $groups | nindent 4 }}
     {{- end }}
 {{- end }}
