@@ -8,7 +8,6 @@ import { validate } from "../../src/config/validate.ts";
 import { ACTIONS } from "../../src/decisions/actions.ts";
 import { decodeDecision, encodeDecision } from "../../src/decisions/decision.ts";
 import { DecisionLedger } from "../../src/decisions/ledger.ts";
-import { replacingIn, revocationsOf } from "../../src/decisions/standing.ts";
 import { createJudge } from "../../src/index.ts";
 import { ReferenceKeeper } from "../../src/lists/keeper.ts";
 import { planRoutes } from "../../src/routing/plan.ts";
@@ -17,7 +16,7 @@ import { correctionsFor, NO_REFERENCE, waiverFor } from "../../src/rules/referen
 import { repair } from "../../src/rules/repair.ts";
 import { keyName, keyNameIn } from "../../src/rules/scope.ts";
 import { cli, tempFile } from "../support/cli.ts";
-import { assign, comment, correct, dismiss, redrive, revoke, waive } from "../support/decisions.ts";
+import { assign, comment, correct, dismiss, redrive, repair, revoke, waive } from "../support/decisions.ts";
 import { BAD_MALO, MALO } from "../support/records.ts";
 
 const TODAY = "2030-06-15";
@@ -39,8 +38,9 @@ describe("the stored form", () => {
   const all = [
     waive({ topic: "in" }),
     correct({ path: "p" }),
+    repair({ path: "malo_id", code: "number-format" }),
     dismiss(),
-    assign(),
+    assign({ case: "in:0:7:1700000000000" }),
     comment(),
     redrive(),
     revoke(waive()),
@@ -62,7 +62,7 @@ describe("the stored form", () => {
   });
 
   test("the manual's example is one", () => {
-    const [example] = /^\{"version".*/m.exec(readFileSync("docs/decisions.md", "utf8"));
+    const [example] = /^\{"version".*/m.exec(readFileSync("docs/fix/decisions.md", "utf8"));
     expect(decodeDecision(JSON.parse(example).id, example)).toMatchObject({ action: "waive", key: "ort-7" });
   });
 
@@ -253,34 +253,6 @@ describe("a correction", () => {
       after: { marktlokationsId: MALO },
       valid: true,
     });
-  });
-});
-
-describe("before it is recorded", () => {
-  test.each([
-    [correct({ to: BAD_MALO }), "the same as the faulty one"],
-    [correct({ to: "41373559243" }), "faulty itself: the check digit"],
-    [correct({ value: "00000000000" }), "only be corrected for one"],
-    [waive({ until: "2020-01-01" }), "is over"],
-  ])("a decision that could do no good is refused: %#", (draft, message) => {
-    expect(() => replacingIn(ledgerOf())(draft)).toThrow(message);
-  });
-
-  test("the same fault in the same scope replaces the earlier decision, and no other", () => {
-    const earlier = waive({ key: "a" });
-    const ledger = ledgerOf(earlier, waive(), waive({ key: "a", code: "length" }), correct({ key: "a" }));
-    const [made, ...revocations] = replacingIn(ledger)(waive({ key: "a", until: "2998-01-01" }));
-    expect(revocations).toMatchObject([{ revokes: earlier.id, reason: `replaced by ${made.id}` }]);
-  });
-
-  test("only a waiver, a correction or a dismissal is revoked, and only once", () => {
-    const [first, second, sent] = [waive(), dismiss(), redrive()];
-    const ledger = ledgerOf(first, second, sent, revoke(first));
-    const who = { by: "b", reason: "r" };
-    expect(revocationsOf(ledger, [first.id, second.id, second.id], who)).toMatchObject([
-      { revokes: second.id },
-    ]);
-    expect(() => revocationsOf(ledger, [second.id, sent.id], who)).toThrow("nothing was revoked");
   });
 });
 

@@ -110,6 +110,7 @@ export class CaseUpdater {
       knowsRules: options.hasConfig || input.hasRulesOf(record.rules),
       route: this.route,
       isPassed: hasPassed(gate, record),
+      isBeforeStart: record.offset < (gate.partitions[record.partition]?.began ?? 0),
       isRange: options.ranges !== undefined,
       delivered,
       hasWholeInput: this.hasWholeInput,
