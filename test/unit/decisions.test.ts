@@ -16,7 +16,16 @@ import { correctionsFor, NO_REFERENCE, waiverFor } from "../../src/rules/referen
 import { repair } from "../../src/rules/repair.ts";
 import { keyName, keyNameIn } from "../../src/rules/scope.ts";
 import { cli, tempFile } from "../support/cli.ts";
-import { assign, comment, correct, dismiss, redrive, repair, revoke, waive } from "../support/decisions.ts";
+import {
+  assign,
+  comment,
+  correct,
+  dismiss,
+  redrive,
+  repair as repairing,
+  revoke,
+  waive,
+} from "../support/decisions.ts";
 import { BAD_MALO, MALO } from "../support/records.ts";
 
 const TODAY = "2030-06-15";
@@ -38,7 +47,7 @@ describe("the stored form", () => {
   const all = [
     waive({ topic: "in" }),
     correct({ path: "p" }),
-    repair({ path: "malo_id", code: "number-format" }),
+    repairing({ path: "malo_id", code: "number-format" }),
     dismiss(),
     assign({ case: "in:0:7:1700000000000" }),
     comment(),
