@@ -56,16 +56,17 @@ export function pollLoop(
       const corrected =
         verdict.findings.length > 0 ? correct(route, judge, record, verdict, reference()) : undefined;
       if (corrected) return placeCorrected(route, round, record, verdict, corrected);
-      return route.placeAtOnce(round, record, verdict) ?? route.place(round, record, verdict);
+      return route.place(round, record, verdict);
     },
     admit(round, record, placement) {
       round.state.breaker?.count(record.offset, placement.deadLettered);
       return round.keeper.admit(round, record, placement);
     },
-    count({ route, state }, record, { verdict }, tally) {
+    count({ route, state }, record, { verdict, corrected }, tally) {
       state.undecodable.count(record, verdict);
       route.coverage?.add(record, verdict);
-      if (!verdict.valid) tally.blame(verdict, route.sender?.of(record, verdict));
+      tally.blame(verdict, route.sender?.of(record, verdict));
+      if (corrected) tally.addRepairs(corrected.repairs);
     },
     onObstacle({ state }, obstacle) {
       if (!(obstacle instanceof NeedsMerge)) fetcher.pause(state, obstacle);
