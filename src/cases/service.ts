@@ -32,6 +32,7 @@ export { JobQueue, type Order } from "./actions/job-queue.ts";
 export type { Report } from "./actions/run.ts";
 export { isDamage, setAside, withAdvice } from "./store/database.ts";
 export type { Group } from "./store/groups.ts";
+export { History } from "./store/history.ts";
 export type { Applied } from "./store/in-force.ts";
 export { type Item, type Job, type JobRequest, Jobs } from "./store/jobs.ts";
 export { idTerm, keyTerms, type Mention, type SearchedRole } from "./store/mentions.ts";
@@ -239,6 +240,7 @@ export class CaseService implements Actor {
         isThrough ||
         (earlier?.hasHistory === true && cases.topics.every((name) => earlier.inputs.includes(name))),
       isReading: !isThrough,
+      compacted: this.inputs.filter(({ topic }) => topic.compacted).map(({ name }) => name),
       withAllLetters: sync.inputs
         .filter((input) => sync.isWhole(sync.topicOf("dlq", input)))
         .map(({ name }) => name),

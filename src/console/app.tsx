@@ -17,6 +17,7 @@ import { decisionLog } from "./pages/log.tsx";
 import { firstBuild, refuse } from "./pages/message.tsx";
 import { overview } from "./pages/overview.tsx";
 import { search } from "./pages/search.tsx";
+import { senders } from "./pages/senders.tsx";
 import { standing } from "./pages/standing.tsx";
 import { worklist } from "./pages/worklist.tsx";
 import { submissions } from "./submit.ts";
@@ -82,7 +83,18 @@ export function appFor(services: Services, access: Access): Hono<Env> {
   app.get("/pulse", (c) => c.text(c.var.visit.revision));
   app.route("/", submissions);
   app.use(firstBuild);
-  for (const screen of [overview, worklist, oneCase, search, standing, decisionLog, exchange, act, jobs])
+  for (const screen of [
+    overview,
+    worklist,
+    oneCase,
+    search,
+    senders,
+    standing,
+    decisionLog,
+    exchange,
+    act,
+    jobs,
+  ])
     app.route("/", screen);
 
   app.notFound((c) => refuse(c, 404, (m) => m.refusals.noSuchPage));

@@ -9,7 +9,7 @@ import type { CaseStatus, Consequence } from "../model/case.ts";
 import { isError, isSameFault, type StoredFinding } from "../model/findings.ts";
 import { type IdUse, ROLE, type Role } from "../model/id-uses.ts";
 import { caseIdAt, type FaultyRecord, newRecord } from "../model/record.ts";
-import type { Backlog } from "./backlog.ts";
+import { type Backlog, recordCountsAs } from "./backlog.ts";
 import type { Database } from "./database.ts";
 import { asBuffer } from "./database.ts";
 import type { DecisionLog } from "./decision-log.ts";
@@ -143,7 +143,11 @@ function takeRecords({ database, records, backlog, notes }: Store): void {
     const record = { ...recordOf(old), number: old.id, id: caseIdAt(first ?? old) };
     records.save(record, old.status ? PENDING.afterHistory : PENDING.no);
     if (!old.status && old.closedAt !== null)
-      backlog.addClosed({ ...record, firstSeen: first?.timestamp ?? old.timestamp }, old.closedAt);
+      backlog.addClosed(
+        { ...record, firstSeen: first?.timestamp ?? old.timestamp },
+        recordCountsAs(record),
+        old.closedAt,
+      );
     if (record.gate) notes.change(`has inferred cases ${old.topic}`, true);
   }
 }

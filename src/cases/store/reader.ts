@@ -32,6 +32,8 @@ export interface Reading {
   readonly isReading: boolean;
   /** The inputs of which every dead letter has been seen. */
   readonly withAllLetters: readonly string[];
+  /** The inputs that are compacted. */
+  readonly compacted?: readonly string[];
 }
 
 export class CaseReader {

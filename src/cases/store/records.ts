@@ -7,7 +7,7 @@ import type { Place } from "../model/case.ts";
 import { isError } from "../model/findings.ts";
 import { type FaultyRecord, findingsOf, newKeyOf, shownFindings } from "../model/record.ts";
 import { errorsIn, taskOf } from "../model/task.ts";
-import type { Backlog } from "./backlog.ts";
+import { type Backlog, recordCountsAs } from "./backlog.ts";
 import type { Database, Value } from "./database.ts";
 import { Groups } from "./groups.ts";
 import type { Notes } from "./notes.ts";
@@ -97,11 +97,12 @@ interface Listing {
   readonly isCase: number;
   readonly settledAt: number | null;
   readonly links: string | null;
+  readonly countedAs: string;
 }
 
 const BATCH = 1000;
-const SAVE = `REPLACE INTO records (${COLUMNS}, groupId, isCase, isLive, keptAt, newKey, hasOthers, settledAt, links, pending)
-  VALUES (${"?, ".repeat(20)}?)`;
+const SAVE = `REPLACE INTO records (${COLUMNS}, groupId, isCase, isLive, keptAt, newKey, hasOthers, settledAt, links, pending, countedAs)
+  VALUES (${"?, ".repeat(21)}?)`;
 
 export class Records {
   private readonly database: Database;
@@ -227,10 +228,13 @@ export class Records {
       isCase: Number(state.status !== undefined),
       settledAt: state.settledAt ?? null,
       links: groupId > 0 ? linksOf(record) : null,
+      countedAs: state.status ? recordCountsAs(record) : "",
     };
     const old = record.number
       ? database
-          .sql<Listing>("SELECT groupId, firstSeen, isCase, settledAt, links FROM records WHERE number = ?")
+          .sql<Listing>(
+            "SELECT groupId, firstSeen, isCase, settledAt, links, countedAs FROM records WHERE number = ?",
+          )
           .get(record.number)
       : undefined;
     // It is a time, so that it is also above all that a page of an earlier store can have shown.
@@ -263,6 +267,7 @@ export class Records {
         now.settledAt,
         now.links,
         pending,
+        now.countedAs,
       );
     record.number = Number(lastInsertRowid);
     const isRelinked = old?.links !== now.links || old.groupId !== groupId || old.firstSeen !== now.firstSeen;
@@ -337,7 +342,7 @@ export class Records {
 
   private list({ number, topic }: FaultyRecord, listing: Listing, step: 1 | -1, isRelinked: boolean): void {
     this.groups.count(listing.groupId, step);
-    if (listing.isCase) this.backlog.count(topic, listing.firstSeen, listing.settledAt, step);
+    if (listing.isCase) this.backlog.count(topic, listing, step);
     if (isRelinked && this.hasLinks) this.setLinks(number, listing, step);
   }
 

@@ -13,7 +13,8 @@ CREATE TABLE pages (array TEXT, page INT, words BLOB, UNIQUE (array, page));
 CREATE TABLE records (
   number INTEGER PRIMARY KEY, topic TEXT, partition INT, offset INT, timestamp INT,
   key TEXT, object TEXT, id TEXT, firstSeen INT, version INT, reported TEXT, facts TEXT,
-  groupId INT, isCase INT, isLive INT, keptAt INT, newKey TEXT, hasOthers INT, settledAt INT, links TEXT, pending INT
+  groupId INT, isCase INT, isLive INT, keptAt INT, newKey TEXT, hasOthers INT, settledAt INT, links TEXT, pending INT,
+  countedAs TEXT
 );
 CREATE UNIQUE INDEX records_by_place ON records (topic, partition, offset, timestamp);
 CREATE INDEX records_pending ON records (pending) WHERE pending > 0;
@@ -31,7 +32,12 @@ WHEN EXISTS (SELECT 1 FROM faults WHERE task = new.task AND number != new.number
 BEGIN INSERT OR IGNORE INTO sharedTasks VALUES (new.task); END;
 CREATE TABLE covers (decision TEXT, number INT, PRIMARY KEY (decision, number)) WITHOUT ROWID;
 CREATE TABLE closed (id TEXT PRIMARY KEY) WITHOUT ROWID;
-CREATE TABLE days (topic TEXT, day TEXT, opened INT, closed INT, PRIMARY KEY (topic, day)) WITHOUT ROWID;
+CREATE TABLE days (
+  topic TEXT, day TEXT, field TEXT, sender TEXT, opened INT, closed INT, timed INT, msToClose REAL,
+  PRIMARY KEY (topic, day, field, sender)
+) WITHOUT ROWID;
+CREATE TABLE traffic (topic TEXT, day TEXT, sender TEXT, records INT, faulty INT, PRIMARY KEY (topic, day, sender)) WITHOUT ROWID;
+CREATE TABLE names (topic TEXT, kind TEXT, name TEXT, PRIMARY KEY (topic, kind, name)) WITHOUT ROWID;
 CREATE TABLE changes (output TEXT, key TEXT, timestamp INT, json TEXT, PRIMARY KEY (output, key, timestamp)) WITHOUT ROWID;
 
 CREATE TABLE partitions (id INTEGER PRIMARY KEY, role TEXT, topic TEXT, partition INT, UNIQUE (role, topic, partition));

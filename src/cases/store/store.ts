@@ -7,14 +7,18 @@ import { takeOverFrom02 } from "./from-0.2.ts";
 import { IdIndex } from "./ids.ts";
 import { InForce } from "./in-force.ts";
 import { Mentions } from "./mentions.ts";
+import { Names } from "./names.ts";
 import { Notes } from "./notes.ts";
 import { ObjectTable } from "./objects.ts";
 import { Pages } from "./pages.ts";
 import { Records } from "./records.ts";
 import { INDEXES, migrate } from "./schema.ts";
+import { Traffic } from "./traffic.ts";
 
 /** The parts that hold something in memory, and so are made anew when that may be out of date. */
 class Cached {
+  readonly names: Names;
+  readonly traffic: Traffic;
   readonly backlog: Backlog;
   readonly records: Records;
   readonly mentions: Mentions;
@@ -24,7 +28,9 @@ class Cached {
   readonly deliveries = new Map<string, Deliveries>();
 
   constructor(database: Database, notes: Notes) {
-    this.backlog = new Backlog(database);
+    this.names = new Names(database);
+    this.traffic = new Traffic(database, this.names);
+    this.backlog = new Backlog(database, this.names);
     this.records = new Records(database, notes, this.backlog);
     this.mentions = new Mentions(database);
     this.pages = new Pages(database);
@@ -68,6 +74,14 @@ export class Store {
     return this.cached.backlog;
   }
 
+  get traffic(): Traffic {
+    return this.cached.traffic;
+  }
+
+  get names(): Names {
+    return this.cached.names;
+  }
+
   get objects(): ObjectTable {
     return this.cached.objects;
   }
@@ -105,8 +119,8 @@ export class Store {
   }
 
   commit(): void {
-    const { records, backlog, mentions, pages } = this.cached;
-    for (const part of [records, backlog, mentions, pages]) part.flush();
+    const { records, backlog, traffic, mentions, pages } = this.cached;
+    for (const part of [records, backlog, traffic, mentions, pages]) part.flush();
     if (this.database.isKept) this.database.commit();
   }
 

@@ -22,6 +22,7 @@ import {
 } from "../../state/cases/entries.ts";
 import { FOREIGN } from "../../state/log.ts";
 import { type FaultyRecord, isEarlier, NO_CASE, newRecord, setReport } from "../model/record.ts";
+import { countedAs } from "../store/backlog.ts";
 import type { TopicExtent } from "./extent.ts";
 import type { RouteInput } from "./input.ts";
 import type { Sync } from "./sync.ts";
@@ -116,7 +117,11 @@ class CaseRecords {
       const closed = value && closedIn(`${value}`);
       if (!closed || !this.updaters.has(closed.topic)) continue;
       const records = this.isFirstReading ? [] : this.sync.store.records.ofCase(closed.id, true);
-      this.sync.store.backlog.addClosed(closed, records[0]?.state.settledAt ?? closed.closedAt);
+      this.sync.store.backlog.addClosed(
+        closed,
+        countedAs(closed.path, closed.sender),
+        records[0]?.state.settledAt ?? closed.closedAt,
+      );
       for (const record of records) this.close(record);
     }
   }

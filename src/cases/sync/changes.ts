@@ -56,6 +56,7 @@ function forgetInput(sync: Sync, input: RouteInput): void {
   }));
   for (const note of ["counts", "unchecked", "arrivals", "truncates", "events", "read before", "letters end"])
     sync.store.notes.set(`${note} ${input.name}`, undefined);
+  sync.store.traffic.clear(input.name);
 }
 
 function noteTopicChange(sync: Sync, extent: TopicExtent): void {
@@ -131,6 +132,7 @@ function noteRuleChange(sync: Sync, input: RouteInput): void {
   store.notes.set(`read before ${name}`, { counted: hasLost ? reached : undefined, indexed });
   for (const note of [...(hasLost ? [] : ["counts"]), "unchecked", "arrivals"])
     store.notes.set(`${note} ${name}`, undefined);
+  if (!hasLost) store.traffic.clear(name);
   store.notes.set(`judge again ${name}`, true);
   for (const own of Object.values(partitions)) own.next = own.first;
   if (before.rules !== stamp.rules) store.ids.doubtAll();

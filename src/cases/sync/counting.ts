@@ -1,4 +1,4 @@
-/** The totals of one input, and the fields that go unchecked in it. */
+/** The totals of one input, its records by sender, and the fields that go unchecked in it. */
 import type { WireRecord } from "../../kafka/codec/record.ts";
 import type { Range } from "../../kafka/scan.ts";
 import { Coverage, type Gaps, LAST_RECORDS } from "../../rules/coverage/coverage.ts";
@@ -7,11 +7,16 @@ import { Tally } from "../../telemetry/tally.ts";
 import { Timeline } from "../model/timeline.ts";
 import { type Counts, countsOf, gapsOfBoth, sumOf } from "../model/totals.ts";
 import type { Notes } from "../store/notes.ts";
+import type { Store } from "../store/store.ts";
+import type { Traffic } from "../store/traffic.ts";
 import type { RouteInput } from "./input.ts";
 
 export class Counting {
   private readonly notes: Notes;
   private readonly name: string;
+  /** Only the console shows it, so a temporary store is spared the work. */
+  private readonly traffic: Traffic | undefined;
+  private readonly sender: RouteInput["sender"];
   private readonly earlier: Counts | undefined;
   private readonly tally = new Tally();
   private readonly timeline = new Timeline();
@@ -21,9 +26,15 @@ export class Counting {
   private repaired = 0;
   private hasAny = false;
 
-  constructor(notes: Notes, { name, rules, schemas }: RouteInput, ranges: readonly Range[]) {
+  constructor(
+    { notes, traffic, database }: Store,
+    { name, rules, schemas, sender }: RouteInput,
+    ranges: readonly Range[],
+  ) {
     this.notes = notes;
     this.name = name;
+    this.traffic = database.isKept ? traffic : undefined;
+    this.sender = sender;
     this.earlier = notes.get(`counts ${name}`);
     this.coverage = new Coverage(rules, schemas);
     this.tails = new Map(ranges.map(({ partition, end }) => [partition, end - LAST_RECORDS]));
@@ -46,6 +57,7 @@ export class Counting {
     if (isCounted) return;
     this.tally.add(verdict, false);
     this.timeline.add(record.timestamp, verdict.valid);
+    this.traffic?.add(this.name, this.sender?.of(record, verdict) ?? "", record.timestamp, verdict.valid);
     if (isRepaired) this.repaired++;
   }
 

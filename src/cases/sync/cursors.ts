@@ -1,5 +1,6 @@
 /** How far the store has read each topic. */
 import type { Range, ScannedSlice } from "../../kafka/scan.ts";
+import { hasDay } from "../model/timeline.ts";
 import type { Notes } from "../store/notes.ts";
 import type { TopicRole } from "./extent.ts";
 
@@ -11,11 +12,18 @@ export interface Cursor {
   readAt?: number;
   /**
    * `first` is where reading began: above 0, Kafka had already deleted records. `reached` is the furthest that it has
-   * ever come, which lies beyond `next` while the records are judged again.
+   * ever come, which lies beyond `next` while the records are judged again. No record before `first` is known to be later
+   * than `lostUntil`.
    */
   partitions: Record<
     number,
-    { first: number; next: number; reached: number; lastTimestamp?: number | undefined }
+    {
+      first: number;
+      next: number;
+      reached: number;
+      lastTimestamp?: number | undefined;
+      lostUntil?: number | undefined;
+    }
   >;
 }
 
@@ -43,12 +51,19 @@ export class Cursors {
 /** The parts of the ranges that have not been read. */
 export const unreadOf = ({ partitions }: Cursor, ranges: readonly Range[]): Range[] =>
   ranges.map((range) => {
-    partitions[range.partition] ??= { first: range.offset, next: range.offset, reached: range.offset };
+    partitions[range.partition] ??= {
+      first: range.offset,
+      next: range.offset,
+      reached: range.offset,
+      lostUntil: range.offset > 0 ? Date.now() : undefined,
+    };
     return { ...range, offset: Math.max(range.offset, partitions[range.partition]?.next ?? 0) };
   });
 
 export function advance({ partitions }: Cursor, { partition, next, records }: ScannedSlice): void {
   const own = partitions[partition] as Cursor["partitions"][number];
+  if (own.first > 0 && own.next === own.first && records[0] && hasDay(records[0].timestamp))
+    own.lostUntil = Math.min(own.lostUntil ?? Date.now(), records[0].timestamp);
   own.next = next;
   own.reached = Math.max(own.reached, next);
   own.lastTimestamp = records.at(-1)?.timestamp ?? own.lastTimestamp;

@@ -53,7 +53,7 @@ class Fold {
     this.updater = new CaseUpdater(sync, input);
     this.replacements = new Replacements(sync, input, this.updater);
     this.homes = Object.keys(store.ids.homes).length > 0 ? store.ids.homes : undefined;
-    this.counting = new Counting(store.notes, input, ranges);
+    this.counting = new Counting(store, input, ranges);
     this.arrivals = new Arrivals(store.notes, input.name, extent.at);
     this.circumstances = { rules: input.rules, topic: input.name, reference: () => reference };
     this.hasAllLetters = sync.isWhole(sync.topicOf("dlq", input));

@@ -39,9 +39,9 @@ export class RouteInput {
   /** What a gate with today's config and decisions puts on its letters. */
   readonly label: () => string;
   readonly isCopy: boolean;
+  readonly sender: Sender | undefined;
   private hashes: readonly string[] | undefined;
   private readonly client: Client;
-  private readonly sender: Sender | undefined;
   private readonly context: readonly (readonly [name: string, field: Sender])[];
 
   constructor(client: Client, route: RouteConfig, topic: Topic, copyGroup?: string) {

@@ -6,7 +6,7 @@ import type { Call } from "../visit.ts";
 import { Freshness, Notices } from "./status.tsx";
 import { CallContext, useCall, useVisit, useWords } from "./view.ts";
 
-export type Screen = "overview" | "worklist" | "standing" | "log" | "exchange";
+export type Screen = "overview" | "worklist" | "senders" | "standing" | "log" | "exchange";
 
 interface Frame {
   /** It goes into the browser's history, so it holds nothing from a record. */
@@ -22,6 +22,7 @@ function Navigation({ screen }: Pick<Frame, "screen">) {
   const screens: [Screen, string, string][] = [
     ["overview", "/", m.labels.overview],
     ["worklist", "/tasks", m.labels.worklist],
+    ["senders", "/senders", m.period.senders],
     ["standing", "/standing", m.labels.waiversAndCorrections],
     ["log", "/log", m.labels.log],
     ["exchange", "/exchange", m.labels.exportAndImport],

@@ -12,6 +12,7 @@ export { layout } from "./layout.ts";
 export { letters } from "./letters.ts";
 export { log } from "./log.ts";
 export { overview } from "./overview.ts";
+export { period } from "./period.ts";
 export { refusals } from "./refusals.ts";
 export { report } from "./report.ts";
 export { search } from "./search.ts";

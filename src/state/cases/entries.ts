@@ -189,6 +189,8 @@ const closedSchema = z.object({
   topic: z.string(),
   firstSeen: z.number(),
   closedAt: z.number(),
+  path: z.string().nullish(),
+  sender: z.string().optional(),
 });
 
 export const closedIn = (text: string): z.output<typeof closedSchema> | undefined =>
