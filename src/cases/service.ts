@@ -31,7 +31,7 @@ export { targetsOfFixes } from "./actions/import.ts";
 export { JobQueue, type Order } from "./actions/job-queue.ts";
 export type { Report } from "./actions/run.ts";
 export { isDamage, setAside, withAdvice } from "./store/database.ts";
-export type { Group } from "./store/groups.ts";
+export { type Group, kindsOf } from "./store/groups.ts";
 export type { Applied } from "./store/in-force.ts";
 export { type Item, type Job, type JobRequest, Jobs } from "./store/jobs.ts";
 export { idTerm, keyTerms, type Mention, type SearchedRole } from "./store/mentions.ts";

@@ -10,7 +10,8 @@ import type { Output } from "../report/output.ts";
 import { instantOf, type RangeFlags } from "./range-flags.ts";
 
 export type CaseFlags = Flags & { store?: string; lang: Language; json?: boolean };
-export type FilterFlags = RangeFlags & Pick<CaseFilter, "type" | "code" | "value" | "sender" | "key">;
+export type FilterFlags = RangeFlags &
+  Pick<CaseFilter, "type" | "code" | "path" | "value" | "sender" | "key">;
 
 const OTHER_FILES = [".yaml", ".yml", ".json", ".jsonl", ".csv", ".xlsx", ".html", ".txt", ".pem"];
 
@@ -43,9 +44,9 @@ export function allRoutesOf(flags: Flags, { routes }: Config): readonly RouteCon
   return loadConfig(others, environment, routes[0]?.input).routes;
 }
 
-export function filterOf({ type, code, value, sender, key, from, to }: FilterFlags): CaseFilter {
+export function filterOf({ type, code, path, value, sender, key, from, to }: FilterFlags): CaseFilter {
   return {
-    ...{ type, code, value, sender, key },
+    ...{ type, code, path, value, sender, key },
     from: from === undefined ? undefined : instantOf("from", from),
     to: to === undefined ? undefined : instantOf("to", to),
   };

@@ -1,4 +1,5 @@
 /** The `dlq` commands, from their flags to what they print. */
+
 import { setFlagsFromString } from "node:v8";
 import type { Target } from "../cases/model/action.ts";
 import { keyText, type LetterStatus, placeIn, placeText } from "../cases/model/case.ts";
@@ -23,6 +24,7 @@ import { decisionsTopicOf } from "../decisions/write.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { sentence } from "../messages/messages.ts";
 import { caseText } from "../report/cases.ts";
+import { CAUSES_SHOWN, causeJson, causeLines, LONG_LIST } from "../report/causes.ts";
 import {
   dismissSummary,
   letterJson,
@@ -33,6 +35,7 @@ import {
   redrivenText,
   redriveSummary,
 } from "../report/letters.ts";
+import { Outcomes } from "../report/outcomes.ts";
 import { Output } from "../report/output.ts";
 import { caseJson, type ReportOptions, writeReports } from "../report/report.ts";
 import { checkTargets } from "../report/targets.ts";
@@ -51,10 +54,10 @@ import {
 import { type RepairFlags, repairOptions } from "./options.ts";
 
 type DlqFlags = CaseFlags & FilterFlags;
-type ListFlags = DlqFlags & ReportOptions & { status?: LetterStatus };
+type ListFlags = DlqFlags & ReportOptions & { status?: LetterStatus; summary?: boolean };
 type DecidingFlags = DlqFlags & { dryRun?: boolean; by?: string; reason?: string };
 type RedriveFlags = DecidingFlags &
-  RepairFlags & { fixes?: string; force?: boolean; acceptConflicts?: boolean };
+  RepairFlags & { fixes?: string; each?: boolean; force?: boolean; acceptConflicts?: boolean };
 
 /** A command acts on the cases as they are when it has read them. */
 const chosenBy = (filter: CaseFilter) => ({ seen: Number.POSITIVE_INFINITY, ids: [], filter });
@@ -96,15 +99,29 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
     const letters = walkable(function* () {
       for (const record of query.byPlace()) yield letterOf(record, lang);
     });
-    await printAll(output, letters, (letter) =>
-      json ? jsonLine(letterJson(letter)) : caseText(letter, lang),
-    );
+    const { summary = false } = flags;
+    const isHeaded = !json && process.stdout.isTTY && query.count() > LONG_LIST;
+    const causes =
+      summary || isHeaded || flags.report ? cases.causes({ ...filter, letter: flags.status ?? "open" }) : [];
+    if (summary && json) await printAll(output, causes, (cause) => jsonLine(causeJson(cause)));
+    else if (summary || isHeaded)
+      await printAll(
+        output,
+        [...causeLines(causes, summary ? causes.length : CAUSES_SHOWN, lang), ...(summary ? [] : [""])],
+        (line) => `${line}\n`,
+      );
+    if (!summary)
+      await printAll(output, letters, (letter) =>
+        json ? jsonLine(letterJson(letter)) : caseText(letter, lang),
+      );
     if (!json) await output.result(listSummary(standing, lang));
     const report = {
       subjects: [...new Set(inputs.map(({ dlq }) => dlq))],
       cases: letters,
       contextNames,
       standing,
+      causes,
+      isSummary: summary,
     };
     for (const line of await writeReports(report, flags)) output.notice(line);
     return standing.open === 0;
@@ -205,15 +222,19 @@ export async function redriveCommand(flags: RedriveFlags): Promise<boolean> {
     ];
 
     const counts: Partial<Record<RedriveResult, number>> = {};
+    const outcomes = json || flags.each || targets.length <= LONG_LIST ? undefined : new Outcomes(lang);
     await run(service, request, targets, dryRun, (reports) =>
       printAll(output, reports, (report) => {
         const hasFixOfAnother =
           fixes !== undefined && !report.target.fixes && fixes.has(placeText(report.record as FaultyRecord));
         const letter = redrivenOf(report, hasFixOfAnother, lang);
         counts[letter.result] = (counts[letter.result] ?? 0) + 1;
+        outcomes?.add(letter);
+        if (outcomes) return "";
         return json ? jsonLine(redrivenJson(letter, lang)) : redrivenText(letter, lang);
       }),
     );
+    if (outcomes) await output.result(outcomes.text);
     if (!json) await output.result(redriveSummary(counts, { dryRun, filtered, unread }, lang));
     return !counts.faulty && !counts.refused;
   }

@@ -16,6 +16,7 @@ function withCaseFlags(command: Command): Command {
   return withStoreFlag(withConfigFlags(command, ["brokers", "input", "output", "dlq", "group", "registry"]))
     .addOption(new Option("--type <type>", "only those with an error of this type").choices(FIELD_TYPES))
     .addOption(new Option("--code <code>", "only those with this error").choices(Object.keys(SEVERITIES)))
+    .option("--path <path>", "only those with an error in this field")
     .option("--value <value>", "only those with an error about this value")
     .option("--key <key>", "only those of this key")
     .option("--sender <sender>", "only those from this sender, by the route's source")
@@ -32,7 +33,8 @@ export function addDlq(program: Command): void {
   const list = dlq.command("list").description("explain each dead letter, and say what has become of it");
   withCaseFlags(list).addOption(new Option("--status <status>", "only these").choices(LETTER_STATUSES));
   withReportFlags(list, { waivers: false })
-    .option("--json", "one object a dead letter")
+    .option("--summary", "only the causes of the open ones and the counts: no key, value or context")
+    .option("--json", "one object a dead letter, or with --summary a cause")
     .action(async (flags) => {
       process.exitCode = (await (await actions()).listCommand(flags)) ? EXIT.clean : EXIT.faults;
     });
@@ -43,6 +45,7 @@ export function addDlq(program: Command): void {
   withRepairFlags(withCaseFlags(redrive))
     .option("--fixes <file>", "a report with corrected values filled in")
     .option("--dry-run", "show the plan, and write nothing")
+    .option("--each", "list every letter, also where there are more than 20")
     .option("--force", "send also where it cannot be known whether newer data exists")
     .addOption(acceptConflictsOption())
     .option(...BY)

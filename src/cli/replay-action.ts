@@ -1,5 +1,7 @@
 /** `makogate replay`, from its flags to what it prints. */
+
 import type { BacklogDay, Case, CaseStatus } from "../cases/model/case.ts";
+import type { Cause } from "../cases/model/cause.ts";
 import { faultOf, isError } from "../cases/model/findings.ts";
 import { findingsOf } from "../cases/model/record.ts";
 import type { Tasks } from "../cases/model/task.ts";
@@ -13,6 +15,7 @@ import { type AuditOptions, audit } from "../replay/audit.ts";
 import { type Comparison, compare } from "../replay/compare.ts";
 import type { Copied } from "../replay/copy.ts";
 import { caseText } from "../report/cases.ts";
+import { CAUSES_SHOWN, causeJson, causeLines } from "../report/causes.ts";
 import { Output } from "../report/output.ts";
 import { replayJson, replayText } from "../report/replay.ts";
 import { caseJson, type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
@@ -30,7 +33,7 @@ import { boundOf, type RangeFlags } from "./range-flags.ts";
 type ReplayFlags = CaseFlags &
   RangeFlags &
   ReportOptions &
-  RepairFlags & { status?: CaseStatus | "all"; compare?: string };
+  RepairFlags & { status?: CaseStatus | "all"; compare?: string; summary?: boolean };
 
 function optionsOf(flags: ReplayFlags): AuditOptions {
   const { output, dlq, start, from, to, repair } = flags;
@@ -45,6 +48,10 @@ function optionsOf(flags: ReplayFlags): AuditOptions {
   if (flags.compare !== undefined && (flags.store ?? flags.status ?? output ?? repair) !== undefined)
     throw new CannotRun(
       "--compare only predicts. Leave --store, --status, --repair and --output out with it.",
+    );
+  if (flags.summary && (flags.status ?? flags.compare ?? flags.writeWaivers) !== undefined)
+    throw new CannotRun(
+      "--summary names no case. Leave --status, --compare and --write-waivers out with it.",
     );
   return {
     ...storeOptions(flags),
@@ -70,6 +77,7 @@ interface Listing {
   /** Whether text, too, lists them. */
   readonly isAskedFor: boolean;
   readonly tasks: () => Tasks;
+  readonly causes?: () => Cause[];
   readonly standing: Standing;
   readonly copied?: Copied | undefined;
   readonly backlog?: () => BacklogDay[];
@@ -96,6 +104,7 @@ function auditListing(service: CaseService, copied: Copied | undefined, flags: R
     ),
     isAskedFor: flags.status !== undefined,
     tasks: () => cases.openTasks(),
+    causes: () => cases.causes({ status: "open" }),
     standing: { ...cases.countsByStatus(), unread: service.unread, scope: scopeOf(service, flags) },
     backlog: () => cases.backlog(),
   };
@@ -115,12 +124,23 @@ async function show(listing: Listing, flags: ReplayFlags, output: Output): Promi
   const totals = { ...counts, identifiers: new Map(counts.identifiers) };
   const summary = { totals, standing, copied, repaired: flags.repair ? counts.repaired : undefined };
 
+  const isSummary = flags.summary === true;
+  const causes = (!json || isSummary || flags.report) && listing.causes ? listing.causes() : [];
+
   if (json) {
-    await printAll(output, listed, (found) => jsonLine(caseJson(found)));
+    if (isSummary) await printAll(output, causes, (cause) => jsonLine(causeJson(cause)));
+    else await printAll(output, listed, (found) => jsonLine(caseJson(found)));
     await output.result(jsonLine(replayJson(summary)));
   } else {
     if (listing.isAskedFor) await printAll(output, listed, (found) => `${caseText(found, lang)}\n`);
-    await output.result(replayText(summary, listing.tasks(), lang));
+    await output.result(
+      replayText(
+        summary,
+        causeLines(causes, isSummary ? causes.length : CAUSES_SHOWN, lang),
+        isSummary ? undefined : listing.tasks(),
+        lang,
+      ),
+    );
   }
   for (const topic of cases.topics)
     for (const hint of hintsFor(cases.uncheckedIn(topic)))
@@ -128,7 +148,7 @@ async function show(listing: Listing, flags: ReplayFlags, output: Output): Promi
 
   if (flags.report !== undefined || flags.writeWaivers !== undefined) {
     const report = {
-      ...{ totals, standing, cases: listed, waivable: waivable(service) },
+      ...{ totals, standing, causes, isSummary, cases: listed, waivable: waivable(service) },
       subjects: cases.topics,
       contextNames: service.contextNames,
       hasReferences: cases.references !== undefined,

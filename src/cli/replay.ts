@@ -25,7 +25,8 @@ export function addReplay(program: Command): void {
     ).choices([...CASE_STATUSES, "all"]),
   );
   withReportFlags(withRepairFlags(command), { waivers: true })
-    .option("--json", "one object a case, and then the totals")
+    .option("--summary", "only the causes and the counts: no key, value or context")
+    .option("--json", "one object a case, or with --summary a cause, and then the totals")
     .action(async (topic: string | undefined, flags) => {
       const { replayCommand } = await import("./replay-action.ts");
       process.exitCode = await replayCommand({ ...flags, input: topic ?? flags.input });

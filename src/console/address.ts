@@ -84,6 +84,7 @@ const caseFilter = z.object({
   topic: z.string().optional(),
   type: z.string().optional(),
   code: z.string().optional(),
+  path: z.string().optional(),
   sender: somebody,
   assignee: somebody,
   consequence: z.enum(["missing", "stale", "forwarded", "unknown"]).optional(),
@@ -99,10 +100,10 @@ export const caseFilterIn = (query: Readonly<Record<string, unknown>>): CaseFilt
   parsed(caseFilter, query);
 
 export function filterQuery(filter: CaseFilter): Record<keyof typeof caseFilter.shape, Query[string]> {
-  const { status = "all", topic, type, code, sender, assignee, consequence, ready, task } = filter;
+  const { status = "all", topic, type, code, path, sender, assignee, consequence, ready, task } = filter;
   return {
     status: status === "open" ? undefined : status,
-    ...{ topic, type, code, consequence, task },
+    ...{ topic, type, code, path, consequence, task },
     sender: sender === "" ? NOBODY : sender,
     assignee: assignee === "" ? NOBODY : assignee,
     ready: ready && "yes",

@@ -72,21 +72,28 @@ export function moreTasksText({ largest, count, unsure }: Tasks, language: Langu
 }
 
 /** The open cases by cause, or that there are none, and what else has to be said about them. */
-export function openCaseLines(standing: Standing, tasks: Tasks, language: Language): string[] {
+export function openCaseLines(
+  standing: Standing,
+  tasks: Tasks | undefined,
+  language: Language,
+  causes: readonly string[] = [],
+): string[] {
   const m = MESSAGES[language];
   const { open = 0 } = standing;
   if (open === 0) return ["", noneOpenText(standing, language), ...standingLines(standing, language)];
   const words = m.report;
-  const rows = tasks.largest.map(({ cases, finding }) => [
+  const rows = (tasks?.largest ?? []).map(({ cases, finding }) => [
     cases,
     finding?.type ?? words.none,
     finding?.code ?? words.unknownCause,
     typeof finding?.value === "string" ? printable(`"${finding.value}"`) : "",
   ]);
-  const more = moreTasksText(tasks, language);
+  const more = tasks && moreTasksText(tasks, language);
   return [
     "",
     m.cases.openByCause(open),
+    ...causes,
+    ...(causes.length > 0 && tasks ? ["", m.cases.byValue] : []),
     ...(rows.length > 0
       ? table([words.cases, words.columns.type, words.cause, words.columns.value], rows, language)
       : []),

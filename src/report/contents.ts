@@ -1,5 +1,7 @@
 /** What a report is made from. */
+
 import type { BacklogDay, Case } from "../cases/model/case.ts";
+import type { Cause } from "../cases/model/cause.ts";
 import type { Timeline } from "../cases/model/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
@@ -19,6 +21,10 @@ export interface Contents {
   readonly standing?: Standing | undefined;
   /** Whatever else a reader has to know, such as that a file could not be read. */
   readonly notes?: readonly Sentence[];
+  /** Those of the open cases. */
+  readonly causes?: readonly Cause[] | undefined;
+  /** It is to hold no key, value or context. */
+  readonly isSummary?: boolean | undefined;
   readonly totals?: Totals;
   readonly timeline?: Timeline;
   readonly backlog?: readonly BacklogDay[] | undefined;

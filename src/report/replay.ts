@@ -24,7 +24,8 @@ export interface ReplaySummary {
 
 export function replayText(
   { totals, standing, repaired, copied }: ReplaySummary,
-  tasks: Tasks,
+  causes: readonly string[],
+  tasks: Tasks | undefined,
   language: Language,
 ): string {
   const m = MESSAGES[language];
@@ -36,7 +37,7 @@ export function replayText(
     ...summaryLines(totals, false, language),
     ...notes.flatMap((note) => note || []),
     ...causeLines(totals, language),
-    ...openCaseLines(standing, tasks, language),
+    ...openCaseLines(standing, tasks, language, causes),
   ];
   return `${lines.join("\n")}\n`;
 }

@@ -9,6 +9,7 @@ const BACKLOG: Backlog = {
   oldest: [{ topic: "a", since: NOW - 90_000 }],
   waiversExpiring: 2,
   readAt: NOW - 1500,
+  isComplete: true,
 };
 
 /** Scrapes once for each state, so a scrape that asked twice would get the next one's. */
@@ -39,16 +40,25 @@ test("every topic and consequence has a count, and only a topic with an open cas
   ]);
 });
 
-test("while the store is being built there is no count, and the console is behind by its whole life", async () => {
-  const uptime = vi.spyOn(process, "uptime").mockReturnValue(42);
-  onTestFinished(() => uptime.mockRestore());
-  const [first, , again] = await scrapes(undefined, BACKLOG, undefined);
-  expect(first).toEqual(["makogate_console_behind_seconds 42"]);
-  expect(again).toEqual(first);
+test("until the history is read there is no count, and until the first reading no lag either", async () => {
+  const [first, building, , again] = await scrapes(
+    undefined,
+    { ...BACKLOG, isComplete: false },
+    BACKLOG,
+    undefined,
+  );
+  expect([first, building, again]).toEqual([[], ["makogate_console_behind_seconds 1.5"], []]);
 });
 
 test("what has gone from the store goes from the metrics, and a time in the future is no negative age", async () => {
-  const empty = { topics: [], open: [], oldest: [], waiversExpiring: 0, readAt: NOW + 5000 };
+  const empty = {
+    topics: [],
+    open: [],
+    oldest: [],
+    waiversExpiring: 0,
+    readAt: NOW + 5000,
+    isComplete: true,
+  };
   const [, after] = await scrapes(BACKLOG, empty);
   expect(after).toEqual(["makogate_console_behind_seconds 0", "makogate_waivers_expiring 0"]);
 });

@@ -72,7 +72,9 @@ test("a flood pages with its cause, and the runbook's commands end it", async ()
   }
   const repairsInForce = () => gate.logs().findLast(({ msg }) => msg === "decisions in force").repairs;
 
-  expect(left.shift()).toContain("dlq list");
+  expect((await next("dlq list")).stdout).toMatch(
+    /^2,000 · malo_id · number-format · ISU · since .* · all repairable/,
+  );
   const { stdout: decided } = await next("decisions repair");
   await expect.poll(repairsInForce).toBe(1);
   await java.produce(input, from("ISU", "000", 2020, 2050));

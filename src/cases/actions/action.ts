@@ -31,6 +31,8 @@ export interface Action<Own> {
   readonly needsReason: boolean;
   /** It overwrites nothing, so it also holds for a case that has changed meanwhile. */
   readonly isHarmless?: boolean;
+  /** It is for a whole cause, and so also for the cases that match its filter and have come since its preview. */
+  readonly takesNewcomers?: boolean;
   /** Unset: the chosen cases. */
   targets?(request: Own & CommonRequest, cases: CaseReader, upload: Upload): Target[] | Promise<Target[]>;
   /** Each throws `CannotRun` for a target that has to be left out. */

@@ -7,6 +7,7 @@ import { correct } from "./correct.ts";
 import { dismiss } from "./dismiss.ts";
 import { extend } from "./extend.ts";
 import { importFixes } from "./import.ts";
+import { repair } from "./repair.ts";
 import { revoke, undo } from "./revoke.ts";
 import { send } from "./send.ts";
 import { waive } from "./waive.ts";
@@ -14,6 +15,7 @@ import { waive } from "./waive.ts";
 export const ACTIONS = {
   correct,
   send,
+  repair,
   waive,
   dismiss,
   assign,

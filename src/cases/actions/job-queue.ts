@@ -1,4 +1,5 @@
 /** Takes the console's jobs from state to state. Each state is committed before anything is written to Kafka. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { CannotRun } from "../../config/cannot-run.ts";
 import type { Sentence } from "../../identifiers/wording/sentence.ts";
 import type { Target } from "../model/action.ts";
@@ -6,6 +7,9 @@ import { type Item, type Job, type JobRequest, Jobs } from "../store/jobs.ts";
 import type { Store } from "../store/store.ts";
 import { type ActionRequest, actionOf } from "./all.ts";
 import type { RunOptions } from "./run.ts";
+
+/** A gate applies a decision within ten seconds, and usually within one. */
+const NEWCOMERS = { rounds: 6, waitMs: 2000 };
 
 export type Order =
   | {
@@ -119,9 +123,25 @@ export class JobQueue {
       },
     });
     await actor.catchUpFor(request);
+    if (actionOf(request).takesNewcomers && request.cases.ids.length === 0)
+      await this.takeNewcomers(job, actor);
     jobs.conclude(job);
     jobs.setState(job, "done");
     actor.commit();
+  }
+
+  /** Until every gate has a decision, it goes on holding records back. */
+  private async takeNewcomers(job: Job<ActionRequest>, actor: Actor): Promise<void> {
+    const { request } = job;
+    for (let round = 0; round < NEWCOMERS.rounds; round++) {
+      await sleep(NEWCOMERS.waitMs);
+      await actor.catchUpFor(request);
+      const known = this.jobs.recordsOf(job);
+      const targets = (await actor.targetsOf(request)).filter(({ record }) => !known.has(record ?? 0));
+      if (targets.length === 0) return;
+      await actor.perform(request, targets, { seen: Number.POSITIVE_INFINITY, report: this.reportTo(job) });
+      await actor.catchUpFor(request);
+    }
   }
 
   /** An item that stays back keeps what the preview has said about it. */

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { FieldType } from "../../identifiers/types.ts";
 import { correctionsFor, waiverFor } from "../../rules/reference.ts";
-import { isOfKind } from "../model/filter.ts";
+import { isOfKind } from "../model/cause.ts";
 import { faultOf, isError } from "../model/findings.ts";
 import { findingsOf } from "../model/record.ts";
 import { taskOf } from "../model/task.ts";

@@ -1,5 +1,4 @@
 /** Which cases or dead letters are meant. Commands, pages and actions all take this one filter. */
-import type { ReportedFinding } from "../../rules/describe.ts";
 import type { CaseStatus, Consequence, LetterStatus } from "./case.ts";
 
 export interface CaseFilter {
@@ -8,9 +7,11 @@ export interface CaseFilter {
   /** Asks for dead letters instead of cases. Those include records that are no longer a case. */
   readonly letter?: LetterStatus | "any" | undefined;
   readonly topic?: string | undefined;
-  /** These three have to fit one and the same error. */
+  /** These four have to fit one and the same error. */
   readonly type?: string | undefined;
   readonly code?: string | undefined;
+  /** With or without the indexes of lists. */
+  readonly path?: string | undefined;
   readonly value?: string | undefined;
   readonly task?: number | undefined;
   /** As its text, or as `base64:` and its bytes. */
@@ -28,11 +29,3 @@ export interface CaseFilter {
 /** A case with no error on record goes by these. */
 export const NO_TYPE = "none";
 export const NO_CODE = "unknown";
-
-/** A case matches if any of its errors does. This asks whether the one error does. */
-export const isOfKind = (
-  finding: { readonly type: ReportedFinding["type"] | string; readonly code: string | null } | undefined,
-  { type, code }: CaseFilter,
-): boolean =>
-  (type === undefined || type === (finding?.type ?? NO_TYPE)) &&
-  (code === undefined || code === (finding?.code ?? NO_CODE));

@@ -1,7 +1,6 @@
 /** A task is one faulty value with all the cases that have it: one bad MP-ID on 12,000 locations is one task. */
 import { hash } from "node:crypto";
 import type { ReportedFinding } from "../../rules/describe.ts";
-import { NO_CODE, NO_TYPE } from "./filter.ts";
 import { isError } from "./findings.ts";
 
 export interface Task {
@@ -29,15 +28,6 @@ const NO_ERROR: FaultName = { type: null, code: null, value: null };
 /** A hash of 53 bits. It is the same in every store, and keeps the faulty value out of a page's address. */
 export const taskOf = ({ type, code, value }: FaultName = NO_ERROR): number =>
   Number(hash("sha1", JSON.stringify([type, code, value]), "buffer").readBigUInt64BE() >> 11n);
-
-/** As `malo:check-digit`. */
-export const kindOf = ({ type, code }: FaultName = NO_ERROR): string =>
-  `${type ?? NO_TYPE}:${code ?? NO_CODE}`;
-
-export function faultOfKind(kind: string, value: string): FaultName {
-  const [type = NO_TYPE, code = NO_CODE] = kind.split(":");
-  return { type: type === NO_TYPE ? null : type, code, value };
-}
 
 /** Each puts its case into a task. A case with no error has one `undefined`. */
 export function errorsIn(findings: readonly ReportedFinding[]): readonly (ReportedFinding | undefined)[] {

@@ -2,10 +2,13 @@
  * A group is one combination of all that a filter can ask about a record, apart from its key, its values and its age.
  * So most filters are a set of groups, and most counts a sum of their sizes.
  */
+
 import { printable } from "../../messages/printable.ts";
 import type { CaseStatus, Consequence, LetterStatus } from "../model/case.ts";
+import { type Kind, kindOf } from "../model/cause.ts";
+import { isRepairable } from "../model/findings.ts";
 import { type FaultyRecord, letterStatusOf, shownFindings } from "../model/record.ts";
-import { errorsIn, kindOf } from "../model/task.ts";
+import { errorsIn } from "../model/task.ts";
 import type { Database } from "./database.ts";
 
 /** An empty text stands for none. */
@@ -19,7 +22,8 @@ export interface Facets {
   readonly wouldPass: number;
   readonly isReady: number;
   readonly isPredicted: number;
-  /** The `kindOf` each error, with a blank on either side. */
+  readonly isRepairable: number;
+  /** The `Kind` of each error, as JSON. */
   readonly kinds: string;
 }
 
@@ -28,9 +32,12 @@ export interface Group extends Facets {
   readonly size: number;
 }
 
+export const kindsOf = ({ kinds }: Pick<Facets, "kinds">): Kind[] => JSON.parse(kinds);
+
 function facetsOf(record: FaultyRecord): Facets {
   const { state } = record;
-  const kinds = errorsIn(shownFindings(record)).map((finding) => kindOf(finding));
+  const errors = errorsIn(shownFindings(record));
+  const kinds = errors.map((finding) => JSON.stringify(kindOf(finding)));
   return {
     topic: record.topic,
     status: state.status ?? "",
@@ -41,7 +48,10 @@ function facetsOf(record: FaultyRecord): Facets {
     wouldPass: Number(state.wouldPass === true),
     isReady: Number(record.isReady === true),
     isPredicted: Number(state.isPredicted === true),
-    kinds: ` ${kinds.length > 1 ? [...new Set(kinds)].sort().join(" ") : kinds[0]} `,
+    isRepairable: Number(
+      state.isHeld === true && !record.resistsRepair && errors.every((one) => one && isRepairable(one)),
+    ),
+    kinds: `[${kinds.length > 1 ? [...new Set(kinds)].sort() : kinds}]`,
   };
 }
 

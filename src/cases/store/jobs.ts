@@ -167,6 +167,13 @@ export class Jobs<Request = JobRequest> {
       );
   }
 
+  recordsOf({ number }: Job<Request>): Set<number> {
+    const rows = this.database
+      .sql<{ record: number }>("SELECT record FROM items WHERE job = ?")
+      .iterate(number);
+    return new Set(Array.from(rows, ({ record }) => record));
+  }
+
   /** Those for which something is to be written. */
   acting({ number }: Job<Request>): Item[] {
     return Array.from(

@@ -2,11 +2,12 @@
 import { printable } from "../../messages/printable.ts";
 import { shorten } from "../../rules/describe.ts";
 import { keyNameIn } from "../../rules/scope.ts";
-import { type CaseFilter, isOfKind } from "../model/filter.ts";
+import { type Cause, fitsFilter, mergedCauses } from "../model/cause.ts";
+import { type CaseFilter, NO_TYPE } from "../model/filter.ts";
 import type { FaultyRecord } from "../model/record.ts";
-import { faultOfKind, taskOf } from "../model/task.ts";
+import { taskOf } from "../model/task.ts";
 import type { Value } from "./database.ts";
-import type { Group } from "./groups.ts";
+import { type Group, kindsOf } from "./groups.ts";
 import { COLUMNS, type Row, recordIn } from "./records.ts";
 import type { Store } from "./store.ts";
 
@@ -19,6 +20,11 @@ type Conditions = {
   ) => Condition;
 };
 
+const ofKind = (_: string, { kinds }: CaseQuery): Condition => [
+  "kinds IN (SELECT value FROM json_each(?))",
+  kinds,
+];
+
 /** The filters that a group answers for all its records. */
 const ON_GROUPS: Omit<Conditions, keyof typeof ON_RECORDS> = {
   status: (status) => ["status = ?", status],
@@ -28,11 +34,9 @@ const ON_GROUPS: Omit<Conditions, keyof typeof ON_RECORDS> = {
   assignee: (assignee) => ["assignee = ?", printable(assignee)],
   consequence: (consequence) => ["consequence = ?", consequence],
   ready: () => ["isReady"],
-  type: (type, { filter }) => [
-    "instr(kinds, ?)",
-    ` ${type}:${filter.code === undefined ? "" : `${filter.code} `}`,
-  ],
-  code: (code) => ["instr(kinds, ?)", `:${code} `],
+  type: ofKind,
+  code: ofKind,
+  path: ofKind,
 };
 
 /** The others. They name only what both `records` and `faults` have. */
@@ -144,12 +148,52 @@ export class CaseQuery {
 
   /** The tasks that a value can be in, by the kinds of fault that there are. */
   tasksOf(value: string): number[] {
-    const all = this.sql<Pick<Group, "kinds">>("SELECT DISTINCT kinds FROM groups").all();
-    const kinds = new Set(all.flatMap(({ kinds }) => kinds.trim().split(" ")));
-    return [...kinds]
-      .map((kind) => faultOfKind(kind, shorten(value)))
-      .filter((fault) => isOfKind(fault, this.filter))
-      .map((fault) => taskOf(fault));
+    const kinds = this.allKinds.flatMap(kindsOf).filter((kind) => fitsFilter(kind, this.filter));
+    return [
+      ...new Set(
+        kinds.map(([type, code]) =>
+          taskOf({ type: type === NO_TYPE ? null : type, code, value: shorten(value) }),
+        ),
+      ),
+    ];
+  }
+
+  /** As JSON, the `kinds` of the groups with an error that the filter asks for. */
+  get kinds(): string {
+    const fitting = this.allKinds.filter((group) =>
+      kindsOf(group).some((kind) => fitsFilter(kind, this.filter)),
+    );
+    return JSON.stringify(fitting.map(({ kinds }) => kinds));
+  }
+
+  /** A case with errors of several causes counts for each of those that the filter asks for. */
+  causes(): Cause[] {
+    const [rows, ...values] = this.wholeRows;
+    const groups = this.sql<Group & Pick<Cause, "cases" | "firstSeen" | "lastSeen">>(
+      `SELECT * FROM (
+        SELECT groupId AS id, count(*) AS cases, min(firstSeen) AS firstSeen, max(timestamp) AS lastSeen FROM ${rows} GROUP BY groupId
+      ) JOIN groups USING (id)`,
+    ).all(...values);
+    return mergedCauses(
+      groups.flatMap(({ topic, sender, cases, isRepairable, firstSeen, lastSeen, kinds }) =>
+        kindsOf({ kinds })
+          .filter((kind) => fitsFilter(kind, this.filter))
+          .map(([type, code, path]) => ({
+            ...{
+              topic,
+              path: path || null,
+              type: type === NO_TYPE ? null : type,
+              code,
+              sender: sender || null,
+            },
+            ...{ cases, repairable: isRepairable * cases, firstSeen, lastSeen },
+          })),
+      ),
+    );
+  }
+
+  private get allKinds(): Pick<Group, "kinds">[] {
+    return this.sql<Pick<Group, "kinds">>("SELECT DISTINCT kinds FROM groups").all();
   }
 
   private given(conditions: Partial<Conditions>): Condition[] {

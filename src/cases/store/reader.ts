@@ -1,4 +1,5 @@
 /** The questions that commands, pages and actions ask of a store. */
+
 import type { Language } from "../../identifiers/wording/index.ts";
 import type { Position } from "../../kafka/partition.ts";
 import type { Gaps } from "../../rules/coverage/coverage.ts";
@@ -8,7 +9,9 @@ import { ABSENT } from "../../state/key-table.ts";
 import { keyIn } from "../../state/memory/known-keys.ts";
 import type { Selection, Target } from "../model/action.ts";
 import type { BacklogDay, CaseStatus, Place, StoredCase } from "../model/case.ts";
-import { type CaseFilter, isOfKind } from "../model/filter.ts";
+import type { Cause } from "../model/cause.ts";
+import { isOfKind } from "../model/cause.ts";
+import type { CaseFilter } from "../model/filter.ts";
 import { inLanguage } from "../model/findings.ts";
 import type { GateProgress } from "../model/gate.ts";
 import { caseOf, type FaultyRecord, shownFindings } from "../model/record.ts";
@@ -144,6 +147,10 @@ export class CaseReader {
       .tasks(most, true)
       .map((task) => this.taskFrom(task, language));
     return tasks.filter(({ finding }) => isOfKind(finding, filter));
+  }
+
+  causes(filter: CaseFilter): Cause[] {
+    return this.query(filter).causes();
   }
 
   openTasks(): Tasks {

@@ -22,7 +22,7 @@ CREATE INDEX records_with_others ON records (topic) WHERE hasOthers;
 CREATE TABLE groups (
   id INTEGER PRIMARY KEY, size INT,
   topic TEXT, status TEXT, letter TEXT, consequence TEXT, sender TEXT, assignee TEXT,
-  wouldPass INT, isReady INT, isPredicted INT, kinds TEXT
+  wouldPass INT, isReady INT, isPredicted INT, isRepairable INT, kinds TEXT
 );
 CREATE TABLE faults (task INT, firstSeen INT, number INT, groupId INT, PRIMARY KEY (task, firstSeen, number)) WITHOUT ROWID;
 CREATE TABLE sharedTasks (task INTEGER PRIMARY KEY);
@@ -66,6 +66,7 @@ export const INDEXES = {
   id: "records_by_id ON records (id)",
   object: "records_by_object ON records (object) WHERE isLive",
   key: "records_by_key ON records (key, topic)",
+  group: "records_by_group ON records (groupId, firstSeen, timestamp) WHERE isCase",
   age: "records_by_age ON records (firstSeen, number, groupId) WHERE isCase",
 };
 

@@ -1,7 +1,7 @@
 /** The form of an action on several cases, or on decisions. */
 import { Hono } from "hono";
 import { z } from "zod";
-import { isOfKind } from "../../cases/model/filter.ts";
+import { isOfKind } from "../../cases/model/cause.ts";
 import { isError } from "../../cases/model/findings.ts";
 import { taskOf } from "../../cases/model/task.ts";
 import { ACTIONS, type ActionName } from "../../cases/service.ts";

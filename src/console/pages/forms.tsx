@@ -31,7 +31,7 @@ const NOT_CORRECTABLE: readonly Code[] = ["duplicate", "paket-state", "dangling-
 export const isCorrectable = ({ value, code }: ReportedFinding): boolean =>
   value !== null && !NOT_CORRECTABLE.includes(code);
 
-const DEFAULT_DAYS = { waive: 90, correct: 365 };
+const DEFAULT_DAYS = { waive: 90, correct: 365, repair: 14 };
 
 const Tick = ({
   name,
@@ -274,6 +274,7 @@ export function ActionForm({
       <Explanation action={action} />
       {isExemption && <ExemptionFields action={action} cases={cases} faults={{ ...faults, findings }} />}
       {action === "send" && <SendingOptions withKey />}
+      {action === "repair" && <LastDay days={DEFAULT_DAYS.repair} />}
       {action === "assign" && <Assignee />}
       <Closing action={action} back={back} />
     </form>

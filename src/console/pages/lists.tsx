@@ -4,7 +4,7 @@ import type { StoredCase } from "../../cases/model/case.ts";
 import type { CaseFilter } from "../../cases/model/filter.ts";
 import { isError } from "../../cases/model/findings.ts";
 import type { Task } from "../../cases/model/task.ts";
-import type { Group } from "../../cases/service.ts";
+import { type Group, kindsOf } from "../../cases/service.ts";
 import { printable } from "../../messages/printable.ts";
 import { caseHref, casesHref } from "../address.ts";
 import { Empty, FaultyValue, Key, Kind, Status, sentenceOf, Table, TickAll } from "./parts.tsx";
@@ -23,9 +23,8 @@ export function countsBy(
   return [...counts].sort(([a, few], [b, many]) => many - few || a.localeCompare(b));
 }
 
-export const kindsOf = ({ kinds }: Group): string[] => kinds.trim().split(" ");
-export const typesOf = (group: Group): string[] => kindsOf(group).map((kind) => kind.replace(/:.*/, ""));
-export const codesOf = (group: Group): string[] => kindsOf(group).map((kind) => kind.replace(/.*?:/, ""));
+export const typesOf = (group: Group): string[] => kindsOf(group).map(([type]) => type);
+export const codesOf = (group: Group): string[] => kindsOf(group).map(([, code]) => code);
 
 export function NoCases({ isFiltered }: { isFiltered: boolean }) {
   const { m } = useWords();

@@ -10,6 +10,7 @@ import { configKey } from "../../rules/coverage/hints.ts";
 import { fromGermanClock, germanDay } from "../../rules/german-time.ts";
 import { casesHref, DAY_MS } from "../address.ts";
 import type { Env } from "../visit.ts";
+import { Causes } from "./causes.tsx";
 import { page } from "./layout.tsx";
 import { Bars, countsBy, NoCases, TaskTable, typesOf } from "./lists.tsx";
 import { Card, Empty, Heading, Table, Tabs, Value } from "./parts.tsx";
@@ -226,6 +227,7 @@ function Overview() {
     <div id="overview" class="stack" data-live>
       <Heading title={m.labels.overview} lead={`${topics} · ${m.overview.readAt} ${time(read?.at ?? 0)}`} />
       <Figures groups={groups} backlog={backlog} />
+      <Causes filter={{ status: "open" }} most={SHOWN} />
       <Trend backlog={backlog} />
       {open.length > 0 ? (
         <Breakdown open={open} />

@@ -3,10 +3,13 @@ import type { Child } from "hono/jsx";
 import { z } from "zod";
 import type { CaseFilter } from "../../cases/model/filter.ts";
 import { CASE_STATUSES } from "../../cases/model/statuses.ts";
+import { printable } from "../../messages/printable.ts";
+import { CAUSES_SHOWN } from "../../report/causes.ts";
 import { caseFilterIn, casesHref, filterQuery, href, NOBODY, pageNumber, parsed } from "../address.ts";
 import type { Env } from "../visit.ts";
+import { Causes } from "./causes.tsx";
 import { page } from "./layout.tsx";
-import { Bars, CaseTable, codesOf, countsBy, kindsOf, NoCases, TaskTable, typesOf } from "./lists.tsx";
+import { CaseTable, codesOf, countsBy, NoCases, TaskTable, typesOf } from "./lists.tsx";
 import {
   Card,
   Empty,
@@ -61,7 +64,7 @@ function Filters({ filter, withPeriod }: { filter: CaseFilter; withPeriod: boole
   const consequences: Partial<Record<string, string>> = m.report.consequences;
   return (
     <form class="filters" action={path} data-at-once>
-      <Hidden values={{ task: query.task, ready: query.ready }} />
+      <Hidden values={{ task: query.task, path: query.path, ready: query.ready }} />
       <Select
         label={m.report.columns.status}
         name="status"
@@ -119,6 +122,7 @@ function Frame({ filter, children }: { filter: CaseFilter; children?: Child }) {
         <h1>{m.labels.worklist}</h1>
         <Tabs label={m.labels.worklist} tabs={tabs} />
         {filter.ready && <span class="tag ready">{m.report.columns.ready}</span>}
+        {filter.path && <span class="tag">{printable(filter.path)}</span>}
         {isFiltered(filter) && <a href={path}>{m.labels.clearFilters}</a>}
       </div>
       <Filters filter={filter} withPeriod={path === "/cases"} />
@@ -128,23 +132,18 @@ function Frame({ filter, children }: { filter: CaseFilter; children?: Child }) {
 }
 
 function Tasks({ filter }: { filter: CaseFilter }) {
-  const words = useWords();
-  const { m, language } = words;
+  const { m, language } = useWords();
   const { cases } = useVisit();
-  const kinds = countsBy(cases.query(filter).groups(), kindsOf).map(([kind, count]) => {
-    const [type = "", code = ""] = kind.split(":");
-    const title = `${type === "none" ? "" : `${typeName(type, words)}: `}${codeName(code, words)}`;
-    return { title, count, href: casesHref({ ...filter, type, code }) };
-  });
   const tasks = cases.sharedTasks(filter, TASKS_SHOWN, language);
-  if (kinds.length === 0)
+  if (cases.query(filter).count() === 0)
     return (
       <section class="card" id="tasks" data-live>
         <NoCases isFiltered={isFiltered(filter)} />
       </section>
     );
   return (
-    <div class="columns wide-first" id="tasks" data-live>
+    <div class="stack" id="tasks" data-live>
+      <Causes filter={filter} most={CAUSES_SHOWN} />
       <Card title={m.worklist.tasksTitle}>
         {tasks.length > 0 ? (
           <TaskTable tasks={tasks} filter={filter} />
@@ -152,9 +151,6 @@ function Tasks({ filter }: { filter: CaseFilter }) {
           <Empty>{m.worklist.noSharedTask}</Empty>
         )}
         {tasks.length === TASKS_SHOWN && <p class="more">{m.worklist.largestTasks(TASKS_SHOWN)}</p>}
-      </Card>
-      <Card title={m.report.perCause}>
-        <Bars bars={kinds} />
       </Card>
     </div>
   );

@@ -6,6 +6,7 @@ export const actions: typeof en.actions = {
   notOpen: "der Fall ist nicht offen",
   noSuchCase:
     "Topic, Partition, Offset und Schlüssel bezeichnen keinen Fall. Diese Spalten müssen bleiben, wie sie exportiert wurden",
+  nothingToRepair: "keine sichere Bereinigung behebt seinen Fehler",
   notInForce: "sie ist nicht mehr in Kraft",
   fromTheFile: "sie steht in der Duldungsdatei und lässt sich nur dort ändern",
   noFaultTicked: "wählen Sie mindestens einen Fehler aus, der geduldet werden soll.",

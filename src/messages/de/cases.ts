@@ -47,6 +47,10 @@ export const cases: typeof en.cases = {
   eachAtMost: (count) => de` mit je höchstens ${count} Fällen`,
   andOverMore: (count, doubt) => de`… und über ${count} weitere${doubt}.`,
   openByCause: (count) => de`${plural(count, "offener Fall", "offene Fälle")}, nach Ursache:`,
+  allRepairable: "alle bereinigbar",
+  repairable: (count) => de`${count} bereinigbar`,
+  moreCauses: (count) => de`… und ${count} weitere Ursache(n). --summary nennt alle.`,
+  byValue: "Die häufigsten Werte:",
   reportHasAll: "--report DATEI enthält alle.",
   referrers: (count) =>
     de`${plural(count, "weitergeleiteter Datensatz verweist", "weitergeleitete Datensätze verweisen")} darauf`,

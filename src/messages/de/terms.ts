@@ -34,6 +34,7 @@ export const terms: typeof en.terms = {
   actions: {
     correct: "Korrigieren",
     send: "Reparieren und senden",
+    repair: "Senden und weiter bereinigen",
     waive: "Dulden",
     dismiss: "Verwerfen",
     assign: "Zuweisen",

@@ -8,6 +8,7 @@ export const worklist: typeof en.worklist = {
   fault: "Fehler",
   sinceFrom: "Seit, von",
   sinceTo: "bis",
+  causesTitle: "Ursachen: ein Feld, ein Fehler, ein Absender",
   tasksTitle: "Ein fehlerhafter Wert, mehrere Fälle",
   noSharedTask: "Kein fehlerhafter Wert steht in mehreren dieser Fälle.",
   largestTasks: (count) => `Das sind die ${count} größten.`,

@@ -45,6 +45,10 @@ export const cases = {
   eachAtMost: (count: number) => en`, each with at most ${count} cases`,
   andOverMore: (count: number, doubt: string) => en`… and over ${count} more${doubt}.`,
   openByCause: (count: number) => en`${count} open case(s), by cause:`,
+  allRepairable: "all repairable",
+  repairable: (count: number) => en`${count} repairable`,
+  moreCauses: (count: number) => en`… and ${count} more cause(s). --summary lists them all.`,
+  byValue: "The most frequent values:",
   reportHasAll: "--report FILE has them all.",
   referrers: (count: number) =>
     en`${plural(count, "forwarded record refers", "forwarded records refer")} to it`,

@@ -14,6 +14,8 @@ export const forms = {
     send: "Mends blanks, small letters and a spreadsheet's marks where that is safe, and sends each held-back record that then passes.",
     waive:
       "Lets the fault pass up to the last day, and sends the record as it is if it is held back. After that day the case opens again.",
+    repair:
+      "Sends the held-back records with the safe repair. Up to the last day, the gate makes the same repair in this field of the topic, for every sender. It is one entry in the log.",
     dismiss:
       "Gives the case up. Nothing is sent, the case topic no longer keeps its record, and a new faulty record opens it again.",
     undo: "Ends the waivers, corrections and dismissals that hold for the case, also for other objects under them. What was sent stays as it is.",

@@ -4,6 +4,8 @@ import { en } from "../../identifiers/wording/sentence.ts";
 export const letters = {
   nothingWritten: " Nothing was written.",
   andFilteredOut: (count: number) => en`, and ${count} more that the filters leave out`,
+  eachListsThem: "--each lists every letter.",
+  suchAs: (place: string) => `such as ${place}`,
   noneMatches: "No open dead letter matches the filters",
   noneReadable: "What could be read holds no open dead letter",
   noneOpen: "No dead letter is open",

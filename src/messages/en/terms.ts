@@ -33,6 +33,7 @@ export const terms = {
   actions: {
     correct: "Correct",
     send: "Repair and send",
+    repair: "Send and keep repairing",
     waive: "Waive",
     dismiss: "Dismiss",
     assign: "Assign",

@@ -7,6 +7,7 @@ export const worklist = {
   fault: "Fault",
   sinceFrom: "Since, from",
   sinceTo: "to",
+  causesTitle: "Causes: one field, one fault, one sender",
   tasksTitle: "One faulty value, several cases",
   noSharedTask: "No faulty value stands in several of these cases.",
   largestTasks: (count: number) => `These are the ${count} largest.`,

@@ -174,7 +174,10 @@ export class Transmitter {
     if (!write) return;
     writer.add(topics.output, write.partition, write.outgoing);
     if (topics.memory && handover) writer.add(topics.memory, INBOX, outgoingOf(handoverRecord(handover)));
-    if (!topics.decisions) return;
+    // The decision to repair is the log's one entry for all of its records, here as in the gate.
+    const isOnRecord =
+      sentAs(repaired) === "repaired" && !outcome.isForced && repairs.every(({ decision }) => decision);
+    if (!topics.decisions || isOnRecord) return;
     const how = { changes: repairs, sentAs: sentAs(repaired), forced: outcome.isForced === true };
     const who = { by: author.by(), reason: author.reason || how.sentAs };
     addDecision(

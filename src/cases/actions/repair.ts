@@ -1,0 +1,34 @@
+/** Has the gate make a safe repair up to a last day, and sends the records that it has held back for want of it. */
+import { z } from "zod";
+import type { RepairCode } from "../../identifiers/problem.ts";
+import { isOfKind, kindOf } from "../model/cause.ts";
+import { isError, isRepairable } from "../model/findings.ts";
+import { findingsOf } from "../model/record.ts";
+import { action, authorOf, refusal } from "./action.ts";
+
+export const repair = action({
+  form: z.object({ until: z.iso.date() }),
+  needsReason: true,
+  takesNewcomers: true,
+  onCase(request, record) {
+    const drafts = findingsOf(record)
+      .filter(
+        (finding) => isError(finding) && isRepairable(finding) && isOfKind(finding, request.cases.filter),
+      )
+      .map((finding) => {
+        const [, code, path] = kindOf(finding);
+        const { topic } = record;
+        return {
+          action: "repair" as const,
+          ...authorOf(request),
+          topic,
+          path,
+          code: code as RepairCode,
+          until: request.until,
+        };
+      });
+    if (drafts.length === 0) throw refusal((m) => m.nothingToRepair);
+    return { drafts };
+  },
+  sending: () => ({ repairs: { safe: false, key: false }, force: false, acceptConflicts: false }),
+});

@@ -1,0 +1,61 @@
+/** The largest causes, which head the overview and the worklist. */
+import { filterFor } from "../../cases/model/cause.ts";
+import { type CaseFilter, NO_TYPE } from "../../cases/model/filter.ts";
+import { hasDay } from "../../cases/model/timeline.ts";
+import { printable } from "../../messages/printable.ts";
+import { repairableText } from "../../report/causes.ts";
+import { casesHref, filterQuery, href } from "../address.ts";
+import { Card, Table } from "./parts.tsx";
+import { codeName, typeName } from "./terms.ts";
+import { ownAddress, useCall, useVisit, useWords } from "./view.ts";
+
+export function Causes({ filter, most }: { filter: CaseFilter; most: number }) {
+  const words = useWords();
+  const { m, number, time, language } = words;
+  const { cases, mayAct, version } = useVisit();
+  const causes = cases.causes(filter);
+  const back = ownAddress(useCall());
+  if (causes.length === 0) return null;
+  const { path, sender } = m.report.columns;
+  return (
+    <Card title={m.worklist.causesTitle}>
+      <Table head={[`#${m.report.cases}`, m.report.cause, path, sender, m.report.since, m.report.note]}>
+        {causes.slice(0, most).map((cause) => {
+          const own = { ...filter, ...filterFor(cause) };
+          const repair = {
+            action: "repair",
+            seen: version,
+            filter: href("", filterQuery(own)).slice(1),
+            back,
+          };
+          return (
+            <tr>
+              <td class="number">{number(cause.cases)}</td>
+              <td class="name">
+                <a href={casesHref(own)}>
+                  {own.type !== NO_TYPE && `${typeName(own.type ?? "", words)}: `}
+                  {codeName(cause.code, words)}
+                </a>
+              </td>
+              <td>
+                {printable(cause.path ?? "")}
+                <small class="topic">{cause.topic}</small>
+              </td>
+              <td>{cause.sender}</td>
+              <td class="date">{hasDay(cause.firstSeen) && time(cause.firstSeen)}</td>
+              <td>
+                {repairableText(cause, language)}
+                {mayAct && cause.repairable > 0 && filter.status === "open" && (
+                  <small>
+                    <a href={href("/act", repair)}>{m.terms.actions.repair}</a>
+                  </small>
+                )}
+              </td>
+            </tr>
+          );
+        })}
+      </Table>
+      {causes.length > most && <p class="more">{m.overview.andMore(causes.length - most)}</p>}
+    </Card>
+  );
+}
