@@ -33,7 +33,7 @@ if (report) {
   );
   await writeReports(
     { subjects: ["stammdaten"], cases, contextNames: ["strasse", "ort"] },
-    { report, lang: "en" },
+    { report: [report], lang: "en" },
   );
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   console.log(JSON.stringify([(userCPUTime + systemCPUTime) / 1e6, (maxRSS * 1024) / 1e6]));

@@ -98,7 +98,7 @@ export async function checkCommand(paths: readonly string[], flags: CheckFlags):
   const warning = keeper.warning("person");
   if (warning) output.notice(warning);
   for (const notice of unusedInFiles(keeper.current, config.decisions)) output.notice(notice);
-  const spool = new Spool(flags.report ?? flags.writeWaivers ?? "");
+  const spool = new Spool(flags.report?.[0] ?? flags.writeWaivers ?? "");
   const found = { cases: spool.list<Case>(), waivable: spool.list<Waivable>() };
   const options = { rules, reference: keeper.current, listType: flags.type };
   const listener: BatchListener = {

@@ -52,6 +52,7 @@ import {
   walkable,
 } from "./case-flags.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
+import { boundsOf } from "./range-flags.ts";
 
 type DlqFlags = CaseFlags & FilterFlags;
 type ListFlags = DlqFlags & ReportOptions & { status?: LetterStatus; summary?: boolean };
@@ -77,6 +78,7 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
   const { lang, json } = flags;
   const config = loadConfig(flags, process.env);
   const [filter, { store: file, hasConfig }] = [filterOf(flags), storeOptions(flags)];
+  const period = boundsOf(flags);
   checkTargets(flags, filesUsed(config, flags));
   const output = new Output(lang);
 
@@ -122,6 +124,7 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
       standing,
       causes,
       isSummary: summary,
+      period,
     };
     for (const line of await writeReports(report, flags)) output.notice(line);
     return standing.open === 0;

@@ -38,7 +38,11 @@ export function withRepairFlags(command: Command): Command {
 }
 
 export function withReportFlags(command: Command, { waivers }: { waivers: boolean }): Command {
-  command.option("--report <file>", "write the cases as .html, .xlsx, .csv or .jsonl");
+  command.option(
+    "--report <file>",
+    "write the cases as .html, .xlsx, .csv or .jsonl; may be repeated",
+    (file, earlier: string[] = []) => [...earlier, file],
+  );
   if (waivers) command.option("--write-waivers <file>", "write today's faults as waivers, to a new .csv");
   return command.addOption(languageOption());
 }

@@ -1,7 +1,7 @@
 /** The values of `--from` and `--to`. */
 
 import { CannotRun } from "../config/cannot-run.ts";
-import type { Bound } from "../replay/range.ts";
+import type { Bound, Bounds } from "../replay/range.ts";
 import { fromGermanClock, germanDay, parseInstant } from "../rules/german-time.ts";
 
 export interface RangeFlags {
@@ -29,9 +29,14 @@ export function instantOf(flag: "from" | "to", text: string, now = Date.now()): 
 }
 
 /** The same, where a whole number is an offset. */
-export function boundOf(flag: "from" | "to", text: string | undefined): Bound | undefined {
+function boundOf(flag: "from" | "to", text: string | undefined): Bound | undefined {
   if (text === undefined) return undefined;
   return /^\d+$/.test(text)
     ? { text, offset: Number(text) + Number(flag === "to") }
     : { text, time: instantOf(flag, text) };
 }
+
+export const boundsOf = ({ from, to }: RangeFlags): Bounds => ({
+  from: boundOf("from", from),
+  to: boundOf("to", to),
+});

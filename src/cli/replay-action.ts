@@ -1,6 +1,6 @@
 /** `makogate replay`, from its flags to what it prints. */
 
-import type { BacklogDay, Case, CaseStatus } from "../cases/model/case.ts";
+import type { Case, CaseStatus } from "../cases/model/case.ts";
 import type { Cause } from "../cases/model/cause.ts";
 import { faultOf, isError } from "../cases/model/findings.ts";
 import { findingsOf } from "../cases/model/record.ts";
@@ -14,11 +14,13 @@ import { isTopicName } from "../config/topic-names.ts";
 import { type AuditOptions, audit } from "../replay/audit.ts";
 import { type Comparison, compare } from "../replay/compare.ts";
 import type { Copied } from "../replay/copy.ts";
+import { type Developments, developmentsOf, uncheckedBy } from "../replay/developments.ts";
+import type { Bounds } from "../replay/range.ts";
 import { caseText } from "../report/cases.ts";
 import { CAUSES_SHOWN, causeJson, causeLines } from "../report/causes.ts";
 import { Output } from "../report/output.ts";
 import { replayJson, replayText } from "../report/replay.ts";
-import { caseJson, type ReportOptions, type Waivable, writeReports } from "../report/report.ts";
+import { caseJson, type ReportOptions, showsBacklog, type Waivable, writeReports } from "../report/report.ts";
 import { type Standing, standingOf } from "../report/standing.ts";
 import { checkTargets } from "../report/targets.ts";
 import { tasksIn } from "../report/tasks.ts";
@@ -28,7 +30,7 @@ import { keyName } from "../rules/scope.ts";
 import { type CaseFlags, filesUsed, printAll, storeOptions, walkable } from "./case-flags.ts";
 import { EXIT } from "./exit.ts";
 import { type RepairFlags, repairOptions } from "./options.ts";
-import { boundOf, type RangeFlags } from "./range-flags.ts";
+import { boundsOf, type RangeFlags } from "./range-flags.ts";
 
 type ReplayFlags = CaseFlags &
   RangeFlags &
@@ -55,7 +57,7 @@ function optionsOf(flags: ReplayFlags): AuditOptions {
     );
   return {
     ...storeOptions(flags),
-    bounds: { from: boundOf("from", from), to: boundOf("to", to) },
+    bounds: boundsOf(flags),
     repairs: repairOptions(flags),
     copyTo: output && dlq ? { output, dlq, start: start === undefined ? undefined : "earliest" } : undefined,
   };
@@ -80,7 +82,7 @@ interface Listing {
   readonly causes?: () => Cause[];
   readonly standing: Standing;
   readonly copied?: Copied | undefined;
-  readonly backlog?: () => BacklogDay[];
+  readonly developments?: () => Promise<Developments>;
 }
 
 function scopeOf(service: CaseService, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
@@ -106,7 +108,6 @@ function auditListing(service: CaseService, copied: Copied | undefined, flags: R
     tasks: () => cases.openTasks(),
     causes: () => cases.causes({ status: "open" }),
     standing: { ...cases.countsByStatus(), unread: service.unread, scope: scopeOf(service, flags) },
-    backlog: () => cases.backlog(),
   };
 }
 
@@ -116,7 +117,7 @@ function comparisonListing({ service, changed }: Comparison): Listing {
   return { service, listed: changed, isAskedFor: true, tasks: () => tasksIn(changed), standing };
 }
 
-async function show(listing: Listing, flags: ReplayFlags, output: Output): Promise<number> {
+async function show(listing: Listing, period: Bounds, flags: ReplayFlags, output: Output): Promise<number> {
   const { service, listed, standing, copied } = listing;
   const { cases } = service;
   const { lang, json } = flags;
@@ -147,13 +148,16 @@ async function show(listing: Listing, flags: ReplayFlags, output: Output): Promi
       output.notice(cases.topics.length > 1 ? `${topic}: ${hint}` : hint);
 
   if (flags.report !== undefined || flags.writeWaivers !== undefined) {
+    const developments = showsBacklog(flags) ? await listing.developments?.() : undefined;
     const report = {
       ...{ totals, standing, causes, isSummary, cases: listed, waivable: waivable(service) },
       subjects: cases.topics,
       contextNames: service.contextNames,
       hasReferences: cases.references !== undefined,
       timeline: new Timeline(counts.days),
-      backlog: listing.backlog?.(),
+      period,
+      ...developments,
+      unchecked: [...uncheckedBy(service), ...(developments?.unchecked ?? [])],
     };
     for (const line of await writeReports(report, flags)) output.notice(line);
   }
@@ -173,10 +177,18 @@ export async function replayCommand(flags: ReplayFlags): Promise<number> {
   return Client.with(config, output, (client) =>
     old
       ? compare(client, old, { bounds: options.bounds, language: flags.lang }, (comparison) =>
-          show(comparisonListing(comparison), flags, output),
+          show(comparisonListing(comparison), options.bounds, flags, output),
         )
       : audit(client, options, (service, copied) =>
-          show(auditListing(service, copied, flags), flags, output),
+          show(
+            {
+              ...auditListing(service, copied, flags),
+              developments: () => developmentsOf(client, service, options),
+            },
+            options.bounds,
+            flags,
+            output,
+          ),
         ),
   );
 }

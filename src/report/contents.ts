@@ -5,7 +5,9 @@ import type { Cause } from "../cases/model/cause.ts";
 import type { Timeline } from "../cases/model/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import type { Totals } from "./findings.ts";
+import type { Flows, Period } from "./period.ts";
 import { type Standing, standingLines } from "./standing.ts";
 
 export interface Contents {
@@ -25,6 +27,13 @@ export interface Contents {
   readonly causes?: readonly Cause[] | undefined;
   /** It is to hold no key, value or context. */
   readonly isSummary?: boolean | undefined;
+  /** What `--from` and `--to` have chosen. */
+  readonly period?: Period | undefined;
+  /** What could not be checked. */
+  readonly unchecked?: readonly Sentence[];
+  readonly flows?: Flows;
+  /** What the backlog counts, or why there is none. */
+  readonly backlogNote?: Sentence;
   readonly totals?: Totals;
   readonly timeline?: Timeline;
   readonly backlog?: readonly BacklogDay[] | undefined;
@@ -40,7 +49,8 @@ export interface Edition extends Contents {
   readonly sender?: string | null;
 }
 
-export const noteLines = ({ standing, notes = [], language }: Edition): string[] => [
+export const noteLines = ({ standing, notes = [], backlogNote, isSummary, language }: Edition): string[] => [
+  ...(isSummary ? [MESSAGES[language].period.isSummary] : []),
   ...standingLines(standing, language),
-  ...notes.map((note) => note[language]),
+  ...[...notes, ...(backlogNote ? [backlogNote] : [])].map((note) => note[language]),
 ];

@@ -3,10 +3,12 @@ import { basename, extname } from "node:path";
 import type { Case } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES, sentence } from "../messages/messages.ts";
+import { printable } from "../messages/printable.ts";
+import { causeJson } from "./causes.ts";
 import type { Contents, Edition } from "./contents.ts";
 import { htmlPage } from "./html/page.ts";
 import { casesBySender, filesFitting, filesFor, SENDER } from "./senders.ts";
-import { caseTable, rowCount, workbookTables } from "./sheet.ts";
+import { mainTable, rowCount, workbookTables } from "./sheet.ts";
 import { Spool } from "./spool.ts";
 import { standingOf } from "./standing.ts";
 import { csvLines } from "./table.ts";
@@ -28,12 +30,17 @@ export function caseJson({ firstSeen, lastSeen, ...rest }: Case): object {
   return { ...rest, firstSeen: iso(firstSeen), lastSeen: iso(lastSeen) };
 }
 
-function* jsonLines({ cases, madeAt }: Edition): Generator<string> {
+function* jsonLines({ cases, causes = [], isSummary, madeAt }: Edition): Generator<string> {
   const reportedAt = new Date(madeAt).toJSON();
-  for (const found of cases) yield jsonLine({ ...caseJson(found), reportedAt });
+  if (isSummary) for (const cause of causes) yield jsonLine({ ...causeJson(cause), reportedAt });
+  else for (const found of cases) yield jsonLine({ ...caseJson(found), reportedAt });
 }
 
 const kindOf = (file: string) => extname(file).toLowerCase();
+
+/** Whether any of the files has a place for the backlog. */
+export const showsBacklog = ({ report = [] }: ReportOptions): boolean =>
+  report.some((file) => !file.includes(SENDER) && [".html", ".xlsx"].includes(kindOf(file)));
 
 /** Nothing is read until the content is. */
 function contentOf(file: string, edition: Edition): Content {
@@ -41,7 +48,7 @@ function contentOf(file: string, edition: Edition): Content {
     case ".html":
       return htmlPage(edition);
     case ".csv":
-      return csvLines(caseTable(edition), edition.language);
+      return csvLines(mainTable(edition), edition.language);
     case ".jsonl":
       return jsonLines(edition);
     default:
@@ -50,21 +57,29 @@ function contentOf(file: string, edition: Edition): Content {
 }
 
 /** Counts the cases, and refuses those that a sheet cannot hold before any is written. */
-function survey(file: string, cases: Iterable<Case>): ReturnType<typeof standingOf> {
+function survey(
+  file: string,
+  { cases, isSummary }: Pick<Contents, "cases" | "isSummary">,
+): ReturnType<typeof standingOf> {
   let rows = 0;
   const standing = standingOf(cases, (found) => {
     rows += rowCount(found);
   });
-  if (kindOf(file) === ".xlsx")
+  if (kindOf(file) === ".xlsx" && !isSummary)
     checkRowCount(rows, `Write the report as .csv, or split it by ${SENDER} in the file's name.`);
   return standing;
 }
 
 async function writeReport(file: string, contents: Contents, language: Language): Promise<string[]> {
-  const listed = survey(file, contents.cases);
+  const listed = survey(file, contents);
   const edition = { ...contents, standing: contents.standing ?? listed, language, madeAt: Date.now() };
   await writeAllWhole(file, [[file, contentOf(file, edition)]]);
-  return [MESSAGES[language].report.wroteCases(listed.all, file)];
+  const { report, period } = MESSAGES[language];
+  return [
+    contents.isSummary
+      ? period.wroteCauses(contents.causes?.length ?? 0, file)
+      : report.wroteCases(listed.all, file),
+  ];
 }
 
 /** A sender's file is meant to be passed on, so it has none of the figures that count other senders too. */
@@ -73,6 +88,10 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
     subjects,
     contextNames,
     hasReferences,
+    period,
+    unchecked,
+    causes = [],
+    isSummary,
     notes = [],
     standing: { unread = 0, filtered } = {},
   } = contents;
@@ -81,6 +100,9 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
     subjects,
     contextNames,
     hasReferences,
+    period,
+    unchecked,
+    isSummary,
     notes: filtered ? [...notes, isFiltered] : notes,
     language,
     madeAt: Date.now(),
@@ -92,9 +114,10 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
     let all = 0;
     const editions = [...files].map(([sender, file]) => {
       const cases = lists.get(sender) ?? [];
-      const standing = { ...survey(file, cases), unread };
+      const standing = { ...survey(file, { cases, isSummary }), unread };
       all += standing.all;
-      return [file, contentOf(file, { ...shared, cases, standing, sender })] as const;
+      const own = causes.filter((cause) => (cause.sender ?? "") === printable(sender ?? ""));
+      return [file, contentOf(file, { ...shared, cases, causes: own, standing, sender })] as const;
     });
     await writeAllWhole(pattern, editions);
     const done = MESSAGES[language].report.wroteBySender(all, files.size, pattern);
@@ -115,9 +138,11 @@ function leftOver(pattern: string, written: readonly string[], language: Languag
 /** Returns lines that say what was written. */
 export async function writeReports(report: Report, flags: ReportOptions): Promise<string[]> {
   targetsAreDue();
-  const write = flags.report?.includes(SENDER) ? writeBySender : writeReport;
+  const lines: string[] = [];
+  for (const file of flags.report ?? [])
+    lines.push(...(await (file.includes(SENDER) ? writeBySender : writeReport)(file, report, flags.lang)));
   return [
-    ...(flags.report ? await write(flags.report, report, flags.lang) : []),
+    ...lines,
     ...(flags.writeWaivers ? await writeWaivers(flags.writeWaivers, report.waivable ?? [], flags.lang) : []),
   ];
 }

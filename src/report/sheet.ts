@@ -5,6 +5,8 @@ import type { ReportedFinding } from "../rules/describe.ts";
 import { consequenceText, contextOf, remarksOn, suggestionOf } from "./case-words.ts";
 import { type Edition, noteLines } from "./contents.ts";
 import { dayOf, timeText } from "./dates.ts";
+import { causeTable, flowTables } from "./figures.ts";
+import { periodText } from "./period.ts";
 import type { Cell, Table } from "./table.ts";
 
 type Row = Record<keyof Messages["report"]["columns"], Cell>;
@@ -49,7 +51,7 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, { language, ma
   };
 }
 
-export function caseTable(edition: Edition): Table {
+function caseTable(edition: Edition): Table {
   const { cases, contextNames = [], hasReferences, language } = edition;
   const { columns, referrers, context, caseList } = MESSAGES[language].report;
   const names = Object.keys(columns) as (keyof Row)[];
@@ -74,10 +76,14 @@ export function caseTable(edition: Edition): Table {
   return { name: caseList, head, rows: rows() };
 }
 
-/** The sheets of a workbook: the cases, the backlog where there is one, and what the report covers. */
+/** The cases, or in a summary their causes. */
+export const mainTable = (edition: Edition): Table => (edition.isSummary ? causeTable : caseTable)(edition);
+
+/** The sheets of a workbook: the main table, the backlog where there is one, and what the report covers. */
 export function workbookTables(edition: Edition): Table[] {
-  const { backlog = [], subjects, sender, madeAt, language } = edition;
-  const words = MESSAGES[language].report;
+  const { backlog = [], unchecked = [], subjects, sender, madeAt, language } = edition;
+  const { report: words, period } = MESSAGES[language];
+  const covered = periodText(edition.period, language);
   const overTime = {
     name: words.backlog,
     head: [words.day, words.opened, words.closed, words.openAtEnd],
@@ -88,10 +94,12 @@ export function workbookTables(edition: Edition): Table[] {
     head: [words.item, words.entry],
     rows: [
       [words.columns.reportedAt, `${timeText(madeAt, language)} ${words.germanTime}`],
+      ...(covered ? [[period.name, covered]] : []),
       ...subjects.map((subject) => [words.columns.topic, subject]),
       ...(sender === undefined ? [] : [[words.columns.sender, sender ?? words.noSender]]),
       ...noteLines(edition).map((line) => [words.note, line]),
+      ...unchecked.map((line) => [period.notChecked, line[language]]),
     ],
   };
-  return [caseTable(edition), ...(backlog.length > 0 ? [overTime] : []), about];
+  return [mainTable(edition), ...(backlog.length > 0 ? [overTime] : []), ...flowTables(edition), about];
 }

@@ -7,7 +7,7 @@ import { ReportError } from "./report-error.ts";
 import { filesFitting, fitsPattern, SENDER } from "./senders.ts";
 
 export interface ReportOptions {
-  readonly report?: string;
+  readonly report?: readonly string[];
   readonly writeWaivers?: string;
   readonly lang: Language;
 }
@@ -66,7 +66,17 @@ function checkReport(report: string, inputs: readonly InputFile[]): void {
 
 const folderOf = (file: string) => realpathSync.native(dirname(file));
 
-function checkWaivers(file: string, report: string | undefined, inputs: readonly InputFile[]): void {
+/** Whether `file` could be written for `report` too. */
+function clashes(report: string, file: string): boolean {
+  if (identityOf(report) !== undefined && identityOf(report) === identityOf(file)) return true;
+  if (folderOf(report) !== folderOf(file)) return false;
+  const name = basename(file);
+  return report.includes(SENDER)
+    ? fitsPattern(report, name)
+    : basename(report).toLowerCase() === name.toLowerCase();
+}
+
+function checkWaivers(file: string, reports: readonly string[], inputs: readonly InputFile[]): void {
   checkTarget("--write-waivers", file, inputs);
   if (!/\.csv$/i.test(file)) throw new ReportError("--write-waivers: the file's name must end in .csv.");
   // What it waives is no fault today, and so would be missing from the new one.
@@ -74,13 +84,8 @@ function checkWaivers(file: string, report: string | undefined, inputs: readonly
     throw new ReportError(
       `--write-waivers: "${file}" exists, and its waivers would be lost. Name a new file.`,
     );
-  if (report === undefined || folderOf(report) !== folderOf(file)) return;
-  const name = basename(file);
-  if (
-    report.includes(SENDER)
-      ? fitsPattern(report, name)
-      : basename(report).toLowerCase() === name.toLowerCase()
-  )
+  const report = reports.find((one) => clashes(one, file));
+  if (report !== undefined)
     throw new ReportError(`--report and --write-waivers both name "${report}". Give each a file of its own.`);
 }
 
@@ -100,9 +105,19 @@ export function targetsAreDue(): void {
 }
 
 /** `inputs` are the files that the command reads, or that its config names. */
-export function checkTargets({ report, writeWaivers }: ReportOptions, inputs: readonly InputFile[]): void {
-  if (report !== undefined) checkReport(report, inputs);
-  if (writeWaivers !== undefined) checkWaivers(writeWaivers, report, inputs);
-  awaited = [report ?? [], writeWaivers ?? []].flat();
+export function checkTargets(
+  { report: reports = [], writeWaivers }: ReportOptions,
+  inputs: readonly InputFile[],
+): void {
+  for (const [at, report] of reports.entries()) {
+    checkReport(report, inputs);
+    const other = reports.slice(0, at).find((one) => clashes(one, report) || clashes(report, one));
+    if (other !== undefined)
+      throw new ReportError(
+        `--report: "${other}" and "${report}" could be the same file. Give each a name of its own.`,
+      );
+  }
+  if (writeWaivers !== undefined) checkWaivers(writeWaivers, reports, inputs);
+  awaited = [reports, writeWaivers ?? []].flat();
   if (awaited.length > 0) process.stdout.prependOnceListener("error", onClosedOutput);
 }

@@ -11,7 +11,7 @@ import { BAD_MALO, bad, blank, MELO, MP } from "../support/records.ts";
 import { registerRowSchemas } from "../support/registry.ts";
 
 const MARKUP = `=1+1"'><img src=x id=planted></textarea><script>alert(1)</script>`;
-const SCREENS = ["/", "/tasks", "/cases?status=all", "/standing", "/log", "/jobs", "/exchange"];
+const SCREENS = ["/", "/tasks", "/cases?status=all", "/senders", "/standing", "/log", "/jobs", "/exchange"];
 
 async function seriousFaultsOn(page) {
   const { violations } = await new AxeBuilder({ page }).setLegacyMode().analyze();

@@ -45,7 +45,7 @@ function audit(records, lang = "en") {
 
 async function open(contents, lang = "en") {
   const report = join(tempFolder(), "r.html");
-  await writeReports({ subjects: ["stammdaten"], ...contents }, { report, lang });
+  await writeReports({ subjects: ["stammdaten"], ...contents }, { report: [report], lang });
 
   const page = await browser.newPage({ viewport: { width: 1200, height: 1180 } });
   const incidents = [];

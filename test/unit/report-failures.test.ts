@@ -104,7 +104,7 @@ test("a named pipe is written to as it is, and its closing is reported", async (
   execFileSync("mkfifo", [report]);
   const closed = open(report).then((reader) => reader.close());
   await expect(
-    writeReports({ subjects: [], cases: manyCases(2000, caseOf) }, { report, lang: "en" }),
+    writeReports({ subjects: [], cases: manyCases(2000, caseOf) }, { report: [report], lang: "en" }),
   ).rejects.toThrow("its reader has closed the pipe");
   await closed;
 });

@@ -16,7 +16,10 @@ import { BAD_MALO, MALO } from "../support/records.ts";
 
 async function write(name, contents, lang = "en", folder = tempFolder()) {
   const report = join(folder, name);
-  const notices = await writeReports({ subjects: ["stammdaten", "zaehler"], ...contents }, { report, lang });
+  const notices = await writeReports(
+    { subjects: ["stammdaten", "zaehler"], ...contents },
+    { report: [report], lang },
+  );
   return { report, folder, notices };
 }
 
@@ -222,7 +225,7 @@ describe("a file for each sender", () => {
     const input = join(folder, "Export.CSV");
     writeFileSync(input, "");
     const check = (report, writeWaivers) => () =>
-      checkTargets({ report: join(folder, report), writeWaivers }, [input]);
+      checkTargets({ report: [join(folder, report)], writeWaivers }, [input]);
     expect(check("ex{sender}.csv")).toThrow("could overwrite");
     expect(check("w{sender}.csv", join(folder, "waivers.csv"))).toThrow("both name");
     expect(check("{sender}/r.csv")).toThrow("only in the file's own name");

@@ -139,7 +139,7 @@ async function everythingIn(lang) {
     timeline,
   };
   for (const name of ["r.html", "r.csv", "r.xlsx"])
-    await writeReports(report, { report: join(folder, name), lang });
+    await writeReports(report, { report: [join(folder, name)], lang });
   const page = readFileSync(join(folder, "r.html"), "utf8").replace(/<(style|script)>.*?<\/\1>/gs, "");
   const sheets = await readWorkbook(join(folder, "r.xlsx"));
 

@@ -114,7 +114,6 @@ function Senders({ span, earlier }: { span: Span; earlier: Span }) {
         {cellsOf(name, now, words).map((cell, at) => (
           <td class="number">
             {cell}
-            <br />
             <small>{m.period.before(was[at] ?? "")}</small>
           </td>
         ))}

@@ -10,7 +10,6 @@ export const period: typeof en.period = {
   field: "Feld",
   noField: "ohne Feld",
   others: "alle übrigen",
-  all: "alle",
   carriedIn: "Übertrag",
   timeToClose: "mittlere Dauer bis zum Schließen",
   hoursToClose: "mittlere Stunden bis zum Schließen",

@@ -10,7 +10,6 @@ export const period = {
   field: "field",
   noField: "no field",
   others: "all others",
-  all: "all",
   carriedIn: "carried in",
   timeToClose: "mean time to close",
   hoursToClose: "mean hours to close",

@@ -6,14 +6,17 @@ import { MESSAGES } from "../../messages/messages.ts";
 import { moreTasksText } from "../cases.ts";
 import { type Edition, noteLines } from "../contents.ts";
 import { timeText } from "../dates.ts";
+import { causeTable, flowTables } from "../figures.ts";
 import { commonestFirst, type Totals, typeName } from "../findings.ts";
+import { periodText } from "../period.ts";
 import { MOST_SENDERS } from "../senders.ts";
 import { standingOf } from "../standing.ts";
+import { cellText, type Table } from "../table.ts";
 import { tasksIn } from "../tasks.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
 import { caseList } from "./case-list.ts";
 import { backlogChart, percent, rateChart } from "./chart.ts";
-import { escaped, paragraph, section, table } from "./markup.ts";
+import { type Column, escaped, paragraph, section, table } from "./markup.ts";
 
 const MOST_SHARES = 10;
 
@@ -87,7 +90,20 @@ function taskTable(tasks: Tasks, language: Language): string {
   return section(words.tasks, list + paragraph(moreTasksText(tasks, language)));
 }
 
-function figures({ totals, standing, language }: Edition, tasks: Tasks): string {
+/** Nothing where it has no row. */
+function countTable({ name, head, rows }: Table, language: Language): string {
+  const all = [...rows];
+  if (all.length === 0) return "";
+  const columns = head.map(
+    (title, at): Column => (all.some((row) => typeof row[at] === "number") ? [title, "number"] : [title]),
+  );
+  const texts = all.map((row) =>
+    row.map((cell) => (typeof cell === "number" ? cell.toLocaleString(language) : cellText(cell, language))),
+  );
+  return section(name, table(columns, texts));
+}
+
+function figures({ totals, standing, language }: Edition, tasks: Tasks | undefined): string {
   const words = MESSAGES[language].report;
   const number = (count = 0) => count.toLocaleString(language);
   const records = totals ? totals.valid + totals.faulty : 0;
@@ -95,37 +111,61 @@ function figures({ totals, standing, language }: Edition, tasks: Tasks): string 
     totals && [number(records), words.records],
     totals && [percent(totals.faulty, records, language), words.faulty],
     [number(standing.open), words.openCases],
-    [`${tasks.unsure ? "&gt; " : ""}${number(tasks.count)}`, words.taskCount],
+    tasks && [`${tasks.unsure ? "&gt; " : ""}${number(tasks.count)}`, words.taskCount],
   ];
   return `<div class="figures">${all.map((figure) => (figure ? `<div><b>${figure[0]}</b>${figure[1]}</div>` : "")).join("")}</div>`;
 }
 
-export function* htmlPage(edition: Edition): Generator<string> {
-  const { subjects, cases, totals, timeline, backlog = [], sender, madeAt, language } = edition;
+/** All of the page that holds keys and values. */
+function* details(edition: Edition, tasks: Tasks): Generator<string> {
+  const { cases, language } = edition;
   const words = MESSAGES[language].report;
+  const { all, markup } = shares(edition);
+  yield taskTable(tasks, language) + markup;
+  if (all === 0) yield section(words.caseList, paragraph(words.noneListed));
+  else {
+    yield* caseList(cases, all, language);
+    yield `<script>${SCRIPT}</script>`;
+  }
+}
+
+export function* htmlPage(edition: Edition): Generator<string> {
+  const {
+    subjects,
+    cases,
+    totals,
+    timeline,
+    backlog = [],
+    unchecked = [],
+    sender,
+    madeAt,
+    language,
+  } = edition;
+  const { report: words, period } = MESSAGES[language];
+  const covered = periodText(edition.period, language);
   const subject = escaped(subjects.join(", "));
   const facts = [
+    ...(covered ? [`${period.name}: ${covered}`] : []),
     `${words.madeAt} ${timeText(madeAt, language)} ${words.germanTime}`,
     ...(sender === undefined
       ? []
       : [sender === null ? words.noSender : `${words.columns.sender}: ${sender}`]),
   ];
-  const tasks = tasksIn(cases);
-  const { all, markup } = shares(edition);
+  const tasks = edition.isSummary ? undefined : tasksIn(cases);
 
   yield `<!doctype html><html lang="${language}"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${hashOf(STYLE)}; script-src ${hashOf(SCRIPT)}">
 <title>${words.title}: ${subject}</title><style>${STYLE}</style>
 <h1>${words.title} <small>${subject}</small></h1>${paragraph(facts.join(" · "), "made")}
 ${figures(edition, tasks)}${paragraph(noteLines(edition).join(" "), "note")}
+${unchecked.length > 0 ? section(period.notChecked, unchecked.map((line) => paragraph(line[language])).join("")) : ""}
 ${backlog.length > 0 ? section(words.backlogOverTime, backlogChart(backlog, language)) : ""}
+${flowTables(edition)
+  .map((counts) => countTable(counts, language))
+  .join("")}
 ${timeline && timeline.days.size > 0 ? section(words.overTime, rateChart(timeline, language)) : ""}
 ${totals ? breakdown(totals, language) : ""}
-${taskTable(tasks, language)}${markup}`;
-  if (all === 0) yield section(words.caseList, paragraph(words.noneListed));
-  else {
-    yield* caseList(cases, all, language);
-    yield `<script>${SCRIPT}</script>`;
-  }
+${countTable(causeTable(edition), language)}`;
+  if (tasks) yield* details(edition, tasks);
   yield "</html>\n";
 }

@@ -1,0 +1,126 @@
+/** A report of a period, and a report with no personal data. */
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { strFromU8, unzipSync } from "fflate";
+import readWorkbook from "read-excel-file/node";
+import { expect, test } from "vitest";
+import { jsonLines } from "../support/cli.ts";
+import { estate, topicWith } from "../support/estate.ts";
+import { expire } from "../support/installation.ts";
+import { BAD_MALO, bad, blank, good, MALO } from "../support/records.ts";
+
+const by = (sender, day) => ({ headers: [["from", sender]], timestamp: Date.parse(`2026-${day}T12:00:00Z`) });
+const fine = (key, rest) => ({ key, value: { ort: "Bonn" }, ...rest });
+const HISTORY = [
+  bad("old-and-open", by("ISU", "02-10")),
+  bad("old-and-mended", by("ISU", "02-27")),
+  fine("old-and-mended", by("ISU", "03-02")),
+  blank("mended-in-april", by("CRM", "03-10")),
+  { key: "secret-key", value: { malo: BAD_MALO, ort: "Geheimdorf" }, ...by("<b>GIS", "03-20") },
+  good("mended-in-april", by("CRM", "04-05")),
+  bad("of-april", by("CRM", "04-06")),
+];
+const MARCH = ["--from", "2026-03-01", "--to", "31.03.2026"];
+
+async function site(records = HISTORY, route = {}) {
+  const input = await topicWith(records);
+  const own = estate({ input, source: { header: "from" }, context: ["ort"], ...route });
+  const text = (name) => {
+    const bytes = readFileSync(join(own.cwd, name));
+    return name.endsWith(".xlsx")
+      ? `${Object.values(unzipSync(bytes)).map((part) => strFromU8(part))}`
+      : `${bytes}`;
+  };
+  const sheets = async (name) =>
+    Object.fromEntries(
+      (await readWorkbook(join(own.cwd, name))).map(({ sheet, data }) => [sheet, data.slice(1)]),
+    );
+  return { ...own, input, text, sheets };
+}
+
+test.each(["a gate", "no gate"])(
+  "with %s, a month carries in its backlog, by field and sender",
+  async (gate) => {
+    const { run, pass, sheets, text } = await site();
+    if (gate === "a gate") await pass();
+    expect((await run("replay", ...MARCH, "--report", "r.xlsx", "--report", "r.html")).code).toBe(1);
+
+    const book = await sheets("r.xlsx");
+    expect(book.About).toContainEqual(["Period", "2026-03-01 to 2026-03-31"]);
+    expect(book.Backlog).toEqual([
+      [new Date("2026-03-01"), 0, 0, 2],
+      [new Date("2026-03-02"), 0, 1, 1],
+      [new Date("2026-03-10"), 1, 0, 2],
+      [new Date("2026-03-20"), 1, 0, 3],
+      [new Date("2026-03-31"), 0, 0, 3],
+    ]);
+    expect(book["Opened and closed by field"]).toEqual([
+      ["malo", 0, 2, 0, 2, null],
+      ["marktlokationsId", 2, 0, 1, 1, 72],
+    ]);
+    expect(book["Opened and closed by sender"]).toEqual([
+      ["<b>GIS", 0, 1, 0, 1, null],
+      ["CRM", 0, 1, 0, 1, null],
+      ["ISU", 2, 0, 1, 1, 72],
+    ]);
+    expect(text("r.html")).toMatch(
+      /Period: 2026-03-01 to 2026-03-31.*Opened and closed by sender.*&#60;b&#62;GIS/s,
+    );
+    expect(text("r.html")).not.toMatch(/<b>GIS|What could not be checked/);
+  },
+);
+
+test("a report says what it could not check, and why it has no backlog", async () => {
+  const { run, input, sheets } = await site(HISTORY, { fields: { zaehlpunkt: "melo" } });
+  await expire(input, 2);
+  const about = async (...range) => {
+    await run("replay", ...range, "--report", "r.xlsx");
+    const book = await sheets("r.xlsx");
+    return `${Object.keys(book)}\n${book.About.join("\n")}`;
+  };
+  const march = await about(...MARCH);
+  expect(march).toMatch(/could not be checked,Kafka had deleted records .* up to 2026-03-02/);
+  expect(march).toMatch(/could not be checked,The field "zaehlpunkt" is in the config/);
+  expect(await about("--from", "2026-04-01")).not.toContain("had deleted");
+  expect(await about("--from", "3", "--to", "4")).toMatch(
+    /^Cases,About\n.*offset 3 to offset 4.*has no backlog/s,
+  );
+});
+
+test("a summary of any kind holds no key, value or context", async () => {
+  const { run, pass, text, sheets, input, cwd } = await site();
+  await pass();
+  const personal = new RegExp(`secret-key|Geheimdorf|${BAD_MALO}|${MALO}|old-and|-april`);
+  const files = ["r.html", "r.xlsx", "r.csv", "r.jsonl"];
+  const reports = [...files, "of-{sender}.xlsx"].flatMap((name) => ["--report", name]);
+  for (const command of [["replay"], ["dlq", "list"]]) {
+    await run(...command, ...reports);
+    for (const name of [...files, "of-ISU.xlsx"]) expect(text(name), name).toMatch(personal);
+
+    expect((await run(...command, "--summary", ...reports)).stderr).toContain("wrote 3 cause(s) to r.csv");
+    for (const name of [...files, "of-ISU.xlsx"]) {
+      expect(text(name), name).toContain("check-digit");
+      expect(text(name), name).not.toMatch(personal);
+    }
+    expect(
+      jsonLines(text("r.jsonl"))
+        .map(({ sender, cases }) => `${sender} ${cases}`)
+        .sort(),
+    ).toEqual(["<b>GIS 1", "CRM 1", "ISU 1"]);
+    expect((await sheets("of-ISU.xlsx")).Causes.map((row) => row.slice(0, 7))).toEqual([
+      [input, "marktlokationsId", "malo", "check-digit", "ISU", 1, 0],
+    ]);
+    expect(text("of-ISU.xlsx")).not.toMatch(/CRM|GIS/);
+  }
+  await run("dlq", "list", ...MARCH, "--lang", "de", "--report", "de.html");
+  expect(text("de.html")).toContain("Zeitraum: 01.03.2026 bis 31.03.2026");
+
+  for (const [one, other] of [
+    ["x.csv", "./X.csv"],
+    ["x.csv", "{sender}.csv"],
+  ]) {
+    const { code, stderr } = await run("replay", "--report", one, "--report", other);
+    expect([code, stderr]).toEqual([2, expect.stringContaining("could be the same file")]);
+  }
+  expect(existsSync(join(cwd, "x.csv"))).toBe(false);
+});
