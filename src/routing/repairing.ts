@@ -22,7 +22,7 @@ export interface RepairedRecord {
 
 const KEY_OF_REPAIRS = Buffer.from(HEADER.repairs);
 
-const repairsHeader = (repairs: readonly Repair[]): Header => ({
+export const repairsHeader = (repairs: readonly Repair[]): Header => ({
   key: KEY_OF_REPAIRS,
   value: JSON.stringify(repairs),
 });

@@ -7,6 +7,7 @@ import { java, uniqueName } from "../support/java.ts";
 import { A, B, C, ort } from "../support/objects.ts";
 import { BAD_MALO, bad, blank, good } from "../support/records.ts";
 
+const OTHER_FAULT = "12345678914";
 const STORE = ["--store", "cases.db"];
 
 async function gated(records, route = {}) {
@@ -126,15 +127,10 @@ test.each([
 );
 
 test("a correction and a fix have the console's checks, unless the conflict is accepted", async () => {
-  const site = await gated([
-    ort("owner", A),
-    ort("a", BAD_MALO),
-    ort("known", B),
-    ort("known", "12345678914"),
-  ]);
+  const site = await gated([ort("owner", A), ort("a", BAD_MALO), ort("known", B), ort("known", OTHER_FAULT)]);
   const refusal = (words) => ({ code: 2, stderr: expect.stringContaining(words) });
   expect(await site.decide("correct", BAD_MALO, A)).toMatchObject(refusal(`already has the own ID ${A}`));
-  expect(await site.decide("correct", "12345678914", C, "--key", "known")).toMatchObject(
+  expect(await site.decide("correct", OTHER_FAULT, C, "--key", "known")).toMatchObject(
     refusal("change the object's own ID"),
   );
   expect(await site.decide("waive", "00000000000")).toMatchObject(refusal("placeholder"));
@@ -185,4 +181,101 @@ test("a dismissal takes the record out of the case topic, and a redrive closes a
   await site.redrive("--repair");
   await site.pass();
   expect([await kept(), await site.standing()]).toEqual([0, ["given up dismissed missing", "corrected"]]);
+});
+
+test("a correction that the gate has made is known after the output has lost it", async () => {
+  const site = await gated([]);
+  const mistake = await site.decide("correct", BAD_MALO, B, "--key", "a");
+  await site.decide("correct", OTHER_FAULT, C);
+  await java.produce(site.input, [ort("a", BAD_MALO), ort("by value", OTHER_FAULT)]);
+  await site.pass();
+  await expire(`${site.input}.valid`);
+  expect([await site.standing(), await site.redrive()]).toEqual([["a corrected", "by value corrected"], []]);
+  await site.revoke(mistake);
+  expect(brief(await site.cases())).toEqual(["a open forwarded", "by value corrected"]);
+  await site.decide("correct", BAD_MALO, A, "--key", "a");
+  await site.redrive();
+  expect(await site.out()).toEqual([`a ${A}`]);
+});
+
+test("after a mistaken correction, a waiver sends the source's own value", async () => {
+  const site = await gated([ort("a", BAD_MALO)]);
+  const mistake = await site.decide("correct", BAD_MALO, B, "--key", "a");
+  await site.redrive();
+  await site.revoke(mistake);
+  await site.decide("waive", BAD_MALO, "--key", "a");
+  await site.redrive();
+  expect([await site.standing(), await site.out()]).toEqual([
+    ["a waived forwarded"],
+    [`a ${B}`, `a ${BAD_MALO}`],
+  ]);
+});
+
+test("an old file of fixes does not undo a later correction", async () => {
+  const site = await gated([ort("a", BAD_MALO)]);
+  const fixes = site.write(
+    "f.csv",
+    `topic;partition;offset;path;corrected\n${site.input};0;0;marktlokationsId;${B}\n`,
+  );
+  await site.redrive("--fixes", fixes);
+  await site.decide("correct", BAD_MALO, A, "--key", "a");
+  await site.redrive();
+  expect(await site.redrive("--fixes", fixes)).toMatchObject([
+    { reason: expect.stringContaining("differs from the correction") },
+  ]);
+  expect(await site.out()).toEqual([`a ${B}`, `a ${A}`]);
+});
+
+test("one ID for two objects is refused across corrections and behind a waiver, and found where the gate made it", async () => {
+  const site = await gated([
+    ort("a", BAD_MALO),
+    ort("b", OTHER_FAULT, { mp_id: "9900357000004" }),
+    ort("owner", B),
+  ]);
+  expect(await site.decide("correct", BAD_MALO, A, "--key", "a")).toMatchObject({ code: 0 });
+  expect(await site.decide("correct", OTHER_FAULT, A, "--key", "b")).toMatchObject({ code: 2 });
+  await site.decide("waive", OTHER_FAULT);
+  expect(await site.decide("correct", OTHER_FAULT, B)).toMatchObject({ code: 2 });
+
+  await java.produce(site.input, [ort("b", A), ort("a", BAD_MALO)]);
+  await site.pass();
+  expect(await site.standing()).toEqual(["b open forwarded", "a open forwarded"]);
+});
+
+test("the gate does not vouch for a repaired key, or for another route into its output", async () => {
+  const site = await gated([ort(`${A} `, `${A} `), ort(A, A), ort("shared", `${B} `)]);
+  const [other, output] = [await topicWith([ort("shared", B)]), `${site.input}.valid`];
+  for (const topic of [site.input, output, other]) await expire(topic);
+  const doubt = [{ result: "refused", reason: expect.stringContaining("may be later ones of its key") }];
+  expect(await site.redrive("--repair", "--repair-key", "--key", `${A} `)).toMatchObject(doubt);
+  site.configure({ routes: [{ input: site.input }, { input: other, output }] });
+  expect(await site.redrive("--repair", "--key", "shared")).toMatchObject(doubt);
+});
+
+test("partial updates reach readers in their order, or not at all", async () => {
+  const event = (after) => ({ key: "k", value: { table: "T", op_type: "U", after } });
+  const marked = await gated(
+    [event({ MALO_ID: BAD_MALO, ORT: "Kiel" }), event({ MP_ID: "9900357000004", ORT: "Bonn" })],
+    { mode: "mark" },
+  );
+  await marked.decide("correct", BAD_MALO, A);
+  expect(await marked.redrive("--force")).toMatchObject([
+    { reason: expect.stringContaining("only some of its columns") },
+  ]);
+
+  const held = await gated([
+    event({ MALO_ID: BAD_MALO, ORT: "Kiel" }),
+    event({ MALO_ID: `${A} `, PLZ: "24103" }),
+  ]);
+  expect(brief(await held.redrive("--repair"))).toEqual(["k faulty", "k refused"]);
+  await held.decide("correct", BAD_MALO, A);
+  expect(brief(await held.redrive("--repair"))).toEqual(["k sent", "k sent"]);
+});
+
+test("with no config, a redrive follows the gate's decisions", async () => {
+  const site = await gated([blank("dismissed"), blank("open")]);
+  await site.run("dlq", "dismiss", "--key", "dismissed", "--reason", "gone");
+  expect(brief(await site.bare.json("dlq", "redrive", "--input", site.input, "--repair"))).toEqual([
+    "open sent",
+  ]);
 });

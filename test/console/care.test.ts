@@ -5,6 +5,7 @@ import { consoleProcess, gated, visitor, workplace } from "../support/console.ts
 import { brief, makeAgain } from "../support/estate.ts";
 import { expire } from "../support/installation.ts";
 import { java } from "../support/java.ts";
+import { A, B, ort } from "../support/objects.ts";
 import { BAD_MALO, bad, good, MALO } from "../support/records.ts";
 
 const OTHER = "51238696781";
@@ -114,4 +115,21 @@ test("it does not say what readers have of a record that no gate has passed, or 
   await steward.open(caseAt(0), /That is not known yet.*A gate would hold it back\.\n/);
   for (const path of [caseAt(0), "/", "/standing", "/log"])
     await steward.open(path, "cannot tell what was decided");
+});
+
+test("a file that is imported twice sends nothing twice, also where objects share a key", async () => {
+  const records = [ort("t", BAD_MALO, { nr: 1 }), ort("t", BAD_MALO, { nr: 2 })];
+  const { steward, input, output } = await workplace(records, { route: { identity: ["nr"] } });
+  const rows = [A, B].map((id, offset) => `${input};0;${offset};marktlokationsId;${id}\n`);
+  const file = tempFile("f.csv", `topic;partition;offset;path;corrected\n${rows.join("")}`);
+  async function upload() {
+    await steward.open("/exchange");
+    await steward.page.getByLabel("File").setInputFiles(file);
+    await steward.preview();
+  }
+  await upload();
+  await steward.confirm("Sent: 2");
+  await upload();
+  await steward.shows("There is nothing to do");
+  expect(await output()).toHaveLength(2);
 });

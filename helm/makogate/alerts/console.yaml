@@ -13,7 +13,6 @@ groups:
           description: "The oldest open case of {{ $labels.topic }} has been open for {{ $value | humanizeDuration }}."
           runbook: docs/run/runbook.md#makogateoldcases
 
-      # It leaves time for a first build, during which the figure counts from the console's start.
       - alert: MakogateConsoleBehind
         expr: max by (namespace, job) (makogate_console_behind_seconds) > 900
         for: 5m

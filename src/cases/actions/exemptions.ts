@@ -1,4 +1,5 @@
 /** The checks of a waiver, a correction and a repair, and the decisions that they become. */
+
 import { CannotRun } from "../../config/cannot-run.ts";
 import { type Decision, type Draft, decide } from "../../decisions/decision.ts";
 import { examine } from "../../identifiers/examine.ts";
@@ -14,6 +15,7 @@ import { germanDay } from "../../rules/german-time.ts";
 import { valueIn } from "../../rules/verdict.ts";
 import { isOwnIn } from "../model/id-uses.ts";
 import type { FaultyRecord } from "../model/record.ts";
+import { tasksOfValue } from "../model/task.ts";
 import { CaseQuery } from "../store/query.ts";
 import { originalsOf } from "../sync/fetch.ts";
 import type { RouteInput } from "../sync/input.ts";
@@ -143,12 +145,20 @@ export class Exemptions {
   private async conflictsOf(drafts: readonly Draft<"correct">[]): Promise<Map<ExemptionDraft, Sentence>> {
     const { sync, conflicts } = this;
     const found = new Map<ExemptionDraft, Sentence>();
+    // One that is in force may have given the same value to an object whose record has yet to be sent.
+    const [values, replaced] = [new Set(drafts.map(({ to }) => to)), new Set(drafts.map(subjectOf))];
+    const earlier = sync.decisions.ledger
+      .inForce("correct", germanDay(Date.now()))
+      .filter((one) => values.has(one.to) && !replaced.has(subjectOf(one)));
     for (const input of conflicts ? sync.inputs : []) {
-      const covering = drafts.flatMap((draft) => {
-        const { topic, key, value } = draft;
-        return new CaseQuery(sync.store, [input.name], { topic, key, value })
-          .byAge("oldest")
-          .map((number) => ({ number, draft }));
+      const covering = [...earlier, ...drafts].flatMap((draft) => {
+        const { topic = input.name, key } = draft;
+        if (topic !== input.name) return [];
+        const numbers =
+          key === undefined
+            ? sync.store.records.ofTasks(topic, tasksOfValue(draft))
+            : new CaseQuery(sync.store, [topic], { key }).numbers();
+        return numbers.map((number) => ({ number, draft }));
       });
       for (let at = 0; at < covering.length; at += BATCH)
         await this.tryOn(input, covering.slice(at, at + BATCH), found);

@@ -69,6 +69,8 @@ export interface CaseState {
   readonly isPredicted?: true | undefined;
   /** As far as its findings show, a redrive would have something to send that passes. */
   readonly wouldPass?: true | undefined;
+  /** The gate may have made its correction, and the output no longer shows that. */
+  readonly mayHaveNewValue?: true | undefined;
   readonly until?: string | undefined;
   /** When it ceased to be open or waived. */
   readonly settledAt?: number | undefined;

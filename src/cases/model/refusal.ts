@@ -22,6 +22,12 @@ export interface SendingFacts {
   readonly repairedKey?: "later" | "earlier" | undefined;
   /** A later record has been sent under its key, from another one. */
   readonly isSentOver?: boolean;
+  /** A later partial update of its object has gone out with a fault of its own. */
+  readonly hasLaterPart?: boolean;
+  /** It is a partial update, and an earlier record of its object stays back. */
+  readonly lacksEarlierPart?: boolean;
+  /** Kafka has deleted records that may be later ones: of its repaired key, or of another input of its output. */
+  readonly mayLackRivals?: boolean;
   /** Another input of the same output that has a record of its key, which is later or may yet follow it. */
   readonly neighbour?: { readonly topic: string; readonly isLater: boolean } | undefined;
   /** The output's latest record of its key, where that is not known to be an earlier one of its own input. */
@@ -51,7 +57,8 @@ export function objectionTo(record: FaultyRecord, facts: SendingFacts): Objectio
   const rules: Rule[] = [
     ["superseded", facts.repairedKey === "later" || facts.isSentOver, (m) => m.laterUnderRepairedKey],
     ["refused", gate?.rekeyed || (!state.isHeld && newKeyOf(record)), (m) => m.rekeyed],
-    ["refused", record.isOvertaken, (m) => m.overtaken],
+    ["refused", record.isOvertaken || facts.hasLaterPart, (m) => m.overtaken],
+    ["refused", facts.lacksEarlierPart, (m) => m.earlierPartIsHeld],
     ["refused", facts.hasLaterEvents, (m) => m.laterEventsOfTable],
     ["refused", facts.needsConfig, (m) => m.rulesUnknown],
     ["refused", neighbour?.isLater, (m) => m.neighbourHasLater(neighbour?.topic ?? "")],
@@ -64,8 +71,13 @@ export function objectionTo(record: FaultyRecord, facts: SendingFacts): Objectio
     ["doubt", state.isPredicted, (m) => m.gateIsBehind(group)],
     ["doubt", facts.isSetBack, (m) => m.gateWasSetBack(group)],
     ["doubt", sent && state.isHeld, (m) => m.sentBefore],
-    ["doubt", gate?.outcome === "unknown" || (gate?.unverified && !record.object), (m) => m.mayHaveGoneOut],
+    [
+      "doubt",
+      gate?.outcome === "unknown" || state.mayHaveNewValue || (gate?.unverified && !record.object),
+      (m) => m.mayHaveGoneOut,
+    ],
     ["doubt", !isVerified, (m) => m.laterMayBeLost],
+    ["doubt", facts.mayLackRivals, (m) => m.rivalsMayBeLost],
     ["doubt", facts.hasMoved, (m) => m.keyMoved],
     ["doubt", neighbour, (m) => m.neighbourMayFollow(neighbour?.topic ?? "")],
     ["doubt", facts.output, (m) => m.outputIsUnclear],

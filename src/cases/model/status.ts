@@ -145,13 +145,22 @@ class Assessment {
       const isRevoked =
         repair.code === "correction" &&
         isWithdrawn(known.reference, record, fault.type, repair.to, repair.from);
-      return isRevoked ? "withdrawn" : "corrected";
+      // A waiver says that the source's own value was right after all.
+      return isRevoked ? (waiver ? "correctable" : "withdrawn") : "corrected";
     }
     // An earlier version did not note what it changed.
     const isChangedSomehow = sent ? sent.isRepaired !== false : record.gate?.outcome === "corrected";
     if (isChangedSomehow && isOwn && !this.repairs && !waiver) return "corrected";
     // Had the gate held it back or marked it, it would have opened a case.
-    if (canRepair && known.mayBeRepaired && fate === "out" && !sent && !record.gate && !waiver)
+    const wasInForce =
+      correction && !known.hasWholeOutput && known.decidedAt(correction.decision) < record.timestamp;
+    if (
+      ((canRepair && known.mayBeRepaired) || wasInForce) &&
+      fate === "out" &&
+      !sent &&
+      !record.gate &&
+      !waiver
+    )
       return "corrected";
     if (correction || (standing && !waiver)) return "correctable";
     if (waiver) {
@@ -264,6 +273,7 @@ export function stateOf(record: FaultyRecord, known: Circumstances): CaseState {
     isHeld: fate === "held" || undefined,
     isPredicted: isPredicted || undefined,
     wouldPass: (status === "open" && !isPredicted && hasNews && !stays && !record.isUnjudged) || undefined,
+    mayHaveNewValue: isInDoubt || undefined,
     until: status === "waived" ? assessment.until : undefined,
     settledAt:
       status === "dismissed"

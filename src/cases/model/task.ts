@@ -1,6 +1,11 @@
 /** A task is one faulty value with all the cases that have it: one bad MP-ID on 12,000 locations is one task. */
+
 import { hash } from "node:crypto";
+import { reportedType } from "../../identifiers/identify.ts";
+import { SEVERITIES } from "../../identifiers/problem.ts";
+import type { FieldType } from "../../identifiers/types.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
+import { shorten } from "../../rules/describe.ts";
 import { isError } from "./findings.ts";
 
 export interface Task {
@@ -28,6 +33,10 @@ const NO_ERROR: FaultName = { type: null, code: null, value: null };
 /** A hash of 53 bits. It is the same in every store, and keeps the faulty value out of a page's address. */
 export const taskOf = ({ type, code, value }: FaultName = NO_ERROR): number =>
   Number(hash("sha1", JSON.stringify([type, code, value]), "buffer").readBigUInt64BE() >> 11n);
+
+/** Every task that the value of a waiver or a correction can be in. */
+export const tasksOfValue = ({ type, value }: { type: FieldType; value: string }): number[] =>
+  Object.keys(SEVERITIES).map((code) => taskOf({ type: reportedType(type), code, value: shorten(value) }));
 
 /** Each puts its case into a task. A case with no error has one `undefined`. */
 export function errorsIn(findings: readonly ReportedFinding[]): readonly (ReportedFinding | undefined)[] {

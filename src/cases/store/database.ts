@@ -46,7 +46,7 @@ export function withAdvice(error: unknown, file: string | undefined): unknown {
   );
 }
 
-export function removeDatabase(file: string): void {
+function removeDatabase(file: string): void {
   for (const ending of ["-wal", "-shm", ""]) rmSync(file + ending, { force: true });
 }
 

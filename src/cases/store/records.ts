@@ -100,6 +100,8 @@ interface Listing {
 }
 
 const BATCH = 1000;
+/** Also where a waiver covers the error. */
+const OF_TASKS = "SELECT number FROM json_each(?) CROSS JOIN faults ON task IN (value, -value)";
 const SAVE = `REPLACE INTO records (${COLUMNS}, groupId, isCase, isLive, keptAt, newKey, hasOthers, settledAt, links, pending)
   VALUES (${"?, ".repeat(20)}?)`;
 
@@ -166,6 +168,15 @@ export class Records {
   liveOf(topic: string, object: string): FaultyRecord[] {
     this.index("object");
     return this.all("object = ? AND isLive AND +topic = ?", object, topic);
+  }
+
+  /** The numbers of an input's cases that have an error of these tasks. */
+  ofTasks(topic: string, tasks: readonly number[]): number[] {
+    this.link();
+    const rows = this.database.sql<{ number: number }>(
+      `SELECT number FROM records WHERE number IN (${OF_TASKS}) AND isCase AND +topic = ?`,
+    );
+    return rows.all(JSON.stringify(tasks), topic).map(({ number }) => number);
   }
 
   /** Those that were sent under this key, which is not their own. */
@@ -300,8 +311,7 @@ export class Records {
   touchLinked(tasks: readonly number[], decision: string): void {
     this.link();
     this.touch("number IN (SELECT number FROM covers WHERE decision = ?)", decision);
-    for (const task of tasks)
-      this.touch("number IN (SELECT number FROM faults WHERE task IN (?1, -?1))", task);
+    this.touch(`number IN (${OF_TASKS})`, JSON.stringify(tasks));
   }
 
   get isEmpty(): boolean {

@@ -6,6 +6,7 @@ import type { Position } from "../../kafka/partition.ts";
 import { PARTITION } from "../../routing/case-topic.ts";
 import { errorHeadersOf, keptOriginalIn } from "../../routing/dead-letter.ts";
 import { HEADER } from "../../routing/headers.ts";
+import { repairsIn } from "../../routing/repairing.ts";
 import {
   closedIn,
   GAP_PREFIX,
@@ -168,6 +169,8 @@ class CaseRecords {
     record.object = traits.isObject ? state.object : undefined;
     [record.id, record.firstSeen, record.count] = [id, Number(id.split(":")[3]), state.records];
     setReport(record, findings, rules ?? undefined);
+    const repairs = repairsIn(kept);
+    if (repairs.length > 0) record.changes ??= { repairs, ownIds: [] };
     record.isLetter ||= outcome === "held" || undefined;
     record.gate = {
       outcome,

@@ -5,7 +5,7 @@
 import { sizeOfRanges, wholeTopic } from "../../kafka/scan.ts";
 import { PARTITION } from "../../routing/case-topic.ts";
 import { CaseQuery } from "../store/query.ts";
-import { readCases, readEntries } from "./case-topic.ts";
+import { entriesOf, readCases, readEntries } from "./case-topic.ts";
 import { judgeKeptAgain, noteChanges } from "./changes.ts";
 import { extentOf, type TopicExtent } from "./extent.ts";
 import { readInput } from "./fold.ts";
@@ -45,6 +45,10 @@ export async function readFacts(sync: Sync, purpose: "cases" | "letters" = "case
   noteChanges(sync);
   const caseTopics = sync.topics("cases").filter(({ inputs }) => !inputs.some(({ isCopy }) => isCopy));
   for (const extent of caseTopics) await readEntries(sync, extent);
+  const progress = options.hasConfig
+    ? []
+    : caseTopics.flatMap((one) => Object.values(entriesOf(sync, one).progress));
+  await sync.decisions.adopt(progress.find(({ topicIds }) => topicIds.decisions)?.topicIds.decisions);
   for (const extent of sync.topics("redriven")) await readLedger(sync, extent);
   for (const extent of sync.topics("output"))
     if (purpose === "letters" || isSmallBeside(sync, extent, caseTopics)) await readOutput(sync, extent);

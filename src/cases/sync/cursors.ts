@@ -15,7 +15,13 @@ export interface Cursor {
    */
   partitions: Record<
     number,
-    { first: number; next: number; reached: number; lastTimestamp?: number | undefined }
+    {
+      first: number;
+      next: number;
+      reached: number;
+      firstTimestamp?: number | undefined;
+      lastTimestamp?: number | undefined;
+    }
   >;
 }
 
@@ -51,6 +57,7 @@ export function advance({ partitions }: Cursor, { partition, next, records }: Sc
   const own = partitions[partition] as Cursor["partitions"][number];
   own.next = next;
   own.reached = Math.max(own.reached, next);
+  own.firstTimestamp ??= records[0]?.timestamp;
   own.lastTimestamp = records.at(-1)?.timestamp ?? own.lastTimestamp;
 }
 

@@ -3,15 +3,18 @@
  *
  * It begins by reading the whole topic, since that may have been made again, and compaction may have removed a tombstone.
  */
+
 import { ACTIONS } from "../../decisions/actions.ts";
 import type { Action, Decision } from "../../decisions/decision.ts";
 import { DecisionLedger, JUDGING } from "../../decisions/ledger.ts";
 import { DecisionReader, type Entry, Flaws, unreadable } from "../../decisions/read.ts";
 import { findDecisionsTopic } from "../../decisions/topic.ts";
+import { mayRead } from "../../kafka/rights.ts";
+import { sentence } from "../../messages/messages.ts";
 import { germanDay } from "../../rules/german-time.ts";
 import { NO_REFERENCE, type Reference } from "../../rules/reference.ts";
 import { type Exemption, exemptionFromFile } from "../model/decided.ts";
-import { CaseQuery } from "../store/query.ts";
+import { tasksOfValue } from "../model/task.ts";
 import type { Store } from "../store/store.ts";
 import type { Client } from "./client.ts";
 
@@ -29,6 +32,7 @@ export class DecisionSync {
   private readonly actions: readonly Action[];
   private readonly commitIfDue: () => void;
   private reader: DecisionReader | undefined;
+  private adopted: string | undefined;
   private flaws: Flaws | undefined;
   /** Every decision before this position is in the log as the topic has it. */
   private checked = 0;
@@ -45,7 +49,9 @@ export class DecisionSync {
   async catchUp(): Promise<void> {
     const { client, ledger, store } = this;
     await this.read().catch((error: unknown) => {
-      throw client.isSupervised ? error : unreadable(client.context.config.decisions ?? "", error);
+      throw client.isSupervised
+        ? error
+        : unreadable(client.context.config.decisions ?? this.adopted ?? "", error);
     });
     for (const gone of store.decisions.remove(this.checked, Number.MAX_SAFE_INTEGER, null, this.actions))
       this.touchCaseOf(gone);
@@ -65,9 +71,19 @@ export class DecisionSync {
     this.grounds = { files, day };
   }
 
+  /** For a command with no config: reads the topic that the gate follows, so that no dismissed record is sent. */
+  async adopt(topicId: string | undefined): Promise<void> {
+    const { cluster, context, reporter } = this.client;
+    if (topicId === undefined || (context.config.decisions ?? this.adopted) !== undefined) return;
+    const [name] = [...(await cluster.layouts([]))].find(([, layout]) => Object(layout).id === topicId) ?? [];
+    this.adopted = name !== undefined && (await mayRead(cluster, name)) ? name : undefined;
+    if (this.adopted) await this.catchUp();
+    else reporter.notice(sentence((m) => m.sync.decisionsAreUnknown));
+  }
+
   private async read(): Promise<void> {
     const { cluster, context, reporter } = this.client;
-    const { decisions: name, limits } = context.config;
+    const { decisions: name = this.adopted, limits } = context.config;
     this.hasTopic ||= name !== undefined && (await findDecisionsTopic(cluster, name)) !== undefined;
     if (name === undefined || !this.hasTopic) return;
     this.reader ??= new DecisionReader(cluster, name, limits.batchBytes, this.actions);
@@ -118,6 +134,6 @@ export class DecisionSync {
     else if (exemption.key !== undefined) store.records.touchKey(exemption.key);
     // A finding on a Paket entry shows the field at fault, while its waiver names the entry's ID.
     else if (exemption.action === "waive" && exemption.code === "paket-state") store.records.touchAll();
-    else store.records.touchLinked(new CaseQuery(store, [], {}).tasksOf(exemption.value), exemption.id);
+    else store.records.touchLinked(tasksOfValue(exemption), exemption.id);
   }
 }

@@ -187,7 +187,10 @@ class Fold {
 
     // In a flood, a command would otherwise write each case a second time only to add nothing.
     const isSettled =
-      known?.gate?.keptAt !== undefined && !known.sent && known.state.consequence !== "unknown";
+      known?.gate?.keptAt !== undefined &&
+      !known.sent &&
+      !known.changes &&
+      known.state.consequence !== "unknown";
     if (isSettled && !database.isKept && !this.sync.options.ranges && !earlier && ofHistory.length === 0)
       return;
     const record = this.faultyOf(step, {

@@ -100,6 +100,16 @@ export class Sync {
     return extent.topic !== undefined && extent.unread === 0 && isFromTheStart(cursor);
   }
 
+  /** Whether the store has seen each key's latest record, as far as that is no older than this. */
+  reachesBack(extent: TopicExtent, time: number): boolean {
+    return (
+      extent.topic?.config["cleanup.policy"] === "compact" ||
+      Object.values(this.cursors.of(extent).partitions).every(
+        ({ first, firstTimestamp = Number.POSITIVE_INFINITY }) => first === 0 || firstTimestamp <= time,
+      )
+    );
+  }
+
   /** Whether the records can be judged now. They are a run of the input's, unless they were `picked` out. */
   async prepare(input: RouteInput, records: readonly WireRecord[], picked = true): Promise<boolean> {
     if (this.hasNoSchemas) return !records.some(namesSchema);

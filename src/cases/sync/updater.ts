@@ -63,9 +63,10 @@ export class CaseUpdater {
     const { gate, sent } = record;
     if (output.hasChanges && !sent?.changes && (sent || gate?.outcome !== "held")) {
       const key = sent?.sentKey === undefined ? record.key : Buffer.from(sent.sentKey, "base64");
-      record.changes = sync.store
-        .deliveries(this.input.output)
-        .changesOf(key, record.timestamp, output.keepsTimes || !key);
+      record.changes =
+        sync.store
+          .deliveries(this.input.output)
+          .changesOf(key, record.timestamp, output.keepsTimes || !key) ?? (sent ? undefined : record.changes);
     }
     const known = this.circumstancesOf(record);
     const sending = sendingOf(record, known);

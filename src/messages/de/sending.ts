@@ -13,6 +13,10 @@ export const sending: typeof en.sending = {
     "er wurde unter einem anderen Schlüssel gesendet, den spätere Datensätze der Quelle nicht erreichen. Berichtigen Sie diesen Schlüssel in den Zielsystemen",
   overtaken:
     "eine spätere Änderung hat nur einige seiner Spalten gesetzt, und dieser Datensatz würde sie rückgängig machen. Lassen Sie die Quelle die ganze Zeile senden",
+  earlierPartIsHeld:
+    "er setzt nur einige Spalten, und ein früherer Datensatz seines Objekts ist noch zurückgehalten. Berichtigen oder verwerfen Sie zuerst diesen",
+  fixContradicts: (decision) =>
+    `sein neuer Wert weicht von der geltenden Korrektur ${decision} ab. Widerrufen Sie zuerst diese`,
   laterEventsOfTable:
     "er nennt kein Objekt, und seine Tabelle hatte spätere Ereignisse, die er rückgängig machen könnte. Geben Sie der Route eine identity, oder lassen Sie die Quelle die Zeile erneut senden",
   laterUnderRepairedKey: "unter dem reparierten Schlüssel gibt es einen späteren Datensatz",
@@ -41,6 +45,8 @@ export const sending: typeof en.sending = {
   mayHaveGoneOut: "das Gate kann ihn weitergeleitet haben, denn ein Teil der Spuren ist fort",
   laterMayBeLost:
     "das Original ist nicht mehr im Eingangs-Topic, und kein Gate kennt alles, was ihm folgte; es können also auch neuere Datensätze fehlen",
+  rivalsMayBeLost:
+    "Kafka hat Datensätze gelöscht, die spätere seines Schlüssels sein können: unter seinem bereinigten Schlüssel oder von einer anderen Route in dieselbe Ausgabe",
   keyMoved:
     "die Partition des Schlüssels hat gewechselt, daher sind Älteres und Neueres nicht zu unterscheiden",
   neighbourMayFollow: (topic) =>

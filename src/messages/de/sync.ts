@@ -9,6 +9,8 @@ export const sync: typeof en.sync = {
     `"${topic}" darf nicht gelesen werden; daher ist nicht sicher bekannt, was das Gate getan hat. Erteilen Sie Read und DescribeConfigs darauf.`,
   outputIsBarred: (topic) =>
     `"${topic}" darf nicht gelesen werden; daher ist nicht sicher bekannt, was seine Leser haben. Erteilen Sie Read und DescribeConfigs darauf.`,
+  decisionsAreUnknown:
+    "das Gate folgt einem Topic mit Entscheidungen, das sich hier nicht lesen lässt; Verwerfungen, Duldungen und Korrekturen fehlen daher. Geben Sie die Konfiguration des Gates mit -c an.",
   conflictsUnchecked: (topic) =>
     `"${topic}" darf nicht gelesen werden; daher wurde nicht geprüft, ob der neue Wert einem Objekt dort widerspricht. Erteilen Sie Read und DescribeConfigs darauf.`,
   hasNoLetters: (input, dlq) =>

@@ -13,6 +13,10 @@ export const sending = {
     "it was sent under another key, which the source's later records do not reach. Put that key right in the systems downstream",
   overtaken:
     "a later update has set only some of its columns, and this record would undo that. Have the source send the whole row",
+  earlierPartIsHeld:
+    "it sets only some columns, and an earlier record of its object is still held back. Put that one right first, or dismiss it",
+  fixContradicts: (decision: string) =>
+    `its fix differs from the correction ${decision}, which is in force. Revoke that first`,
   laterEventsOfTable:
     "it names no object, and its table has had later events that it may undo. Give the route an identity, or have the source send the row again",
   laterUnderRepairedKey: "there is a later record under its repaired key",
@@ -39,6 +43,8 @@ export const sending = {
   mayHaveGoneOut: "the gate may have forwarded it, since some of the evidence is gone",
   laterMayBeLost:
     "the original is gone from the input, and no gate can vouch for what followed it, so newer records may be gone too",
+  rivalsMayBeLost:
+    "Kafka has deleted records that may be later ones of its key: under its repaired key, or from another route into the same output",
   keyMoved: "its key's partition has changed, so older and newer cannot be told apart",
   neighbourMayFollow: (topic: string) =>
     `"${topic}" writes to the same output, and has a record of its key that has the same time or has yet to pass the gate`,

@@ -8,6 +8,8 @@ export const sync = {
     `cannot read "${topic}", so what the gate did is not known for sure. Grant Read and DescribeConfigs on it.`,
   outputIsBarred: (topic: string) =>
     `cannot read "${topic}", so what its readers have is not known for sure. Grant Read and DescribeConfigs on it.`,
+  decisionsAreUnknown:
+    "the gate follows a topic of decisions that cannot be read here, so dismissals, waivers and corrections are left out. Give the gate's config with -c.",
   conflictsUnchecked: (topic: string) =>
     `cannot read "${topic}", so it was not checked whether the new value conflicts with an object there. Grant Read and DescribeConfigs on it.`,
   hasNoLetters: (input: string, dlq: string) =>

@@ -236,6 +236,7 @@ export class Casebook {
         : columns?.names,
       overtaken: isStillHeld || addsTo?.overtaken,
       faultyKey: faultyKey || earlier?.faultyKey,
+      rekeyed: fault.rekeyed,
       unverified: fault.unverified || addsTo?.unverified,
     };
   }

@@ -1,7 +1,10 @@
 /** Whether a record leaves a case, and with which cause. */
+
 import { decodeText } from "../../formats/text.ts";
 import type { WireRecord } from "../../kafka/codec/record.ts";
+import { headerBlock, joined } from "../../kafka/codec/record.ts";
 import type { FaultReport } from "../../routing/headers.ts";
+import { repairsHeader } from "../../routing/repairing.ts";
 import type { Origin, Placement, Route } from "../../routing/route.ts";
 import { generalPath } from "../../rules/general-path.ts";
 import { KEY_PATH } from "../../rules/key.ts";
@@ -13,6 +16,7 @@ import type { Cause, Outcome } from "./entries.ts";
 export interface Fault {
   readonly outcome: Outcome;
   readonly report: FaultReport;
+  readonly rekeyed?: true | undefined;
   readonly unverified?: true | undefined;
 }
 
@@ -55,9 +59,12 @@ export function faultOf(
     : verdict.valid
       ? decisionFor(route, record, placement, reference)
       : "forwarded";
-  return (
-    outcome && { outcome, report: report ?? route.report(origin, record, corrected?.verdict ?? verdict) }
-  );
+  if (!outcome) return undefined;
+  const own = report ?? route.report(origin, record, corrected?.verdict ?? verdict);
+  if (deadLettered || !corrected) return { outcome, report: own };
+  // What readers were given has to be known after the output has lost it.
+  const headers = joined(own.headers, headerBlock([repairsHeader(corrected.repairs)]));
+  return { outcome, report: { ...own, headers } };
 }
 
 export function causeOf(

@@ -11,6 +11,7 @@ import { WireRecord } from "../../kafka/codec/record.ts";
 import { CODE, refusal } from "../../kafka/errors.ts";
 import type { Original } from "../../routing/dead-letter.ts";
 import { redrivenTopicOf } from "../../routing/plan.ts";
+import { fingerprintOf } from "../fingerprint.ts";
 import { ABSENT, KeyTable } from "../key-table.ts";
 import { StateLog, unreadable } from "../log.ts";
 
@@ -80,17 +81,21 @@ export function ledgerEntryIn(
 /** Undefined where the entry does not say whether it was repaired. */
 export interface Sending {
   readonly repaired: boolean | undefined;
+  /** It went out under another key, and the entry does not name its own, as none of version 0.2.0 does. */
+  readonly rekeyed: boolean;
 }
 
+const WORD = { state: 0, key: 1 };
 const STATES = [undefined, "sent", "as it was", "repaired"] as const;
 
+const checksumOf = (key: Buffer | null | undefined) => (key ? fingerprintOf(key).a >>> 0 : 0);
 const keyOfInput = (topic: string, key: Buffer) => Buffer.concat([Buffer.from(`${topic}:`), key]);
 
 /** What the gate needs of one ledger. It is read only when a case depends on it. */
 export class Redrives {
   private readonly name: string;
   private readonly batchBytes: number;
-  private readonly sent = new KeyTable({ words: 1, numbers: 0 });
+  private readonly sent = new KeyTable({ words: 2, numbers: 0 });
   private readonly rekeyed = new KeyTable({ words: 0, numbers: 0 });
   private next = 0;
 
@@ -111,19 +116,21 @@ export class Redrives {
       const state =
         entry && (entry.repaired === undefined ? "sent" : entry.repaired ? "repaired" : "as it was");
       const slot = this.sent.slotOf(key, true);
-      this.sent.setWord(slot, 0, STATES.indexOf(state ?? undefined));
+      this.sent.setWord(slot, WORD.state, STATES.indexOf(state ?? undefined));
+      this.sent.setWord(slot, WORD.key, entry?.from ? 0 : checksumOf(entry?.key));
       if (entry?.from)
         this.rekeyed.slotOf(keyOfInput(key.toString("latin1", 0, key.indexOf(":")), entry.from), true);
     });
     this.next = range.end;
   }
 
-  sendingOf(original: Original): Sending | undefined {
+  sendingOf(original: Original, key: Buffer | null): Sending | undefined {
     const slot = this.sent.slotOf(Buffer.from(nameOf(original)), false);
-    const state = slot === ABSENT ? undefined : STATES[this.sent.word(slot, 0)];
+    const state = slot === ABSENT ? undefined : STATES[this.sent.word(slot, WORD.state)];
     if (!state) return undefined;
     return {
       repaired: state === "sent" ? undefined : state === "repaired",
+      rekeyed: ![0, checksumOf(key)].includes(this.sent.word(slot, WORD.key)),
     };
   }
 

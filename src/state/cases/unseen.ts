@@ -94,13 +94,14 @@ class Inquiry {
   }
 
   private held(record: WireRecord, letter: Letter, isUnverified: boolean): Fate {
-    const sending = this.redrives.sendingOf(letter.original);
+    const sending = this.redrives.sendingOf(letter.original, record.key);
     if (sending?.repaired === false) return this.wentOut(record, { isRepaired: false });
     const verdict = this.history.route.judge(record);
     if (sending && !sending.repaired && verdict.valid) return this.wentOut(record, { isRepaired: false });
     const fault = {
       outcome: sending ? "corrected" : "held",
       report: this.reportOf(record, letter.findings, letter.rules, letter.omitted),
+      rekeyed: sending?.rekeyed || undefined,
       unverified: isUnverified || undefined,
     } as const;
     return { kind: "known", record, verdict, fault };

@@ -35,6 +35,8 @@ function mendsAll(reported: readonly StoredFinding[], { repairs }: RepairedRecor
 export class FactFinder {
   /** By repaired key, the time of the latest record of this run that is to go out under it. */
   readonly newKeys = new Map<string, number>();
+  /** The numbers of the change events that this run is going to send. */
+  private readonly acceptedParts = new Set<number>();
   private readonly sync: Sync;
   private readonly input: RouteInput;
   private readonly output: Topic;
@@ -84,6 +86,8 @@ export class FactFinder {
         lastEvent !== undefined && isEarlier(faulty, lastEvent) && lastEvent.offset !== faulty.offset,
       repairedKey: repaired.hasNewKey ? this.repairedKeyOf(faulty, repaired) : undefined,
       isSentOver: this.isSentOver(faulty, repaired),
+      ...this.partsOf(faulty),
+      mayLackRivals: this.mayLackRivals(faulty, repaired),
       neighbour: this.neighbourOf(faulty, repaired),
       output: this.outputOf(faulty, repaired),
       hasUncheckedChange: !hasMemory && this.hasUncheckedChange(faulty, repaired),
@@ -93,6 +97,7 @@ export class FactFinder {
 
   /** The record is going to be sent, so no other may bring the same own IDs. */
   accept(faulty: FaultyRecord, { verdict }: RepairedRecord): void {
+    if (faulty.table !== undefined) this.acceptedParts.add(faulty.number);
     for (const id of ownIdsOf(verdict)) this.conflicts?.claim(faulty, id);
   }
 
@@ -121,17 +126,43 @@ export class FactFinder {
     return delivered && !delivered.isDelete && others.length === 0 && slot === ABSENT ? "earlier" : undefined;
   }
 
-  /** By another record of this run, by an earlier redrive from another key, or by a later partial update of its own. */
+  /** The gate vouches only for its own input, and for the key that the record came with. */
+  private mayLackRivals(faulty: FaultyRecord, { hasNewKey }: RepairedRecord): boolean {
+    const { sync, input } = this;
+    const rivals = [...(hasNewKey ? [input] : []), ...(keyOfObject(faulty) ? this.neighbours : [])];
+    return (
+      rivals.some((one) => !sync.reachesBack(sync.topicOf("input", one), faulty.timestamp)) &&
+      !sync.reachesBack(sync.topicOf("output", input), faulty.timestamp)
+    );
+  }
+
+  /** Partial updates of one object are faulty side by side, and have to reach readers in their order. */
+  private partsOf(faulty: FaultyRecord): Pick<SendingFacts, "hasLaterPart" | "lacksEarlierPart"> {
+    const { topic, object, table, number } = faulty;
+    if (object === undefined || table === undefined) return {};
+    const others = this.sync.store.records
+      .liveOf(topic, object)
+      .filter((one) => one.number !== number && one.table === table && one.replacedAt === undefined);
+    return {
+      hasLaterPart: others.some(
+        (one) => isEarlier(faulty, one) && !one.state.isHeld && !one.state.isPredicted,
+      ),
+      lacksEarlierPart: others.some(
+        (one) =>
+          isEarlier(one, faulty) &&
+          one.state.isHeld &&
+          one.state.status === "open" &&
+          !one.isOvertaken &&
+          !this.acceptedParts.has(one.number),
+      ),
+    };
+  }
+
+  /** By another record of this run, or by an earlier redrive from another key. */
   private isSentOver(faulty: FaultyRecord, { record: { key } }: RepairedRecord): boolean {
     const { records } = this.sync.store;
     const isLater = (other: FaultyRecord) =>
       other.number !== faulty.number && other.sent !== undefined && isEarlier(faulty, other);
-    if (
-      faulty.object !== undefined &&
-      faulty.table !== undefined &&
-      records.liveOf(faulty.topic, faulty.object).some(isLater)
-    )
-      return true;
     if (!key) return false;
     const planned = this.newKeys.size > 0 ? this.newKeys.get(key.toString("base64")) : undefined;
     return (

@@ -1,15 +1,19 @@
 /** Judges one input's records again, and decides which may be sent. */
+import type { Sentence } from "../../../identifiers/wording/sentence.ts";
 import type { WireRecord } from "../../../kafka/codec/record.ts";
 import type { Topic } from "../../../kafka/topics.ts";
 import { type Messages, sentence } from "../../../messages/messages.ts";
 import type { RepairedRecord } from "../../../routing/repairing.ts";
 import type { Write } from "../../../routing/route.ts";
+import { correctionsFor } from "../../../rules/reference.ts";
+import type { Repair } from "../../../rules/repair.ts";
 import type { Verdict } from "../../../rules/verdict.ts";
 import type { Handover } from "../../../state/memory/records.ts";
 import type { Outcome, Target } from "../../model/action.ts";
 import { MOST_FINDINGS } from "../../model/case.ts";
 import { storedFindings } from "../../model/findings.ts";
 import type { FaultyRecord } from "../../model/record.ts";
+import { findingsOf } from "../../model/record.ts";
 import { objectionTo } from "../../model/refusal.ts";
 import { originalsOf } from "../../sync/fetch.ts";
 import type { GateMemory } from "../../sync/gate-memory.ts";
@@ -113,6 +117,22 @@ export class Planner {
     );
   }
 
+  /** A record that readers have goes out again only with values that a person has changed. */
+  private againstSendingAgain(record: FaultyRecord, repairs: readonly Repair[]): Sentence | undefined {
+    const before = (record.sent?.changes ?? record.changes)?.repairs ?? [];
+    const textOf = (all: readonly Repair[]) =>
+      JSON.stringify(all.map(({ path, from, to }) => [path, from, to]).sort());
+    const isByHand = [...before, ...repairs].some(({ code }) => code === "fix" || code === "correction");
+    if (!isByHand || textOf(before) === textOf(repairs)) return because((m) => m.nothingToSend);
+    const corrections = correctionsFor(this.sync.client.reference, record);
+    const [overruled] = repairs.flatMap(({ path, from, to }) => {
+      const type = findingsOf(record).find(({ value }) => value === from)?.type ?? "any";
+      const correction = corrections?.(type, from, path);
+      return correction && correction.to !== to ? correction.decision : [];
+    });
+    return overruled === undefined ? undefined : because((m) => m.fixContradicts(overruled));
+  }
+
   private async planOne(
     target: Target,
     record: FaultyRecord,
@@ -136,9 +156,9 @@ export class Planner {
       const reason = target.fixes && !despite ? because((m) => m.unwritableFix) : undefined;
       return ending({ ...stillFaulty(despite ?? repaired.verdict), reason });
     }
-    const hasNewValue = repairs.some(({ code }) => code === "fix" || code === "correction");
-    if (!record.state.isHeld && !hasNewValue && record.gate?.outcome !== "unknown")
-      return ending({ result: "refused", reason: because((m) => m.nothingToSend) });
+    const isOut = !record.state.isHeld && record.gate?.outcome !== "unknown";
+    const needless = isOut && this.againstSendingAgain(record, repairs);
+    if (needless) return ending({ result: "refused", reason: needless });
     if (finder.isDelivered(record, repaired) && !record.state.isPredicted)
       return {
         target,
