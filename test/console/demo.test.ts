@@ -1,6 +1,6 @@
 /** The demo's console and its history, through the built command. */
 import { expect, onTestFinished, test } from "vitest";
-import { HISTORY_SETTINGS, INPUTS, MARKTLOKATIONEN } from "../../src/demo/history/routes.ts";
+import { HISTORY_SETTINGS, INPUTS, MARKTLOKATIONEN, MESSLOKATIONEN } from "../../src/demo/history/routes.ts";
 import { historyUntil } from "../../src/demo/history/story.ts";
 import { startKafka } from "../../src/sandbox/kafka.ts";
 import { cli, jsonLines, spawnCli, tempFile } from "../support/cli.ts";
@@ -42,10 +42,11 @@ test("the demo opens a console on a history with every kind of case, which it wr
     `decisions: makogate-demo.decisions\nreferences: { malo: ${MARKTLOKATIONEN} }\nroutes:\n  - { input: ${MARKTLOKATIONEN},`,
   );
 
-  const [{ code, stdout }, cases, decisions, ...inputs] = await Promise.all([
+  const [{ code, stdout }, cases, decisions, redriven, ...inputs] = await Promise.all([
     demo.ended,
     listed("replay", "--status", "all").then((lines) => lines.slice(0, -1)),
     listed("decisions"),
+    listed("dlq", "redrive", "--input", MESSLOKATIONEN, "--code", "number-format", "--repair", "--dry-run"),
     ...INPUTS.map((input) => java.read(input)),
   ]);
   expect([code, stdout.match(/records in:/g).length]).toEqual([0, 1]);
@@ -85,6 +86,15 @@ test("the demo opens a console on a history with every kind of case, which it wr
       "undecodable",
     ]),
   );
+  const causes = new Map();
+  for (const { topic, sender, findings } of cases.filter(({ status }) => status === "open")) {
+    const cause = [topic, sender, findings[0]?.path, findings[0]?.code].join(" ");
+    causes.set(cause, (causes.get(cause) ?? 0) + 1);
+  }
+  const [largest, next] = [...causes].sort((a, b) => b[1] - a[1]);
+  expect(largest).toEqual([`${MESSLOKATIONEN} Zählerverwaltung marktlokationsId number-format`, 400]);
+  expect(next[1]).toBeLessThan(400 / 3);
+  expect(redriven.filter(({ result }) => result === "ready")).toHaveLength(400);
   expect(cases.some(({ referrers }) => referrers > 0)).toBe(true);
   expect(cases.some(({ findings }) => findings.some(({ suggestedBy }) => suggestedBy?.referrers))).toBe(true);
   expect(setOf(decisions, ({ action, status }) => `${action} ${status ?? ""}`.trim())).toEqual(

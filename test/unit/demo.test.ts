@@ -64,6 +64,21 @@ test("each note is about its object's latest record, and is made after it", () =
   }
 });
 
+test.each([
+  ["2027-03-28T22:05:00Z", "2027-03-26T22:00:00Z"],
+  ["2027-03-30T22:00:00Z", "2027-03-30T21:00:00Z"],
+])("seen at %s, the history ends with one sender's padded MaLo-IDs from %s on", (now, night) => {
+  const { entries, ordinary } = historyUntil(Date.parse(now));
+  const padded = entries.filter(({ timestamp }) => timestamp >= Date.parse(night));
+  const causesOf = ({ sender, value }) =>
+    verdictOn(value).findings.map(({ path, code }) => `${sender} ${path} ${code}`);
+  expect(padded.map(causesOf)).toEqual(times(400, () => ["Zählerverwaltung marktlokationsId number-format"]));
+  expect(padded.at(-1).timestamp).toBeLessThan(Date.parse(now));
+  // The trickle would close their cases.
+  const changing = new Set(ordinary.map(({ melo }) => melo));
+  expect(padded.filter(({ value }) => changing.has(value.messlokationsId))).toEqual([]);
+});
+
 test("in an hour the trickle opens a case each round, and closes most of them", () => {
   const nextRound = trickle(seeded(1), history.ordinary);
   const judge = createJudge({});

@@ -30,6 +30,16 @@ export function badRelease(history: HistoryBuilder): void {
   }
 }
 
+/** After a release, the meter system's nightly run pads every MaLo-ID with zeros. No other cause has as many cases. */
+export function paddedNight(history: HistoryBuilder): void {
+  for (const [index, site] of history.newSites(400).entries()) {
+    migrate(history, site);
+    history.add(
+      installedMeter({ ...site, malo: `000${site.malo}` }, history.calendar.lastNight + index * 2000),
+    );
+  }
+}
+
 /** Single cases, each of a kind of its own, and what the teams have said about them. */
 export function oddities(history: HistoryBuilder): void {
   const { random, calendar } = history;

@@ -3,7 +3,7 @@ import type { Decision } from "../../decisions/decision.ts";
 import { between, pick, seeded } from "../random.ts";
 import { HistoryBuilder, type UnplacedDecision } from "./builder.ts";
 import type { Site } from "./grid.ts";
-import { badRelease, type LateWaiver, newPartner, oddities } from "./incidents.ts";
+import { badRelease, type LateWaiver, newPartner, oddities, paddedNight } from "./incidents.ts";
 import { faultyMaloIds, faultyPartners, MIGRATION_DAY, migrate, placeholders } from "./migration.ts";
 import { routineChange, type SiteChange, withSlip } from "./routine.ts";
 import { connection, type HistoryRecord, installedMeter, newContract } from "./senders.ts";
@@ -39,7 +39,8 @@ export function historyUntil(now: number): History {
   const history = new HistoryBuilder(seeded(SEED), now);
   for (const addTo of [faultyMaloIds, placeholders, faultyPartners, badRelease, oddities]) addTo(history);
   const lateWaiver = newPartner(history);
-  const ordinary = history.newSites(600);
+  paddedNight(history);
+  const ordinary = history.newSites(200);
   for (const site of ordinary) migrate(history, site);
   everyDay(history, ordinary);
 
