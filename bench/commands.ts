@@ -57,8 +57,6 @@ async function untilCommitted(port: number, count: number): Promise<void> {
 interface Run {
   /** A command that does not end by itself is stopped when this resolves. */
   readonly until?: () => Promise<void>;
-  /** The checkout whose build runs. */
-  readonly cwd?: string;
 }
 
 export interface Bench {
@@ -84,10 +82,9 @@ export async function withTopic(
   const folder = mkdtempSync(join(tmpdir(), "makogate-bench-"));
   const env = { ...process.env, MAKOGATE_BROKERS: kafka.brokers.join(), MAKOGATE_INPUT: INPUT };
 
-  async function measure(what: string, args: string[], exitCode: number, { until, cwd }: Run = {}) {
+  async function measure(what: string, args: string[], exitCode: number, { until }: Run = {}) {
     const began = performance.now();
     const child = spawn(process.execPath, [...MAKOGATE, ...args], {
-      cwd,
       env,
       stdio: ["ignore", "ignore", "pipe"],
     });
