@@ -13,7 +13,7 @@ export function causeTable({ causes = [], language }: Edition): Table {
   const { topic, path, type, code, sender, firstSeen, lastSeen } = report.columns;
   return {
     name: period.causes,
-    head: [topic, path, type, code, sender, report.openCases, period.repairable, firstSeen, lastSeen],
+    head: [topic, path, type, code, sender, report.cases, period.repairable, firstSeen, lastSeen],
     rows: causes.map((cause) => [
       ...[cause.topic, cause.path, cause.type, cause.code, cause.sender].map((text) => text ?? undefined),
       cause.cases,

@@ -10,8 +10,16 @@ import type { Group } from "./groups.ts";
 import { senderName } from "./names.ts";
 import type { CaseReader } from "./reader.ts";
 
-/** As much of an input's cursor as says what Kafka had deleted before it was read. */
-type Losses = { readonly partitions: Record<number, { readonly lostUntil?: number }> };
+/** Of the cursor in one partition of an input. */
+interface Start {
+  readonly first: number;
+  readonly firstTimestamp?: number;
+  readonly beganAt?: number;
+}
+
+/** The time up to which Kafka may have deleted records before they were read, or 0. */
+const lostUntilIn = ({ first, firstTimestamp = 0, beganAt = Date.now() }: Start): number =>
+  first === 0 ? 0 : hasDay(firstTimestamp) ? Math.min(firstTimestamp, beganAt) : beganAt;
 
 export class History {
   private readonly cases: CaseReader;
@@ -57,8 +65,9 @@ export class History {
   omissions(): Sentence[] {
     const { store, topics, reading } = this.cases;
     return topics.flatMap((topic) => {
-      const { partitions = {} } = store.notes.get<Losses>(`cursor input ${topic}`) ?? {};
-      const lostUntil = Math.max(0, ...Object.values(partitions).map(({ lostUntil = 0 }) => lostUntil));
+      const { partitions = {} } =
+        store.notes.get<{ partitions: Record<number, Start> }>(`cursor input ${topic}`) ?? {};
+      const lostUntil = Math.max(0, ...Object.values(partitions).map(lostUntilIn));
       const day = hasDay(lostUntil) ? germanDay(lostUntil) : undefined;
       return [
         ...(day && day >= (this.span.first ?? "") ? [sentence((m) => m.period.wasDeleted(topic, day))] : []),

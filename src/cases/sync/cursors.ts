@@ -1,6 +1,5 @@
 /** How far the store has read each topic. */
 import type { Range, ScannedSlice } from "../../kafka/scan.ts";
-import { hasDay } from "../model/timeline.ts";
 import type { Notes } from "../store/notes.ts";
 import type { TopicRole } from "./extent.ts";
 
@@ -12,8 +11,7 @@ export interface Cursor {
   readAt?: number;
   /**
    * `first` is where reading began: above 0, Kafka had already deleted records. `reached` is the furthest that it has
-   * ever come, which lies beyond `next` while the records are judged again. No record before `first` is known to be later
-   * than `lostUntil`.
+   * ever come, which lies beyond `next` while the records are judged again.
    */
   partitions: Record<
     number,
@@ -21,8 +19,10 @@ export interface Cursor {
       first: number;
       next: number;
       reached: number;
+      /** When the partition was first looked at. */
+      beganAt?: number;
+      firstTimestamp?: number | undefined;
       lastTimestamp?: number | undefined;
-      lostUntil?: number | undefined;
     }
   >;
 }
@@ -55,17 +55,16 @@ export const unreadOf = ({ partitions }: Cursor, ranges: readonly Range[]): Rang
       first: range.offset,
       next: range.offset,
       reached: range.offset,
-      lostUntil: range.offset > 0 ? Date.now() : undefined,
+      beganAt: Date.now(),
     };
     return { ...range, offset: Math.max(range.offset, partitions[range.partition]?.next ?? 0) };
   });
 
 export function advance({ partitions }: Cursor, { partition, next, records }: ScannedSlice): void {
   const own = partitions[partition] as Cursor["partitions"][number];
-  if (own.first > 0 && own.next === own.first && records[0] && hasDay(records[0].timestamp))
-    own.lostUntil = Math.min(own.lostUntil ?? Date.now(), records[0].timestamp);
   own.next = next;
   own.reached = Math.max(own.reached, next);
+  own.firstTimestamp ??= records[0]?.timestamp;
   own.lastTimestamp = records.at(-1)?.timestamp ?? own.lastTimestamp;
 }
 

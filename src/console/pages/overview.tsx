@@ -3,6 +3,7 @@ import { raw } from "hono/html";
 import type { BacklogDay } from "../../cases/model/case.ts";
 import { endsSoon, SOON_DAYS } from "../../cases/model/decided.ts";
 import type { CaseFilter } from "../../cases/model/filter.ts";
+import { backlogWithin } from "../../cases/model/flow.ts";
 import { type Group, sizeOf } from "../../cases/service.ts";
 import { printable } from "../../messages/printable.ts";
 import { backlogChart } from "../../report/html/chart.ts";
@@ -58,16 +59,11 @@ function Figures({ groups, backlog }: { groups: readonly Group[]; backlog: reado
 function Trend({ backlog }: { backlog: readonly BacklogDay[] }) {
   const { m, language } = useWords();
   const isWhole = useCall().req.query("range") === "all";
-  const quietDay = (day: string) => ({
-    day,
-    opened: 0,
-    closed: 0,
-    open: backlog.findLast((one) => one.day <= day)?.open ?? 0,
-  });
-  const [first, today] = [daysAgo(CHART_DAYS), daysAgo(0)];
-  const days = isWhole ? backlog : backlog.filter(({ day }) => day >= first && day <= today);
-  // The chart takes the last entry of a day, so these two only make it span the whole time.
-  const shown = [...(isWhole ? [] : [quietDay(first)]), quietDay(today), ...days];
+  const [today, latest = ""] = [daysAgo(0), backlog.at(-1)?.day];
+  const shown = backlogWithin(
+    backlog,
+    isWhole ? { last: latest > today ? latest : today } : { first: daysAgo(CHART_DAYS), last: today },
+  );
   const tabs = [
     [m.overview.lastDays(CHART_DAYS), "/", !isWhole],
     [m.overview.wholeTime, "/?range=all", isWhole],
