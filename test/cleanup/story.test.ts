@@ -59,7 +59,9 @@ test("from a year of dirty history to no open case", async () => {
   const audit = await next();
   expect(audit.code).toBe(1);
   expect(audit.stdout).toContain("187 records: 122 valid, 65 faulty");
-  expect(audit.stdout).toMatch(/33 open case\(s\), by cause:\n.*\n +30 +mp +check-digit +"9900357000004"/);
+  expect(audit.stdout).toMatch(
+    /33 open case\(s\), by cause:\n30 · netzbetreiberCodeNr · check-digit · Stadtwerke Nord[\s\S]*\n +30 +mp +check-digit +"9900357000004"/,
+  );
   expect((await next()).stdout).toContain("60 records: 0 valid, 60 faulty");
 
   await next();

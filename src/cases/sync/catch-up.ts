@@ -2,6 +2,7 @@
  * Brings a store up to date, in two parts. The facts come from the case topic and the decisions, and take a time that
  * grows with the cases. The history comes from the other topics, and may be read a little at a time.
  */
+import { keyOf } from "../../kafka/partition.ts";
 import { sizeOfRanges, wholeTopic } from "../../kafka/scan.ts";
 import { PARTITION } from "../../routing/case-topic.ts";
 import { CaseQuery } from "../store/query.ts";
@@ -45,10 +46,13 @@ export async function readFacts(sync: Sync, purpose: "cases" | "letters" = "case
   noteChanges(sync);
   const caseTopics = sync.topics("cases").filter(({ inputs }) => !inputs.some(({ isCopy }) => isCopy));
   for (const extent of caseTopics) await readEntries(sync, extent);
-  const progress = options.hasConfig
-    ? []
-    : caseTopics.flatMap((one) => Object.values(entriesOf(sync, one).progress));
-  await sync.decisions.adopt(progress.find(({ topicIds }) => topicIds.decisions)?.topicIds.decisions);
+  const progress = caseTopics.flatMap((one) => Object.values(entriesOf(sync, one).progress));
+  const starts = sync.topics("input").flatMap(({ ranges }) => ranges);
+  sync.hasLateStart = progress.some(({ began = 0, ...gate }) =>
+    starts.some((start) => keyOf(start) === keyOf(gate) && start.offset < began),
+  );
+  if (!options.hasConfig)
+    await sync.decisions.adopt(progress.find(({ topicIds }) => topicIds.decisions)?.topicIds.decisions);
   for (const extent of sync.topics("redriven")) await readLedger(sync, extent);
   for (const extent of sync.topics("output"))
     if (purpose === "letters" || isSmallBeside(sync, extent, caseTopics)) await readOutput(sync, extent);

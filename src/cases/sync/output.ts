@@ -17,8 +17,8 @@ import type { RouteInput } from "./input.ts";
 import type { Sync } from "./sync.ts";
 
 /** Otherwise it keeps only the keys of the cases that were open before it read the output. */
-export const keepsAllKeys = ({ store, options }: Sync, { inputs }: TopicExtent): boolean =>
-  store.database.isKept || options.sends === true || inputs.length > 1;
+export const keepsAllKeys = ({ store, options, hasLateStart }: Sync, { inputs }: TopicExtent): boolean =>
+  store.database.isKept || options.sends === true || inputs.length > 1 || hasLateStart;
 
 /** A record with no key is known by its bytes. */
 export function nameInOutput(record: WireRecord): Fingerprint {

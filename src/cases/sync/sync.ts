@@ -49,6 +49,8 @@ export class Sync {
   extent: Extent = { at: 0, committed: new Map(), topics: [] };
   /** The inputs have been read as far as the facts, so it is known which record of each object is its latest. */
   hasHistory = false;
+  /** An input still has records from before its gate's start, which no entry of the case topic speaks for. */
+  hasLateStart = false;
   /** A step that reads stops at this time, by `performance.now()`, and goes on when it is called again. */
   deadline = Number.POSITIVE_INFINITY;
   private hasNoSchemas: boolean;
