@@ -1,13 +1,16 @@
 /** A report of a period, and a report with no personal data. */
 import { existsSync, readFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { join } from "node:path";
 import { strFromU8, unzipSync } from "fflate";
 import readWorkbook from "read-excel-file/node";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { jsonLines } from "../support/cli.ts";
+import { COMPACTED } from "../support/decisions.ts";
 import { estate, topicWith } from "../support/estate.ts";
 import { expire } from "../support/installation.ts";
-import { BAD_MALO, bad, blank, good, MALO } from "../support/records.ts";
+import { uniqueName } from "../support/java.ts";
+import { BAD_MALO, bad, blank, framed, good, MALO } from "../support/records.ts";
 
 const by = (sender, day) => ({ headers: [["from", sender]], timestamp: Date.parse(`2026-${day}T12:00:00Z`) });
 const fine = (key, rest) => ({ key, value: { ort: "Bonn" }, ...rest });
@@ -22,8 +25,8 @@ const HISTORY = [
 ];
 const MARCH = ["--from", "2026-03-01", "--to", "31.03.2026"];
 
-async function site(records = HISTORY, route = {}) {
-  const input = await topicWith(records);
+async function site(records = HISTORY, route = {}, topic = {}) {
+  const input = await topicWith(records, topic);
   const own = estate({ input, source: { header: "from" }, context: ["ort"], ...route });
   const text = (name) => {
     const bytes = readFileSync(join(own.cwd, name));
@@ -85,6 +88,32 @@ test("a report says what it could not check, and why it has no backlog", async (
   expect(await about("--from", "3", "--to", "4")).toMatch(
     /^Cases,About\n.*offset 3 to offset 4.*has no backlog/s,
   );
+});
+
+test("a dismissed case counts as closed, and a compacted input is named", async () => {
+  const { run, json, pass, sheets, configure } = await site(HISTORY, {}, COMPACTED);
+  configure({ decisions: uniqueName("decisions") });
+  await pass();
+  await json("dlq", "dismiss", "--key", "secret-key", "--reason", "a test record");
+  await run("replay", "--report", "r.xlsx");
+  const book = await sheets("r.xlsx");
+  expect(book["Opened and closed by sender"]).toContainEqual(["<b>GIS", 0, 1, 1, 0, expect.any(Number)]);
+  expect(book.About.join()).toContain("is compacted");
+});
+
+test("a period is reported with no backlog where the history before it cannot be judged", async () => {
+  const registry = createServer((_, response) => response.writeHead(403).end());
+  await new Promise((resolve) => registry.listen(0, "127.0.0.1", resolve));
+  onTestFinished(() => registry.close());
+  const { run, sheets, configure } = await site([
+    { key: "k", value: framed(7, "x"), ...by("ISU", "01-01") },
+    ...HISTORY,
+  ]);
+  configure({ registry: { url: `http://127.0.0.1:${registry.address().port}` } });
+  expect((await run("replay", ...MARCH, "--report", "r.xlsx")).code).toBe(1);
+  const book = await sheets("r.xlsx");
+  expect(Object.keys(book)).toEqual(["Cases", "About"]);
+  expect(book.About.join()).toContain("the history outside its period could not be read");
 });
 
 test("a summary of any kind holds no key, value or context", async () => {

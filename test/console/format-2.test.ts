@@ -67,4 +67,5 @@ test("a store, with its actions and the cases that Kafka no longer has", async (
   await steward.open(`/jobs/${JOB}`, /billing[\s\S]*assigned/);
   await steward.open("/cases?assignee=billing", /1 case[\s\S]*assigned/);
   await steward.open(`/cases/${INPUT}/0/1`, /^expired\s+open/);
+  await steward.open("/senders?from=2000-01-01", /11 record\(s\) .* noted no sender.*not known/s);
 });

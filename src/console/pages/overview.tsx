@@ -62,7 +62,7 @@ function Trend({ backlog }: { backlog: readonly BacklogDay[] }) {
   const [today, latest = ""] = [daysAgo(0), backlog.at(-1)?.day];
   const shown = backlogWithin(
     backlog,
-    isWhole ? { last: latest > today ? latest : today } : { first: daysAgo(CHART_DAYS), last: today },
+    isWhole ? { last: [latest, today].sort()[1] } : { first: daysAgo(CHART_DAYS), last: today },
   );
   const tabs = [
     [m.overview.lastDays(CHART_DAYS), "/", !isWhole],
