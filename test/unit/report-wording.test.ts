@@ -114,7 +114,7 @@ async function everythingIn(lang) {
     ),
     ...[...standings, {}, { unread: 2 }, { filtered: 2 }].flatMap((standing) => [
       ...[12, 100].map((counters) =>
-        replayText({ totals, standing, repaired: 1200, copied }, tasksIn(distinct, counters), lang),
+        replayText({ totals, standing, repaired: 1200, copied }, [], tasksIn(distinct, counters), lang),
       ),
       listSummary(standing, lang),
       ...[true, false].flatMap((dryRun) => [
