@@ -94,6 +94,7 @@ test("from a year of dirty history to no open case", async () => {
     times(30, (n) => object(n, month(12))),
   );
   await gate.caughtUp();
+  expect((await next()).stdout).toMatch(/ · check-digit · .*3 open, 62 superseded/s);
   expect((await next()).stdout).toContain("3 open, 62 superseded, 0 redriven");
   await next();
   const report = join(cwd, "open.csv");
