@@ -13,8 +13,8 @@ import { DecisionSync } from "./decisions.ts";
 import { type Extent, type ExtentOptions, extentFor, type TopicExtent, type TopicRole } from "./extent.ts";
 import type { RouteInput } from "./input.ts";
 
-/** A kill loses no more work than this, unless commits are slow. */
-const COMMIT_EVERY_MS = 3000;
+/** A commit also puts pages away, so this bounds the memory. Where commits are slow, they get a fifth of the time. */
+const COMMIT = { everyMs: 1000, rest: 4 };
 
 /** How many times as long as it took a step that looks at everything has to rest. */
 const REST = 10;
@@ -54,7 +54,7 @@ export class Sync {
   /** A step that reads stops at this time, by `performance.now()`, and goes on when it is called again. */
   deadline = Number.POSITIVE_INFINITY;
   private hasNoSchemas: boolean;
-  private commitsAt = performance.now() + COMMIT_EVERY_MS;
+  private commitsAt = performance.now() + COMMIT.everyMs;
   private readonly restsUntil = new Map<string, number>();
   private readonly gates = new Map<string, GateProgress>();
   private readonly byName: ReadonlyMap<string, RouteInput>;
@@ -170,7 +170,7 @@ export class Sync {
     const began = performance.now();
     this.cursors.flush();
     this.store.commit();
-    this.commitsAt = performance.now() + Math.max(COMMIT_EVERY_MS, REST * (performance.now() - began));
+    this.commitsAt = performance.now() + Math.max(COMMIT.everyMs, COMMIT.rest * (performance.now() - began));
   }
 
   commitIfDue(beforeCommit?: () => void): void {
