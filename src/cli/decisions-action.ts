@@ -1,4 +1,5 @@
 import { isRevocable, type LogFilter, type Logged, logged } from "../cases/model/decided.ts";
+import type { CaseFilter } from "../cases/model/filter.ts";
 import { CaseService, Client, checkExemption, type Report, readableInputs } from "../cases/service.ts";
 import { CannotRun } from "../config/cannot-run.ts";
 import type { Flags } from "../config/flags.ts";
@@ -13,6 +14,7 @@ import { examine } from "../identifiers/examine.ts";
 import type { RepairCode } from "../identifiers/problem.ts";
 import type { FieldType } from "../identifiers/types.ts";
 import type { Language } from "../identifiers/wording/index.ts";
+import { sentence } from "../messages/messages.ts";
 import { checkLogTarget, exportLog } from "../report/decisions/export.ts";
 import { decisionJson, decisionText } from "../report/decisions/text.ts";
 import { Output } from "../report/output.ts";
@@ -182,6 +184,29 @@ export async function correctCommand(value: string, to: string, flags: ValueFlag
   await exempt(config, flags, { action: "correct", ...scopeIn(config, flags), type: flags.type, value, to });
 }
 
+/** An alert names only a field's own name, and a decision needs its whole path. */
+function warnOfStrayPath(config: Config, filter: CaseFilter): Promise<void> {
+  const output = new Output();
+  async function warn({ cases }: CaseService): Promise<void> {
+    const open = { ...filter, status: "open" } as const;
+    if (cases.query(open).count() > 0) return;
+    const paths = cases
+      .causes({ ...open, path: undefined })
+      .flatMap(({ path, repairable }) => (repairable > 0 && path) || []);
+    if (paths.length > 0) output.notice(sentence((m) => m.actions.strayPath([...new Set(paths)].join(", "))));
+  }
+  return Client.with(config, { notice() {}, progress() {}, close() {} }, async (client) => {
+    const inputs = (await readableInputs(client)).filter(({ name }) => name === filter.topic);
+    await CaseService.with(
+      client,
+      inputs,
+      { file: undefined, hasConfig: true, needsNoSchemas: true },
+      (service) => service.catchUp(0),
+      warn,
+    );
+  });
+}
+
 export async function repairCommand(
   flags: ExemptionFlags & { topic: string; code?: RepairCode },
 ): Promise<void> {
@@ -193,6 +218,7 @@ export async function repairCommand(
       `the route of "${topic}" only observes, so it writes no record that it could repair. Set its mode to enforce or mark first.`,
     );
   await exempt(config, flags, { action: "repair", ...scope, topic, key: undefined, code });
+  if (flags.path !== undefined) await warnOfStrayPath(config, { topic, code, path: flags.path });
 }
 
 export async function revokeCommand(ids: readonly string[], flags: DeciderFlags): Promise<void> {

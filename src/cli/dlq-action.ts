@@ -84,7 +84,7 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
 
   async function show({ cases, inputs, unread, contextNames }: CaseService): Promise<boolean> {
     const query = cases.query({ ...filter, letter: flags.status ?? "any" });
-    const standing = {
+    const caseCounts = {
       open: 0,
       superseded: 0,
       redriven: 0,
@@ -94,9 +94,9 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
       unread,
     };
     for (const { letter, size, isReady } of query.groups()) {
-      standing[letter as LetterStatus] += size;
-      standing.filtered -= size;
-      if (letter === "open") standing.ready += isReady * size;
+      caseCounts[letter as LetterStatus] += size;
+      caseCounts.filtered -= size;
+      if (letter === "open") caseCounts.ready += isReady * size;
     }
     const letters = walkable(function* () {
       for (const record of query.byPlace()) yield letterOf(record, lang);
@@ -116,18 +116,18 @@ export async function listCommand(flags: ListFlags): Promise<boolean> {
       await printAll(output, letters, (letter) =>
         json ? jsonLine(letterJson(letter)) : caseText(letter, lang),
       );
-    if (!json) await output.result(listSummary(standing, lang));
+    if (!json) await output.result(listSummary(caseCounts, lang));
     const report = {
       subjects: [...new Set(inputs.map(({ dlq }) => dlq))],
       cases: letters,
       contextNames,
-      standing,
+      caseCounts,
       causes,
       isSummary: summary,
       period,
     };
     for (const line of await writeReports(report, flags)) output.notice(line);
-    return standing.open === 0;
+    return caseCounts.open === 0;
   }
 
   return Client.with(config, output, async (client) => {

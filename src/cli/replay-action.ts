@@ -16,12 +16,12 @@ import { type Comparison, compare } from "../replay/compare.ts";
 import type { Copied } from "../replay/copy.ts";
 import { type Developments, developmentsOf, uncheckedBy } from "../replay/developments.ts";
 import type { Bounds } from "../replay/range.ts";
+import { type CaseCounts, caseCountsOf } from "../report/case-counts.ts";
 import { caseText } from "../report/cases.ts";
 import { CAUSES_SHOWN, causeJson, causeLines } from "../report/causes.ts";
 import { Output } from "../report/output.ts";
 import { replayJson, replayText } from "../report/replay.ts";
 import { caseJson, type ReportOptions, showsBacklog, type Waivable, writeReports } from "../report/report.ts";
-import { type Standing, standingOf } from "../report/standing.ts";
 import { checkTargets } from "../report/targets.ts";
 import { tasksIn } from "../report/tasks.ts";
 import { jsonLine } from "../report/text.ts";
@@ -80,12 +80,12 @@ interface Listing {
   readonly isAskedFor: boolean;
   readonly tasks: () => Tasks;
   readonly causes?: () => Cause[];
-  readonly standing: Standing;
+  readonly caseCounts: CaseCounts;
   readonly copied?: Copied | undefined;
   readonly developments?: () => Promise<Developments>;
 }
 
-function scopeOf(service: CaseService, { from, to, repair, output }: ReplayFlags): Standing["scope"] {
+function scopeOf(service: CaseService, { from, to, repair, output }: ReplayFlags): CaseCounts["scope"] {
   if (service.hasUncheckedReferences) return "references";
   if (repair && output === undefined) return "repairs";
   return service.topics.some(({ isBarred }) => isBarred)
@@ -107,23 +107,23 @@ function auditListing(service: CaseService, copied: Copied | undefined, flags: R
     isAskedFor: flags.status !== undefined,
     tasks: () => cases.openTasks(),
     causes: () => cases.causes({ status: "open" }),
-    standing: { ...cases.countsByStatus(), unread: service.unread, scope: scopeOf(service, flags) },
+    caseCounts: { ...cases.countsByStatus(), unread: service.unread, scope: scopeOf(service, flags) },
   };
 }
 
 function comparisonListing({ service, changed }: Comparison): Listing {
-  const counts = { "newly-faulty": 0, "newly-valid": 0, ...standingOf(changed) };
-  const standing = { ...counts, unread: service.unread, scope: "comparison" } as const;
-  return { service, listed: changed, isAskedFor: true, tasks: () => tasksIn(changed), standing };
+  const counts = { "newly-faulty": 0, "newly-valid": 0, ...caseCountsOf(changed) };
+  const caseCounts = { ...counts, unread: service.unread, scope: "comparison" } as const;
+  return { service, listed: changed, isAskedFor: true, tasks: () => tasksIn(changed), caseCounts };
 }
 
 async function show(listing: Listing, period: Bounds, flags: ReplayFlags, output: Output): Promise<number> {
-  const { service, listed, standing, copied } = listing;
+  const { service, listed, caseCounts, copied } = listing;
   const { cases } = service;
   const { lang, json } = flags;
   const counts = cases.totals();
   const totals = { ...counts, identifiers: new Map(counts.identifiers) };
-  const summary = { totals, standing, copied, repaired: flags.repair ? counts.repaired : undefined };
+  const summary = { totals, caseCounts, copied, repaired: flags.repair ? counts.repaired : undefined };
 
   const isSummary = flags.summary === true;
   const causes = (!json || isSummary || flags.report) && listing.causes ? listing.causes() : [];
@@ -150,7 +150,7 @@ async function show(listing: Listing, period: Bounds, flags: ReplayFlags, output
   if (flags.report !== undefined || flags.writeWaivers !== undefined) {
     const developments = showsBacklog(flags) ? await listing.developments?.() : undefined;
     const report = {
-      ...{ totals, standing, causes, isSummary, cases: listed, waivable: waivable(service) },
+      ...{ totals, caseCounts, causes, isSummary, cases: listed, waivable: waivable(service) },
       subjects: cases.topics,
       contextNames: service.contextNames,
       hasReferences: cases.references !== undefined,
@@ -161,7 +161,7 @@ async function show(listing: Listing, period: Bounds, flags: ReplayFlags, output
     };
     for (const line of await writeReports(report, flags)) output.notice(line);
   }
-  return standing.open ? EXIT.faults : standing.scope === "references" ? EXIT.cannotRun : EXIT.clean;
+  return caseCounts.open ? EXIT.faults : caseCounts.scope === "references" ? EXIT.cannotRun : EXIT.clean;
 }
 
 /** Gives the exit code, which says that all is well only where everything could be checked. */

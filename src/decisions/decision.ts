@@ -5,7 +5,7 @@ import { CannotRun } from "../config/cannot-run.ts";
 import { isTopicName } from "../config/topic-names.ts";
 import { REPAIR_CODES } from "../identifiers/problem.ts";
 import { FIELD_TYPES } from "../identifiers/types.ts";
-import { generalPath } from "../rules/general-path.ts";
+import { withoutIndexes } from "../rules/general-path.ts";
 import { keyNameIn } from "../rules/scope.ts";
 
 const VERSION = 1;
@@ -66,7 +66,7 @@ const schema = z.discriminatedUnion("action", [
     topic,
     /** It holds for every key, so one that names a key is refused rather than widened. */
     key: optional(z.never()),
-    path: optional(text.transform(generalPath)),
+    path: optional(text.transform(withoutIndexes)),
     code: optional(z.enum(REPAIR_CODES)),
     until: z.iso.date(),
   }),

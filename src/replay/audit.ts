@@ -1,9 +1,11 @@
 /** `replay`: the cases of a range of history, and before that a cleaned copy of it where one is wanted. */
+
 import { CaseService, type Client, findInputs, RouteInput } from "../cases/service.ts";
 import { CannotRun } from "../config/cannot-run.ts";
+import { wholeTopic } from "../kafka/scan.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import { type Copied, type CopyTarget, copy, copyGroupOf } from "./copy.ts";
-import { type Bounds, nothingToReplay, rangesOfAll } from "./range.ts";
+import { type Bound, type Bounds, nothingToReplay, rangesOfAll } from "./range.ts";
 
 export interface AuditOptions {
   readonly store: string | undefined;
@@ -50,7 +52,18 @@ export async function audit<T>(
     inputs = [new RouteInput(client, route, input.topic, copyGroupOf(client, copyTo))];
   }
 
+  // A copy goes by offsets. An audit counts by time, and a record of its period may lie behind a later one.
+  const timeOf = (bound: Bound | undefined) => (bound && "time" in bound && !copyTo ? bound.time : undefined);
+  const period = { from: timeOf(bounds.from), to: timeOf(bounds.to) };
+  for (const { name, topic } of period.to === undefined ? [] : inputs) {
+    const ends = await wholeTopic(client.cluster, topic);
+    ranges?.set(
+      name,
+      (ranges.get(name) ?? []).map((range, at) => ({ ...range, end: ends[at]?.end ?? range.end })),
+    );
+  }
   const options = {
+    period,
     file,
     hasConfig,
     ranges,

@@ -5,9 +5,9 @@ import type { Tasks } from "../cases/model/task.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
 import { printable } from "../messages/printable.ts";
+import { type CaseCounts, caseCountLines, noneOpenText } from "./case-counts.ts";
 import { consequenceText, referrersText, remarksOn, statusWords, suggestionOf } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
-import { noneOpenText, type Standing, standingLines } from "./standing.ts";
 import { table } from "./text.ts";
 
 export type Described = Pick<
@@ -73,14 +73,14 @@ export function moreTasksText({ largest, count, unsure }: Tasks, language: Langu
 
 /** The open cases by cause, or that there are none, and what else has to be said about them. */
 export function openCaseLines(
-  standing: Standing,
+  caseCounts: CaseCounts,
   tasks: Tasks | undefined,
   language: Language,
   causes: readonly string[] = [],
 ): string[] {
   const m = MESSAGES[language];
-  const { open = 0 } = standing;
-  if (open === 0) return ["", noneOpenText(standing, language), ...standingLines(standing, language)];
+  const { open = 0 } = caseCounts;
+  if (open === 0) return ["", noneOpenText(caseCounts, language), ...caseCountLines(caseCounts, language)];
   const words = m.report;
   const rows = (tasks?.largest ?? []).map(({ cases, finding }) => [
     cases,
@@ -98,6 +98,6 @@ export function openCaseLines(
       ? table([words.cases, words.columns.type, words.cause, words.columns.value], rows, language)
       : []),
     ...(more ? [`${more} ${m.cases.reportHasAll}`] : []),
-    ...standingLines(standing, language),
+    ...caseCountLines(caseCounts, language),
   ];
 }

@@ -6,9 +6,9 @@ import type { Timeline } from "../cases/model/timeline.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
 import { MESSAGES } from "../messages/messages.ts";
+import { type CaseCounts, caseCountLines } from "./case-counts.ts";
 import type { Totals } from "./findings.ts";
 import type { Flows, Period } from "./period.ts";
-import { type Standing, standingLines } from "./standing.ts";
 
 export interface Contents {
   /** The topics or the files. */
@@ -20,7 +20,7 @@ export interface Contents {
   /** Whether the cases count the records that refer to them. */
   readonly hasReferences?: boolean | undefined;
   /** Also counts the cases that are not listed, and says what was not read. */
-  readonly standing?: Standing | undefined;
+  readonly caseCounts?: CaseCounts | undefined;
   /** Whatever else a reader has to know, such as that a file could not be read. */
   readonly notes?: readonly Sentence[];
   /** Those of the open cases. */
@@ -41,7 +41,7 @@ export interface Contents {
 
 /** The contents of one file. */
 export interface Edition extends Contents {
-  readonly standing: Standing;
+  readonly caseCounts: CaseCounts;
   readonly language: Language;
   /** In epoch milliseconds. */
   readonly madeAt: number;
@@ -49,8 +49,14 @@ export interface Edition extends Contents {
   readonly sender?: string | null;
 }
 
-export const noteLines = ({ standing, notes = [], backlogNote, isSummary, language }: Edition): string[] => [
+export const noteLines = ({
+  caseCounts,
+  notes = [],
+  backlogNote,
+  isSummary,
+  language,
+}: Edition): string[] => [
   ...(isSummary ? [MESSAGES[language].period.isSummary] : []),
-  ...standingLines(standing, language),
+  ...caseCountLines(caseCounts, language),
   ...[...notes, ...(backlogNote ? [backlogNote] : [])].map((note) => note[language]),
 ];

@@ -5,8 +5,8 @@ import type { Language } from "../identifiers/wording/index.ts";
 import type { Sentence } from "../identifiers/wording/sentence.ts";
 import { MESSAGES, type Messages } from "../messages/messages.ts";
 import type { Repair } from "../rules/repair.ts";
+import { type CaseCounts, caveatLines, countsText } from "./case-counts.ts";
 import { type Described, describedText } from "./cases.ts";
-import { caveatLines, countsText, type Standing } from "./standing.ts";
 
 export type RedriveResult = keyof Messages["report"]["results"];
 
@@ -47,16 +47,16 @@ export function letterJson(letter: Case): object {
   };
 }
 
-/** `standing` counts the letters that were listed. */
-export function listSummary(standing: Standing, language: Language): string {
+/** `caseCounts` counts the letters that were listed. */
+export function listSummary(caseCounts: CaseCounts, language: Language): string {
   const m = MESSAGES[language];
-  const { filtered = 0, dismissed } = standing;
+  const { filtered = 0, dismissed } = caseCounts;
   const shown = LETTER_STATUSES.filter((status) => status !== "dismissed" || dismissed);
-  const counts = countsText(shown, standing, m.report.statuses, language);
+  const counts = countsText(shown, caseCounts, m.report.statuses, language);
   const more = m.letters.andFilteredOut(filtered);
-  return summary(sum(shown.map((status) => standing[status])), [
+  return summary(sum(shown.map((status) => caseCounts[status])), [
     counts + (filtered > 0 ? more : ""),
-    ...caveatLines(standing, language),
+    ...caveatLines(caseCounts, language),
   ]);
 }
 
@@ -83,7 +83,7 @@ export function redrivenJson(letter: Redriven, language: Language): object {
 }
 
 /** `filtered` counts open letters only. */
-type Scope = Pick<Standing, "filtered" | "unread"> & { readonly dryRun?: boolean };
+type Scope = Pick<CaseCounts, "filtered" | "unread"> & { readonly dryRun?: boolean };
 
 function closing(
   count: number,

@@ -3,13 +3,13 @@
 import type { Tasks } from "../cases/model/task.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
+import type { CaseCounts } from "./case-counts.ts";
 import { openCaseLines } from "./cases.ts";
 import { causeLines, summaryLines, type Totals } from "./findings.ts";
-import type { Standing } from "./standing.ts";
 
 export interface ReplaySummary {
   readonly totals: Totals;
-  readonly standing: Standing;
+  readonly caseCounts: CaseCounts;
   /** Of the valid records. Set only with `--repair`. */
   readonly repaired?: number | undefined;
   readonly copied?:
@@ -23,7 +23,7 @@ export interface ReplaySummary {
 }
 
 export function replayText(
-  { totals, standing, repaired, copied }: ReplaySummary,
+  { totals, caseCounts, repaired, copied }: ReplaySummary,
   causes: readonly string[],
   tasks: Tasks | undefined,
   language: Language,
@@ -37,15 +37,15 @@ export function replayText(
     ...summaryLines(totals, false, language),
     ...notes.flatMap((note) => note || []),
     ...causeLines(totals, language),
-    ...openCaseLines(standing, tasks, language, causes),
+    ...openCaseLines(caseCounts, tasks, language, causes),
   ];
   return `${lines.join("\n")}\n`;
 }
 
 /** The last line of `replay --json`. */
-export function replayJson({ totals, standing, repaired = 0, copied }: ReplaySummary): object {
+export function replayJson({ totals, caseCounts, repaired = 0, copied }: ReplaySummary): object {
   const { valid, faulty, identifiers, findings } = totals;
-  const { open = 0, waived, corrected, dismissed, predicted, unread } = standing;
+  const { open = 0, waived, corrected, dismissed, predicted, unread } = caseCounts;
   const others = Object.entries({ waived, corrected, dismissed, predicted, unread });
   return {
     totals: {
@@ -55,8 +55,8 @@ export function replayJson({ totals, standing, repaired = 0, copied }: ReplaySum
       repaired,
       cases: open,
       ...Object.fromEntries(others.filter(([, count]) => count)),
-      newlyFaulty: standing["newly-faulty"],
-      newlyValid: standing["newly-valid"],
+      newlyFaulty: caseCounts["newly-faulty"],
+      newlyValid: caseCounts["newly-valid"],
       identifiers: Object.fromEntries(identifiers),
       findings,
       copied: copied && { forwarded: copied.forwarded, deadLettered: copied.deadLettered },

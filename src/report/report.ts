@@ -4,13 +4,13 @@ import type { Case } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES, sentence } from "../messages/messages.ts";
 import { printable } from "../messages/printable.ts";
+import { caseCountsOf } from "./case-counts.ts";
 import { causeJson } from "./causes.ts";
 import type { Contents, Edition } from "./contents.ts";
 import { htmlPage } from "./html/page.ts";
 import { casesBySender, filesFitting, filesFor, SENDER } from "./senders.ts";
 import { mainTable, rowCount, workbookTables } from "./sheet.ts";
 import { Spool } from "./spool.ts";
-import { standingOf } from "./standing.ts";
 import { csvLines } from "./table.ts";
 import { type ReportOptions, targetsAreDue } from "./targets.ts";
 import { jsonLine } from "./text.ts";
@@ -60,19 +60,19 @@ function contentOf(file: string, edition: Edition): Content {
 function survey(
   file: string,
   { cases, isSummary }: Pick<Contents, "cases" | "isSummary">,
-): ReturnType<typeof standingOf> {
+): ReturnType<typeof caseCountsOf> {
   let rows = 0;
-  const standing = standingOf(cases, (found) => {
+  const caseCounts = caseCountsOf(cases, (found) => {
     rows += rowCount(found);
   });
   if (kindOf(file) === ".xlsx" && !isSummary)
     checkRowCount(rows, `Write the report as .csv, or split it by ${SENDER} in the file's name.`);
-  return standing;
+  return caseCounts;
 }
 
 async function writeReport(file: string, contents: Contents, language: Language): Promise<string[]> {
   const listed = survey(file, contents);
-  const edition = { ...contents, standing: contents.standing ?? listed, language, madeAt: Date.now() };
+  const edition = { ...contents, caseCounts: contents.caseCounts ?? listed, language, madeAt: Date.now() };
   await writeAllWhole(file, [[file, contentOf(file, edition)]]);
   const { report, period } = MESSAGES[language];
   return [
@@ -93,7 +93,7 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
     causes = [],
     isSummary,
     notes = [],
-    standing: { unread = 0, filtered } = {},
+    caseCounts: { unread = 0, filtered } = {},
   } = contents;
   const isFiltered = sentence((m) => m.report.filtersWereSet);
   const shared = {
@@ -114,10 +114,10 @@ async function writeBySender(pattern: string, contents: Contents, language: Lang
     let all = 0;
     const editions = [...files].map(([sender, file]) => {
       const cases = lists.get(sender) ?? [];
-      const standing = { ...survey(file, { cases, isSummary }), unread };
-      all += standing.all;
+      const caseCounts = { ...survey(file, { cases, isSummary }), unread };
+      all += caseCounts.all;
       const own = causes.filter((cause) => (cause.sender ?? "") === printable(sender ?? ""));
-      return [file, contentOf(file, { ...shared, cases, causes: own, standing, sender })] as const;
+      return [file, contentOf(file, { ...shared, cases, causes: own, caseCounts, sender })] as const;
     });
     await writeAllWhole(pattern, editions);
     const done = MESSAGES[language].report.wroteBySender(all, files.size, pattern);

@@ -4,11 +4,11 @@ import { placeText } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
 import { printable } from "../messages/printable.ts";
+import { caveatLines } from "./case-counts.ts";
 import { consequenceText, referrersText, statusWords } from "./case-words.ts";
 import { factsLine } from "./cases.ts";
 import { dayOf, timeText } from "./dates.ts";
 import { findingLine } from "./findings.ts";
-import { caveatLines } from "./standing.ts";
 
 function heading({ topic, key, isDeleted, case: found }: Traced, language: Language): string[] {
   const m = MESSAGES[language];

@@ -129,6 +129,9 @@ function isReadBack(changes: readonly Change[], { ids, row }: Verdict): boolean 
   return read === changes.length;
 }
 
+const isKey = (key: Buffer | null, text: string) =>
+  key !== null && key.length >= text.length && `${key}` === text;
+
 /** The record with its repairs and its new verdict, which may still be faulty. Undefined where nothing can be changed. */
 export function repair(
   record: InputRecord,
@@ -150,6 +153,16 @@ export function repair(
   let ofKey: Repair | undefined;
   for (const id of verdict.ids) {
     const made = id.result === "valid" ? undefined : repairOf(id, verdict, options);
+    // The gate changes no key, and under the faulty one readers would get the repaired record as a second object.
+    if (
+      made &&
+      !options.safe &&
+      !options.key &&
+      made.code !== "fix" &&
+      made.code !== "correction" &&
+      isKey(key, made.from)
+    )
+      return undefined;
     if (made && made.path !== KEY_PATH) inValue.push({ field: id.field, repair: made });
     if (made && made.from === keyText) ofKey ??= made;
   }

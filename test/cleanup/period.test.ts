@@ -153,3 +153,29 @@ test("a summary of any kind holds no key, value or context", async () => {
   }
   expect(existsSync(join(cwd, "x.csv"))).toBe(false);
 });
+
+test("a period goes by each record's time, wherever the record lies", async () => {
+  const days = ["03-02", "02-20", "04-02", "03-30", "04-10"];
+  const { json } = await site(days.map((day) => bad(day, by("ISU", day))));
+  expect(await json("replay", ...MARCH)).toMatchObject([
+    { key: "03-02" },
+    { key: "03-30" },
+    { totals: { records: 2 } },
+  ]);
+});
+
+test("a record that the gate has repaired is neither opened nor closed", async () => {
+  const records = [
+    blank("a", by("ISU", "03-02")),
+    blank("b", by("ISU", "03-03")),
+    good("b", by("ISU", "03-04")),
+    bad("c", by("ISU", "03-05")),
+  ];
+  const { run, pass, sheets, text } = await site(records, { repair: ["whitespace"] });
+  await pass();
+  await run("replay", ...MARCH, "--report", "r.xlsx", "--report", "r.html");
+  expect((await sheets("r.xlsx")).Backlog.filter(([, opened, closed]) => opened + closed > 0)).toEqual([
+    [new Date("2026-03-05"), 1, 0, 1],
+  ]);
+  expect(text("r.html")).toContain("<b>1</b>open at the end");
+});

@@ -44,6 +44,11 @@ test("the commands sum a flood up, and name no key or value", async () => {
     expect(stdout).not.toMatch(/flood-|typo|\d{11}/);
   }
 
+  const repair = ["decisions", "repair", "--topic", input, "--until", "2999-01-01", "--reason", "padded"];
+  expect((await commands.run(...repair, "--path", "malo_id")).stderr).toContain(
+    "The repairable ones have: orte[].malo_id.",
+  );
+
   const redrive = async (...flags) => (await commands.run("dlq", "redrive", "--repair", ...flags)).stdout;
   expect((await redrive("--dry-run", "--each")).match(/flood-/g)).toHaveLength(30);
   expect((await redrive()).split("\n").slice(0, 2)).toEqual([

@@ -18,7 +18,7 @@ const shown = (records) => records.map(({ key, value }) => `${key} ${value}`);
 const AS_REPAIRED = JSON.stringify({ marktlokationsId: MALO });
 
 const RECORDS = [
-  padded(PADDED, { headers: [["own", "kept"]] }),
+  padded("padded", { headers: [["own", "kept"]] }),
   blank("another code"),
   { key: "another fault", value: { marktlokationsId: PADDED, malo: BAD_MALO } },
   { key: "xml", value: `<a><marktlokationsId>${PADDED}</marktlokationsId></a>` },
@@ -28,7 +28,7 @@ const FAULTY = ["another code", "another fault", "xml"];
 test("a record is repaired only where it then passes, keeps its key, and is marked and counted", async () => {
   const { input, gate, valid, dead } = await throughGate(RECORDS, { route: PADDING });
 
-  expect(shown(valid)).toEqual([`${PADDED} ${AS_REPAIRED}`]);
+  expect(shown(valid)).toEqual([`padded ${AS_REPAIRED}`]);
   expect([repairsOf(valid[0]), valid[0].header("own"), valid[0].header("__makogate.ids")]).toEqual([
     [CHANGE],
     "kept",
@@ -53,14 +53,20 @@ test("with mark, what cannot be repaired goes out marked as it came", async () =
   ]);
 });
 
-test("a key that is checked holds its record back, since the gate never changes a key", async () => {
-  const { valid, dead } = await throughGate([padded(PADDED), padded(MALO)], {
-    route: { ...PADDING, key: "malo" },
-  });
+test.each([
+  [{ key: "malo" }, ["marktlokationsId", "(key)"]],
+  [{}, ["marktlokationsId"]],
+])(
+  "with %j, a key with the same fault holds its record back, since the gate never changes a key",
+  async (route, paths) => {
+    const { valid, dead } = await throughGate([padded(PADDED), padded(MALO)], {
+      route: { ...PADDING, ...route },
+    });
 
-  expect(shown(valid)).toEqual([`${MALO} ${AS_REPAIRED}`]);
-  expect(findingsOf(dead[0]).map(({ path }) => path)).toEqual(["marktlokationsId", "(key)"]);
-});
+    expect(shown(valid)).toEqual([`${MALO} ${AS_REPAIRED}`]);
+    expect(findingsOf(dead[0]).map(({ path }) => path)).toEqual(paths);
+  },
+);
 
 test("a route that observes repairs nothing, and takes no decision to", async () => {
   const route = { input: await topicWith([padded("a")]), mode: "observe", ...PADDING };
@@ -182,16 +188,13 @@ test.each(["config", "decision"])(
     const lists = { malo: write("malo.txt", MALO) };
     const all = () => cases("--store", "kept.db");
     configure({ lists });
-    expect(brief(await all())[0]).toBe(`${PADDED} open missing`);
+    expect(brief(await all())[0]).toBe("padded open missing");
 
     const routes = [{ input, ...(by === "config" && PADDING) }];
     configure({ lists, routes });
     if (by === "decision")
       await java.produce(decisions, [stored(repair({ topic: input, code: "number-format" }))]);
-    const expected = [
-      `${PADDED} corrected`,
-      ...[...FAULTY, "not listed"].map((key) => `${key} open missing`),
-    ];
+    const expected = ["padded corrected", ...[...FAULTY, "not listed"].map((key) => `${key} open missing`)];
     const predicted = await all();
     expect(brief(predicted)).toEqual(expected);
     expect(predicted.filter((one) => !one.predicted)).toEqual([]);

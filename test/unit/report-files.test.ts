@@ -58,7 +58,11 @@ test("JSON Lines has each case whole, and the time of the report", async () => {
 
 describe("a workbook", () => {
   test("has real dates, identifiers as text, filters, a frozen header and the backlog", async () => {
-    const { report } = await write("r.xlsx", { ...varied("de"), standing: { open: 3, unread: 1500 } }, "de");
+    const { report } = await write(
+      "r.xlsx",
+      { ...varied("de"), caseCounts: { open: 3, unread: 1500 } },
+      "de",
+    );
     const [cases, backlog, about] = await readWorkbook(report);
     expect([cases.sheet, backlog.sheet, about.sheet]).toEqual(["Fälle", "Bestand", "Zum Bericht"]);
     expect(named(cases.data).slice(0, 2)).toMatchObject([
@@ -161,7 +165,7 @@ describe("a file for each sender", () => {
     const pages = await write("{sender}.html", {
       cases,
       backlog: BACKLOG,
-      standing: { open: 900, waived: 77 },
+      caseCounts: { open: 900, waived: 77 },
     });
     const page = readFileSync(join(pages.folder, "SAP.html"), "utf8");
     expect(page).toContain("<b>300</b>open cases");

@@ -35,7 +35,7 @@ test("a case shows its status, consequence, sender, context and suggestion, all 
 });
 
 test("nothing is said to be closed that was not read or was filtered out", () => {
-  const said = (standing) => openCaseLines(standing, tasksIn([]), "en").slice(1);
+  const said = (caseCounts) => openCaseLines(caseCounts, tasksIn([]), "en").slice(1);
   expect(said({})).toEqual(["No case is open."]);
   expect(said({ waived: 1200, dismissed: 1, predicted: 3 })).toEqual([
     "No case is open.",
@@ -105,21 +105,21 @@ async function everythingIn(lang) {
     "filtered",
     "newly-valid",
   ];
-  const standings = [1, 2500].map((count) => Object.fromEntries(names.map((name) => [name, count])));
+  const allCounts = [1, 2500].map((count) => Object.fromEntries(names.map((name) => [name, count])));
   const copied = { output: "a", dlq: "b", forwarded: 1500, deadLettered: 2000 };
   const texts = [
     ...cases.map((found) => caseText(found, lang)),
     ...["ready", "sent", "faulty", "superseded", "refused"].map((result) =>
       redrivenText({ ...cases[0], result, repairs: [], warning: { en: "1", de: "1" } }, lang),
     ),
-    ...[...standings, {}, { unread: 2 }, { filtered: 2 }].flatMap((standing) => [
+    ...[...allCounts, {}, { unread: 2 }, { filtered: 2 }].flatMap((caseCounts) => [
       ...[12, 100].map((counters) =>
-        replayText({ totals, standing, repaired: 1200, copied }, [], tasksIn(distinct, counters), lang),
+        replayText({ totals, caseCounts, repaired: 1200, copied }, [], tasksIn(distinct, counters), lang),
       ),
-      listSummary(standing, lang),
+      listSummary(caseCounts, lang),
       ...[true, false].flatMap((dryRun) => [
-        redriveSummary({ faulty: standing.open }, { ...standing, dryRun }, lang),
-        dismissSummary(standing.open ?? 0, { ...standing, dryRun }, lang),
+        redriveSummary({ faulty: caseCounts.open }, { ...caseCounts, dryRun }, lang),
+        dismissSummary(caseCounts.open ?? 0, { ...caseCounts, dryRun }, lang),
       ]),
     ]),
     ...[MALO, "11XRWENET12345-2", "SEE900000000004", "x"].flatMap((id) =>
@@ -133,7 +133,7 @@ async function everythingIn(lang) {
     subjects: ["stammdaten"],
     cases,
     contextNames: ["ort"],
-    standing: standings[1],
+    caseCounts: allCounts[1],
     backlog: BACKLOG,
     totals,
     timeline,

@@ -5,6 +5,7 @@ import { configSchema, judgeSchema, rulesOf } from "../../src/config/schema.ts";
 import { decodeDecision, encodeDecision } from "../../src/decisions/decision.ts";
 import { DecisionLedger } from "../../src/decisions/ledger.ts";
 import { WireRecord } from "../../src/kafka/codec/record.ts";
+import { generalPath } from "../../src/rules/general-path.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
 import { NO_REFERENCE, repairsFor } from "../../src/rules/reference.ts";
 import { repair as repaired } from "../../src/rules/repair.ts";
@@ -89,3 +90,23 @@ test.each([null, Buffer.from("key")])(
     expect([bytes, offset, timestamp]).toEqual([of(value).bytes, 7, 5]);
   },
 );
+
+test.each([
+  ["orte[12].malo_id", "orte[].malo_id"],
+  ["ZZ1000_MALO", "ZZ1000_MALO"],
+  ["MaLo ID", "MaLo ID"],
+  [`${MALO}.malo_id`, "(map).malo_id"],
+  ["kunden.K-4711.malo_id", "kunden.(map).malo_id"],
+  ["kunden.Erika Mustermann.malo_id", "kunden.(map).malo_id"],
+  ["kunden.Hauptstr. 12.malo_id", "(map).malo_id"],
+  ["kunden.erika.mustermann@example.org.malo_id", "(map).malo_id"],
+  ["malos.erika@example.info", "(map)"],
+])("a cause has the path %s as %s", (path, general) => {
+  expect(generalPath(path)).toBe(general);
+});
+
+test("a decision for one column repairs no other whose name differs only in its digits", () => {
+  const row = { ZZ1000_MALO_ID: `000${MALO}`, ZZ2000_MALO_ID: `000${MALO}` };
+  const standing = repairsFor(referenceOf(repair({ path: "ZZ1000_MALO_ID" })), "in", []);
+  expect(Object.keys(row).filter((path) => standing("number-format", path))).toEqual(["ZZ1000_MALO_ID"]);
+});

@@ -10,7 +10,7 @@ import type { Sentence } from "../../identifiers/wording/sentence.ts";
 import { groupBy } from "../../kafka/partition.ts";
 import { canMatch } from "../../lists/waiver.ts";
 import { describeId } from "../../rules/describe.ts";
-import { generalPath } from "../../rules/general-path.ts";
+import { withoutIndexes } from "../../rules/general-path.ts";
 import { germanDay } from "../../rules/german-time.ts";
 import { valueIn } from "../../rules/verdict.ts";
 import { isOwnIn } from "../model/id-uses.ts";
@@ -36,7 +36,7 @@ const subjectOf = (one: ExemptionDraft) =>
     one.action,
     one.topic,
     one.key,
-    one.action === "repair" ? one.path && generalPath(one.path) : [one.type, one.value],
+    one.action === "repair" ? one.path && withoutIndexes(one.path) : [one.type, one.value],
     one.action === "correct" ? one.path : one.code,
   ]);
 

@@ -13,7 +13,8 @@ export const repair = action({
   onCase(request, record) {
     const drafts = findingsOf(record)
       .filter(
-        (finding) => isError(finding) && isRepairable(finding) && isOfKind(finding, request.cases.filter),
+        (finding) =>
+          isError(finding) && isRepairable(finding, record.key) && isOfKind(finding, request.cases.filter),
       )
       .map((finding) => {
         const [, code, path] = kindOf(finding);

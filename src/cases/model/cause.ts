@@ -1,6 +1,6 @@
 /** A cause is all cases with one topic, field, code and sender: what one mistake of one source has brought about. */
 import type { ReportedFinding } from "../../rules/describe.ts";
-import { generalPath } from "../../rules/general-path.ts";
+import { generalPath, withoutIndexes } from "../../rules/general-path.ts";
 import { type CaseFilter, NO_CODE, NO_TYPE } from "./filter.ts";
 
 /** What an error has in common with the others of its cause. An empty path stands for none. */
@@ -31,7 +31,7 @@ export const kindOf = (finding: ReportedFinding | undefined): Kind => [
 export const fitsFilter = ([type, code, path]: Kind, filter: CaseFilter): boolean =>
   (filter.type ?? type) === type &&
   (filter.code ?? code) === code &&
-  generalPath(filter.path ?? path) === path;
+  withoutIndexes(filter.path ?? path) === path;
 
 export const isOfKind = (finding: ReportedFinding | undefined, filter: CaseFilter): boolean =>
   fitsFilter(kindOf(finding), filter);

@@ -40,9 +40,10 @@ export const reportedIn = (header: string): StoredFinding[] =>
 export const faultOf = ({ type, value, idValue, code }: StoredFinding): Fault | undefined =>
   typeof value === "string" ? { type: type ?? "any", value: idValue ?? value, code } : undefined;
 
-/** Whether the gate has a safe repair for it. A key has none. */
-export const isRepairable = (problem: StoredFinding): boolean =>
+/** Whether the gate has a safe repair for it. A key has none, and neither has a value that is the key too. */
+export const isRepairable = (problem: StoredFinding, key?: Buffer | null): boolean =>
   problem.path !== KEY_PATH &&
+  (!key || `${key}` !== problem.value) &&
   safeRepair(problem.idValue ?? problem.value ?? "", { type: problem.type ?? "any", problem }) !== undefined;
 
 export const isSameFault = (one: StoredFinding, other: StoredFinding): boolean =>

@@ -133,7 +133,7 @@ class Assessment {
     const waiver = waiverFor(known.reference.waivers, record, fault);
     if (correction) this.covers.add(correction.decision);
     if (waiver) this.covers.add(idOfWaiver(waiver));
-    const canRepair = !record.resistsRepair && isRepairable(finding);
+    const canRepair = !record.resistsRepair && isRepairable(finding, record.key);
     const standing = canRepair ? known.standingRepairs?.(finding.code, finding.path ?? "") : undefined;
     if (standing?.decision) this.covers.add(standing.decision);
 

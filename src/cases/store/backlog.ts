@@ -15,6 +15,13 @@ const HOUR_MS = 3_600_000;
 export const countedAs = (path: string | null | undefined, sender: string | undefined): string =>
   `${senderName(sender)}\n${generalPath(path ?? "")}`;
 
+/** A record that the gate has changed on its way was never open, so it is no part of the backlog. */
+export const wasOpen = ({ state, changes, sent, isLetter, count }: FaultyRecord): boolean =>
+  (state.status ? state.status !== "corrected" : !changes) ||
+  sent !== undefined ||
+  isLetter === true ||
+  count > 1;
+
 /** A case counts once, so under the field of its first error, as in the case topic. */
 export const recordCountsAs = (record: FaultyRecord): string =>
   countedAs(findingsOf(record).find(isError)?.path, record.about?.sender);

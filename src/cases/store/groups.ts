@@ -49,7 +49,9 @@ function facetsOf(record: FaultyRecord): Facets {
     isReady: Number(record.isReady === true),
     isPredicted: Number(state.isPredicted === true),
     isRepairable: Number(
-      state.isHeld === true && !record.resistsRepair && errors.every((one) => one && isRepairable(one)),
+      state.isHeld === true &&
+        !record.resistsRepair &&
+        errors.every((one) => one && isRepairable(one, record.key)),
     ),
     kinds: `[${kinds.length > 1 ? [...new Set(kinds)].sort() : kinds}]`,
   };

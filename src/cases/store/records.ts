@@ -7,7 +7,7 @@ import type { Place } from "../model/case.ts";
 import { isError } from "../model/findings.ts";
 import { type FaultyRecord, findingsOf, newKeyOf, shownFindings } from "../model/record.ts";
 import { errorsIn, taskOf } from "../model/task.ts";
-import { type Backlog, recordCountsAs } from "./backlog.ts";
+import { type Backlog, recordCountsAs, wasOpen } from "./backlog.ts";
 import type { Database, Value } from "./database.ts";
 import { Groups } from "./groups.ts";
 import type { Notes } from "./notes.ts";
@@ -239,7 +239,7 @@ export class Records {
       isCase: Number(state.status !== undefined),
       settledAt: state.settledAt ?? null,
       links: groupId > 0 ? linksOf(record) : null,
-      countedAs: state.status ? recordCountsAs(record) : "",
+      countedAs: state.status && wasOpen(record) ? recordCountsAs(record) : "",
     };
     const old = record.number
       ? database
@@ -352,7 +352,7 @@ export class Records {
 
   private list({ number, topic }: FaultyRecord, listing: Listing, step: 1 | -1, isRelinked: boolean): void {
     this.groups.count(listing.groupId, step);
-    if (listing.isCase) this.backlog.count(topic, listing, step);
+    if (listing.countedAs) this.backlog.count(topic, listing, step);
     if (isRelinked && this.hasLinks) this.setLinks(number, listing, step);
   }
 

@@ -2,6 +2,7 @@
  * Reads an input, and folds its records by object. That shows what no gate writes down: which records are faulty where
  * none has run or a decision for a value let them pass, which have been replaced, and which change an ID.
  */
+import type { WireRecord } from "../../kafka/codec/record.ts";
 import { groupBy } from "../../kafka/partition.ts";
 import type { Range, ScannedSlice } from "../../kafka/scan.ts";
 import { judgeAndRepair } from "../../routing/repairing.ts";
@@ -63,7 +64,11 @@ class Fold {
 
   async add(slice: ScannedSlice): Promise<void> {
     const { sync, input } = this;
-    const { topic, partition, records } = slice;
+    const { topic, partition } = slice;
+    const { from, to } = sync.options.period ?? {};
+    const isInPeriod = ({ timestamp }: WireRecord) =>
+      timestamp >= (from ?? timestamp) && (to === undefined || timestamp < to);
+    const records = (from ?? to) === undefined ? slice.records : slice.records.filter(isInPeriod);
     const { repairs } = sync.options;
     const [first, last] = [records[0], records.at(-1)];
     if (!first || !last) return;

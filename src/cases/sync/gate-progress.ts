@@ -125,7 +125,8 @@ function saveGaps(sync: Sync, input: RouteInput, gaps: readonly FoundGap[]): Dat
     const isInRange = sync.options.ranges
       ?.get(input.name)
       ?.some((one) => one.partition === partition && one.offset <= (to ?? from) && from < one.end);
-    if (record.gap?.to !== to && isInRange !== false)
+    const isLater = record.firstSeen >= (sync.options.period?.to ?? Number.POSITIVE_INFINITY);
+    if (record.gap?.to !== to && isInRange !== false && !isLater)
       updater.save(Object.assign(record, { gap: { from, to, reason } }));
     left.delete(record.number);
     numbers.push(record.number);

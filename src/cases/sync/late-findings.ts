@@ -37,7 +37,8 @@ export function checkableReferences(sync: Sync): {
       const cursor = sync.cursors.of(input);
       // Compaction moves a topic's start too, but leaves each key's latest record.
       const isCut = input.topic?.config["cleanup.policy"] !== "compact" && !isFromTheStart(cursor);
-      const horizon = new Arrivals(store.notes, input.name, extent.at).horizon(input, cursor);
+      const arrivals = new Arrivals(store.notes, input.name, extent.at);
+      const horizon = Math.min(arrivals.horizon(input, cursor), sync.options.period?.to ?? extent.at);
       return [
         input.name,
         { output: (input.inputs[0] as RouteInput).output, hasAll: !input.skipsStart && !isCut, horizon },

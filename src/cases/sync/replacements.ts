@@ -6,7 +6,7 @@ import type { Place } from "../model/case.ts";
 import { isError } from "../model/findings.ts";
 import { hasPassed } from "../model/gate.ts";
 import { type FaultyRecord, findingsOf, isEarlier } from "../model/record.ts";
-import { recordCountsAs } from "../store/backlog.ts";
+import { recordCountsAs, wasOpen } from "../store/backlog.ts";
 import type { RouteInput } from "./input.ts";
 import type { Sync } from "./sync.ts";
 import type { CaseUpdater } from "./updater.ts";
@@ -113,7 +113,7 @@ export class Replacements {
   }
 
   private replace(record: FaultyRecord, { timestamp }: Step, carriesOn: boolean): void {
-    if (!carriesOn && record.gate?.keptAt === undefined)
+    if (!carriesOn && record.gate?.keptAt === undefined && wasOpen(record))
       this.sync.store.backlog.addClosed(
         record,
         recordCountsAs(record),

@@ -28,6 +28,8 @@ export interface SyncOptions extends ExtentOptions {
   readonly repairs?: RepairOptions | undefined;
   /** Records whose schemas are not to be had go unjudged, instead of ending the command. */
   readonly needsNoSchemas?: boolean | undefined;
+  /** Records of the inputs with another time are passed over. `to` is the first instant that is left out. */
+  readonly period?: { readonly from: number | undefined; readonly to: number | undefined };
   /** The range ends in the past, of which the output says nothing. */
   readonly endsEarly?: boolean | undefined;
   /** Records are going to be sent, for which every key of the output matters. */

@@ -116,7 +116,7 @@ function exportCases(c: Call): Response {
       cases: own.cases(own.records(own.query(filter).byAge("oldest")), language),
       contextNames: [...new Set(services.follower.setup.config.routes.flatMap(({ context }) => context))],
       hasReferences: own.references !== undefined,
-      standing: { unread: read?.unread ?? 0 },
+      caseCounts: { unread: read?.unread ?? 0 },
       ...{ notes, language, sender, madeAt: Date.now() },
     }),
   );

@@ -1,7 +1,7 @@
 /** How far the console can be trusted just now. Every page says so. */
 import type { Child } from "hono/jsx";
 import { printable } from "../../messages/printable.ts";
-import { caveatLines } from "../../report/standing.ts";
+import { caveatLines } from "../../report/case-counts.ts";
 import type { Progress } from "../follower/messages.ts";
 import { hindrance } from "../submit.ts";
 import { Notice } from "./parts.tsx";

@@ -6,7 +6,8 @@ export const actions: typeof en.actions = {
   notOpen: "der Fall ist nicht offen",
   noSuchCase:
     "Topic, Partition, Offset und Schlüssel bezeichnen keinen Fall. Diese Spalten müssen bleiben, wie sie exportiert wurden",
-  nothingToRepair: "keine sichere Bereinigung behebt seinen Fehler",
+  nothingToRepair: "keine sichere Reparatur behebt seinen Fehler",
+  strayPath: (paths) => `kein offener Fall hat diesen --path. Die reparierbaren haben: ${paths}.`,
   notInForce: "sie ist nicht mehr in Kraft",
   fromTheFile: "sie steht in der Duldungsdatei und lässt sich nur dort ändern",
   noFaultTicked: "wählen Sie mindestens einen Fehler aus, der geduldet werden soll.",

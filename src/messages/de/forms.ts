@@ -16,7 +16,7 @@ export const forms: typeof en.forms = {
     waive:
       "Lässt den Fehler bis zum letzten Tag passieren und sendet den Datensatz unverändert, falls er zurückgehalten ist. Danach öffnet sich der Fall wieder.",
     repair:
-      "Sendet die zurückgehaltenen Datensätze mit der sicheren Bereinigung. Bis zum letzten Tag nimmt das Gate sie in diesem Feld des Topics selbst vor, für jeden Absender. Das ist ein Eintrag im Protokoll.",
+      "Sendet die zurückgehaltenen Datensätze mit der sicheren Reparatur. Bis zum letzten Tag nimmt das Gate sie in diesem Feld des Topics selbst vor, für jeden Absender. Das ist ein Eintrag im Protokoll. Ein Datensatz mit einer weiteren Ursache wird gesendet, sobald auch diese behoben ist.",
     dismiss:
       "Gibt den Fall auf. Es wird nichts gesendet, sein Datensatz wird nicht länger aufbewahrt, und ein neuer fehlerhafter Datensatz öffnet ihn wieder.",
     undo: "Beendet die Duldungen, Korrekturen und Verwerfungen, die für den Fall gelten, auch für andere Objekte darunter. Was gesendet wurde, bleibt, wie es ist.",

@@ -19,6 +19,7 @@ export const period: typeof en.period = {
   isSummary:
     "Dies ist eine Zusammenfassung. Sie enthält von keinem Datensatz den Schlüssel, einen Wert oder den Kontext.",
   wroteCauses: (count, file) => de`${plural(count, "Ursache", "Ursachen")} nach ${file} geschrieben`,
+  stillOpen: "Fälle des Zeitraums heute noch offen",
   notChecked: "Was nicht geprüft werden konnte",
   backlogIsWhole: (days) =>
     `Der Bestand sowie die eröffneten und geschlossenen Fälle zählen alle offenen und geduldeten Fälle an ganzen Tagen (${days}), auch die aus der Zeit davor. Alle anderen Zahlen zählen nur die Datensätze des Zeitraums.`,

@@ -46,7 +46,7 @@ export const sending: typeof en.sending = {
   laterMayBeLost:
     "das Original ist nicht mehr im Eingangs-Topic, und kein Gate kennt alles, was ihm folgte; es können also auch neuere Datensätze fehlen",
   rivalsMayBeLost:
-    "Kafka hat Datensätze gelöscht, die spätere seines Schlüssels sein können: unter seinem bereinigten Schlüssel oder von einer anderen Route in dieselbe Ausgabe",
+    "Kafka hat Datensätze gelöscht, die spätere seines Schlüssels sein können: unter seinem reparierten Schlüssel oder von einer anderen Route in dieselbe Ausgabe",
   keyMoved:
     "die Partition des Schlüssels hat gewechselt, daher sind Älteres und Neueres nicht zu unterscheiden",
   neighbourMayFollow: (topic) =>

@@ -34,7 +34,7 @@ export const terms: typeof en.terms = {
   actions: {
     correct: "Korrigieren",
     send: "Reparieren und senden",
-    repair: "Senden und weiter bereinigen",
+    repair: "Senden und weiter reparieren",
     waive: "Dulden",
     dismiss: "Verwerfen",
     assign: "Zuweisen",

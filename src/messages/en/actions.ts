@@ -7,6 +7,7 @@ export const actions = {
   noSuchCase:
     "its topic, partition, offset and key name no case. Those columns have to stay as they were exported",
   nothingToRepair: "no safe repair mends its fault",
+  strayPath: (paths: string) => `no open case has that --path. The repairable ones have: ${paths}.`,
   notInForce: "it is no longer in force",
   fromTheFile: "it is a row of the waiver file, and can only be changed there",
   noFaultTicked: "tick at least one fault to waive.",

@@ -15,7 +15,7 @@ export const forms = {
     waive:
       "Lets the fault pass up to the last day, and sends the record as it is if it is held back. After that day the case opens again.",
     repair:
-      "Sends the held-back records with the safe repair. Up to the last day, the gate makes the same repair in this field of the topic, for every sender. It is one entry in the log.",
+      "Sends the held-back records with the safe repair. Up to the last day, the gate makes the same repair in this field of the topic, for every sender. It is one entry in the log. A record that has another cause too is sent once that is put right as well.",
     dismiss:
       "Gives the case up. Nothing is sent, the case topic no longer keeps its record, and a new faulty record opens it again.",
     undo: "Ends the waivers, corrections and dismissals that hold for the case, also for other objects under them. What was sent stays as it is.",

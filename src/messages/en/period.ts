@@ -18,6 +18,7 @@ export const period = {
   repairable: "repairable",
   isSummary: "This is a summary. It holds no key, value or context of any record.",
   wroteCauses: (count: number, file: string) => en`wrote ${count} cause(s) to ${file}`,
+  stillOpen: "of the period's cases still open today",
   notChecked: "What could not be checked",
   backlogIsWhole: (days: string) =>
     `The backlog, and the opened and closed cases, count all open and waived cases on whole days (${days}), also those from before. All other figures count only the records of the period.`,

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import type { Tasks } from "../../cases/model/task.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES } from "../../messages/messages.ts";
+import { caseCountsOf } from "../case-counts.ts";
 import { moreTasksText } from "../cases.ts";
 import { type Edition, noteLines } from "../contents.ts";
 import { timeText } from "../dates.ts";
@@ -10,7 +11,6 @@ import { causeTable, flowTables } from "../figures.ts";
 import { commonestFirst, type Totals, typeName } from "../findings.ts";
 import { periodText } from "../period.ts";
 import { MOST_SENDERS } from "../senders.ts";
-import { standingOf } from "../standing.ts";
 import { cellText, type Table } from "../table.ts";
 import { tasksIn } from "../tasks.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
@@ -51,7 +51,7 @@ function shares({ cases, language }: Edition): { all: number; markup: string } {
   const [topics, senders] = [new Map<string, number>(), new Map<string, number>()];
   const count = (counts: Map<string, number>, name: string) =>
     counts.size <= MOST_SENDERS && counts.set(name, (counts.get(name) ?? 0) + 1);
-  const { all } = standingOf(cases, ({ status, topic, sender }) => {
+  const { all } = caseCountsOf(cases, ({ status, topic, sender }) => {
     if (status !== "open") return;
     count(topics, topic);
     count(senders, sender ?? "");
@@ -103,14 +103,19 @@ function countTable({ name, head, rows }: Table, language: Language): string {
   return section(name, table(columns, texts));
 }
 
-function figures({ totals, standing, language }: Edition, tasks: Tasks | undefined): string {
+function figures(
+  { totals, caseCounts, language, period, backlog }: Edition,
+  tasks: Tasks | undefined,
+): string {
   const words = MESSAGES[language].report;
   const number = (count = 0) => count.toLocaleString(language);
   const records = totals ? totals.valid + totals.faulty : 0;
+  const atEnd = period && backlog?.at(-1)?.open;
   const all = [
     totals && [number(records), words.records],
     totals && [percent(totals.faulty, records, language), words.faulty],
-    [number(standing.open), words.openCases],
+    atEnd !== undefined && [number(atEnd), words.openAtEnd],
+    [number(caseCounts.open), atEnd === undefined ? words.openCases : MESSAGES[language].period.stillOpen],
     tasks && [`${tasks.unsure ? "&gt; " : ""}${number(tasks.count)}`, words.taskCount],
   ];
   return `<div class="figures">${all.map((figure) => (figure ? `<div><b>${figure[0]}</b>${figure[1]}</div>` : "")).join("")}</div>`;

@@ -6,7 +6,7 @@ import { MESSAGES, type Messages } from "../messages/messages.ts";
 type Count = Status | NonNullable<Case["change"]> | "predicted" | "ready";
 
 /** Cases by status and by mark. What is left out is 0. */
-export type Standing = Readonly<Partial<Record<Count, number>>> & {
+export type CaseCounts = Readonly<Partial<Record<Count, number>>> & {
   /** Offsets behind an open transaction. */
   readonly unread?: number;
   /** Cases or letters that the filters leave out. */
@@ -16,10 +16,10 @@ export type Standing = Readonly<Partial<Record<Count, number>>> & {
 };
 
 /** `visit` lets a caller use the same walk. */
-export function standingOf(
+export function caseCountsOf(
   cases: Iterable<Case>,
   visit?: (found: Case) => void,
-): Standing & { all: number; open: number } {
+): CaseCounts & { all: number; open: number } {
   const counts: Partial<Record<Count, number>> = {};
   let all = 0;
   for (const found of cases) {
@@ -41,30 +41,31 @@ export const countsText = <Name extends string>(
 ): string => names.map((name) => `${(counts[name] ?? 0).toLocaleString(language)} ${words[name]}`).join(", ");
 
 /** What has to be said beside any count. */
-export const caveatLines = (standing: Standing, language: Language): string[] =>
+export const caveatLines = (caseCounts: CaseCounts, language: Language): string[] =>
   (["ready", "predicted", "unread"] as const).flatMap((name) =>
-    standing[name] ? MESSAGES[language].cases.caveats[name](standing[name]) : [],
+    caseCounts[name] ? MESSAGES[language].cases.caveats[name](caseCounts[name]) : [],
   );
 
 export function noneOpenText(
-  { unread, filtered, scope = "everything" }: Standing,
+  { unread, filtered, scope = "everything" }: CaseCounts,
   language: Language,
 ): string {
   return MESSAGES[language].cases.noneOpen[unread ? "readable" : filtered ? "filters" : scope];
 }
 
 /** The cases that are not open, those that a config changes, and the caveats. */
-export function standingLines(standing: Standing, language: Language): string[] {
+export function caseCountLines(caseCounts: CaseCounts, language: Language): string[] {
   const m = MESSAGES[language];
   const { statuses, changes } = m.report;
-  const settled = (["waived", "corrected", "dismissed"] as const).filter((status) => standing[status]);
-  const others = countsText(settled, standing, statuses, language);
-  const changed = countsText(["newly-faulty", "newly-valid"], standing, changes, language);
-  const { filtered = 0 } = standing;
+  const settled = (["waived", "corrected", "dismissed"] as const).filter((status) => caseCounts[status]);
+  const others = countsText(settled, caseCounts, statuses, language);
+  const changed = countsText(["newly-faulty", "newly-valid"], caseCounts, changes, language);
+  const { filtered = 0 } = caseCounts;
   const lines = [
     others && m.cases.notOpen(others),
-    (standing["newly-faulty"] ?? standing["newly-valid"]) !== undefined && m.cases.comparedWithOld(changed),
+    (caseCounts["newly-faulty"] ?? caseCounts["newly-valid"]) !== undefined &&
+      m.cases.comparedWithOld(changed),
     filtered > 0 && m.cases.filteredOut(filtered),
   ];
-  return [...lines.flatMap((line) => line || []), ...caveatLines(standing, language)];
+  return [...lines.flatMap((line) => line || []), ...caveatLines(caseCounts, language)];
 }
