@@ -66,7 +66,7 @@ test("a selection is repaired and sent, but never over newer data", async () => 
 
 test("a whole task is waived, the waiver extended, and then revoked", async () => {
   const { steward, output, commands } = await workplace([...times(60, (n) => bad(`k${n}`)), blank("other")]);
-  await steward.click(/MaLo-ID: Wrong check digit/);
+  await steward.page.getByRole("row", { name: BAD_MALO }).getByRole("link").click();
   await steward.shows("All 60 cases");
   await steward.click("Waive", "button");
   await steward.act({ Reason: "issued like that" });
