@@ -22,7 +22,7 @@ function folderFor(decisions, input = "in") {
   return { cwd, run: (...args) => cli(["decisions", ...args, "-c", "makogate.yaml"], { cwd }) };
 }
 
-test("the commands of the manual waive, correct, list, export and revoke", async () => {
+test("the commands of the manual waive, correct, repair, list, export and revoke", async () => {
   const [input, decisions] = [await java.createTopic(), uniqueName()];
   const { cwd, run } = folderFor(decisions, input);
   const commands = [...manual.matchAll(/^makogate (.*)$/gm)].map(([, line]) => line);
@@ -42,12 +42,14 @@ test("the commands of the manual waive, correct, list, export and revoke", async
     `by ${userInfo().username}  in-force\n  malo "${BAD_MALO}" passes despite check-digit\n`,
   );
   const corrected = await next();
+  const repairing = await next();
+  expect(repairing).toContain("repairs number-format");
   const gate = await gateFor(input, { decisions });
   const wrongMp = (key) => ({ key, value: { mpId: BAD_MP } });
   await java.produce(input, [bad("ort-7"), bad("ort-8"), wrongMp("before")]);
   await gate.caughtUp();
 
-  expect(await next()).toBe(`${waived}${corrected}2 decision(s) match.\n`);
+  expect(await next()).toBe(`${waived}${corrected}${repairing}3 decision(s) match.\n`);
   const [correction, ...others] = jsonLines(await next());
   expect([correction, others]).toMatchObject([{ by: "Team Stammdaten", to: MP, status: "in-force" }, []]);
   await next();
@@ -71,6 +73,7 @@ test("the commands of the manual waive, correct, list, export and revoke", async
   await java.produce(decisions, [{ key: waived.split(" ")[0], value: null }]);
   expect(jsonLines((await run("--json")).stdout)).toMatchObject([
     { id: correction.id, status: "revoked" },
+    { action: "repair", status: "in-force" },
     { action: "revoke", revokes: correction.id, reason: "Der Absender hat die Daten berichtigt" },
   ]);
 });
