@@ -41,10 +41,15 @@ test("two consoles in the gate's job show one backlog, and neither counts as a g
   const prometheus = await prometheusFor([{ job: "gate", ports }]);
   const counted = async () => (await prometheus.api("query", { query: "makogate_waivers_expiring" })).result;
   await expect.poll(counted).toHaveLength(2);
+  // The CPU is a rate, and a console may be through before the gate has been scraped twice.
+  const query = `count_over_time(up{instance="${instanceAt(gatePort)}"}[1m]) > 1`;
+  await expect.poll(async () => (await prometheus.api("query", { query })).result).toHaveLength(1);
 
   const to = await prometheus.moment(ports);
   const hour = { from: to - 3_600_000, to };
-  const age = (days) => between((days * DAY) / 1000, (days * DAY + to - now) / 1000);
+  // A sample has the time at which its scrape began, and a console may answer after `to`.
+  const answered = Date.now();
+  const age = (days) => between((days * DAY) / 1000, (days * DAY + answered - now) / 1000);
   const shown = await view(prometheus, hour);
   expect(shown).toMatchObject({
     "Open cases": 4,
