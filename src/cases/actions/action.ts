@@ -18,6 +18,13 @@ export interface SendOptions {
   readonly acceptConflicts: boolean;
 }
 
+/** No repair but those that a decision or the config asks for, and nothing overruled. */
+export const AS_IT_IS: SendOptions = {
+  repairs: { safe: false, key: false },
+  force: false,
+  acceptConflicts: false,
+};
+
 /** The decisions that an action makes for one target. */
 export interface Intent {
   readonly drafts: readonly Draft[];

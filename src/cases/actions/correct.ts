@@ -4,7 +4,7 @@ import type { FieldType } from "../../identifiers/types.ts";
 import { faultOf, isError } from "../model/findings.ts";
 import { findingsOf } from "../model/record.ts";
 import { taskOf } from "../model/task.ts";
-import { action, exemptionFields, refusal, scopeOf, withWholeTasks } from "./action.ts";
+import { AS_IT_IS, action, exemptionFields, refusal, scopeOf, withWholeTasks } from "./action.ts";
 
 /** A form has a field `to-<task>` for each faulty value. */
 const newValuesIn = (fields: Record<string, unknown>): Record<number, string> =>
@@ -53,5 +53,5 @@ export const correct = action({
     return { drafts, asFixes };
   },
 
-  sending: ({ force, acceptConflicts }) => ({ repairs: { safe: false, key: false }, force, acceptConflicts }),
+  sending: ({ force, acceptConflicts }) => ({ ...AS_IT_IS, force, acceptConflicts }),
 });

@@ -1,13 +1,13 @@
 /** A case is ready to send only if a redrive would send it, so that is found out by trying. */
+
 import { CannotRun } from "../../config/cannot-run.ts";
 import { Obstacle } from "../../routing/obstacle.ts";
 import { CaseQuery } from "../store/query.ts";
 import { PENDING } from "../store/records.ts";
 import type { RouteInput } from "../sync/input.ts";
 import type { Sync } from "../sync/sync.ts";
+import { AS_IT_IS } from "./action.ts";
 import { sendRecords } from "./sending/send.ts";
-
-const AS_IT_IS = { repairs: { safe: false, key: false }, force: false, acceptConflicts: false };
 
 export const wouldPassIn = ({ store }: Sync, inputs: readonly RouteInput[]): CaseQuery =>
   new CaseQuery(

@@ -4,7 +4,7 @@ import type { RepairCode } from "../../identifiers/problem.ts";
 import { isOfKind, kindOf } from "../model/cause.ts";
 import { isError, isRepairable } from "../model/findings.ts";
 import { findingsOf } from "../model/record.ts";
-import { action, authorOf, refusal } from "./action.ts";
+import { AS_IT_IS, action, authorOf, refusal } from "./action.ts";
 
 export const repair = action({
   form: z.object({ until: z.iso.date() }),
@@ -31,5 +31,5 @@ export const repair = action({
     if (drafts.length === 0) throw refusal((m) => m.nothingToRepair);
     return { drafts };
   },
-  sending: () => ({ repairs: { safe: false, key: false }, force: false, acceptConflicts: false }),
+  sending: () => AS_IT_IS,
 });

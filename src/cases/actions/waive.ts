@@ -6,7 +6,7 @@ import { isOfKind } from "../model/cause.ts";
 import { faultOf, isError } from "../model/findings.ts";
 import { findingsOf } from "../model/record.ts";
 import { taskOf } from "../model/task.ts";
-import { action, exemptionFields, field, refusal, scopeOf, withWholeTasks } from "./action.ts";
+import { AS_IT_IS, action, exemptionFields, field, refusal, scopeOf, withWholeTasks } from "./action.ts";
 
 export const waive = action({
   /** With `everyFault`, it is for each fault that has the filter's type and code. */
@@ -51,5 +51,5 @@ export const waive = action({
     };
   },
 
-  sending: ({ force, acceptConflicts }) => ({ repairs: { safe: false, key: false }, force, acceptConflicts }),
+  sending: ({ force, acceptConflicts }) => ({ ...AS_IT_IS, force, acceptConflicts }),
 });

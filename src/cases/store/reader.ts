@@ -4,9 +4,8 @@ import type { Language } from "../../identifiers/wording/index.ts";
 import type { Position } from "../../kafka/partition.ts";
 import type { Gaps } from "../../rules/coverage/coverage.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
-import { fingerprintOf } from "../../state/fingerprint.ts";
 import { ABSENT } from "../../state/key-table.ts";
-import { keyIn } from "../../state/memory/known-keys.ts";
+import { fingerprintOfKey } from "../../state/memory/known-keys.ts";
 import type { Selection, Target } from "../model/action.ts";
 import type { BacklogDay, CaseStatus, Place, StoredCase } from "../model/case.ts";
 import type { Cause } from "../model/cause.ts";
@@ -102,8 +101,8 @@ export class CaseReader {
   latestOf(topic: string, key: Buffer): (Place & { isDeleted: boolean }) | undefined {
     return this.store.atOneMoment(() => {
       const { objects } = this.store;
-      const name = keyIn({ key });
-      const slot = name ? objects.find(topic, fingerprintOf(name.bytes, name.start, name.end)) : ABSENT;
+      const name = fingerprintOfKey({ key });
+      const slot = name ? objects.find(topic, name) : ABSENT;
       if (slot === ABSENT || !objects.has(slot, FLAG.isKnown)) return undefined;
       return { ...objects.latest(slot), isDeleted: objects.has(slot, FLAG.isDeleted) };
     });

@@ -12,7 +12,7 @@ import { tableOf } from "../../rules/objects.ts";
 import { correctionsFor, NO_REFERENCE, waiverFor } from "../../rules/reference.ts";
 import { type Finding, type Verdict, valueIn } from "../../rules/verdict.ts";
 import { type Fingerprint, fingerprintOf, hexOf } from "../../state/fingerprint.ts";
-import { keyIn } from "../../state/memory/known-keys.ts";
+import { fingerprintOfKey, keyIn } from "../../state/memory/known-keys.ts";
 import { isError, isRepairable, type StoredFinding, storedFindings } from "../model/findings.ts";
 import { hasPassed } from "../model/gate.ts";
 import { type Homes, idOf, idUsesIn, ROLE } from "../model/id-uses.ts";
@@ -26,7 +26,7 @@ import type { RouteInput } from "./input.ts";
 import { noteEvent } from "./own-ids.ts";
 import { Replacements, type Step } from "./replacements.ts";
 import type { Sync } from "./sync.ts";
-import { CaseUpdater, fingerprintOfKey } from "./updater.ts";
+import { CaseUpdater } from "./updater.ts";
 
 /** For a record whose schema was not to be had, and which therefore counts only by its key. */
 const UNJUDGED: Verdict = { valid: true, ids: [], findings: [], row: undefined };

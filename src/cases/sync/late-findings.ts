@@ -7,6 +7,7 @@ import { sentence } from "../../messages/messages.ts";
 import { Obstacle } from "../../routing/obstacle.ts";
 import { kindOf, unwaivedFact, valueOfFact, withOwnId } from "../../rules/across/known.ts";
 import { hexOf } from "../../state/fingerprint.ts";
+import { fingerprintOfKey } from "../../state/memory/known-keys.ts";
 import { findingFrom } from "../model/findings.ts";
 import { idOf, placeOfId } from "../model/id-uses.ts";
 import { type FaultyRecord, findingsOf, newRecord } from "../model/record.ts";
@@ -21,7 +22,7 @@ import { Arrivals } from "./horizon.ts";
 import type { RouteInput } from "./input.ts";
 import { objectWhoseLatestIs, setKnown } from "./own-ids.ts";
 import type { Sync } from "./sync.ts";
-import { CaseUpdater, fingerprintOfKey } from "./updater.ts";
+import { CaseUpdater } from "./updater.ts";
 
 /** Their records may lie all over the topic, so that each batch reads most of it. */
 const BATCH = 50_000;

@@ -8,7 +8,7 @@ import { HEADER } from "../../routing/headers.ts";
 import { repairsIn } from "../../routing/repairing.ts";
 import { keyName } from "../../rules/scope.ts";
 import { type Fingerprint, fingerprintOf } from "../../state/fingerprint.ts";
-import { keyIn } from "../../state/memory/known-keys.ts";
+import { fingerprintOfKey } from "../../state/memory/known-keys.ts";
 import { placeIn } from "../model/case.ts";
 import { ownIdsOf } from "../model/id-uses.ts";
 import { keyTerms, noteIds } from "../store/mentions.ts";
@@ -22,10 +22,7 @@ export const keepsAllKeys = ({ store, options, hasLateStart }: Sync, { inputs }:
 
 /** A record with no key is known by its bytes. */
 export function nameInOutput(record: WireRecord): Fingerprint {
-  const key = keyIn(record);
-  return key
-    ? fingerprintOf(key.bytes, key.start, key.end)
-    : fingerprintOf(record.bytes, record.start, record.valueEnd, 1);
+  return fingerprintOfKey(record) ?? fingerprintOf(record.bytes, record.start, record.valueEnd, 1);
 }
 
 /** Returns whether it got to the end. */

@@ -7,12 +7,13 @@ import { indexLetters } from "../../state/cases/letters.ts";
 import { type Evidence, type Fate, fatesIn } from "../../state/cases/unseen.ts";
 import { hexOf } from "../../state/fingerprint.ts";
 import { History } from "../../state/history.ts";
+import { fingerprintOfKey } from "../../state/memory/known-keys.ts";
 import type { DatedGap, PassedStretch } from "../model/gate.ts";
 import { carryOn, isEarlier, newRecord, setReport } from "../model/record.ts";
 import type { RouteInput } from "./input.ts";
 import { readLetters } from "./letters.ts";
 import type { Sync } from "./sync.ts";
-import { CaseUpdater, fingerprintOfKey } from "./updater.ts";
+import { CaseUpdater } from "./updater.ts";
 
 const SHOWN_EVERY = 5000;
 

@@ -1,7 +1,6 @@
 /** Works out how a record's case stands, and saves it. Every change to a record ends here. */
-import type { Keyed } from "../../rules/across/recall.ts";
-import { type Fingerprint, fingerprintOf, hexOf } from "../../state/fingerprint.ts";
-import { keyIn } from "../../state/memory/known-keys.ts";
+import { type Fingerprint, hexOf } from "../../state/fingerprint.ts";
+import { fingerprintOfKey } from "../../state/memory/known-keys.ts";
 import { keepsTimestamps } from "../../state/memory/learn.ts";
 import { gapAt, hasPassed, isAmongRepaired } from "../model/gate.ts";
 import { type FaultyRecord, newKeyOf } from "../model/record.ts";
@@ -13,11 +12,6 @@ import { noteWhatWentOut } from "./own-ids.ts";
 import type { Sync } from "./sync.ts";
 
 const SHOWN_EVERY = 5000;
-
-export function fingerprintOfKey(keyed: Keyed): Fingerprint | undefined {
-  const key = keyIn(keyed);
-  return key && fingerprintOf(key.bytes, key.start, key.end);
-}
 
 /** The output knows only keys, so it says nothing about an object that goes by another name. */
 export function keyOfObject(record: FaultyRecord): Fingerprint | undefined {

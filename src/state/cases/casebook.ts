@@ -9,7 +9,7 @@ import { type Columns, tableOf } from "../../rules/objects.ts";
 import type { Verdict } from "../../rules/verdict.ts";
 import { type Fingerprint, fingerprintOf, hexOf } from "../fingerprint.ts";
 import { jsonRecord, outgoingOf, type Sink } from "../log.ts";
-import { keyIn } from "../memory/known-keys.ts";
+import { fingerprintOfKey } from "../memory/known-keys.ts";
 import {
   type ClosedBy,
   type Consequence,
@@ -42,14 +42,9 @@ export interface Surroundings {
 const fingerprintOfBytes = ({ bytes, start, valueEnd }: WireRecord) =>
   fingerprintOf(bytes, start, valueEnd, 1);
 
-function fingerprintOfObject(object: Keyed, salt = 0): Fingerprint | undefined {
-  const key = keyIn(object);
-  return key && fingerprintOf(key.bytes, key.start, key.end, salt);
-}
-
 /** Rows of two tables may have one key. The case of the second is known by its table too. */
 const fingerprintOfNamesake = (object: Keyed, table: string) =>
-  fingerprintOfObject(object, fingerprintOf(Buffer.from(table)).a) as Fingerprint;
+  fingerprintOfKey(object, fingerprintOf(Buffer.from(table)).a) as Fingerprint;
 
 const tagOf = (columns: Columns | undefined) =>
   hexOf(fingerprintOf(Buffer.from(`${columns?.names.toSorted()}`))).slice(0, 8);
@@ -94,7 +89,7 @@ export class Casebook {
     let isOfObject = false;
     let waiting: Promise<void> | undefined;
     for (const object of this.route.objects.of(record, verdict)) {
-      const fingerprint = fingerprintOfObject(object);
+      const fingerprint = fingerprintOfKey(object);
       isOfObject ||= fingerprint !== undefined;
       const found = fingerprint && this.caseOf(object, fingerprint, verdict);
       if (!found) continue;
@@ -114,7 +109,7 @@ export class Casebook {
   failed(origin: Origin, record: WireRecord, verdict: Verdict, fault: Fault): Promise<void> | undefined {
     const objects = this.route.objects.of(record, verdict);
     // An event with several rows can only be sent whole, so it is a case of its own.
-    const named = objects.length === 1 ? fingerprintOfObject(objects[0] as Keyed) : undefined;
+    const named = objects.length === 1 ? fingerprintOfKey(objects[0] as Keyed) : undefined;
     if (!named && fault.outcome !== "held" && fault.outcome !== "unknown")
       return objects.length > 1 ? undefined : this.passed(record, verdict);
     const plain = named ?? fingerprintOfBytes(record);
@@ -170,7 +165,7 @@ export class Casebook {
   /** Whether a case of the record's objects has a record that is dated later. */
   hasLater(record: WireRecord, verdict: Verdict): boolean {
     return this.route.objects.of(record, verdict).some((object) => {
-      const fingerprint = fingerprintOfObject(object);
+      const fingerprint = fingerprintOfKey(object);
       const found = fingerprint && this.caseOf(object, fingerprint, verdict);
       return found !== undefined && found.open.lastSeen > record.timestamp;
     });

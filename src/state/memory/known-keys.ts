@@ -1,9 +1,10 @@
 /** What is known of each key, in about 50 bytes a key outside the JavaScript heap. It only grows. */
+
 import { createHash } from "node:crypto";
 import { WireRecord } from "../../kafka/codec/record.ts";
 import type { Known } from "../../rules/across/known.ts";
 import type { Keyed } from "../../rules/across/recall.ts";
-import type { Fingerprint } from "../fingerprint.ts";
+import { type Fingerprint, fingerprintOf } from "../fingerprint.ts";
 import { IdLists } from "../id-lists.ts";
 import { ABSENT, KeyTable } from "../key-table.ts";
 import type { Sink } from "../log.ts";
@@ -77,4 +78,10 @@ export class KnownKeys {
     this.table.setWord(slot, WORD.list, list);
     this.table.setWord(slot, WORD.cohort, (both - list) / 2 ** 32);
   };
+}
+
+/** Undefined where the key names no object. */
+export function fingerprintOfKey(keyed: Keyed, salt = 0): Fingerprint | undefined {
+  const key = keyIn(keyed);
+  return key && fingerprintOf(key.bytes, key.start, key.end, salt);
 }

@@ -7,6 +7,7 @@ import { describeId, shorten } from "../../../rules/describe.ts";
 import { waiverFor } from "../../../rules/reference.ts";
 import { hexOf } from "../../../state/fingerprint.ts";
 import { ABSENT } from "../../../state/key-table.ts";
+import { fingerprintOfKey } from "../../../state/memory/known-keys.ts";
 import { keepsTimestamps } from "../../../state/memory/learn.ts";
 import { MOST_FINDINGS } from "../../model/case.ts";
 import { faultOf, isError, type StoredFinding } from "../../model/findings.ts";
@@ -19,7 +20,7 @@ import type { RouteInput } from "../../sync/input.ts";
 import { nameInOutput } from "../../sync/output.ts";
 import { lastEventsOf, objectWhoseLatestIs } from "../../sync/own-ids.ts";
 import type { Sync } from "../../sync/sync.ts";
-import { fingerprintOfKey, keyOfObject } from "../../sync/updater.ts";
+import { keyOfObject } from "../../sync/updater.ts";
 import type { Conflicts } from "../conflicts.ts";
 
 /** An output that refused the record is asked again when it is placed, and needs no config. */
