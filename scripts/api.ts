@@ -67,40 +67,89 @@ function bodyText({ description, content = {} }: Body): string {
   return `${description} JSON: ${schema.$ref ? typeOf(schema) : members.join(", ")}.`;
 }
 
-function routeText(
-  route: string,
-  { description, summary, parameters = [], requestBody, responses }: Operation,
-): string {
-  const given = parameters.map((one) => [
+const parametersOf = ({ parameters = [] }: Operation): string[][] =>
+  parameters.map((one) => [
     code(one.name),
     `${one.in}${one.required ? "" : ", optional"}`,
     typeOf(one.schema),
     meaningOf(one.schema, one.description),
   ]);
-  const answers = Object.entries(responses).map(([status, body]) => [status, bodyText(body)]);
-  return [
+
+/** The rows of a table under the name of its route or object. */
+type Tables = ReadonlyMap<string, string[][]>;
+
+/** Fewer rows are quicker to read again than to look up. */
+const MOST_REPEATED = 5;
+
+/** A table that would repeat many rows of an earlier one refers to that, and has only its own. */
+function tableOf(name: string, head: string[], tables: Tables): string {
+  const all = [...tables.keys()];
+  const rows = tables.get(name) ?? [];
+  const isIn = (other: string) => (row: string[]) => tables.get(other)?.some((one) => `${one}` === `${row}`);
+  const from = all
+    .slice(0, all.indexOf(name))
+    .find((other) => rows.filter(isIn(other)).length > MOST_REPEATED);
+  if (!from) return rows.length > 0 ? table(head, rows) : "";
+  const own = rows.filter((row) => !isIn(from)(row));
+  const lacking = tables.get(from)?.flatMap((row) => (isIn(name)(row) ? [] : row[0])) ?? [];
+  const same = `It has the ${head[0]}s of ${code(from)}${lacking.length > 0 ? ` except ${lacking.join(" and ")}` : ""}`;
+  return own.length > 0 ? `${same}, and also:\n\n${table(head, own)}` : `${same}.`;
+}
+
+function routesText(operations: [string, Operation][]): string[] {
+  const tables = new Map(operations.map(([route, operation]) => [route, parametersOf(operation)]));
+  return operations.flatMap(([route, { description, summary, requestBody, responses }]) => [
     `### ${route}`,
     description ?? `${summary}.`,
-    requestBody && `Body: ${bodyText(requestBody)}`,
-    given.length > 0 && table(["parameter", "in", "type", "meaning"], given),
-    table(["status", "meaning"], answers),
-  ]
-    .filter(Boolean)
-    .join("\n\n");
+    requestBody ? `Body: ${bodyText(requestBody)}` : "",
+    tableOf(route, ["parameter", "in", "type", "meaning"], tables),
+    responses[200] ? `Status 200: ${bodyText(responses[200])}` : "",
+  ]);
+}
+
+/** One row for each status and meaning, with the routes that answer so. */
+function errorsText(operations: [string, Operation][]): string {
+  const errors = new Map<string, string[]>();
+  for (const [route, { responses }] of operations)
+    for (const [status, { description }] of Object.entries(responses)) {
+      const key = JSON.stringify([status, description]);
+      if (status !== "200") errors.set(key, [...(errors.get(key) ?? []), route.replace(/^.*\/v1/, "")]);
+    }
+  const rows = [...errors].map(([key, routes]) => [
+    ...JSON.parse(key),
+    routes.length === operations.length ? "all" : codes(routes),
+  ]);
+  return table(["status", "meaning", "routes"], rows.sort());
 }
 
 export function apiReference(): string {
   // Only a request would use the services and the access.
   const services = { checks: { config: loadConfig({}, {}, "input") } } as Services;
   const { paths = {}, components } = documentOf(consoleApiFor(services, {} as Access));
-  const routes = Object.entries(paths as Record<string, Record<string, Operation>>).flatMap(
+  const operations = Object.entries(paths as Record<string, Record<string, Operation>>).flatMap(
     ([path, methods]) =>
-      Object.entries(methods).map(([method, operation]) =>
-        routeText(`${method.toUpperCase()} ${path}`, operation),
-      ),
+      Object.entries(methods).map(([method, operation]): [string, Operation] => [
+        `${method.toUpperCase()} ${path}`,
+        operation,
+      ]),
   );
-  const objects = Object.entries(components?.schemas as Record<string, Schema>)
-    .sort(([a], [b]) => a.localeCompare(b))
-    .map(([name, schema]) => `### ${name}\n\n${table(["member", "type", "meaning"], membersOf(schema))}`);
-  return ["## Routes", ...routes, "## Objects", ...objects].join("\n\n");
+  const members = new Map(
+    Object.entries(components?.schemas as Record<string, Schema>)
+      .sort(([a], [b]) => a.localeCompare(b))
+      .map(([name, schema]) => [name, membersOf(schema)]),
+  );
+  const objects = [...members.keys()].flatMap((name) => [
+    `### ${name}`,
+    tableOf(name, ["member", "type", "meaning"], members),
+  ]);
+  return [
+    "## Routes",
+    ...routesText(operations),
+    "## Errors",
+    errorsText(operations),
+    "## Objects",
+    ...objects,
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }

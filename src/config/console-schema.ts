@@ -27,7 +27,9 @@ const oidc = z
       .default("groups")
       .describe("The claim that holds a user's groups or roles, or its path, as in `realm_access.roles`."),
     stewards: values("The values of that claim that let a user act."),
-    viewers: values("Those that let a user look. Anyone with neither is refused."),
+    viewers: values(
+      "The values of that claim that let a user only look. Anyone with neither kind is refused.",
+    ),
   })
   .superRefine(complete(() => []))
   .refine(({ stewards, viewers }) => stewards.length + viewers.length > 0, "needs stewards or viewers");
@@ -45,7 +47,7 @@ export const consoleSchema = z
     store: z.string().min(1).optional().describe("The file of its store. Unset: a temporary one."),
     ...secret(
       "token",
-      "Whoever has it may act. It has 16 characters or more. Unset, and with no `oidc`: a new one at each start.",
+      "A token of 16 characters or more, which lets its holder act. Without it and `oidc`, the console makes a new one at each start.",
     ),
     oidc: oidc.optional(),
     uploadBytes: z

@@ -52,10 +52,10 @@ const kafka = z
     compression: z
       .enum(["input", "none", "gzip", "snappy", "lz4", "zstd"])
       .default("input")
-      .describe("The codec to write. `input` is that of the batch that a record came in."),
+      .describe("The codec to write. With `input`, a record keeps the codec that it came in."),
     commitIntervalMs: positive(
       100,
-      "How long a transaction stays open. Readers see a record about this much later.",
+      "How long the gate gathers records before it commits. Readers see a record about this much later.",
     ),
     recheckIntervalMs: positive(
       10_000,
@@ -63,15 +63,18 @@ const kafka = z
     ),
     timeouts: z
       .strictObject({
-        connection: positive(3000, "For a connection to open, in milliseconds like all of these."),
+        connection: positive(
+          3000,
+          "How long a connection may take to open. All timeouts are in milliseconds.",
+        ),
         request: positive(
           5000,
-          "For a broker to stay silent after a request. At least 1000, since a fetch waits 500.",
+          "How long a broker may stay silent after a request. At least 1000, since a fetch waits 500.",
         ),
-        produce: positive(4000, "For the replicas to take a write. Keep it below `request`."),
-        session: positive(10_000, "Until the group gives up on a silent instance."),
-        rebalance: positive(10_000, "For every instance to join again."),
-        transaction: positive(10_000, "Until Kafka aborts a dead instance's transaction."),
+        produce: positive(4000, "How long the replicas may take to store a write. Keep it below `request`."),
+        session: positive(10_000, "How long the group waits for a silent instance before others take over."),
+        rebalance: positive(10_000, "How long the group waits for every instance to join again."),
+        transaction: positive(10_000, "How long a transaction may stay open before Kafka aborts it."),
       })
       .refine(({ request }) => request >= 1000, { path: ["request"], message: "must be at least 1000" })
       .prefault({}),
@@ -97,7 +100,7 @@ const registry = z
       .array(z.union([z.int(), z.string().min(1)]))
       .optional()
       .describe("Schema IDs that are gone for good. Their records become dead letters, however many come."),
-    timeoutMs: positive(5000, "For the registry to answer."),
+    timeoutMs: positive(5000, "How long the registry may take to answer."),
   })
   .superRefine(complete(registryNeeds));
 
@@ -111,7 +114,7 @@ const limits = z.strictObject({
     .describe("A record with more levels of nesting is `too-large`."),
   values: positive(
     5_000_000,
-    "A record with more values is `too-large`. One that the rules look at counts twice.",
+    "A record with more values is `too-large`. A value that the rules look at counts twice.",
   ),
   findings: positive(100_000, "A record with more doubtful or faulty identifiers is `too-large`."),
   batchBytes: positive(256 * MIB, "A batch that may inflate past this pauses its partition."),
@@ -152,7 +155,7 @@ const ownEnvelope = z
       .optional()
       .describe("The values of that field, in any case, that leave nothing to judge."),
     row: pathTo("Where the row is after the change. Unset: the record itself."),
-    before: pathTo("Where the row is as it was. It is not judged, and serves `id-changed`."),
+    before: pathTo("Where the old row is. It is not judged, and only shows whether an own ID has changed."),
   })
   .refine(
     ({ operation, deletes }) => (operation === undefined) === (deletes === undefined),
@@ -182,7 +185,7 @@ const rules = {
   severity: z
     .partialRecord(z.enum(adjustable), z.enum(["error", "warning"]))
     .default({})
-    .describe("Changes the severity of finding codes."),
+    .describe("For a finding's code, `error` or `warning` in place of its usual severity."),
 };
 
 const topic = z
@@ -265,18 +268,18 @@ const route = z.strictObject({
     .min(1)
     .optional()
     .describe(
-      "The fields that tell which object a record is about, where the key does not: a name or the end of a path each.",
+      "The fields that tell which object a record is about, where the key does not. Each is a name or the end of a path.",
     ),
   remember: z
     .boolean()
     .default(false)
     .describe(
-      "Remember each key's own ID and final Paket entry in a topic, so that a change is found with no `before`.",
+      "Remember each key's own ID and final Paket entry in a topic, so that a change is found even if the record has no old row.",
     ),
   context: z
     .array(z.string().min(1))
     .default([])
-    .describe("Fields to show beside each case, such as the address: a name or the end of a path each."),
+    .describe("Fields to show beside each case, such as the address. Each is a name or the end of a path."),
   createTopics: z.boolean().optional().describe("Overrides the top-level `createTopics` for this route."),
   ...rules,
 });
@@ -330,7 +333,7 @@ const settings = z.strictObject({
         .min(0)
         .max(1)
         .default(0.2)
-        .describe("The share of its entries by which a list may shrink in one reload. With 1, by any."),
+        .describe("The share of its entries that a list may lose in one reload. 1 turns this check off."),
     })
     .prefault({}),
   lists: z
@@ -355,7 +358,10 @@ const settings = z.strictObject({
   console: consoleSchema,
   api: z
     .strictObject(
-      secret("token", "The bearer token of the HTTP API, with 16 characters or more. It only reads."),
+      secret(
+        "token",
+        "The bearer token of the HTTP API, with 16 characters or more. It allows only reading.",
+      ),
     )
     .superRefine(complete(() => []))
     .prefault({}),

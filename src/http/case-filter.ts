@@ -34,11 +34,11 @@ export const period = {
   from: day
     .transform((first) => fromGermanClock(Date.parse(first)))
     .optional()
-    .describe("The first day in Germany on which it began, as `2026-03-01`."),
+    .describe("Only cases opened on or after this day, in German time, such as `2026-03-01`."),
   to: day
     .transform((last) => fromGermanClock(Date.parse(last) + DAY_MS))
     .optional()
-    .describe("The last such day."),
+    .describe("Only cases opened on or before this day."),
 };
 
 const somebody = z
@@ -55,7 +55,7 @@ export const caseFilter = z.object({
   type: z
     .string()
     .optional()
-    .describe("The type of an error. `type`, `code` and `path` have to fit the same one."),
+    .describe("The ID type of an error. One error has to match `type`, `code` and `path` together."),
   code: z.string().optional().describe("The code of an error."),
   path: z.string().optional().describe("The field of an error, as its cause names it."),
   sender: somebody.describe(`The sender, or \`${NOBODY}\` for none.`),

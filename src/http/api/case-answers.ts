@@ -20,14 +20,14 @@ const theCase = z
         offset: z
           .int()
           .openapi({ format: "int64" })
-          .describe("With `topic` and `partition`, its latest record."),
+          .describe("`topic`, `partition` and `offset` say where its latest record is."),
         key: z.string().nullable(),
-        findings: z.array(finding).describe(`The first ${MOST_FINDINGS}.`),
+        findings: z.array(finding).describe(`The first ${MOST_FINDINGS} findings of that record.`),
         firstSeen: time,
         lastSeen: time,
         consequence: z.string().describe("What readers have: `missing`, `stale`, `forwarded` or `unknown`."),
         heldBack: z.int().describe("How many of its records were held back."),
-        predicted: z.boolean().describe("No gate is known to have passed the record."),
+        predicted: z.boolean().describe("No gate is known to have forwarded the record or held it back."),
         ready: z.boolean().describe("A redrive would send it."),
         until: z.iso.date().describe("The last day of its waiver."),
         referrers: z.int().describe("How many objects refer to its object."),
@@ -69,7 +69,7 @@ const ofList = {
   incomplete: z
     .boolean()
     .describe("The console has not read all that Kafka holds now, so cases may be missing or out of date."),
-  readAt: time.describe("When it last looked. Null before the first time."),
+  readAt: time.describe("When the console last read Kafka. Null before the first time."),
 };
 
 export const casePage = z
@@ -82,7 +82,9 @@ export const casePage = z
 
 export const changePage = z
   .object({
-    cases: z.array(theCase).describe("Each as it is now. Empty once there is no further change."),
+    cases: z
+      .array(theCase)
+      .describe("Each changed case as it is now. Empty once there is no further change."),
     next: z.string().describe("The `cursor` for the next request."),
     ...ofList,
   })

@@ -70,7 +70,7 @@ export function addCases(api: Api, view: Viewer): void {
       path: `/api/v1${path}`,
       operationId,
       summary,
-      description: "Only the console has this route.",
+      description: `${summary}. Only the console has this route.`,
       request: { query, params: path.includes("{id}") ? z.object({ id: z.string() }) : undefined },
       responses: {
         200: json("The answer.", about.answer),

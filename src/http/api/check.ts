@@ -47,7 +47,7 @@ const verdict = z
       .string()
       .nullable()
       .describe(
-        "The input whose rules were applied. Null where the config names none, so that the verdict is that of no gate.",
+        "The input whose rules were applied. Null if there is no config or it names no input; a gate may then judge differently.",
       ),
     valid: z.boolean().describe("No finding is an error."),
     ids: z
