@@ -12,27 +12,6 @@ import { good, MALO } from "../support/records.ts";
 
 const { port, client } = await guardedBroker();
 
-/** The rows of a page's table of rights, but for those about the names in `skip`. */
-function documented(page, names, skip) {
-  const rows = readFileSync(page, "utf8").matchAll(
-    /^\| (Topic|Group|TransactionalId) \| (.+?) \| (.+?) \|$/gm,
-  );
-  const constant = (word) => word.replace(/\B[A-Z]/g, "_$&");
-  return [...rows].flatMap(([, type, resources, operations]) =>
-    [...resources.matchAll(/`(.+?)`/g)]
-      .filter(([, name]) => !skip.includes(name))
-      .flatMap(([, name]) =>
-        operations
-          .split(", ")
-          .map((operation) => [
-            constant(operation),
-            constant(type),
-            name.replace(/<(\w+)>/, (_, word) => names[word]),
-          ]),
-      ),
-  );
-}
-
 test("an audit works with the right to read the input, and the dlq commands with the documented ones", async () => {
   const input = await client.createTopic();
   await client.produce(input, [{ key: "k", value: { malo: `${MALO} ` } }, good("fine")]);
@@ -59,7 +38,8 @@ test("an audit works with the right to read the input, and the dlq commands with
   });
 
   const names = { input, group, output: `${input}.valid`, dlq: `${input}.dlq` };
-  await grant(documented("docs/fix/terminal.md", names, []));
+  const rights = ["shows", "acts"].flatMap((who) => documentedFor(who, { ...names, decisions: "decisions" }));
+  await grant(rights.filter(([, , name]) => !name.includes("decisions")));
   expect(await run("dlq", "redrive", "--repair")).toMatchObject({ code: 0, stderr: "" });
   expect(await run("dlq", "list")).toMatchObject({ code: 0, stdout: expect.stringContaining("1 redriven") });
   expect(await run("replay")).toMatchObject({
