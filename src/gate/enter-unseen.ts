@@ -27,6 +27,7 @@ export async function enterUnseen(
 
   // The partitions are entered one by one. So where an object has records in several, a later one may have been passed over.
   async function enter({ record, verdict, fault }: Fate & { kind: "known" }): Promise<void> {
+    keeping.noteTable(verdict);
     if (history.context.reference().erased.has(stretch, record)) return;
     if (input.isShared && casebook.hasLater(record, verdict)) return;
     const origin = { ...stretch, codec: "none", now: Date.now() } as const;

@@ -56,8 +56,10 @@ export class Keeper {
     const wasRekeyed = async (key: Buffer) =>
       (await background.redrivesOf(route)).wasRekeyed(state.topic, key);
     const erased = () => around.reference().erased;
+    const onlyTable = () => keeping.progress.table;
     this.casebook =
-      route.topics.cases && new Casebook([own, ...others], { route, sink: keeping, wasRekeyed, erased });
+      route.topics.cases &&
+      new Casebook([own, ...others], { route, sink: keeping, wasRekeyed, erased, onlyTable });
     state.beforeSeal = () => {
       keeping.update({ caughtUpAt: this.caughtUpAt, repaired: this.repaired });
       keeping.seal(this.remembering?.seal());
@@ -125,6 +127,7 @@ export class Keeper {
     const { casebook, remembering } = this;
     if ((!casebook && !remembering) || this.around.reference().erased.has(origin, record)) return undefined;
     const verdict = placement.corrected?.verdict ?? placement.verdict;
+    this.keeping.noteTable(verdict);
     if (verdict.noRow?.kind === "truncate" && !placement.deadLettered) return this.truncate(record, verdict);
 
     if (placement.corrected?.repairs.some(({ code }) => code !== "correction")) {

@@ -9,6 +9,8 @@ import { PARTITION } from "../routing/case-topic.ts";
 import { type MemoryNote, noteText } from "../routing/offset-note.ts";
 import type { Route } from "../routing/route.ts";
 import type { Transaction } from "../routing/transaction.ts";
+import { tableOf } from "../rules/objects.ts";
+import type { Verdict } from "../rules/verdict.ts";
 import { GAP_REASONS, type Gap, gapRecord, type Progress, progressRecord } from "../state/cases/entries.ts";
 import type { InputState, Kept } from "../state/input-state.ts";
 import { outgoingOf, type Sink } from "../state/log.ts";
@@ -67,6 +69,12 @@ export class Keeping implements Sink {
 
   update(changes: Partial<Progress>): void {
     this.progress = { ...this.progress, ...changes };
+  }
+
+  noteTable(verdict: Verdict): void {
+    const known = this.progress.table;
+    const table = known === null ? undefined : tableOf(verdict);
+    if (table !== undefined && table !== known) this.update({ table: known === undefined ? table : null });
   }
 
   /** Outside a round: commits what has changed, with the offset as it is. */

@@ -12,6 +12,9 @@ const debezium = (key, table, malo_id) => ({
   value: { op: "c", before: null, after: { malo_id }, source: { table } },
 });
 const truncate = (table) => ({ key: null, value: { op: "t", source: { table } } });
+const deleted = (key, table) => ({ key, value: { op: "d", before: null, after: null, source: { table } } });
+/** Within the millisecond of the case's record, the output could not show that it is later. */
+const laterTombstone = { ...gone("1"), timestamp: Date.now() + 600_000 };
 const canal = (nr, malo_id) => ({
   key: "ort",
   value: { isDdl: false, type: "UPDATE", table: "ort", pkNames: ["nr"], data: [{ nr, malo_id }] },
@@ -46,6 +49,10 @@ describe("which object, and how much of it", () => {
     ["a partial update that sets all", [goldenGate({ MALO_ID: BLANK }), goldenGate({ MALO_ID: A, ORT: "Kiel" })], {}, [], []],
     ["two partial updates that are held", [goldenGate({ MALO_ID: BLANK, ORT: "Kiel" }), goldenGate({ MALO_ID: BLANK, PLZ: "24103" })], {}, ["0", "1"], ["0 sent", "1 sent"]],
     ["a truncate", [debezium("1", "a", BLANK), debezium("2", "b", BLANK), truncate("a")], {}, ["1"], ["1 sent"]],
+    ["a tombstone on a topic of one table", [debezium("1", "a", BLANK), gone("1")], {}, [], []],
+    ["a row's delete and tombstone beside another table", [debezium("1", "b", A), debezium("1", "a", BLANK), deleted("1", "a"), gone("1")], {}, [], []],
+    ["the delete and tombstone of another table's row", [debezium("1", "a", BLANK), deleted("1", "b"), laterTombstone], {}, ["0 maybe-deleted"], ["0 refused"]],
+    ["a tombstone that may be of either table", [debezium("2", "b", A), debezium("1", "a", BLANK), laterTombstone], {}, ["1 maybe-deleted"], ["1 refused"]],
     ["events whose key is their table's name", [canal(1, BLANK), canal(2, `${B} `), canal(1, A)], {}, ["1"], ["1 sent"]],
     ["events of no object", [debezium(null, "a", BLANK), debezium(null, "a", B), debezium(null, "b", BLANK)], {}, ["0", "2"], ["0 refused", "2 sent"]],
     ["records with an identity", [keyless(1, BLANK), keyless(2, BLANK), keyless(1, A)], { identity: ["nr"] }, ["1"], ["1 sent"]],
@@ -54,6 +61,14 @@ describe("which object, and how much of it", () => {
     const own = await installation(records, { route });
     await own.pass();
     expect(await outcomeOf(own)).toEqual({ open, steps });
+  });
+
+  test("another table's tombstone ends no predicted case, and is a doubt once the output has lost it", async () => {
+    const own = await installation([debezium("1", "a", BLANK), deleted("1", "b"), gone("1")]);
+    expect(await own.commands().cases()).toMatchObject([{ offset: 0, status: "open", predicted: true }]);
+    await own.pass();
+    await expire(own.output);
+    expect(await outcomeOf(own)).toEqual({ open: ["0 maybe-deleted"], steps: ["0 forced"] });
   });
 
   test("a record that was sent under a repaired key is open again once the source's delete has missed it", async () => {

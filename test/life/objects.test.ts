@@ -99,6 +99,31 @@ test("rows of two tables with one key have a case each", async () => {
   expect(await cases()).toEqual([]);
 });
 
+test("a tombstone closes the case of a row only while its partition has shown no second table", async () => {
+  const row = (key, table, malo_id) => debezium(key, "c", table, { malo_id });
+  const deleted = (key, table) => [debezium(key, "d", table, null), gone(key)];
+  const { input, pass } = await installation([row("0", "a", BAD_MALO), gone("0")]);
+  const cases = async () =>
+    (await caseTopic(input)).open.map(({ key, table, mayBeDeleted = false }) => [key, table, mayBeDeleted]);
+  await pass([row("1", "b", A)]);
+  expect(await cases()).toEqual([]);
+  // The next gate meets no row of the other table before this tombstone.
+  await pass([row("1", "a", BAD_MALO), gone("1"), bad("no-table"), gone("no-table")]);
+  expect(await cases()).toEqual([["1", "a", true]]);
+  await pass([
+    row("1", "a", BAD_MALO),
+    row("2", "a", BAD_MALO),
+    row("2", "b", BAD_MALO),
+    ...deleted("2", "b"),
+  ]);
+  expect(await cases()).toEqual([
+    ["1", "a", false],
+    ["2", "a", true],
+  ]);
+  await pass([...deleted("1", "a"), ...deleted("2", "a")]);
+  expect(await cases()).toEqual([]);
+});
+
 test("a truncate closes the earlier cases of its table in every partition, and frees their IDs", async () => {
   const row = (key, table, id, partition, timestamp) =>
     debezium(key, "c", table, { marktlokationsId: id, boTyp: "MARKTLOKATION" }, { partition, timestamp });

@@ -22,9 +22,10 @@ export interface Gap {
 
 /**
  * `overtaken`: a later partial update has come. `rekeyed`: it was sent under another key, which the source's later
- * records do not reach. `unverified`: it was found afterwards, and some of the evidence is gone.
+ * records do not reach. `maybe-deleted`: a tombstone has come under its key, and may be of another table.
+ * `unverified`: it was found afterwards, and some of the evidence is gone.
  */
-export type Caution = "overtaken" | "rekeyed" | "unverified";
+export type Caution = "overtaken" | "rekeyed" | "maybe-deleted" | "unverified";
 
 /** Something to put right: an object whose latest record is faulty, a dead letter, or a faulty record in a file. */
 export interface Case {

@@ -27,6 +27,7 @@ export interface GateEntry {
   /** The offset of its copy in the case topic. */
   readonly keptAt?: number | undefined;
   readonly rekeyed?: true | undefined;
+  readonly mayBeDeleted?: true | undefined;
   readonly unverified?: true | undefined;
   /** Of a case of no object, which a redrive has to close itself: its name in the case topic, and its cause. */
   readonly entry?: { readonly name: string; readonly traits: Traits } | undefined;
@@ -227,6 +228,7 @@ export function letterStatusOf({ isLetter, state, sent }: FaultyRecord): LetterS
 function cautionOf({ gate, isOvertaken, inInput }: FaultyRecord): Caution | undefined {
   if (gate?.rekeyed) return "rekeyed";
   if (isOvertaken) return "overtaken";
+  if (gate?.mayBeDeleted) return "maybe-deleted";
   return gate?.unverified && !inInput ? "unverified" : undefined;
 }
 

@@ -76,6 +76,7 @@ export function objectionTo(record: FaultyRecord, facts: SendingFacts): Objectio
       gate?.outcome === "unknown" || state.mayHaveNewValue || (gate?.unverified && !record.object),
       (m) => m.mayHaveGoneOut,
     ],
+    ["doubt", gate?.mayBeDeleted, (m) => m.mayBeDeleted],
     ["doubt", !isVerified, (m) => m.laterMayBeLost],
     ["doubt", facts.mayLackRivals, (m) => m.rivalsMayBeLost],
     ["doubt", facts.hasMoved, (m) => m.keyMoved],

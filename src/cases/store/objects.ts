@@ -74,6 +74,10 @@ export class ObjectTable {
     return [...new Set(slots)].filter((slot) => slot !== ABSENT);
   }
 
+  hasSeveralTables(topic: string): boolean {
+    return this.scopes.filter(([own, table]) => own === topic && table !== null).length > 1;
+  }
+
   ofRecord(record: FaultyRecord): number {
     const name =
       record.object === undefined ? nameOfPlace(record) : fingerprintAt(Buffer.from(record.object), 0);

@@ -69,7 +69,7 @@ export async function readEntries(sync: Sync, extent: TopicExtent): Promise<void
     if (own.traits !== text) [text, traits] = [own.traits, JSON.parse(own.traits)];
     if (sync.cursors.of(sync.topicOf("output", input)).readAt === undefined)
       sync.store.deliveries(input.output).watch(open.object);
-    if (!traits.overtaken && !traits.rekeyed) return;
+    if (!traits.overtaken && !traits.rekeyed && !traits.mayBeDeleted) return;
     entries.amended[`${record.key}`] = { ...JSON.parse(`${record.value}`), traits };
     hasAmended = true;
   }
@@ -173,6 +173,7 @@ class CaseRecords {
         record.gate = {
           ...record.gate,
           rekeyed: traits.rekeyed,
+          mayBeDeleted: traits.mayBeDeleted,
           ...(traits.overtaken && { consequence: "stale" }),
         };
         this.updaters.get(topic)?.save(record);

@@ -112,6 +112,8 @@ class Fold {
     const key = names.length === 1 && names[0] ? keyIn(names[0]) : undefined;
     if (key) {
       const name = fingerprintOf(key.bytes, key.start, key.end);
+      // A tombstone names no table, so it tells nothing of a key that rows of several have.
+      if (!wire.hasValue && objects.namesakes(step.topic, name).length > 1) return;
       this.addToObject(step, objects.add(step.topic, name, table, key), name);
     } else this.addOfNoObject(step, names);
   }

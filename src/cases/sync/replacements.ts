@@ -78,6 +78,10 @@ export class Replacements {
     const columns = earlier.length > 0 ? input.objects.columnsOf(step.wire, step.verdict) : undefined;
     let isLeft = false;
     for (const one of earlier) {
+      if (this.mayBeOfAnotherTable(step, one)) {
+        isLeft = true;
+        continue;
+      }
       if (!columns?.isPartial || (!one.gate && setsFaultyColumns(columns.names, one))) {
         this.replace(one, step, carriesOn);
         continue;
@@ -113,6 +117,15 @@ export class Replacements {
     return this.truncates.find((one) => one.table === step.table && isEarlier(step, one))?.timestamp;
   }
 
+  /** A tombstone names no table. A gate that has passed it has closed the case if it was sure. */
+  private mayBeOfAnotherTable(step: Step, record: FaultyRecord): boolean {
+    const { sync, input, has } = this;
+    if (step.wire.hasValue || record.table === undefined) return false;
+    return has.kept && hasPassed(sync.gateOf(input), step)
+      ? record.gate?.keptAt !== undefined
+      : sync.store.objects.hasSeveralTables(input.name);
+  }
+
   /** Also for the records that were replaced long ago. A temporary store shows nobody a record. */
   private noteDelete(step: Step, object: string): void {
     const { records, database } = this.sync.store;
@@ -122,7 +135,8 @@ export class Replacements {
         one.deletedAt === undefined &&
         (one.object ?? object) === object &&
         (one.table ?? step.table) === (step.table ?? one.table) &&
-        isEarlier(one, step)
+        isEarlier(one, step) &&
+        !this.mayBeOfAnotherTable(step, one)
       )
         this.updater.save({ ...one, deletedAt: step.timestamp });
   }

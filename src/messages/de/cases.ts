@@ -38,6 +38,8 @@ export const cases: typeof en.cases = {
       "Eine spätere Änderung hat nur einige seiner Spalten gesetzt; daher lässt sich dieser Datensatz nicht senden. Die Quelle muss die ganze Zeile senden.",
     rekeyed:
       "Er wurde unter einem reparierten Schlüssel gesendet, den spätere Datensätze und die Löschung der Quelle nicht erreichen.",
+    "maybe-deleted":
+      "Unter seinem Schlüssel kam eine Löschung, die keine Tabelle nennt; sie kann dieser Zeile gelten oder der einer anderen Tabelle.",
     unverified:
       "Unbestätigt: Er wurde nachträglich gefunden, und ein späterer Datensatz, den Kafka nicht mehr hat, kann ihn erledigt haben.",
   },

@@ -43,6 +43,8 @@ export const sending: typeof en.sending = {
   sentBefore:
     "er wurde schon nachgesendet, fehlt den Lesern aber: das Ziel ist ein anderes, oder das Gate hat von vorn begonnen",
   mayHaveGoneOut: "das Gate kann ihn weitergeleitet haben, denn ein Teil der Spuren ist fort",
+  mayBeDeleted:
+    "eine spätere Löschung unter seinem Schlüssel nennt keine Tabelle und kann daher dieser Zeile gelten",
   laterMayBeLost:
     "das Original ist nicht mehr im Eingangs-Topic, und kein Gate kennt alles, was ihm folgte; es können also auch neuere Datensätze fehlen",
   rivalsMayBeLost:

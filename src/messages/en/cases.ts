@@ -36,6 +36,8 @@ export const cases = {
       "A later update has set only some of its columns, so this record cannot be sent. The source has to send the whole row.",
     rekeyed:
       "It was sent under a repaired key, which the source's later records and its delete do not reach.",
+    "maybe-deleted":
+      "A delete has come under its key and names no table, so it may be of this row or of another table's.",
     unverified:
       "Unverified: it was found afterwards, and a later record that Kafka no longer has may have settled it.",
   },

@@ -41,6 +41,7 @@ export const sending = {
   sentBefore:
     "it was sent before, but readers lack it: the output is another one, or the gate has started over",
   mayHaveGoneOut: "the gate may have forwarded it, since some of the evidence is gone",
+  mayBeDeleted: "a later delete under its key names no table, and so may be of this row",
   laterMayBeLost:
     "the original is gone from the input, and no gate can vouch for what followed it, so newer records may be gone too",
   rivalsMayBeLost:

@@ -39,6 +39,8 @@ export interface Surroundings {
   readonly wasRekeyed: (key: Buffer) => Promise<boolean>;
   /** An erasure takes its cases out of the topic. The tables still have them until the next restore. */
   readonly erased: () => Erased;
+  /** The table of the partition's events, where all so far have named the same. */
+  readonly onlyTable: () => string | null | undefined;
 }
 
 /** A record of no object is known by its bytes, so only the very same record stands for it. */
@@ -74,15 +76,17 @@ export class Casebook {
   private readonly sink: Sink;
   private readonly wasRekeyed: Surroundings["wasRekeyed"];
   private readonly erased: Surroundings["erased"];
+  private readonly onlyTable: Surroundings["onlyTable"];
   private last: { readonly traits: Traits; readonly text: string } | undefined;
 
-  constructor(tables: Casebook["tables"], { route, sink, wasRekeyed, erased }: Surroundings) {
+  constructor(tables: Casebook["tables"], { route, sink, wasRekeyed, erased, onlyTable }: Surroundings) {
     this.tables = tables;
     this.route = route;
     this.topic = route.topics.cases as Topic;
     this.sink = sink;
     this.wasRekeyed = wasRekeyed;
     this.erased = erased;
+    this.onlyTable = onlyTable;
   }
 
   /**
@@ -177,7 +181,7 @@ export class Casebook {
     });
   }
 
-  /** A record that names no table, such as a tombstone, is about the first object with its key. */
+  /** For a record that names no table, it is the case of the first object with its key. */
   private caseOf(object: Keyed, fingerprint: Fingerprint, verdict: Verdict): Found | undefined {
     const first = this.find(fingerprint);
     if (!first && !this.tables.some(({ hasNamesakes }) => hasNamesakes)) return undefined;
@@ -245,8 +249,12 @@ export class Casebook {
 
   /** A later record of the case's object has gone out. */
   private supersede(found: Found, record: WireRecord, verdict: Verdict): void {
-    if (found.traits.rekeyed) return;
-    if (verdict.noRow) this.close(found, record, "delete");
+    const { rekeyed, table } = found.traits;
+    if (rekeyed) return;
+    // A tombstone names no table. Debezium writes one after each delete event, under a key that another table may use too.
+    if (!record.hasValue && table !== undefined && table !== this.onlyTable())
+      this.amend(found, { mayBeDeleted: true });
+    else if (verdict.noRow) this.close(found, record, "delete");
     else if (replaces(this.route.objects.columnsOf(record, verdict), found.traits))
       this.close(found, record, "record");
     else if (!found.traits.overtaken)

@@ -46,6 +46,8 @@ export interface Traits extends Cause {
   readonly faultyKey?: true | undefined;
   /** A redrive has done so. The source's later records do not reach that key. */
   readonly rekeyed?: true | undefined;
+  /** A tombstone has come under its key, which may be that of another table's row. */
+  readonly mayBeDeleted?: true | undefined;
   /** It was found in a stretch that this gate did not see, and some of the evidence is gone. */
   readonly unverified?: true | undefined;
 }
@@ -283,6 +285,8 @@ const progressSchema = z.object({
     .optional(),
   /** The offsets between which the gate has made safe repairs. Those leave no case, and the output may lose them. */
   repaired: z.object({ from: count, to: count }).optional(),
+  /** The one table that the partition's events have named so far. Null once they have named a second. */
+  table: z.string().nullish(),
 });
 
 /** How far one group has come in one partition. */
