@@ -400,6 +400,9 @@ test("an extension shows the old day, does not shorten unawares, and is logged a
   await steward.preview({ "Last day": "2098-01-31", Reason: "agreed" });
   await steward.shows(/There is nothing to do[\s\S]*It holds until 2098-06-30/);
   await steward.click("Back", "button");
+  await steward.preview({ "Last day": "2098-12-31" });
+  await steward.shows(/^Preview: Extend[\s\S]*2098-06-30 → 2098-12-31/);
+  await steward.click("Cancel", "button");
   await steward.act({ "Last day": "2099-01-31" });
   await steward.open("/log", /Extension\s+in force[\s\S]*Waiver: 2098-06-30 → 2099-01-31[\s\S]*agreed/);
   expect(await steward.text()).not.toMatch(/Revocation|revoked/);

@@ -101,6 +101,12 @@ function About({ item }: { item: Item }) {
   );
 }
 
+function Extension({ item, until }: { item: Item; until: string }) {
+  const { day } = useWords();
+  const old = useVisit().decisions.get(item.decision ?? "");
+  return old && "until" in old ? <div>{`${day(old.until)} → ${day(until)}`}</div> : null;
+}
+
 /** A preview begins with what will be sent, and a result with what went wrong. */
 const resultsOf = ({ state }: Run) => (state === "planned" ? RESULTS : RESULTS.toReversed());
 
@@ -130,6 +136,7 @@ export function Items({ job }: { job: Job<ActionRequest> }) {
                   </td>
                   <td>
                     <Changes item={item} />
+                    {job.request.action === "extend" && <Extension item={item} until={job.request.until} />}
                   </td>
                   <td>
                     <Remarks job={job} item={item} />
