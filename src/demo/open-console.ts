@@ -3,6 +3,7 @@ import type { Config } from "../config/schema.ts";
 import { startConsole } from "../console/console.ts";
 import { startGate } from "../gate/gate.ts";
 import type { Cluster } from "../kafka/cluster.ts";
+import type { Log } from "../telemetry/log.ts";
 import { startHistory } from "./history/start.ts";
 import { whyLeftOut } from "./left-out.ts";
 
@@ -14,6 +15,7 @@ export async function openConsole(
   cluster: Cluster,
   config: Config,
   signal: AbortSignal,
+  log: Log,
 ): Promise<DemoConsole> {
   const givenUp = new AbortController();
   const stop = AbortSignal.any([signal, givenUp.signal]);
@@ -26,9 +28,14 @@ export async function openConsole(
   try {
     const history = await startHistory(cluster, config);
     stop.throwIfAborted();
-    run((await startGate(config, stop)).stopped);
+    run((await startGate(config, stop, log)).stopped);
     run(history.carryOn(stop));
-    const { link, stopped } = await startConsole(config, { hasConfig: true, allRoutes: config.routes }, stop);
+    const { link, stopped } = await startConsole(
+      config,
+      { hasConfig: true, allRoutes: config.routes },
+      stop,
+      log,
+    );
     run(stopped);
     return { link, running };
   } catch (error) {

@@ -19,8 +19,6 @@ function configOf(
 ): Config {
   return validate(configSchema, {
     kafka: { brokers, group },
-    // The gate's hints about subjects and unchecked fields would break into the view.
-    log: { level: "error" },
     registry: registry ? { url: registry } : undefined,
     http: ANY_LOOPBACK_PORT,
     console: ANY_LOOPBACK_PORT,

@@ -12,6 +12,7 @@ import { listOffsets } from "../kafka/topics.ts";
 import { feed, feedAdder, WAITING } from "./feed.ts";
 import { dlqOf, MARKTLOKATIONEN, outputOf } from "./history/routes.ts";
 import { introduction } from "./introduction.ts";
+import { plainLog } from "./log.ts";
 import { type DemoConsole, openConsole } from "./open-console.ts";
 import { DLQ, ensureTopic, INPUT, OUTPUT, topicNamed } from "./producing.ts";
 import { clearProgress, progressLine } from "./progress.ts";
@@ -39,7 +40,8 @@ export async function show(
 
   const done = new AbortController();
   const stop = AbortSignal.any([signal, done.signal]);
-  const gate = await startGate(config, stop);
+  const log = plainLog();
+  const gate = await startGate(config, stop, log);
   const view = new View(gate.metrics.registry);
   let failure: unknown;
   const inBackground = (work: Promise<unknown>) =>
@@ -57,11 +59,11 @@ export async function show(
   }
 
   try {
-    const serve = await startServe(config, config.http, stop);
+    const serve = await startServe(config, config.http, stop, log);
     stopped.push(inBackground(serve.stopped));
     if (wantsConsole) progressLine()("Opening the console, with five months of history");
     const demoConsole = wantsConsole
-      ? await openConsole(cluster, historyConfig(servers), stop).finally(clearProgress)
+      ? await openConsole(cluster, historyConfig(servers), stop, log).finally(clearProgress)
       : NO_CONSOLE;
     const hasConsole = "link" in demoConsole;
     if (hasConsole) stopped.push(...demoConsole.running.map(inBackground));

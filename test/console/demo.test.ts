@@ -192,6 +192,7 @@ test("the demo, its console and its feed outlast a broker that hangs", async () 
   process.kill(pid, "SIGSTOP");
   await expect.poll(() => feed.output.stderr).toContain("Kafka does not answer");
   await expect.poll(() => page("/")).toContain("Kafka cannot be reached");
+  await expect.poll(() => demo.output.stderr).toMatch(/^makogate: .*Kafka/m);
   process.kill(pid, "SIGCONT");
   await expect.poll(() => feed.output.stderr).toContain("Kafka answers again");
   await client.produce(MARKTLOKATIONEN, [bad("after-the-hang")]);
@@ -199,4 +200,5 @@ test("the demo, its console and its feed outlast a broker that hangs", async () 
 
   for (const { child } of [demo, feed]) child.kill("SIGINT");
   expect(await Promise.all([demo.ended, feed.ended])).toMatchObject([{ code: 0 }, { code: 0 }]);
+  expect(demo.output.stderr).not.toContain('"level"');
 }, 240_000);
