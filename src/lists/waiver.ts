@@ -4,8 +4,10 @@ import { isTopicName } from "../config/topic-names.ts";
 import { definitionOf } from "../identifiers/catalogue.ts";
 import { unformatNumber } from "../identifiers/cleaning.ts";
 import { examine } from "../identifiers/examine.ts";
-import { isAboutValue, SEVERITIES } from "../identifiers/problem.ts";
+import { type Code, isAboutValue, SEVERITIES } from "../identifiers/problem.ts";
 import { FAMILIES, FIELD_TYPES, type FieldType } from "../identifiers/types.ts";
+import { nameOf } from "../identifiers/wording/catalogue.ts";
+import { MESSAGES } from "../messages/messages.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
 import { codesFor, type Waiver as InForce, waiverKey } from "../rules/reference.ts";
 import { keyNameIn } from "../rules/scope.ts";
@@ -36,14 +38,21 @@ type Column = keyof typeof HEADERS;
 const spelling = (word: string) => fold(word.replace(/[:*\s]+$/, ""));
 
 const SPELLINGS = new Map(Object.entries(HEADERS).map(([column, names]) => [column, names.map(spelling)]));
-const CODES = new Map(Object.keys(SEVERITIES).map((code) => [spelling(code), code]));
+
+/** `check-digit` is also `Falsche Prüfziffer`, as a German report has it. */
+const CODES = new Map(
+  (Object.keys(SEVERITIES) as Code[]).flatMap((code) =>
+    [code, MESSAGES.de.terms.codes[code]].map((word) => [spelling(word), code] as const),
+  ),
+);
 
 /** `malo` is also `MaLo-ID` and `Marktlokation`. A type's own name comes last, and so wins. */
 const TYPES = new Map([
-  ...FIELD_TYPES.flatMap((type) => {
-    const { name, object } = definitionOf(type) ?? {};
-    return [name, object].flatMap((word) => (word ? [[spelling(word), type] as const] : []));
-  }),
+  ...FIELD_TYPES.flatMap((type) =>
+    [nameOf(type), definitionOf(type)?.object].flatMap((word) =>
+      word ? [[spelling(word), type] as const] : [],
+    ),
+  ),
   ...FIELD_TYPES.map((type) => [spelling(type), type] as const),
 ]);
 

@@ -5,6 +5,7 @@ import type { Edition } from "./contents.ts";
 import { dayOf } from "./dates.ts";
 import { flowName, HOUR_MS } from "./period.ts";
 import type { Cell, Table } from "./table.ts";
+import { kindCells } from "./terms.ts";
 
 const timeCell = (time: number): Cell => (dayOf(time) ? { time } : undefined);
 
@@ -25,7 +26,10 @@ export function causeTable({ causes = [], language }: Edition): Table {
       lastSeen,
     ],
     rows: causes.map((cause) => [
-      ...[cause.topic, cause.path, cause.type, cause.code, cause.sender].map((text) => text ?? undefined),
+      cause.topic,
+      cause.path ?? undefined,
+      ...Object.values(kindCells(cause, language)),
+      cause.sender ?? undefined,
       cause.cases,
       cause.repairable,
       timeCell(cause.firstSeen),

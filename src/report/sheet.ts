@@ -10,6 +10,7 @@ import { dayOf, timeText } from "./dates.ts";
 import { causeTable, flowTables } from "./figures.ts";
 import { periodText } from "./period.ts";
 import type { Cell, Table } from "./table.ts";
+import { kindCells } from "./terms.ts";
 
 type Row = Record<keyof Messages["report"]["columns"], Cell>;
 
@@ -27,11 +28,10 @@ function rowOf(found: Case, finding: ReportedFinding | undefined, { language, ma
     offset: found.offset,
     key: found.key ?? undefined,
     path: finding?.path ?? undefined,
-    type: finding?.type ?? undefined,
+    ...kindCells(finding ?? {}, language),
     value: finding?.value ?? undefined,
     corrected: undefined,
     suggestion: suggestionOf(finding),
-    code: finding?.code,
     severity: finding && severities[finding.severity],
     message: {
       lines: [

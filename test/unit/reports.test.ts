@@ -3,6 +3,10 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import readWorkbook from "read-excel-file/node";
 import { expect, test } from "vitest";
+import { SEVERITIES } from "../../src/identifiers/problem.ts";
+import { FIELD_TYPES } from "../../src/identifiers/types.ts";
+import { waiverOf } from "../../src/lists/waiver.ts";
+import { kindCells } from "../../src/report/terms.ts";
 import { cli, jsonLines, tempFolder } from "../support/cli.ts";
 import { BAD_MALO, MALO } from "../support/records.ts";
 
@@ -35,6 +39,31 @@ test("in CSV no cell is a formula", async () => {
 test("in XLSX every value is a text cell", async () => {
   const [{ data }] = await readWorkbook(await reportOf("r.xlsx"), { trim: false });
   expect(data.slice(1).map((row) => row[data[0].indexOf("value")])).toEqual(VALUES);
+});
+
+test.each([
+  ["en", ["type", "code"], ["malo", "check-digit"]],
+  ["de", ["Typ", "Code"], ["MaLo-ID", "Falsche Prüfziffer"]],
+])("a workbook in %s has type and code in its own words", async (language, columns, cells) => {
+  const [{ data }] = await readWorkbook(await reportOf("r.xlsx", "--lang", language));
+  expect(columns.map((column) => data[1][data[0].indexOf(column)])).toEqual(cells);
+});
+
+test("a waiver file takes every type and code as a German report has it", () => {
+  const rest = { value: "x", reason: "r", until: "2099-01-01" };
+  for (const type of FIELD_TYPES)
+    expect(waiverOf("", { ...rest, ...kindCells({ type, code: "wrong-type" }, "de") }).about).toBe(
+      `${type} wrong-type x`,
+    );
+  const outcome = (cells) => {
+    try {
+      return waiverOf("", { ...rest, ...cells });
+    } catch ({ message }) {
+      return message;
+    }
+  };
+  for (const code of Object.keys(SEVERITIES))
+    expect(outcome(kindCells({ type: "malo", code }, "de"))).toEqual(outcome({ type: "malo", code }));
 });
 
 test("in JSON Lines a case is a line", async () => {

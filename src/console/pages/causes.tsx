@@ -4,10 +4,10 @@ import { type CaseFilter, NO_TYPE } from "../../cases/model/filter.ts";
 import { hasDay } from "../../cases/model/timeline.ts";
 import { printable } from "../../messages/printable.ts";
 import { repairableText } from "../../report/causes.ts";
+import { codeName, typeName } from "../../report/terms.ts";
 import { casesHref, filterQuery, href } from "../address.ts";
 import { useOrder } from "./lists.tsx";
 import { Card, Table } from "./parts.tsx";
-import { codeName, typeName } from "./terms.ts";
 import { ownAddress, useCall, useVisit, useWords } from "./view.ts";
 
 export function Causes({ filter, most }: { filter: CaseFilter; most: number }) {

@@ -4,9 +4,9 @@ import type { Exemption, Logged } from "../../cases/model/decided.ts";
 import type { Decision } from "../../decisions/decision.ts";
 import { printable } from "../../messages/printable.ts";
 import { decisionWord, isReplacement, reasonOf } from "../../report/decisions/table.ts";
+import { codeName, typeName } from "../../report/terms.ts";
 import { caseHref } from "../address.ts";
 import { Change, Key, Prose, Table, Tag, Value } from "./parts.tsx";
-import { codeName, typeName } from "./terms.ts";
 import { useVisit, useWords } from "./view.ts";
 
 export function Subject({ one }: { one: Exemption }) {

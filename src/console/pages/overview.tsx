@@ -7,6 +7,7 @@ import { type Group, sizeOf } from "../../cases/service.ts";
 import { DAY_MS } from "../../http/case-filter.ts";
 import { printable } from "../../messages/printable.ts";
 import { backlogChart } from "../../report/html/chart.ts";
+import { typeName } from "../../report/terms.ts";
 import { configKey } from "../../rules/coverage/hints.ts";
 import { fromGermanClock, germanDay } from "../../rules/german-time.ts";
 import { casesHref } from "../address.ts";
@@ -16,7 +17,6 @@ import { page } from "./layout.tsx";
 import { Bars, countsBy, NoCases, TaskTable, typesOf } from "./lists.tsx";
 import { Card, Empty, Heading, Table, Tabs, Value } from "./parts.tsx";
 import { Interruptions, NoDecisions } from "./status.tsx";
-import { typeName } from "./terms.ts";
 import { capitalised, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
 const SHOWN = 6;

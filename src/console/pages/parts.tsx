@@ -2,9 +2,9 @@
 import type { Child } from "hono/jsx";
 import type { Case } from "../../cases/model/case.ts";
 import { printable } from "../../messages/printable.ts";
+import { codeName, typeName } from "../../report/terms.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { href, type Query } from "../address.ts";
-import { codeName, typeName } from "./terms.ts";
 import { capitalised, useWords } from "./view.ts";
 
 const DAY_PATTERN = String.raw`\s*(\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4})\s*`;

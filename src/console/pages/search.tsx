@@ -4,13 +4,13 @@ import { type Sought, soughtFor } from "../../cases/model/sought.ts";
 import { identifyIn } from "../../identifiers/identify.ts";
 import { type FoundObject, type FoundObjects, searchObjects } from "../../replay/lookup/search.ts";
 import { consequenceText } from "../../report/case-words.ts";
+import { typeName } from "../../report/terms.ts";
 import { shorten } from "../../rules/describe.ts";
 import { caseHref, pageNumber, parsed } from "../address.ts";
 import type { Env } from "../visit.ts";
 import { page } from "./layout.tsx";
 import { CaseTable } from "./lists.tsx";
 import { Card, Empty, Heading, Key, Notice, Pager, Status, sentenceOf, Tag, Value } from "./parts.tsx";
-import { typeName } from "./terms.ts";
 import { TracedTable } from "./traced.tsx";
 import { useVisit, useWords, WORDS } from "./view.ts";
 

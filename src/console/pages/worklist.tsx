@@ -6,6 +6,7 @@ import { CASE_STATUSES } from "../../cases/model/statuses.ts";
 import { NOBODY } from "../../http/case-filter.ts";
 import { CAUSES_SHOWN } from "../../report/causes.ts";
 import { taskMessage } from "../../report/tasks.ts";
+import { codeName, typeName } from "../../report/terms.ts";
 import { caseFilterIn, casesHref, filterQuery, href, pageNumber, parsed, periodQuery } from "../address.ts";
 import { listingFor } from "../listing.ts";
 import { type Env, nameOf } from "../visit.ts";
@@ -26,7 +27,6 @@ import {
   sentenceOf,
   Tabs,
 } from "./parts.tsx";
-import { codeName, typeName } from "./terms.ts";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
 const MOST_OPTIONS = 200;

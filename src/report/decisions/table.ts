@@ -5,6 +5,7 @@ import type { Action, Decision, DecisionTo } from "../../decisions/decision.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES, type Messages } from "../../messages/messages.ts";
 import type { Cell, Table } from "../table-file.ts";
+import { kindCells } from "../terms.ts";
 
 type Word =
   Action | "extend" | NonNullable<Logged["status"]> | DecisionTo<"redrive">["sentAs"] | "yes" | "no";
@@ -30,6 +31,7 @@ function rowsOf({ decision, status, revocation }: Logged, language: Language): R
   const extended = "extends" in decision ? decision.extends : undefined;
   const row: Row = {
     ...fields,
+    ...kindCells({ type: undefined, ...decision }, language),
     at: { time: Date.parse(decision.at) },
     action: say(extended ? "extend" : decision.action),
     reason: { lines: language === "en" ? decision.reason : reasonOf(decision, language) },
@@ -45,7 +47,7 @@ function rowsOf({ decision, status, revocation }: Logged, language: Language): R
   return decision.changes.map(({ path, code, from, to, decision: refersTo }) => ({
     ...sent,
     path,
-    code,
+    code: kindCells({ code }, language).code,
     value: from,
     to,
     refersTo,

@@ -13,6 +13,7 @@ import { periodText } from "../period.ts";
 import { MOST_SENDERS } from "../senders.ts";
 import { cellText, type Table } from "../table.ts";
 import { taskMessage, tasksIn } from "../tasks.ts";
+import { kindCells } from "../terms.ts";
 import { SCRIPT, STYLE } from "./assets.ts";
 import { caseList } from "./case-list.ts";
 import { backlogChart, percent, rateChart } from "./chart.ts";
@@ -35,7 +36,7 @@ function breakdown({ identifiers, findings }: Totals, language: Language): strin
     ]);
   const codes = commonestFirst(findings).map(({ type, code, severity, count }) => [
     type === "none" ? words.none : typeName(type, language),
-    code,
+    kindCells({ code }, language).code ?? "",
     words.severities[severity],
     number(count),
   ]);
