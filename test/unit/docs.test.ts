@@ -12,6 +12,8 @@ import { broken, linksIn, pagesIn } from "../support/links.ts";
 
 const read = (path) => readFileSync(path, "utf8");
 const files = referenceFiles();
+const headers = Object.values(HEADER);
+const isOfCase = (header) => header.startsWith("__makogate.case.");
 const tables = [...read("src/cases/store/schema.ts").matchAll(/CREATE TABLE (\w+)/g)].map(([, name]) => name);
 
 test.each([...files.keys()])("%s is up to date (npm run docs)", (path) => {
@@ -20,9 +22,9 @@ test.each([...files.keys()])("%s is up to date (npm run docs)", (path) => {
 
 test.each([
   ["docs/reference/identifiers.md", Object.keys(SEVERITIES)],
-  ["docs/reference/topics.md", Object.values(HEADER)],
+  ["docs/reference/topics.md", headers.filter((name) => !isOfCase(name))],
   ["docs/run/operations.md", PAUSE_REASONS],
-  ["docs/reference/case-topic.md", Object.keys(GAP_REASONS)],
+  ["docs/reference/case-topic.md", [...Object.keys(GAP_REASONS), ...headers.filter(isOfCase)]],
   ["docs/contribute/store.md", tables],
 ])("%s leaves no name out", (page, names) => {
   expect(names.filter((name) => !read(page).includes(`\`${name}\``))).toEqual([]);
