@@ -8,11 +8,12 @@ const actions = () => import("./decisions-action.ts");
 
 const withFilters = (command: Command) =>
   command
-    .addOption(new Option("--action <action>", "only these").choices(ACTIONS))
+    .addOption(new Option("--action <action>", "only decisions of this kind").choices(ACTIONS))
     .addOption(
-      new Option("--status <status>", "only such waivers, corrections, repairs and dismissals").choices(
-        STATUSES,
-      ),
+      new Option(
+        "--status <status>",
+        "only waivers, corrections, repairs and dismissals with this status",
+      ).choices(STATUSES),
     )
     .option("--by <name>", "only those of this person")
     .option("--topic <topic>", "only those that name this input topic")
@@ -45,7 +46,7 @@ export function addDecisions(program: Command): void {
       "brokers",
     ]);
 
-  withFilters(command("list", "show the decisions, oldest first; this is the default"))
+  withFilters(command("list", "show the decisions, oldest first; this runs if no subcommand is given"))
     .option("--json", "one object a decision")
     .action(async (flags) => (await actions()).listCommand(flags));
 
@@ -57,9 +58,10 @@ export function addDecisions(program: Command): void {
   withDecider(withScope(command("waive", "let a fault pass as a warning, up to a last day")))
     .argument("<value>", "the faulty value, as it stands in the record")
     .addOption(
-      new Option("--code <code>", "the finding (default: what the value has by itself)").choices(
-        Object.keys(SEVERITIES),
-      ),
+      new Option(
+        "--code <code>",
+        "the finding's code (default: the one that checking the value gives)",
+      ).choices(Object.keys(SEVERITIES)),
     )
     .action(async (value, flags) => (await actions()).waiveCommand(value, flags));
 

@@ -12,7 +12,10 @@ export function addDemo(program: Command): void {
     .option("--brokers <hosts>", "use your own Kafka; the demo's topics begin with makogate-demo", (text) =>
       text.split(","),
     )
-    .option("--registry <url>", "use your own schema registry; with --brokers and none, every event is JSON")
+    .option(
+      "--registry <url>",
+      "use your own schema registry; with --brokers and no registry, every event is JSON",
+    )
     .option("--feed-only", "with --brokers: only write the events, for a gate that runs elsewhere")
     .option("--console", "open the console and run until Ctrl-C, also with --records or with no terminal")
     .action((options) =>

@@ -31,7 +31,9 @@ export function addDlq(program: Command): void {
   const actions = () => import("./dlq-action.ts");
 
   const list = dlq.command("list").description("explain each dead letter, and say what has become of it");
-  withCaseFlags(list).addOption(new Option("--status <status>", "only these").choices(LETTER_STATUSES));
+  withCaseFlags(list).addOption(
+    new Option("--status <status>", "only those with this status").choices(LETTER_STATUSES),
+  );
   withReportFlags(list, { waivers: false })
     .option("--summary", "only the causes of the open ones and the counts: no key, value or context")
     .option("--json", "one object a dead letter, or with --summary a cause")

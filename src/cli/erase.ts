@@ -10,10 +10,10 @@ export function addErase(program: Command): void {
     .option("--value <id>", "the objects with this ID, such as a MaLo-ID")
     .option("--reason <text>", "why, such as a ticket's number; it stays in the log")
     .option("--by <name>", "who decides (default: the system's user)")
-    .option("--dry-run", "only list");
+    .option("--dry-run", "list what would be removed, and write nothing");
   withStoreFlag(withConfigFlags(command, ["brokers", "input", "group", "registry"]))
     .addOption(languageOption())
-    .option("--json", "one object")
+    .option("--json", "the result as one object")
     .action(async (flags) => {
       const { eraseCommand } = await import("./erase-action.ts");
       process.exitCode = (await eraseCommand(flags)) ? EXIT.clean : EXIT.faults;

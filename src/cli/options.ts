@@ -62,5 +62,5 @@ export const withStoreFlag = (command: Command): Command =>
 export const acceptConflictsOption = (): Option =>
   new Option(
     "--accept-conflicts",
-    "also where a new value changes an own ID, gives two objects one ID, or refers to no object",
+    "accept a new value even if it changes an own ID, gives two objects one ID, or refers to no object",
   );

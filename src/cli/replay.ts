@@ -11,7 +11,7 @@ export function addReplay(program: Command): void {
       "--from <where>",
       "an offset, a date such as 31.03.2026, or a time ago such as 7d (default: the start)",
     )
-    .option("--to <where>", "the same, inclusive (default: the end as it is now)")
+    .option("--to <where>", "the last offset or time, written like --from (default: the end as it is now)")
     .option("--compare <file>", "an older config: list the objects that are newly faulty or newly valid")
     .option("--output <topic>", "write the good records here, exactly once; needs --dlq")
     .option("--dlq <topic>", "write the faulty records here")

@@ -9,7 +9,11 @@ export const FLAGS = {
   },
   dlq: { path: ["routes", "dlq"], value: "topic", help: "where faulty records go (default: <input>.dlq)" },
   group: { path: ["kafka", "group"], value: "name", help: "the consumer group (default: makogate)" },
-  registry: { path: ["registry", "url"], value: "url", help: "the schema registry, needed for Avro" },
+  registry: {
+    path: ["registry", "url"],
+    value: "url",
+    help: "the schema registry, needed for Avro and Protobuf",
+  },
   host: {
     path: ["http", "host"],
     value: "address",
