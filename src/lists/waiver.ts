@@ -39,10 +39,12 @@ const spelling = (word: string) => fold(word.replace(/[:*\s]+$/, ""));
 
 const SPELLINGS = new Map(Object.entries(HEADERS).map(([column, names]) => [column, names.map(spelling)]));
 
-/** `check-digit` is also `Falsche Prüfziffer`, as a German report has it. */
+/** `check-digit` is also `Falsche Prüfziffer`, as the console and a German report have it. */
 const CODES = new Map(
   (Object.keys(SEVERITIES) as Code[]).flatMap((code) =>
-    [code, MESSAGES.de.terms.codes[code]].map((word) => [spelling(word), code] as const),
+    [code, MESSAGES.en.terms.codes[code], MESSAGES.de.terms.codes[code]].map(
+      (word) => [spelling(word), code] as const,
+    ),
   ),
 );
 

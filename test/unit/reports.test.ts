@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { SEVERITIES } from "../../src/identifiers/problem.ts";
 import { FIELD_TYPES } from "../../src/identifiers/types.ts";
 import { waiverOf } from "../../src/lists/waiver.ts";
-import { kindCells } from "../../src/report/terms.ts";
+import { codeName, kindCells } from "../../src/report/terms.ts";
 import { cli, jsonLines, tempFolder } from "../support/cli.ts";
 import { BAD_MALO, MALO } from "../support/records.ts";
 
@@ -63,7 +63,10 @@ test("a waiver file takes every type and code as a German report has it", () => 
     }
   };
   for (const code of Object.keys(SEVERITIES))
-    expect(outcome(kindCells({ type: "malo", code }, "de"))).toEqual(outcome({ type: "malo", code }));
+    for (const language of ["en", "de"])
+      expect(outcome({ type: "malo", code: codeName(code, { language }) })).toEqual(
+        outcome({ type: "malo", code }),
+      );
 });
 
 test("in JSON Lines a case is a line", async () => {
