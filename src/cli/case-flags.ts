@@ -7,7 +7,7 @@ import { filesOf, given, loadConfig } from "../config/load.ts";
 import type { Config, RouteConfig } from "../config/schema.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import type { Output } from "../report/output.ts";
-import { instantOf, type RangeFlags } from "./range-flags.ts";
+import { instantsOf, type RangeFlags } from "./range-flags.ts";
 
 export type CaseFlags = Flags & { store?: string; lang: Language; json?: boolean };
 export type FilterFlags = RangeFlags &
@@ -44,12 +44,8 @@ export function allRoutesOf(flags: Flags, { routes }: Config): readonly RouteCon
   return loadConfig(others, environment, routes[0]?.input).routes;
 }
 
-export function filterOf({ type, code, path, value, sender, key, from, to }: FilterFlags): CaseFilter {
-  return {
-    ...{ type, code, path, value, sender, key },
-    from: from === undefined ? undefined : instantOf("from", from),
-    to: to === undefined ? undefined : instantOf("to", to),
-  };
+export function filterOf({ type, code, path, value, sender, key, ...range }: FilterFlags): CaseFilter {
+  return { type, code, path, value, sender, key, ...instantsOf(range) };
 }
 
 /** A list that can be walked several times, and is read from the store each time. */

@@ -21,7 +21,7 @@ import { jsonLine } from "../report/text.ts";
 import { planRoutes } from "../routing/plan.ts";
 import { germanDay, parseInstant } from "../rules/german-time.ts";
 import { printAll, walkable } from "./case-flags.ts";
-import { instantOf, type RangeFlags } from "./range-flags.ts";
+import { instantsOf, type RangeFlags } from "./range-flags.ts";
 
 type FilterFlags = Flags & RangeFlags & Omit<LogFilter, keyof RangeFlags>;
 
@@ -92,17 +92,8 @@ function withLog<T>(
   });
 }
 
-function filterOf({ action, status, by, topic, key, value, from, to }: FilterFlags): LogFilter {
-  return {
-    action,
-    status,
-    by,
-    topic,
-    value,
-    key,
-    from: from === undefined ? undefined : instantOf("from", from),
-    to: to === undefined ? undefined : instantOf("to", to),
-  };
+function filterOf({ action, status, by, topic, key, value, ...range }: FilterFlags): LogFilter {
+  return { action, status, by, topic, value, key, ...instantsOf(range) };
 }
 
 const shown = (one: Logged, json: boolean | undefined) =>

@@ -57,22 +57,10 @@ export async function eraseCommand(flags: EraseFlags): Promise<boolean> {
         dryRun ? service.preview(request, [{}], options) : service.perform(request, [{}], options),
     );
   });
-  const [
-    {
-      outcome: { erasure },
-      decisions = [],
-    },
-  ] = reports as [Report];
+  const [{ outcome, decisions = [] }] = reports as [Report];
+  const { erasure } = outcome;
   if (!erasure) return false;
-  await output.result(
-    json
-      ? jsonLine(
-          erasureJson(
-            erasure,
-            decisions.map(({ id }) => id),
-          ),
-        )
-      : erasureText(erasure, dryRun, lang),
-  );
+  const ids = decisions.map(({ id }) => id);
+  await output.result(json ? jsonLine(erasureJson(erasure, ids)) : erasureText(erasure, dryRun, lang));
   return erasure.objects > 0 && erasure.unpassed + erasure.unsearched.length === 0;
 }

@@ -64,6 +64,12 @@ export function filterQuery(filter: CaseFilter): Record<keyof typeof caseFilter.
   };
 }
 
+export const isFiltered = (filter: CaseFilter): boolean =>
+  Object.values(filterQuery(filter)).some((value) => value !== undefined);
+
+/** The whole filter as one field of a form. */
+export const filterText = (filter: CaseFilter): string => href("", filterQuery(filter)).slice(1);
+
 /** The worklist of open cases, unless the filter names another status. */
 export const casesHref = (filter: CaseFilter, more: Query = {}): string =>
   href("/cases", { ...filterQuery({ status: "open", ...filter }), ...more });

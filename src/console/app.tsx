@@ -7,8 +7,8 @@ import type { Access } from "../http/access/access.ts";
 import { assetRoutes } from "../http/assets.ts";
 import { sizeText } from "../http/body.ts";
 import { checkFilePage } from "../http/check-file/page.tsx";
-import { Refusal } from "../http/refusal.ts";
-import { bugText } from "../telemetry/bug-text.ts";
+import { probeRoutes } from "../http/probes.ts";
+import { answerErrors } from "../http/refusal.ts";
 import { consoleApi } from "./api.ts";
 import { backlogIn } from "./backlog.ts";
 import { consoleMetrics } from "./metrics.ts";
@@ -35,19 +35,13 @@ const FORM_BYTES = 256 * 1024;
 
 /** They hold no record data, and need no sign-in. */
 function openRoutes({ follower }: Services, access: Access): Hono {
-  const routes = new Hono();
   const metrics = consoleMetrics(
     () => follower.store && backlogIn(new StoreView(follower.store, follower.state)),
   );
-  routes.get("/healthz", (c) => c.text("serving\n"));
-  routes.get("/readyz", (c) => c.text("serving\n"));
-  routes.get("/metrics", access.internalOnly, async (c) =>
-    c.body(await metrics.metrics(), 200, { "content-type": metrics.contentType }),
-  );
-  return routes.route(
-    "/",
-    assetRoutes("console.css", "console.js", "work.css", "work.js", "idiomorph.js", "icon.svg"),
-  );
+  return new Hono()
+    .use("/metrics", access.internalOnly)
+    .route("/", probeRoutes(metrics))
+    .route("/", assetRoutes("console.css", "console.js", "work.css", "work.js", "idiomorph.js", "icon.svg"));
 }
 
 function limited(maxSize: number) {
@@ -113,10 +107,6 @@ export function appFor(services: Services, access: Access): Hono<Env> {
     app.route("/", screen);
 
   app.notFound((c) => refuse(c, 404, (m) => m.refusals.noSuchPage));
-  app.onError((error, c) => {
-    if (error instanceof Refusal) return refuse(c, error.status, (_, language) => error.why[language]);
-    log.error(bugText(error));
-    return refuse(c, 500, (m) => m.refusals.pageFailed);
-  });
+  app.onError(answerErrors(refuse, log, (m) => m.refusals.pageFailed));
   return app;
 }

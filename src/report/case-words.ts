@@ -26,6 +26,12 @@ export function statusWords({ status, until, ready, predicted, change }: Case, l
   ].flatMap((word) => word || []);
 }
 
+/** `open, stale downstream since 2026-04-01` */
+export const standingText = (found: Case, language: Language): string =>
+  [...statusWords(found, language), consequenceText(found, language), referrersText(found, language)]
+    .filter(Boolean)
+    .join(", ");
+
 /** A field may be named `constructor`. */
 export const contextOf = ({ context }: Case, name: string): string | undefined =>
   context && Object.hasOwn(context, name) ? context[name] : undefined;

@@ -1,13 +1,12 @@
 /** Cases and tasks, for a terminal. */
-import type { Case } from "../cases/model/case.ts";
-import { placeText } from "../cases/model/case.ts";
+import { type Case, placeText } from "../cases/model/case.ts";
 import { suggestionOf } from "../cases/model/findings.ts";
 import type { Tasks } from "../cases/model/task.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
 import { printable } from "../messages/printable.ts";
 import { type CaseCounts, caseCountLines, noneOpenText } from "./case-counts.ts";
-import { consequenceText, referrersText, remarksOn, statusWords } from "./case-words.ts";
+import { remarksOn, standingText } from "./case-words.ts";
 import { findingLine } from "./findings.ts";
 import { table } from "./text.ts";
 
@@ -53,15 +52,8 @@ export function describedText(
 }
 
 /** A case or a dead letter. */
-export function caseText(found: Case, language: Language): string {
-  const outcome = [
-    ...statusWords(found, language),
-    consequenceText(found, language),
-    referrersText(found, language),
-  ].filter(Boolean);
-  const notes = remarksOn(found, language);
-  return describedText(found, outcome.join(", "), notes, language);
-}
+export const caseText = (found: Case, language: Language): string =>
+  describedText(found, standingText(found, language), remarksOn(found, language), language);
 
 /** What a list of the largest tasks leaves out, if anything. */
 export function moreTasksText({ largest, count, unsure }: Tasks, language: Language): string | undefined {

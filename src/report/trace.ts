@@ -1,11 +1,10 @@
 /** What `trace` prints. */
-import type { Case, Traced } from "../cases/model/case.ts";
-import { placeText } from "../cases/model/case.ts";
+import { type Case, placeText, type Traced } from "../cases/model/case.ts";
 import type { Language } from "../identifiers/wording/index.ts";
 import { MESSAGES } from "../messages/messages.ts";
 import { printable } from "../messages/printable.ts";
 import { caveatLines } from "./case-counts.ts";
-import { consequenceText, referrersText, statusWords } from "./case-words.ts";
+import { standingText } from "./case-words.ts";
 import { factsLine } from "./cases.ts";
 import { dayOf, timeText } from "./dates.ts";
 import { findingLine } from "./findings.ts";
@@ -15,13 +14,11 @@ function heading({ topic, key, isDeleted, case: found }: Traced, language: Langu
   const { columns, noKey } = m.report;
   const name = `${topic}  ${key === null ? noKey : `${columns.key} "${key}"`}`;
   if (!found || found.status === "closed") return [isDeleted ? `${name}  ${m.trace.deleted}` : name];
-  const standing = [
-    ...statusWords(found, language),
-    consequenceText(found, language),
-    referrersText(found, language),
-  ].filter(Boolean);
   const facts = factsLine(found, language);
-  return [`${name}  ${m.trace.itsCase}: ${standing.join(", ")}`, ...(facts ? [`    ${facts}`] : [])];
+  return [
+    `${name}  ${m.trace.itsCase}: ${standingText(found, language)}`,
+    ...(facts ? [`    ${facts}`] : []),
+  ];
 }
 
 export function tracedText(record: Traced, id: string, language: Language): string {

@@ -26,6 +26,9 @@ const location = (key, id, more = {}) => ({
   value: { boTyp: "MARKTLOKATION", marktlokationsId: id, ...more },
 });
 
+const waive = (commands, id) =>
+  commands.json("decisions", "waive", id, "--type", "malo", "--until", "2098-06-30", "--reason", "issued");
+
 const form = (page) => page.locator("form.action:visible");
 const offered = (page) => page.locator(".fold > summary").allTextContents();
 
@@ -151,18 +154,7 @@ test("a draft is for its own decision or object, and goes with age, an erasure o
   const { steward, commands, caseAt } = await workplace([bad("a"), bad("b")]);
   const { page } = steward;
   const ids = ["41373559243", "41373559244"];
-  for (const id of ids)
-    await commands.json(
-      "decisions",
-      "waive",
-      id,
-      "--type",
-      "malo",
-      "--until",
-      "2098-06-30",
-      "--reason",
-      "issued",
-    );
+  for (const id of ids) await waive(commands, id);
   const mayShorten = form(page).locator("[name=mayShorten]");
   for (const id of ids) {
     await steward.open("/standing", "Waivers (2)");
@@ -285,17 +277,7 @@ test("a list's decisions are revoked by their kind", async () => {
     bad("waived"),
     { key: "dismissed", value: { mp_id: BAD_MP } },
   ]);
-  await commands.json(
-    "decisions",
-    "waive",
-    BAD_MALO,
-    "--type",
-    "malo",
-    "--until",
-    "2098-06-30",
-    "--reason",
-    "issued",
-  );
+  await waive(commands, BAD_MALO);
   await commands.json("dlq", "dismiss", "--key", "dismissed", "--reason", "a test");
   await steward.open("/cases?status=dismissed", "1 case");
   await steward.open("/cases?status=all", "2 cases");

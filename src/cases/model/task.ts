@@ -4,8 +4,7 @@ import { hash } from "node:crypto";
 import { reportedType } from "../../identifiers/identify.ts";
 import { SEVERITIES } from "../../identifiers/problem.ts";
 import type { FieldType } from "../../identifiers/types.ts";
-import type { ReportedFinding } from "../../rules/describe.ts";
-import { shorten } from "../../rules/describe.ts";
+import { type ReportedFinding, shorten } from "../../rules/describe.ts";
 import { isError } from "./findings.ts";
 
 export interface Task {

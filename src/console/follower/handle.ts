@@ -1,8 +1,7 @@
 /** The serving thread's side of the follower: it starts it, replaces a damaged store, and passes orders on. */
 import { EventEmitter, once } from "node:events";
 import { Worker } from "node:worker_threads";
-import type { Order, Trial } from "../../cases/service.ts";
-import { Store, setAside } from "../../cases/service.ts";
+import { type Order, Store, setAside, type Trial } from "../../cases/service.ts";
 import { CannotRun } from "../../config/cannot-run.ts";
 import { adopt, releaseOldLists } from "../../lists/shared-reference.ts";
 import type { Reference } from "../../rules/reference.ts";

@@ -1,7 +1,6 @@
 /** The worker thread. A catch-up computes for seconds on end, and pages have to be served meanwhile. */
 import { type MessagePort, parentPort, workerData } from "node:worker_threads";
-import type { Order } from "../../cases/service.ts";
-import { isDamage, Store, withAdvice } from "../../cases/service.ts";
+import { isDamage, type Order, Store, withAdvice } from "../../cases/service.ts";
 import { CannotRun } from "../../config/cannot-run.ts";
 import { bugText } from "../../telemetry/bug-text.ts";
 import { Follower } from "./follower.ts";

@@ -1,7 +1,6 @@
 import { Hono } from "hono";
 import { z } from "zod";
-import type { StoredCase } from "../../cases/model/case.ts";
-import { keyText, placeText } from "../../cases/model/case.ts";
+import { keyText, placeText, type StoredCase } from "../../cases/model/case.ts";
 import { inLanguage, isError, suggestionOf } from "../../cases/model/findings.ts";
 import { type FaultyRecord, findingsOf } from "../../cases/model/record.ts";
 import { taskOf } from "../../cases/model/task.ts";

@@ -5,7 +5,7 @@ import { hasDay } from "../../cases/model/timeline.ts";
 import { printable } from "../../messages/printable.ts";
 import { repairableText } from "../../report/causes.ts";
 import { codeName, typeName } from "../../report/terms.ts";
-import { casesHref, filterQuery, href } from "../address.ts";
+import { casesHref, filterText, href } from "../address.ts";
 import { useOrder } from "./lists.tsx";
 import { Card, Table } from "./parts.tsx";
 import { ownAddress, useCall, useVisit, useWords } from "./view.ts";
@@ -33,12 +33,7 @@ export function Causes({ filter, most }: { filter: CaseFilter; most: number }) {
       >
         {causes.slice(0, most).map((cause) => {
           const own = { ...filter, ...filterFor(cause) };
-          const repair = {
-            action: "repair",
-            seen: version,
-            filter: href("", filterQuery(own)).slice(1),
-            back,
-          };
+          const repair = { action: "repair", seen: version, filter: filterText(own), back };
           return (
             <tr>
               <td class="number" data-label={m.report.cases}>

@@ -5,7 +5,7 @@ import { Refusal } from "../../http/refusal.ts";
 import { erasureWords, releaseText } from "../../report/erasure.ts";
 import { hindrance } from "../submit.ts";
 import type { Env } from "../visit.ts";
-import { Closing } from "./forms.tsx";
+import { Closing, Tick } from "./forms.tsx";
 import { page } from "./layout.tsx";
 import { Field, Heading, Notice, sentenceOf, Table, Value } from "./parts.tsx";
 import { useVisit, useWords, WORDS } from "./view.ts";
@@ -69,15 +69,9 @@ export const eraseForm = new Hono<Env>().get("/erase", (c) => {
           <fieldset>
             <legend>{m.erasure.kind}</legend>
             {(["value", "key"] as const).map((kind) => (
-              <label class="choice">
-                <input
-                  type="radio"
-                  name="kind"
-                  value={kind}
-                  checked={(kind === "key") === (key !== undefined)}
-                />
-                <span>{m.erasure.kinds[kind]}</span>
-              </label>
+              <Tick type="radio" name="kind" value={kind} checked={(kind === "key") === (key !== undefined)}>
+                {m.erasure.kinds[kind]}
+              </Tick>
             ))}
           </fieldset>
           <Field label={m.erasure.text}>

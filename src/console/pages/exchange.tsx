@@ -9,7 +9,7 @@ import { timeText } from "../../report/dates.ts";
 import { filesFor } from "../../report/senders.ts";
 import { workbookTables } from "../../report/sheet.ts";
 import { germanDay } from "../../rules/german-time.ts";
-import { caseFilterIn, casesHref, filterQuery, href } from "../address.ts";
+import { caseFilterIn, casesHref, filterQuery, href, isFiltered } from "../address.ts";
 import { download } from "../download.ts";
 import type { Call, Env } from "../visit.ts";
 import { Closing, SendingOptions } from "./forms.tsx";
@@ -103,12 +103,9 @@ function exportCases(c: Call): Response {
     sender === undefined
       ? `${stem}.xlsx`
       : (filesFor(`${stem}-{sender}.xlsx`, [sender], language).get(sender) ?? "");
-  const isFiltered = Object.values(filterQuery({ ...filter, sender: undefined })).some(
-    (value) => value !== undefined,
-  );
   const at = read?.at ?? 0;
   const notes = [
-    ...(isFiltered ? [sentence((m) => m.report.filtersWereSet)] : []),
+    ...(isFiltered({ ...filter, sender: undefined }) ? [sentence((m) => m.report.filtersWereSet)] : []),
     ...(isCurrent ? [] : [sentence((m, language) => m.exchange.lastRead(timeText(at, language)))]),
   ];
   return download(c, name, ({ cases: own }) =>

@@ -7,14 +7,13 @@ import { suggestionOf } from "../../cases/model/findings.ts";
 import type { FaultyRecord } from "../../cases/model/record.ts";
 import { isCorrectable } from "../../cases/model/steps.ts";
 import { taskOf } from "../../cases/model/task.ts";
-import type { ActionName } from "../../cases/service.ts";
-import { ACTIONS } from "../../cases/service.ts";
+import { ACTIONS, type ActionName } from "../../cases/service.ts";
 import { DAY_MS } from "../../http/case-filter.ts";
 import { MESSAGES } from "../../messages/messages.ts";
 import { printable } from "../../messages/printable.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
 import { germanDay } from "../../rules/german-time.ts";
-import { filterQuery, href } from "../address.ts";
+import { filterText, isFiltered } from "../address.ts";
 import { LONGEST } from "../submit.ts";
 import { nameOf } from "../visit.ts";
 import { DecisionSummary } from "./decisions.tsx";
@@ -277,9 +276,7 @@ function ExemptionFields({
   const { m } = useWords();
   const { findings, areAll } = faults;
   const isTask = cases.ids.length === 0 && cases.filter.task !== undefined;
-  const isPlain = Object.entries(filterQuery(cases.filter)).every(
-    ([name, value]) => name === "task" || value === undefined,
-  );
+  const isPlain = !isFiltered({ ...cases.filter, task: undefined });
   const hasPlaceholder = findings.some(({ code }) => code === "placeholder");
   const hasNoObject = action === "waive" && one?.record.key === null;
   return (
@@ -332,7 +329,7 @@ export function ActionForm({
     return <Empty>{action === "waive" ? m.forms.nothingToWaive : m.forms.notCorrectable}</Empty>;
   return (
     <form class="action" method="post" action="/jobs">
-      <Hidden values={{ seen: cases.seen, filter: href("", filterQuery(cases.filter)).slice(1) }} />
+      <Hidden values={{ seen: cases.seen, filter: filterText(cases.filter) }} />
       {cases.ids.map((id) => (
         <Hidden values={{ case: id }} />
       ))}

@@ -1,6 +1,6 @@
 /** The frame of every page. The script updates each element with `data-live` when the store has changed. */
-import { raw } from "hono/html";
 import type { Child } from "hono/jsx";
+import { Brand, Html } from "../../http/document.tsx";
 import { printable } from "../../messages/printable.ts";
 import type { Call } from "../visit.ts";
 import { Freshness, News, Notices, ReadOnly } from "./status.tsx";
@@ -78,31 +78,26 @@ function Footer() {
   );
 }
 
+const Assets = () => (
+  <>
+    <link rel="stylesheet" href="/assets/work.css" />
+    <script type="module" src="/assets/console.js" />
+    <script type="module" src="/assets/work.js" />
+  </>
+);
+
 function Document({ title, screen, children }: Frame) {
   const { m, language } = useWords();
   // A stranger's request has no visit, and gets the bare frame.
   const visit = useCall().get("visit") as ReturnType<typeof useVisit> | undefined;
   return (
-    <html lang={language}>
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width" />
-        <title>{`${title} · makogate`}</title>
-        <link rel="icon" href="/assets/icon.svg" />
-        <link rel="stylesheet" href="/assets/console.css" />
-        <link rel="stylesheet" href="/assets/work.css" />
-        <script type="module" src="/assets/console.js" />
-        <script type="module" src="/assets/work.js" />
-      </head>
+    <Html language={language} title={title} head={<Assets />}>
       <body data-revision={visit?.revision} data-follows={useCall().req.method === "GET" ? "" : undefined}>
         <header class="top">
           <a class="skip" href="#main">
             {m.layout.skipToContent}
           </a>
-          <a class="brand" href="/">
-            <img src="/assets/icon.svg" alt="" width="22" height="22" />
-            makogate
-          </a>
+          <Brand href="/" />
           {visit && <Navigation screen={screen} />}
         </header>
         <main id="main">
@@ -113,7 +108,7 @@ function Document({ title, screen, children }: Frame) {
         </main>
         {visit && <Footer />}
       </body>
-    </html>
+    </Html>
   );
 }
 
@@ -121,7 +116,6 @@ function Document({ title, screen, children }: Frame) {
 export function page(c: Call, frame: Omit<Frame, "children">, content: Child): Response | Promise<Response> {
   return c.html(
     <CallContext.Provider value={c}>
-      {raw("<!doctype html>")}
       <Document {...frame}>{content}</Document>
     </CallContext.Provider>,
   );

@@ -1,6 +1,7 @@
 /** The small parts that all screens share. Text from records goes through `printable`, and JSX escapes it. */
 import type { Child } from "hono/jsx";
 import type { Case } from "../../cases/model/case.ts";
+import type { ActionName } from "../../cases/service.ts";
 import { printable } from "../../messages/printable.ts";
 import { codeName, typeName } from "../../report/terms.ts";
 import type { ReportedFinding } from "../../rules/describe.ts";
@@ -147,6 +148,19 @@ export function TickAll() {
     <th scope="col" class="tick">
       <input type="checkbox" data-all aria-label={m.labels.selectAll} />
     </th>
+  );
+}
+
+export function ActionButtons({ actions }: { actions: readonly ActionName[] }) {
+  const { m } = useWords();
+  return (
+    <div class="buttons">
+      {actions.map((action) => (
+        <button type="submit" name="action" value={action}>
+          {m.terms.actions[action]}
+        </button>
+      ))}
+    </div>
   );
 }
 

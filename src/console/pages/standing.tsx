@@ -8,7 +8,18 @@ import { pageNumber, parsed } from "../address.ts";
 import type { Env } from "../visit.ts";
 import { Scope, Subject } from "./decisions.tsx";
 import { page } from "./layout.tsx";
-import { Empty, Hidden, PAGE_SIZE, Pager, Prose, Table, Tabs, Tag, TickAll } from "./parts.tsx";
+import {
+  ActionButtons,
+  Empty,
+  Hidden,
+  PAGE_SIZE,
+  Pager,
+  Prose,
+  Table,
+  Tabs,
+  Tag,
+  TickAll,
+} from "./parts.tsx";
 import { NoDecisions } from "./status.tsx";
 import { ownAddress, useCall, useVisit, useWords, WORDS } from "./view.ts";
 
@@ -85,13 +96,7 @@ function Standing({ of, page }: z.output<typeof asked>) {
             <strong data-chosen={m.labels.selectedCount} role="status">
               {m.inForce.selectRows}
             </strong>
-            <div class="buttons">
-              {(["extend", "revoke"] as const).map((action) => (
-                <button type="submit" name="action" value={action}>
-                  {m.terms.actions[action]}
-                </button>
-              ))}
-            </div>
+            <ActionButtons actions={["extend", "revoke"]} />
           </div>
         )}
         {rows.length > 0 ? (

@@ -1,5 +1,4 @@
-import type { Traced } from "../../cases/model/case.ts";
-import { placeText } from "../../cases/model/case.ts";
+import { placeText, type Traced } from "../../cases/model/case.ts";
 import { isError } from "../../cases/model/findings.ts";
 import { printable } from "../../messages/printable.ts";
 import { Change, FaultyValue, Kind, Table, Tag, Value } from "./parts.tsx";

@@ -7,13 +7,24 @@ import { NOBODY } from "../../http/case-filter.ts";
 import { CAUSES_SHOWN } from "../../report/causes.ts";
 import { taskMessage } from "../../report/tasks.ts";
 import { codeName, typeName } from "../../report/terms.ts";
-import { caseFilterIn, casesHref, filterQuery, href, pageNumber, parsed, periodQuery } from "../address.ts";
+import {
+  caseFilterIn,
+  casesHref,
+  filterQuery,
+  filterText,
+  href,
+  isFiltered,
+  pageNumber,
+  parsed,
+  periodQuery,
+} from "../address.ts";
 import { listingFor } from "../listing.ts";
 import { type Env, nameOf } from "../visit.ts";
 import { Causes } from "./causes.tsx";
 import { page } from "./layout.tsx";
 import { CaseRows, codesOf, countsBy, NoCases, pathsOf, TaskTable, typesOf, useOrder } from "./lists.tsx";
 import {
+  ActionButtons,
   Card,
   DayField,
   Empty,
@@ -33,9 +44,6 @@ const MOST_OPTIONS = 200;
 const TASKS_SHOWN = 100;
 
 const paging = z.object({ page: pageNumber, first: z.enum(["newest", "oldest"]).default("newest") });
-
-const isFiltered = (filter: CaseFilter) =>
-  Object.values(filterQuery(filter)).some((value) => value !== undefined);
 
 function Filters({ filter }: { filter: CaseFilter }) {
   const words = useWords();
@@ -164,21 +172,12 @@ function Tasks({ filter }: { filter: CaseFilter }) {
 }
 
 function Actions({ filter }: { filter: CaseFilter }) {
-  const { m } = useWords();
   const onOpen =
     (filter.status ?? "open") === "open"
       ? (["correct", "suggestions", "send", "waive", "dismiss"] as const)
       : [];
   const onSettled = filter.status === "open" ? [] : (["undo"] as const);
-  return (
-    <div class="buttons">
-      {[...onOpen, ...onSettled, ...(["assign", "comment"] as const)].map((action) => (
-        <button type="submit" name="action" value={action}>
-          {m.terms.actions[action]}
-        </button>
-      ))}
-    </div>
-  );
+  return <ActionButtons actions={[...onOpen, ...onSettled, "assign", "comment"]} />;
 }
 
 function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof paging>) {
@@ -205,7 +204,7 @@ function Cases({ filter, page, first }: { filter: CaseFilter } & z.output<typeof
           : undefined
       }
     >
-      <Hidden values={{ seen: version, filter: href("", query).slice(1), back: ownAddress(useCall()) }} />
+      <Hidden values={{ seen: version, filter: filterText(filter), back: ownAddress(useCall()) }} />
       {finding && (
         <div class="task">
           <h2>

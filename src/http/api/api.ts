@@ -3,10 +3,9 @@ import type { HttpBindings } from "@hono/node-server";
 import { OpenAPIHono } from "@hono/zod-openapi";
 import type { Context } from "hono";
 import { VERSION } from "../../config/package.ts";
-import { bugText } from "../../telemetry/bug-text.ts";
 import type { Log } from "../../telemetry/log.ts";
 import type { Checks } from "../checks.ts";
-import { Refusal } from "../refusal.ts";
+import { answerErrors } from "../refusal.ts";
 import { addCheck } from "./check.ts";
 import { addIds } from "./ids.ts";
 import { problem } from "./problem.ts";
@@ -56,10 +55,6 @@ export function apiFor({ checks, log, admits }: ApiOptions): Api {
     c.header("Allow", allowed);
     return problem(c, 405, (m) => m.api.wrongMethod(allowed));
   });
-  api.onError((error, c) => {
-    if (error instanceof Refusal) return problem(c, error.status, (_, language) => error.why[language]);
-    log.error(bugText(error));
-    return problem(c, 500, (m) => m.api.failed);
-  });
+  api.onError(answerErrors(problem, log, (m) => m.api.failed));
   return api;
 }

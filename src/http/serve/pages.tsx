@@ -1,11 +1,9 @@
 /** The pages of `makogate serve`: "Check a file", and before it a form that asks for the token. */
 import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { getSignedCookie, setSignedCookie } from "hono/cookie";
-import { raw } from "hono/html";
 import { languageDetector } from "hono/language";
 import type { Token } from "../../config/secrets.ts";
 import { MESSAGES, type Message } from "../../messages/messages.ts";
-import { bugText } from "../../telemetry/bug-text.ts";
 import type { Log } from "../../telemetry/log.ts";
 import { noStore, securityHeaders } from "../access/guards.ts";
 import { bears, isSameSecret } from "../api/token.ts";
@@ -13,7 +11,8 @@ import { assetRoutes } from "../assets.ts";
 import { bodyReader } from "../body.ts";
 import { checkFilePage, type Frame, type PageEnv } from "../check-file/page.tsx";
 import type { Checks } from "../checks.ts";
-import { Refusal } from "../refusal.ts";
+import { Brand, Html } from "../document.tsx";
+import { answerErrors, type Refusal } from "../refusal.ts";
 import { isForLoopback } from "./loopback.ts";
 
 const COOKIE = "makogate-check";
@@ -24,32 +23,19 @@ const frame: Frame = (c, title, content) => {
   const { language } = (c as Context<PageEnv>).var;
   const { layout } = MESSAGES[language];
   return c.html(
-    <>
-      {raw("<!doctype html>")}
-      <html lang={language}>
-        <head>
-          <meta charset="utf-8" />
-          <meta name="viewport" content="width=device-width" />
-          <title>{`${title} · makogate`}</title>
-          <link rel="icon" href="/assets/icon.svg" />
-          <link rel="stylesheet" href="/assets/console.css" />
-        </head>
-        <body>
-          <header class="top">
-            <a class="brand" href={`/check?lang=${language}`}>
-              <img src="/assets/icon.svg" alt="" width="22" height="22" />
-              makogate
-            </a>
-          </header>
-          <main>{content}</main>
-          <footer>
-            <a href={`/check?lang=${layout.otherLanguage}`} lang={layout.otherLanguage}>
-              {layout.otherLanguageName}
-            </a>
-          </footer>
-        </body>
-      </html>
-    </>,
+    <Html language={language} title={title}>
+      <body>
+        <header class="top">
+          <Brand href={`/check?lang=${language}`} />
+        </header>
+        <main>{content}</main>
+        <footer>
+          <a href={`/check?lang=${layout.otherLanguage}`} lang={layout.otherLanguage}>
+            {layout.otherLanguageName}
+          </a>
+        </footer>
+      </body>
+    </Html>,
   );
 };
 
@@ -122,10 +108,6 @@ export function pagesFor(checks: Checks, token: Token | undefined, log: Log): Ho
   pages.route("/", checkFilePage(checks, frame));
 
   pages.notFound((c) => refuse(c, 404, (m) => m.refusals.noSuchPage));
-  pages.onError((error, c) => {
-    if (error instanceof Refusal) return refuse(c, error.status, (_, language) => error.why[language]);
-    log.error(bugText(error));
-    return refuse(c, 500, (m) => m.api.failed);
-  });
+  pages.onError(answerErrors(refuse, log, (m) => m.api.failed));
   return pages;
 }

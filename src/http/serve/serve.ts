@@ -2,7 +2,6 @@
 import { once } from "node:events";
 import type { Server } from "node:http";
 import { createAdaptorServer } from "@hono/node-server";
-import { Hono } from "hono";
 import { getPath } from "hono/utils/url";
 import { CannotRun } from "../../config/cannot-run.ts";
 import { isLoopback } from "../../config/console-schema.ts";
@@ -16,6 +15,7 @@ import { apiFor } from "../api/api.ts";
 import { bears, tokenOf } from "../api/token.ts";
 import { Checks } from "../checks.ts";
 import { listen } from "../listen.ts";
+import { probeRoutes } from "../probes.ts";
 import { isForLoopback } from "./loopback.ts";
 import { ServeMetrics } from "./metrics.ts";
 import { pagesFor } from "./pages.tsx";
@@ -51,12 +51,7 @@ export async function startServe(
     admits: ({ env }) => (token ? bears(env.incoming.headers.authorization, token) : isForLoopback(env)),
   });
   const pages = pagesFor(checks, token, log);
-  const probes = new Hono()
-    .get("/healthz", (c) => c.text("serving\n"))
-    .get("/readyz", (c) => c.text("serving\n"))
-    .get("/metrics", async (c) =>
-      c.body(await metrics.registry.metrics(), 200, { "content-type": metrics.registry.contentType }),
-    );
+  const probes = probeRoutes(metrics.registry);
 
   const server = createAdaptorServer({
     async fetch(request, env) {

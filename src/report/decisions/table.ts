@@ -4,7 +4,7 @@ import type { Logged } from "../../cases/model/decided.ts";
 import type { Action, Decision, DecisionTo } from "../../decisions/decision.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES, type Messages } from "../../messages/messages.ts";
-import type { Cell, Table } from "../table-file.ts";
+import type { Cell, Table } from "../table.ts";
 import { kindCells } from "../terms.ts";
 
 type Word =

@@ -1,6 +1,5 @@
 /** The page's searchable list, with a row for each finding. */
-import type { Case } from "../../cases/model/case.ts";
-import { placeText } from "../../cases/model/case.ts";
+import { type Case, placeText } from "../../cases/model/case.ts";
 import { suggestionOf } from "../../cases/model/findings.ts";
 import type { Language } from "../../identifiers/wording/index.ts";
 import { MESSAGES } from "../../messages/messages.ts";
