@@ -1,9 +1,10 @@
 /**
- * Audits of one topic, before and after a gate has passed it, and with a store; and `trace` and `discover` on it.
+ * Audits of one topic, before and after a gate has passed it, and with a store; and `trace`, `discover` and `erase` on it.
  * `npm run bench:replay -- [KEYS]`
  */
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { withTopic } from "./commands.ts";
+import { INPUT, withTopic } from "./commands.ts";
 import { malo, row } from "./common.ts";
 
 const [keys = "10000000"] = process.argv.slice(2);
@@ -17,4 +18,14 @@ await withTopic(Number(keys), row, async ({ folder, measure, measureGate }) => {
   for (const run of ["first", "second"])
     await measure(`${run} audit with --store`, ["replay", "--store", join(folder, "cases.db")], 1);
   await measure("trace with --store", ["trace", malo(1), "--store", join(folder, "cases.db")], 0);
+  const config = join(folder, "makogate.yaml");
+  writeFileSync(config, JSON.stringify({ decisions: "decisions", routes: [{ input: INPUT }] }));
+  const erase = ["erase", "-c", config, "--reason", "benchmark", "--by", "benchmark"];
+  await measure("erase by key", [...erase, "--key", malo(2)], 0);
+  await measure("erase by ID", [...erase, "--value", malo(3)], 0);
+  await measure(
+    "erase by ID with --store",
+    [...erase, "--value", malo(4), "--store", join(folder, "cases.db")],
+    0,
+  );
 });

@@ -12,9 +12,9 @@ const OTHER = "other";
 const LONGEST = 64;
 
 function tidy(text: string): string {
-  if (text.length <= LONGEST && /^[!-~]*$/.test(text)) return text;
-  const characters = Array.from(text.slice(0, 2 * LONGEST).trim()).slice(0, LONGEST);
-  return characters.join("").replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, "\ufffd");
+  const trimmed = text.slice(0, 2 * LONGEST).trim();
+  const short = trimmed.length <= LONGEST ? trimmed : Array.from(trimmed).slice(0, LONGEST).join("");
+  return short.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, "\ufffd");
 }
 
 export const sourceLabel = (sender: string): string => tidy(sender) || NONE;

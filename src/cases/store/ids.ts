@@ -67,7 +67,7 @@ export class IdIndex {
   /** What has gone out under the object's key. */
   knownOf(object: number): readonly string[] {
     const uses = this.usesOf(object);
-    return uses === NONE ? NONE : uses.flatMap(({ id, role }) => (role === ROLE.owns ? id : []));
+    return uses === NONE ? NONE : uses.filter(({ role }) => role === ROLE.owns).map(({ id }) => id);
   }
 
   /** Makes these the object's uses. Those that it had already keep their time. */

@@ -29,25 +29,9 @@ export type Row = Pick<FaultyRecord, "number" | "id" | "firstSeen" | "version" |
 
 export function recordIn(row: Row): FaultyRecord {
   const { number, topic, partition, offset, timestamp, id, firstSeen, version } = row;
-  const [key, object, reported] = [
-    row.key === null ? null : keyNamed(row.key),
-    row.object ?? undefined,
-    row.reported ?? undefined,
-  ];
-  const columns = {
-    number,
-    topic,
-    partition,
-    offset,
-    timestamp,
-    key,
-    object,
-    id,
-    firstSeen,
-    version,
-    reported,
-  };
-  return Object.assign(columns, JSON.parse(row.facts));
+  const [key, object] = [row.key === null ? null : keyNamed(row.key), row.object ?? undefined];
+  const columns = { number, topic, partition, offset, timestamp, key, object, id, firstSeen, version };
+  return Object.assign(columns, { reported: row.reported ?? undefined }, JSON.parse(row.facts));
 }
 
 /** All that has no column of its own. */
@@ -106,8 +90,13 @@ const LISTING = "groupId, firstSeen, isCase, settledAt, links, countedAs";
 const BATCH = 1000;
 /** Also where a waiver covers the error. */
 const OF_TASKS = "SELECT number FROM json_each(?) CROSS JOIN faults ON task IN (value, -value)";
-const SAVE = `REPLACE INTO records (${COLUMNS}, groupId, isCase, isLive, keptAt, newKey, hasOthers, settledAt, links, pending, countedAs)
-  VALUES (${"?, ".repeat(21)}?)`;
+/** These seldom change, and most of the indexes are on them. */
+const NAMING = "topic, partition, offset, timestamp, key, object, id, isLive";
+const STANDING = `${LISTING}, version, reported, facts, keptAt, newKey, hasOthers, pending`;
+const REPLACE = `REPLACE INTO records (number, ${NAMING}, ${STANDING}) VALUES (${"?, ".repeat(21)}?)`;
+/** It leaves those indexes alone. To the trigger of `feed.ts` it is an insert like the other. */
+const AMEND = `${REPLACE} ON CONFLICT (number) DO UPDATE SET (${STANDING}) = (${STANDING.replace(/\w+/g, "excluded.$&")})`;
+const OLD = `SELECT ${LISTING}, (${NAMING}) IS (${"?, ".repeat(7)}?) AS isNamedAlike FROM records WHERE number = ?`;
 
 export class Records {
   private readonly database: Database;
@@ -244,7 +233,7 @@ export class Records {
 
   save(record: FaultyRecord, pending: Pending): void {
     const { database, groups } = this;
-    const { topic, state, gate, key } = record;
+    const { number, topic, partition, offset, timestamp, key, object = null, id, state, gate } = record;
     const groupId = groups.idOf(record);
     const now: Listing = {
       groupId,
@@ -254,8 +243,10 @@ export class Records {
       links: groupId > 0 ? linksOf(record) : null,
       countedAs: state.status && wasOpen(record) ? recordCountsAs(record) : "",
     };
-    const old = record.number
-      ? database.sql<Listing>(`SELECT ${LISTING} FROM records WHERE number = ?`).get(record.number)
+    const isLive = Number(gate !== undefined || (record.inInput === true && record.replacedAt === undefined));
+    const naming = [topic, partition, offset, timestamp, key && keyName(key), object, id, isLive];
+    const old = number
+      ? database.sql<Listing & { isNamedAlike: number }>(OLD).get(...naming, number)
       : undefined;
     const version = this.nextVersion();
     const [was, is] = [groups.facets(old?.groupId ?? 0), groups.facets(groupId)];
@@ -263,30 +254,23 @@ export class Records {
       record.version = version;
 
     const { lastInsertRowid } = database
-      .sql(SAVE)
+      .sql(old?.isNamedAlike ? AMEND : REPLACE)
       .run(
-        record.number || null,
-        topic,
-        record.partition,
-        record.offset,
-        record.timestamp,
-        key && keyName(key),
-        record.object ?? null,
-        record.id,
-        record.firstSeen,
+        number || null,
+        ...naming,
+        groupId,
+        now.firstSeen,
+        now.isCase,
+        now.settledAt,
+        now.links,
+        now.countedAs,
         record.version,
         record.reported ?? null,
         factsOf(record),
-        groupId,
-        now.isCase,
-        Number(gate !== undefined || (record.inInput === true && record.replacedAt === undefined)),
         gate?.keptAt ?? null,
         newKeyOf(record) ?? null,
         Number(record.ofOthers !== undefined),
-        now.settledAt,
-        now.links,
         pending,
-        now.countedAs,
       );
     record.number = Number(lastInsertRowid);
     const isRelinked = old?.links !== now.links || old.groupId !== groupId || old.firstSeen !== now.firstSeen;

@@ -142,7 +142,8 @@ export class Sync {
     const each = async (slice: ScannedSlice) => {
       await visit(slice);
       advance(cursor, slice);
-      this.commitIfDue(beforeCommit);
+      // Each commit writes all hash indexes anew, and one follows at the deadline.
+      if (this.deadline === Number.POSITIVE_INFINITY) this.commitIfDue(beforeCommit);
       return performance.now() > this.deadline && "stop";
     };
     await this.client.read(unreadOf(cursor, ranges), each, extent.name, { keepsNoBytes: true });

@@ -98,7 +98,7 @@ export async function trace<T>(
             for (const { route } of topic.inputs) await client.loadSchemas(route, slice.records);
             for (const record of slice.records) search[role](topic, slice, record);
           };
-          await client.read(topic.ranges, visit, topic.name);
+          await client.read(topic.ranges, visit, topic.name, { keepsNoBytes: true });
         }
       return await show({
         topics: [...searched].sort(),

@@ -42,16 +42,21 @@ const PERSONAL: readonly (string | null)[] = [
   "ressource",
 ];
 
-/** What stands in more is no one person's, and each costs a look into every record. */
+/** What stands in more is no one person's. */
 const MOST_OBJECTS = 1000;
+/** Looking for more in a record's bytes takes longer than judging it. */
+const MOST_NEEDLES = 20;
 
 const bytesOf = ({ bytes, start, end }: Key) => Buffer.from(bytes.subarray(start, end));
-const spellingsOf = (id: FoundId) => [valueIn(id), meantBy(id) ?? []].flat();
+const spellingsOf = (id: FoundId) => [valueIn(id), meantBy(id)].filter((one) => one !== undefined);
 const nameOf = (key: Buffer) => bytesOf(keyIn({ key }) as Key);
 /** Inputs that share an output share their keys. */
 const scoped = ({ output }: RouteInput, name: Buffer) => `${output} ${name.toString("latin1")}`;
 
-/** Erased records are read too, so that a second run finds the copies that were made since the first. */
+/**
+ * Erased records are read too, so that a second run finds the copies that were made since the first. `visit` has to copy
+ * the bytes that it keeps.
+ */
 export async function readAll(
   { client }: Sync,
   searched: Searched,
@@ -63,7 +68,7 @@ export async function readAll(
       for (const { route } of inputs) await client.loadSchemas(route, records);
     for (const stored of records) visit(partition, stored);
   };
-  await client.read(ranges, each, topic.name, { withErased: true });
+  await client.read(ranges, each, topic.name, { withErased: true, keepsNoBytes: true });
 }
 
 export class ObjectFinder {
@@ -138,14 +143,18 @@ export class ObjectFinder {
 
   /** A name from fields may be encoded in any way. */
   private mayConcern({ input, record }: Copy): boolean {
-    if (input.rules.identity || record.keyStart < 0) return true;
+    if (input.rules.identity || record.keyStart < 0 || this.needles.size > MOST_NEEDLES) return true;
     const own = record.bytes.subarray(record.start, record.end);
     for (const needle of this.needles.values()) if (own.includes(needle)) return true;
     return false;
   }
 
   private namesOf({ input, record }: Copy, verdict: Verdict): Buffer[] {
-    return input.objects.of(record, verdict).flatMap((one) => [keyIn(one) ?? []].flat().map(bytesOf));
+    return input.objects
+      .of(record, verdict)
+      .map(keyIn)
+      .filter((key) => key !== undefined)
+      .map(bytesOf);
   }
 
   private known(input: RouteInput, name: Buffer, table: string | undefined): Candidate[] {
