@@ -111,7 +111,7 @@ export class CaseReader {
       const name = fingerprintOfKey({ key });
       const slot = name ? objects.find(topic, name, table) : ABSENT;
       if (slot === ABSENT || !objects.has(slot, FLAG.isKnown)) return undefined;
-      return { ...objects.latest(slot), isDeleted: objects.has(slot, FLAG.isDeleted) };
+      return { isDeleted: objects.has(slot, FLAG.isDeleted), ...objects.latest(slot) };
     });
   }
 

@@ -76,12 +76,14 @@ export class Sightings {
     const rows = this.database.sql<Row>(
       "SELECT * FROM sightings ORDER BY topic, key, timestamp, partition, offset",
     );
-    for (const row of rows.iterate())
-      yield {
-        ...row,
-        mentions: JSON.parse(row.mentions),
-        arrival: JSON.parse(row.arrival ?? "null") ?? undefined,
-      };
+    for (const row of rows.iterate()) {
+      const { topic, partition, offset, timestamp, checksum, key } = row;
+      const [mentions, arrival] = [
+        JSON.parse(row.mentions),
+        row.arrival ? JSON.parse(row.arrival) : undefined,
+      ];
+      yield { topic, partition, offset, timestamp, checksum, key, mentions, arrival };
+    }
   }
 
   private arrive(

@@ -214,11 +214,8 @@ class Fold {
     const lookUp = () => before;
     // A gate that remembers finds what history shows by itself, and so may hold the record back for it.
     const { remember } = this.input.rules;
-    if (remember)
-      step.verdict = recall(step.wire, step.verdict, lookUp, {
-        ...circumstances,
-        accepts: (change) => this.isAccepted(step, change),
-      });
+    const accepts = (change: Finding) => this.isAccepted(step, change);
+    if (remember) step.verdict = recall(step.wire, step.verdict, lookUp, { accepts, ...circumstances });
     const isHeld = this.isHeld(step);
     if (!remember && !isHeld) step.verdict = recall(step.wire, step.verdict, lookUp, circumstances);
     return { isHeld, leaves: (isHeld ? step.verdict.leavesIfHeld : step.verdict.leaves) ?? before };

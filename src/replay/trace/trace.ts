@@ -67,7 +67,12 @@ export function* traced(cases: CaseReader, sightings: Sightings, language: Langu
     // Only the case has what other records suggest.
     const ofCase = found && "findings" in found && (isLatest || !latest) ? found.findings : [];
     yield {
-      ...{ topic, partition, offset, timestamp, mentions, isFirst },
+      topic,
+      partition,
+      offset,
+      timestamp,
+      mentions,
+      isFirst,
       key: keyText(key),
       outcome: outcomeOf(sighting, faulty, cases),
       repairs: arrival?.repairs ?? faulty?.sent?.changes?.repairs ?? [],

@@ -49,7 +49,7 @@ export function ledgerRecord(
   now: number,
 ): WireRecord {
   const [key, from] = [sentKey?.toString("base64"), original.key?.toString("base64")];
-  const entry = { key, at: new Date(now).toJSON(), from: from === key ? undefined : from, ...details };
+  const entry = { key, at: new Date(now).toISOString(), from: from === key ? undefined : from, ...details };
   return WireRecord.of({ key: nameOf(original), value: JSON.stringify(entry), headers: [] }, now);
 }
 

@@ -53,10 +53,7 @@ const nameOf = (key: Buffer) => bytesOf(keyIn({ key }) as Key);
 /** Inputs that share an output share their keys. */
 const scoped = ({ output }: RouteInput, name: Buffer) => `${output} ${name.toString("latin1")}`;
 
-/**
- * Erased records are read too, so that a second run finds the copies that were made since the first. `visit` has to copy
- * the bytes that it keeps.
- */
+/** Erased records are read too, so that a second run finds the copies made since. `visit` must copy what it keeps. */
 export async function readAll(
   { client }: Sync,
   searched: Searched,
@@ -150,11 +147,8 @@ export class ObjectFinder {
   }
 
   private namesOf({ input, record }: Copy, verdict: Verdict): Buffer[] {
-    return input.objects
-      .of(record, verdict)
-      .map(keyIn)
-      .filter((key) => key !== undefined)
-      .map(bytesOf);
+    const keys = input.objects.of(record, verdict).flatMap((one) => keyIn(one) ?? []);
+    return keys.map(bytesOf);
   }
 
   private known(input: RouteInput, name: Buffer, table: string | undefined): Candidate[] {

@@ -173,10 +173,8 @@ export class Planner {
       memory !== undefined &&
       record.object !== undefined &&
       !memory.keys.has(repairer.partitionOf(record, repaired));
-    const objection = objectionTo(record, {
-      ...finder.factsOf(record, repaired, memory !== undefined),
-      isMemoryBehind,
-    });
+    const facts = finder.factsOf(record, repaired, memory !== undefined);
+    const objection = objectionTo(record, { isMemoryBehind, ...facts });
     if (objection && (objection.kind !== "doubt" || !this.options.force)) {
       const { kind, reason } = objection;
       return ending({
