@@ -44,7 +44,8 @@ export function pollLoop(
 ): Promise<void> {
   const rounds = fetcher.rounds(signal, () => transaction.remainingMs);
   return writeLoop(rounds, transaction, {
-    beforeRound({ route, state, lost }, tally) {
+    beforeRound({ route, state, records, lost }, tally) {
+      route.judge.expect(records);
       tally.lost += lost;
       state.breaker?.judgedBy(route.rules());
     },

@@ -150,6 +150,7 @@ export function fileChecker(
       (read, size) => listener.onProgress(file, read, size),
       onSkipped,
     )) {
+      judge.expect(records);
       for (const record of records) {
         const verdict = judge(record);
         if (!record.listed) coverage.add(record, verdict);

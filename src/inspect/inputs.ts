@@ -5,10 +5,10 @@ import { join } from "node:path";
 import { readRecords } from "../files/open.ts";
 import type { FileOptions, FileRecord, Records } from "../files/record.ts";
 import type { FieldType } from "../identifiers/types.ts";
+import type { Ahead } from "../rules/ahead.ts";
 import { columnTests } from "../rules/columns.ts";
 import { buildJudge, type Surroundings } from "../rules/judge.ts";
 import type { RuleOptions } from "../rules/options.ts";
-import type { Verdict } from "../rules/verdict.ts";
 import { pieceVerdicts } from "./pieces.ts";
 
 export const STANDARD_INPUT = "-";
@@ -94,12 +94,15 @@ export function fileJudges(
   rules: RuleOptions,
   listType: FieldType,
   surroundings: Partial<Surroundings>,
-): () => (record: FileRecord) => Verdict {
+): () => Ahead<FileRecord> {
   const all = { schemas: () => "no-registry" as const, inFile: true, ...surroundings };
   const judge = buildJudge(rules, all);
   const judgeListed = buildJudge({ ...rules, fields: { value: { type: listType } } }, all);
   return () => {
     const ofPiece = pieceVerdicts();
-    return (record) => ofPiece(record, (record.listed ? judgeListed : judge)(record));
+    const judgeFor = (record: FileRecord | undefined) => (record?.listed ? judgeListed : judge);
+    return Object.assign((record: FileRecord) => ofPiece(record, judgeFor(record)(record)), {
+      expect: (records: readonly FileRecord[]) => judgeFor(records[0]).expect(records),
+    });
   };
 }

@@ -191,6 +191,7 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
   }
 
   const hooks: WriteHooks<Round> = {
+    beforeRound: ({ records }) => route.judge.expect(records),
     async place(round, record) {
       const repaired = judgeAndRepair(record, judge, repairs);
       const placement = await placeRepaired(route, input, round, repaired);

@@ -14,6 +14,7 @@ import type { TopicPartition } from "../kafka/partition.ts";
 import type { Topic } from "../kafka/topics.ts";
 import type { Known } from "../rules/across/known.ts";
 import { type Circumstances, type Keyed, recalling } from "../rules/across/recall.ts";
+import type { Ahead } from "../rules/ahead.ts";
 import { describeFindings } from "../rules/describe.ts";
 import { buildJudge, type InputRecord, type Judge } from "../rules/judge.ts";
 import { Objects } from "../rules/objects.ts";
@@ -82,7 +83,7 @@ const TOMBSTONE = { key: HEADER.tombstone, value: "" };
 
 export class Route {
   readonly plan: Plan;
-  readonly judge: Judge;
+  readonly judge: Ahead<InputRecord>;
   readonly objects: Objects;
   readonly coverage: TopicCoverage | undefined;
   readonly sender: Sender | undefined;

@@ -3,7 +3,8 @@ import { type Format, Unreadable } from "../formats/format.ts";
 import { checkIdChanged } from "./across/id-changed.ts";
 import { checkPaketEntry } from "./across/paket.ts";
 import { checkIssuer, checkSparte } from "./across/partners.ts";
-import { Decoder } from "./decoder.ts";
+import { type Ahead, judgingAhead } from "./ahead.ts";
+import { Decoder, type Payload } from "./decoder.ts";
 import { type Change, contentReader, type NoRow } from "./envelopes/change.ts";
 import { isRowless } from "./envelopes/table.ts";
 import { operationInHeaders } from "./envelopes/tools.ts";
@@ -11,7 +12,7 @@ import { FieldPath } from "./field-path.ts";
 import { FieldCheck } from "./fields.ts";
 import { Findings } from "./findings.ts";
 import { keyColumns, keyField } from "./key.ts";
-import { configuredFields, type Extra, namesFor } from "./meaning.ts";
+import { configuredFields, type Extra, type Field, namesFor } from "./meaning.ts";
 import type { RuleOptions, Schemas } from "./options.ts";
 import { place } from "./places/place.ts";
 import { listKey, NO_REFERENCE, nearMatch, type Reference } from "./reference.ts";
@@ -20,6 +21,8 @@ import { type FoundId, isSound, type Verdict, valueIn } from "./verdict.ts";
 
 export interface InputRecord {
   readonly value: Buffer | null;
+  /** The length of `value`, where asking for that takes time. */
+  readonly size?: number;
   readonly key?: Buffer | null;
   readonly timestamp?: number;
   /** The value of the last header of that name, which with `inAnyCase` may have other capitals. */
@@ -52,10 +55,24 @@ const passing = (noRow: NoRow): Verdict => ({
 });
 const TOMBSTONE = passing({ kind: "delete" });
 
+/** One record on its way through the steps. Each step fills in a part, and the last that it needs gives the verdict. */
+interface Work {
+  readonly record: InputRecord;
+  payload: Payload | undefined;
+  fields: readonly Field[];
+  change: Change | undefined;
+  findings: Findings | undefined;
+  ids: readonly FoundId[];
+  verdict: Verdict | undefined;
+}
+
+/** Throws `Unreadable`. */
+type Step = (work: Work, reference: Reference) => Verdict | undefined;
+
 export function buildJudge(
   options: RuleOptions,
   { schemas, reference, topic, inFile, extra }: Surroundings,
-): Judge {
+): Ahead<InputRecord> {
   const configured = configuredFields(options.fields);
   const required = configured.filter((entry) => entry.required);
   const { envelope = "auto" } = options;
@@ -66,14 +83,7 @@ export function buildJudge(
   const keyPlace = options.key && place({ type: options.key, strength: "stated" });
   const keyDecoder = new Decoder(namesFor(configured, "all"), options.limits, schemas);
 
-  function judgeChange(
-    record: InputRecord,
-    change: Change,
-    lists: Reference["lists"],
-    findings: Findings,
-    withKey: boolean,
-  ): FoundId[] {
-    const { row } = change;
+  function checkFields(record: InputRecord, change: Change, findings: Findings, withKey: boolean): FoundId[] {
     const check = new FieldCheck(change, findings);
     const ids = check.all();
     if (keyPlace && withKey && record.key) {
@@ -81,7 +91,17 @@ export function buildJudge(
       if (key) check.check(key, keyPlace);
     }
     for (const entry of required) findMissing(change, entry, findings);
+    return ids;
+  }
 
+  function checkAcross(
+    record: InputRecord,
+    change: Change,
+    ids: readonly FoundId[],
+    lists: Reference["lists"],
+    findings: Findings,
+  ): void {
+    const { row } = change;
     for (const id of ids) {
       if (!isSound(id)) continue;
       if (id.type === "mp") checkIssuer(id, row, findings);
@@ -97,40 +117,92 @@ export function buildJudge(
       };
       checkIdChanged(change, ids, oldKey, findings);
     }
-    return ids;
   }
 
-  return (record) => {
+  const findFormat: Step = (work) => {
+    const { record } = work;
     const { value, format } = record;
     if (value === null) return TOMBSTONE;
     const operation = envelope === "auto" ? operationInHeaders(record) : undefined;
     if (operation && isRowless(operation)) return passing({ kind: operation });
-    const { lists, waivers } = reference?.() ?? NO_REFERENCE;
-    let findings = new Findings(options, waivers, topic, record);
-    try {
-      const payload = format
-        ? { format, bytes: value, start: 0 }
-        : decoder.identify(value, options.format, "value", record);
-      const change = contentIn(decoder.readAs(payload));
-      if ("kind" in change) return passing(change);
-      const ids = change.each
-        ? change.each.flatMap((one, at) => judgeChange(record, one, lists, findings, at === 0))
-        : judgeChange(record, change, lists, findings, true);
-      return {
-        valid: findings.valid,
-        ids,
-        findings: findings.all,
-        row: change.row,
-        change,
-        format: payload.format,
-      };
-    } catch (error) {
-      if (!(error instanceof Unreadable)) throw error;
-      findings = new Findings(options, waivers);
-      findings.add(error.problem, {});
-      return { valid: findings.valid, ids: [], findings: findings.all, row: undefined };
-    }
+    work.payload = format
+      ? { format, bytes: value, start: 0 }
+      : decoder.identify(value, options.format, "value", record);
+    return undefined;
   };
+
+  const read: Step = (work) => {
+    work.fields = decoder.readAs(work.payload as Payload);
+    return undefined;
+  };
+
+  const findRow: Step = (work) => {
+    const content = contentIn(work.fields);
+    if ("kind" in content) return passing(content);
+    work.change = content;
+    return undefined;
+  };
+
+  const findIds: Step = (work, { lists, waivers }) => {
+    const { record } = work;
+    const change = work.change as Change;
+    const findings = new Findings(options, waivers, topic, record);
+    work.findings = findings;
+    if (!change.each) {
+      work.ids = checkFields(record, change, findings, true);
+      return undefined;
+    }
+    // So that the findings of one row stay together.
+    work.ids = change.each.flatMap((one, at) => {
+      const ids = checkFields(record, one, findings, at === 0);
+      checkAcross(record, one, ids, lists, findings);
+      return ids;
+    });
+    return verdictOf(work);
+  };
+
+  const compareIds: Step = (work, { lists }) => {
+    checkAcross(work.record, work.change as Change, work.ids, lists, work.findings as Findings);
+    return verdictOf(work);
+  };
+
+  const steps = [findFormat, read, findRow, findIds, compareIds];
+
+  function judgeAll(records: readonly InputRecord[], reference: Reference): Verdict[] {
+    const works = records.map(workOn);
+    for (const step of steps) {
+      for (const work of works) {
+        try {
+          work.verdict ??= step(work, reference);
+        } catch (error) {
+          if (!(error instanceof Unreadable)) throw error;
+          const findings = new Findings(options, reference.waivers);
+          findings.add(error.problem, {});
+          work.verdict = { valid: findings.valid, ids: [], findings: findings.all, row: undefined };
+        }
+      }
+    }
+    return works.map(({ verdict }) => verdict as Verdict);
+  }
+
+  return judgingAhead(judgeAll, sizeOf, reference ?? (() => NO_REFERENCE));
+}
+
+const sizeOf = (record: InputRecord) => record.size ?? record.value?.length ?? 0;
+
+const workOn = (record: InputRecord): Work => ({
+  record,
+  payload: undefined,
+  fields: NONE,
+  change: undefined,
+  findings: undefined,
+  ids: NONE,
+  verdict: undefined,
+});
+
+function verdictOf({ payload, change, findings, ids }: Work): Verdict {
+  const { valid, all } = findings as Findings;
+  return { valid, ids, findings: all, row: change?.row, change, format: payload?.format };
 }
 
 function checkListed(id: FoundId, lists: Reference["lists"], findings: Findings): void {

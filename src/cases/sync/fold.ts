@@ -79,6 +79,7 @@ class Fold {
     const mention = sync.store.mentions?.writerFor("input", slice);
     const index = mention && indexerFor(input, mention);
 
+    input.judge.expect(records);
     for (const original of records) {
       const repaired = canJudge && repairs ? judgeAndRepair(original, input.judge, repairs) : undefined;
       const wire = repaired?.record ?? original;

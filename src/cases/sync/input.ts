@@ -11,8 +11,9 @@ import { rulesHash, rulesLabel } from "../../routing/headers.ts";
 import { isPattern, planRoutes, type Topics } from "../../routing/plan.ts";
 import { Route } from "../../routing/route.ts";
 import { inField, type Sender, senderBy } from "../../routing/sender.ts";
+import type { Ahead } from "../../rules/ahead.ts";
 import { shorten } from "../../rules/describe.ts";
-import { buildJudge, type Judge } from "../../rules/judge.ts";
+import { buildJudge, type InputRecord } from "../../rules/judge.ts";
 import { Objects } from "../../rules/objects.ts";
 import type { RuleOptions, SchemasByTopic } from "../../rules/options.ts";
 import { NO_REFERENCE, repairsFor, type StandingRepairs } from "../../rules/reference.ts";
@@ -33,7 +34,7 @@ export class RouteInput {
   readonly rules: RuleOptions;
   readonly schemas: SchemasByTopic;
   /** It knows the lists, but no waiver: a waiver changes how a case stands, and never what was found. */
-  readonly judge: Judge;
+  readonly judge: Ahead<InputRecord>;
   readonly objects: Objects;
   /** What a gate with today's config and decisions puts on its letters. */
   readonly label: () => string;

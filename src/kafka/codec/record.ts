@@ -164,6 +164,11 @@ export class WireRecord implements RecordParts {
       : null;
   }
 
+  /** Of the value. */
+  get size(): number {
+    return this.valueEnd - this.valueStart;
+  }
+
   get headers(): { key: Buffer; value: Buffer | null }[] {
     const reader = new VarintReader(this.bytes, this.headersStart);
     return Array.from({ length: this.headerCount }, () => ({

@@ -43,6 +43,7 @@ export async function* learnFromInput(
   const { route, context } = history;
   const judge = route.judgeWith(memory.lookUp);
   for await (const records of history.judgeable([range])) {
+    route.judge.expect(records);
     for (const record of records) {
       const judged = judge(record);
       const corrected =
