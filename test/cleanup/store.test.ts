@@ -32,6 +32,30 @@ test("it is private, reads only what is new, and keeps what Kafka has since dele
   expect(readdirSync(site.cwd).sort()).toEqual(["c.yaml", "cases.db"]);
 });
 
+test("cases whose standing changes keep their tasks, and a decision that ends finds them again", async () => {
+  const decisions = await decisionsWith();
+  const input = await topicWith([bad("a"), bad("b"), { key: "c", value: { malo: "x" } }]);
+  const site = estate({ input }, { decisions });
+  const tasks = async (...store) => (await site.run("replay", ...store)).stdout.match(/^ +\d+ +malo .*$/gm);
+  const who = ["--by", "steward", "--reason", "agreed"];
+  await tasks(...STORE);
+  await site.pass();
+  expect(await tasks(...STORE)).toEqual(await tasks());
+
+  const [{ id }] = await site.json(
+    "decisions",
+    "waive",
+    BAD_MALO,
+    "--type=malo",
+    "--until=2999-01-01",
+    ...who,
+  );
+  expect(await tasks(...STORE)).toEqual(await tasks());
+  await site.json("decisions", "revoke", id, ...who);
+  expect(await site.cases(...STORE)).toEqual(await site.cases());
+  expect(await tasks(...STORE)).toEqual(await tasks());
+});
+
 test("its tasks follow new records and waivers, across inputs", async () => {
   const ofValue = (malo, key) => ({ key, value: { malo } });
   const odd = 'x"\\ä';

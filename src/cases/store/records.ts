@@ -272,7 +272,8 @@ export class Records {
         Number(record.ofOthers !== undefined),
         pending,
       );
-    record.number = Number(lastInsertRowid);
+    // After an amendment, that is the number of another row.
+    record.number ||= Number(lastInsertRowid);
     const isRelinked = old?.links !== now.links || old.groupId !== groupId || old.firstSeen !== now.firstSeen;
     if (old) this.list(record, old, -1, isRelinked);
     this.list(record, now, 1, isRelinked);
