@@ -3,7 +3,7 @@ import { hers, inLatest, inStore, KEY, NAME, site, UNTIL, WHO } from "../support
 import { brief, estate, topicWith } from "../support/estate.ts";
 import { uniqueName } from "../support/java.ts";
 import { A, B, C, gone, ort } from "../support/objects.ts";
-import { BAD_MALO } from "../support/records.ts";
+import { BAD_MALO, times } from "../support/records.ts";
 
 /** As Debezium writes it with `schemas.enable`, which is too long to be remembered as it is. */
 const debeziumKey = (id) =>
@@ -96,6 +96,30 @@ test("an ID leaves the next tenant and an object that once had it by mistake, an
   expect(await own.erase("--value", C)).toMatchObject({ objects: 0, others: [{ key: "mistaken" }] });
   await own.commands.redrive("--repair");
   expect(brief(await own.commands.letters())).toEqual(["next redriven", "mistaken redriven"]);
+});
+
+test.each([2, 40])("an ID that %i contracts refer to takes only the deleted ones with it", async (count) => {
+  const contract = (n, malo = `${A} `) => ({ key: `vertrag-${n}`, value: { boTyp: "VERTRAG", malo } });
+  // Fetches that come later overwrite the bytes of the first.
+  const filler = times(300, (n) => ({ key: `filler-${n}`, value: { text: "x".repeat(20_000) } }));
+  const own = await site([
+    hers(`${A} `),
+    ...times(count, (n) => contract(n)),
+    contract("other", `${B} `),
+    contract("gone", `${C} `),
+    ...filler,
+    ...[KEY, "vertrag-0", "vertrag-gone"].map(gone),
+  ]);
+  await own.pass();
+  const report = await own.erase("--value", A, "--store", own.store);
+  // Of each, a record and a tombstone in the input, a letter, and a tombstone in the output.
+  expect(report).toMatchObject({ objects: 2, records: 8, otherCount: count - 1, undeletedIn: [] });
+  expect((await own.commands.letters()).map(({ key }) => key)).toEqual([
+    ...times(count - 1, (n) => `vertrag-${n + 1}`),
+    "vertrag-other",
+    "vertrag-gone",
+  ]);
+  expect(inStore(own.store, [KEY, NAME, "vertrag-0"])).toEqual([]);
 });
 
 test("an erasure in one input leaves a waiver that holds in the others", async () => {
