@@ -31,6 +31,10 @@ export function tableOf(verdict: Verdict): string | undefined {
   return field?.kind === "text" ? textOf(field) : undefined;
 }
 
+/** A tombstone names no table. Debezium writes one after each delete event, under a key that another table may use too. */
+export const deletesInAnyTable = (verdict: Verdict): boolean =>
+  verdict.noRow?.kind === "delete" && tableOf(verdict) === undefined;
+
 /** With or without its schema, on either side, and perhaps in quotes. */
 function namesTable(key: Buffer, { event, tool }: Recognised): boolean {
   const table = event.at(tool.table);

@@ -71,6 +71,20 @@ describe("which object, and how much of it", () => {
     expect(await outcomeOf(own)).toEqual({ open: ["0 maybe-deleted"], steps: ["0 forced"] });
   });
 
+  test.each([
+    ["a tombstone", gone("1")],
+    ["Connect's empty payload", { key: "1", value: { schema: null, payload: null } }],
+  ])("%s is a doubt against each table's row under its key", async (_, nameless) => {
+    const own = await installation([debezium("1", "a", BLANK), debezium("1", "b", `${B} `)]);
+    await own.pass();
+    await own.pass([nameless]);
+    await expire(own.output);
+    expect(await outcomeOf(own)).toEqual({
+      open: ["0 maybe-deleted", "1 maybe-deleted"],
+      steps: ["0 forced", "1 forced"],
+    });
+  });
+
   test("a record that was sent under a repaired key is open again once the source's delete has missed it", async () => {
     const own = await installation([ort(BLANK, BLANK)]);
     await own.pass();

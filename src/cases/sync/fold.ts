@@ -24,7 +24,7 @@ import { Arrivals } from "./horizon.ts";
 import { indexerFor } from "./indexer.ts";
 import type { RouteInput } from "./input.ts";
 import { noteEvent } from "./own-ids.ts";
-import { Replacements, type Step } from "./replacements.ts";
+import { isAnyTablesDelete, Replacements, type Step } from "./replacements.ts";
 import type { Sync } from "./sync.ts";
 import { CaseUpdater } from "./updater.ts";
 
@@ -114,7 +114,7 @@ class Fold {
     if (key) {
       const name = fingerprintOf(key.bytes, key.start, key.end);
       // A tombstone names no table, so it tells nothing of a key that rows of several have.
-      if (!wire.hasValue && objects.namesakes(step.topic, name).length > 1) return;
+      if (isAnyTablesDelete(step) && objects.namesakes(step.topic, name).length > 1) return;
       this.addToObject(step, objects.add(step.topic, name, table, key), name);
     } else this.addOfNoObject(step, names);
   }

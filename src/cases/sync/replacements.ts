@@ -1,5 +1,6 @@
 /** What a record of the input does to the earlier faulty records of its object, or of its table. */
 import type { WireRecord } from "../../kafka/codec/record.ts";
+import { deletesInAnyTable } from "../../rules/objects.ts";
 import type { Verdict } from "../../rules/verdict.ts";
 import { type Fingerprint, hexOf } from "../../state/fingerprint.ts";
 import type { Place } from "../model/case.ts";
@@ -20,6 +21,10 @@ export interface Step extends Place {
   /** What the gate, a letter or the ledger has told of it. */
   readonly known: FaultyRecord | undefined;
 }
+
+/** A tombstone is one even where it could not be judged. */
+export const isAnyTablesDelete = ({ wire, verdict }: Step): boolean =>
+  !wire.hasValue || deletesInAnyTable(verdict);
 
 type Truncate = Omit<Place, "topic"> & { readonly table: string | undefined };
 
@@ -120,7 +125,7 @@ export class Replacements {
   /** A tombstone names no table. A gate that has passed it has closed the case if it was sure. */
   private mayBeOfAnotherTable(step: Step, record: FaultyRecord): boolean {
     const { sync, input, has } = this;
-    if (step.wire.hasValue || record.table === undefined) return false;
+    if (!isAnyTablesDelete(step) || record.table === undefined) return false;
     return has.kept && hasPassed(sync.gateOf(input), step)
       ? record.gate?.keptAt !== undefined
       : sync.store.objects.hasSeveralTables(input.name);

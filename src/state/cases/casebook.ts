@@ -6,7 +6,7 @@ import { PARTITION } from "../../routing/case-topic.ts";
 import type { Origin, Route } from "../../routing/route.ts";
 import type { Keyed } from "../../rules/across/recall.ts";
 import type { Erased } from "../../rules/erased.ts";
-import { type Columns, tableOf } from "../../rules/objects.ts";
+import { type Columns, deletesInAnyTable, tableOf } from "../../rules/objects.ts";
 import type { Verdict } from "../../rules/verdict.ts";
 import { type Fingerprint, fingerprintOf, hexOf } from "../fingerprint.ts";
 import { jsonRecord, outgoingOf, type Sink } from "../log.ts";
@@ -101,6 +101,7 @@ export class Casebook {
       const fingerprint = fingerprintOfKey(object);
       isOfObject ||= fingerprint !== undefined;
       const found = fingerprint && this.caseOf(object, fingerprint, verdict);
+      if (fingerprint && deletesInAnyTable(verdict)) this.doubtNamesakes(object);
       if (!found) continue;
       const { key } = record;
       if (key && found.traits.faultyKey && !found.traits.rekeyed)
@@ -184,7 +185,7 @@ export class Casebook {
   /** For a record that names no table, it is the case of the first object with its key. */
   private caseOf(object: Keyed, fingerprint: Fingerprint, verdict: Verdict): Found | undefined {
     const first = this.find(fingerprint);
-    if (!first && !this.tables.some(({ hasNamesakes }) => hasNamesakes)) return undefined;
+    if (!first && !this.tables.some(({ namesakeTables }) => namesakeTables.size > 0)) return undefined;
     const table = tableOf(verdict);
     if (table === undefined || first?.traits.table === table) return first;
     const namesake = this.find(fingerprintOfNamesake(object, table));
@@ -251,8 +252,7 @@ export class Casebook {
   private supersede(found: Found, record: WireRecord, verdict: Verdict): void {
     const { rekeyed, table } = found.traits;
     if (rekeyed) return;
-    // A tombstone names no table. Debezium writes one after each delete event, under a key that another table may use too.
-    if (!record.hasValue && table !== undefined && table !== this.onlyTable())
+    if (deletesInAnyTable(verdict) && table !== undefined && table !== this.onlyTable())
       this.amend(found, { mayBeDeleted: true });
     else if (verdict.noRow) this.close(found, record, "delete");
     else if (replaces(this.route.objects.columnsOf(record, verdict), found.traits))
@@ -262,6 +262,14 @@ export class Casebook {
         overtaken: true,
         ...(found.traits.outcome === "held" && { consequence: "stale" }),
       });
+  }
+
+  private doubtNamesakes(object: Keyed): void {
+    for (const { namesakeTables } of this.tables)
+      for (const table of namesakeTables) {
+        const found = this.find(fingerprintOfNamesake(object, table));
+        if (found && !found.traits.mayBeDeleted) this.amend(found, { mayBeDeleted: true });
+      }
   }
 
   private amend({ table, object, open, traits }: Found, changes: Partial<Traits>): void {

@@ -18,8 +18,8 @@ const bitsOf = ({ c }: Fingerprint) => (1 << c) | (1 << (c >> 5)) | (1 << (c >> 
 export class CaseTable {
   readonly home: TopicPartition;
   size = 0;
-  /** It has had a case with the trait `isNamesake`. Few have, and the others spare each record a second look-up. */
-  hasNamesakes = false;
+  /** The tables that have had a case with the trait `isNamesake`. With none, each record is spared a second look-up. */
+  readonly namesakeTables = new Set<string>();
   private newestTraits = 0;
   private readonly table = new KeyTable({ words: 3, numbers: 2 });
   /** A Bloom filter. Each good record asks, and this is small enough to stay in the processor's cache. */
@@ -85,7 +85,8 @@ export class CaseTable {
     const traits = this.traits.indexOf(own?.traits ?? "");
     table.setWord(slot, WORD.traits, traits);
     if (!own) return;
-    if (traits > this.newestTraits) this.hasNamesakes ||= own.traits.includes('"isNamesake":true');
+    if (traits > this.newestTraits && own.traits.includes('"isNamesake":true'))
+      this.namesakeTables.add(JSON.parse(own.traits).table);
     this.newestTraits = Math.max(traits, this.newestTraits);
     table.setWord(slot, WORD.offset, own.offset % 2 ** 32);
     table.setWord(slot, WORD.records, ((own.offset / 2 ** 32) << 20) | Math.min(own.records, MOST_RECORDS));
