@@ -22,6 +22,7 @@ import { Route } from "../routing/route.ts";
 import { type RouteTopics, TopicAdmin } from "../routing/topic-admin.ts";
 import { type Offsets, Transaction } from "../routing/transaction.ts";
 import { type Round, type WriteHooks, writeLoop } from "../routing/write-loop.ts";
+import { correctionsFor, repairsFor } from "../rules/reference.ts";
 import type { RepairOptions } from "../rules/repair.ts";
 import type { Verdict } from "../rules/verdict.ts";
 import { History } from "../state/history.ts";
@@ -140,6 +141,11 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
     isShared: false,
   });
   const judge = remember ? route.judgeWith(memory.lookUp) : route.judge;
+  const standing = repairsFor(client.reference, input.name, plan.config.repair);
+  const mend = (record: WireRecord) => {
+    const corrections = correctionsFor(client.reference, { topic: input.name, key: record.key });
+    return judgeAndRepair(record, judge, { safe: repairs.safe, key: repairs.key, standing, corrections });
+  };
   const learn = (record: WireRecord, verdict: Verdict) => {
     if (remember) teach(memory, route, record, verdict, goesOut(route, verdict));
   };
@@ -152,7 +158,7 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
     }));
     for await (const originals of new History(cluster, route, client.context).judgeable(done)) {
       for (const original of originals) {
-        const { record, verdict } = judgeAndRepair(original, judge, repairs);
+        const { record, verdict } = mend(original);
         learn(record, verdict);
       }
     }
@@ -193,7 +199,7 @@ async function copyTheRest(job: Job, cluster: Cluster, progressed: () => void): 
   const hooks: WriteHooks<Round> = {
     beforeRound: ({ records }) => route.judge.expect(records),
     async place(round, record) {
-      const repaired = judgeAndRepair(record, judge, repairs);
+      const repaired = mend(record);
       const placement = await placeRepaired(route, input, round, repaired);
       learn(repaired.record, placement.verdict);
       // A dead letter is the original, even where it was the output that refused the repaired record.

@@ -3,7 +3,8 @@ import { randomBytes } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { brief, estate, KEPT, topicWith } from "../support/estate.ts";
+import { correct } from "../support/decisions.ts";
+import { brief, decisionsWith, estate, KEPT, topicWith } from "../support/estate.ts";
 import { java, uniqueName } from "../support/java.ts";
 import { BAD_MALO, bad, good, MALO, MELO, times } from "../support/records.ts";
 
@@ -79,6 +80,18 @@ test("any own ID that changes is a case", async () => {
   const input = await topicWith([melo(MELO), melo(MELO.replace(/S$/, "T"))]);
   const site = estate({ input, fields: { melo: { type: "melo", own: true } } });
   expect(await site.cases()).toMatchObject([{ findings: [{ code: "id-changed", before: MELO }] }]);
+});
+
+test("a copy makes the gate's corrections and repairs", async () => {
+  const blank = { key: "blank", value: { marktlokationsId: "50395965857 " } };
+  const input = await topicWith([bad("known"), blank, bad("other")]);
+  const decisions = await decisionsWith(correct({ topic: input, key: "known" }));
+  const site = estate({ input, repair: ["whitespace"] }, { decisions });
+  const output = uniqueName();
+  const cases = await site.cases("--output", output, "--dlq", uniqueName());
+  expect(brief(cases).sort()).toEqual(["blank corrected", "known corrected", "other open missing"]);
+  const copied = await java.read(output);
+  expect(copied.map(({ value }) => JSON.parse(value).marktlokationsId)).toEqual([MALO, "50395965857"]);
 });
 
 test("a copy that began later refuses to go back", async () => {
