@@ -15,7 +15,10 @@ const GROUP = { records: 32, bytes: 1 << 16 };
 
 const NONE: readonly never[] = [];
 
-/** A verdict is given out once, and only while `basis` is the very one on which it was reached. */
+/**
+ * A verdict is given out once, and only while `basis` is the very one on which it was reached. `judgeAll` may stop after
+ * any record.
+ */
 export function judgingAhead<R, Basis>(
   judgeAll: (records: readonly R[], basis: Basis) => readonly Verdict[],
   sizeOf: (record: R) => number,

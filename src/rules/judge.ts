@@ -53,6 +53,7 @@ const passing = (noRow: NoRow): Verdict => ({
   row: undefined,
   noRow,
 });
+const MANY_FIELDS = 10_000;
 const TOMBSTONE = passing({ kind: "delete" });
 
 /** One record on its way through the steps. Each step fills in a part, and the last that it needs gives the verdict. */
@@ -179,13 +180,20 @@ export function buildJudge(
           const findings = new Findings(options, reference.waivers);
           findings.add(error.problem, {});
           work.verdict = { valid: findings.valid, ids: [], findings: findings.all, row: undefined };
+          if (error.problem.code === "too-large") endGroupWith(work, works);
         }
+        if (work.fields.length > MANY_FIELDS) endGroupWith(work, works);
       }
     }
     return works.map(({ verdict }) => verdict as Verdict);
   }
 
   return judgingAhead(judgeAll, sizeOf, reference ?? (() => NO_REFERENCE));
+}
+
+/** Size does not always tell the cost: ten bytes of Avro can hold millions of nulls. The rest is judged in its turn. */
+function endGroupWith(last: Work, works: Work[]): void {
+  works.length = works.indexOf(last) + 1;
 }
 
 const sizeOf = (record: InputRecord) => record.size ?? record.value?.length ?? 0;

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { judgeSchema } from "../../src/config/schema.ts";
+import { avro } from "../../src/formats/avro/index.ts";
 import { judgingAhead } from "../../src/rules/ahead.ts";
 import { describeFindings, describeId } from "../../src/rules/describe.ts";
 import { buildJudge } from "../../src/rules/judge.ts";
@@ -50,6 +51,28 @@ test("records of every shape get their own verdicts, whichever of the expected o
     for (const [at, record] of records.entries())
       times(turns[at].asked, () => expect(told(ahead(record))).toEqual(told(single(record))));
   });
+});
+
+test.each([
+  ["very many", 5_000_000, true],
+  ["too many", 1000, false],
+])("a few bytes that hold %s values end their group", (_, values, valid) => {
+  const nulls = avro(
+    '{"type":"record","name":"r","fields":[{"name":"maloIds","type":{"type":"array","items":"null"}}]}',
+  );
+  let reads = 0;
+  const format = (names, limits) => {
+    const read = nulls(names, limits);
+    return (bytes, start) => {
+      reads++;
+      return read(bytes, start);
+    };
+  };
+  const judge = buildJudge(judgeSchema.parse({ limits: { values } }), { schemas: () => format });
+  // The frame, a block of 16,384 items, and the array's end.
+  const records = times(3, () => ({ value: Buffer.from([0, 0, 0, 0, 1, 0x80, 0x80, 2, 0]) }));
+  judge.expect(records);
+  expect(records.map((record) => [judge(record).valid, reads])).toEqual(times(3, (n) => [valid, n + 1]));
 });
 
 /** Each record is its own size, and its verdict names it and the basis. */
