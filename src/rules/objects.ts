@@ -1,6 +1,7 @@
 /** Which objects a record is about, and how much of their state it holds. Cases and `remember` both go by this. */
 import { isMemberOf, textOf } from "../formats/field.ts";
 import { Unreadable } from "../formats/format.ts";
+import { Names } from "../formats/names.ts";
 import type { Keyed } from "./across/recall.ts";
 import { REMOVED_FIELDS } from "./envelopes/table.ts";
 import type { Recognised } from "./envelopes/tools.ts";
@@ -22,13 +23,18 @@ export interface Columns {
 const NONE: readonly never[] = [];
 const PLACEHOLDER = Buffer.from(UNAVAILABLE);
 
+/** Every event names one of a few, so no string is made of it twice. */
+const TABLES = new Names(() => undefined);
+
 const eventIn = ({ change, noRow }: Verdict): Recognised | undefined => (change ?? noRow)?.recognised;
 
 /** The table that a change event names. */
 export function tableOf(verdict: Verdict): string | undefined {
   const recognised = eventIn(verdict);
   const field = recognised?.event.at(recognised.tool.table);
-  return field?.kind === "text" ? textOf(field) : undefined;
+  return field?.kind === "text"
+    ? (field.text ?? TABLES.at(field.bytes, field.start, field.end).text)
+    : undefined;
 }
 
 /** A tombstone names no table. Debezium writes one after each delete event, under a key that another table may use too. */

@@ -151,17 +151,15 @@ export class WireRecord implements RecordParts {
   }
 
   get key(): Buffer | null {
-    return this.keyStart < 0 ? null : this.bytes.subarray(this.keyStart, this.keyEnd);
+    return this.keyStart < 0 ? null : this.view(this.keyStart, this.keyEnd);
   }
 
   get value(): Buffer | null {
-    return this.hasValue
-      ? Buffer.from(
-          this.memory.buffer,
-          this.memory.byteOffset + this.valueStart,
-          this.valueEnd - this.valueStart,
-        )
-      : null;
+    return this.hasValue ? this.view(this.valueStart, this.valueEnd) : null;
+  }
+
+  private view(start: number, end: number): Buffer {
+    return Buffer.from(this.memory.buffer, this.memory.byteOffset + start, end - start);
   }
 
   /** Of the value. */
