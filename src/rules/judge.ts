@@ -53,7 +53,6 @@ const passing = (noRow: NoRow): Verdict => ({
   row: undefined,
   noRow,
 });
-const MANY_FIELDS = 10_000;
 const TOMBSTONE = passing({ kind: "delete" });
 
 /** One record on its way through the steps. Each step fills in a part, and the last that it needs gives the verdict. */
@@ -190,6 +189,9 @@ export function buildJudge(
 
   return judgingAhead(judgeAll, sizeOf, reference ?? (() => NO_REFERENCE));
 }
+
+/** A record with more ends its group. */
+const MANY_FIELDS = 10_000;
 
 /** Size does not always tell the cost: ten bytes of Avro can hold millions of nulls. The rest is judged in its turn. */
 function endGroupWith(last: Work, works: Work[]): void {
