@@ -1,6 +1,6 @@
 /**
  * Judges a few records ahead of the one that is asked for. The code of all of the judge's steps is more than a processor
- * keeps ready, and that of one step is not. So a step for some records and then the next takes a third less time.
+ * keeps ready, and that of one step is not. So it is quicker to take some records through a step before the next begins.
  */
 import type { Verdict } from "./verdict.ts";
 
